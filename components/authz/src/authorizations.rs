@@ -7,9 +7,10 @@ use api::{
 };
 use model::{Error, Kind, Result, paging::MAX_SIZE};
 use store::{
-    Actor,
-    features::{self, FEATURES, Held},
+    Actor, dois,
+    features::{self, FEATURES, Held, Setting, VERSION},
     objects, sessions,
+    versions::{self, Version},
 };
 
 use crate::features::Listed;
@@ -18,12 +19,24 @@ pub struct Authorization {
     holder: Actor,
     kind: Kind,
     held: Held,
+    /// What it is about, where that is not the object but its version.
+    version: Option<Version>,
+}
+
+/// What features are asked of.
+enum Subject {
+    Objects(Kind, Vec<String>),
+    Version(i64),
 }
 
 impl Authorization {
     fn id(&self) -> String {
         let person = self.holder.uuid().map(|uuid| format!("{uuid}_")).unwrap_or_default();
-        format!("{person}{}_{}_{}", self.held.feature.name, self.kind.full_name(), self.held.object_uuid)
+        let subject = match &self.version {
+            Some(version) => format!("{VERSION}_{}", version.id),
+            None => format!("{}_{}", self.kind.full_name(), self.held.object_uuid),
+        };
+        format!("{person}{}_{subject}", self.held.feature.name)
     }
 }
 
@@ -52,22 +65,38 @@ fn features(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<
 }
 
 fn subjects(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<Linked>> {
+    if all.iter().any(|one| one.version.is_some()) {
+        return hal::each_one(cx, all.iter().map(|one| one.version.clone()), wanted);
+    }
     follow::objects(cx, all.iter().map(|one| Some((one.kind, one.held.object_id))), wanted)
 }
 
 /// With no names, every feature is asked about.
-fn held(cx: &Context, holder: &Actor, kind: Kind, uuids: &[String], names: &[&str]) -> Result<Vec<Authorization>> {
-    let asked: Vec<_> = FEATURES.iter().filter(|feature| names.is_empty() || names.contains(&feature.name)).collect();
-    let found = features::held(&cx.db, holder, kind, uuids, &asked, &settings::mail_features()?)?;
-    Ok(found.into_iter().map(|held| Authorization { holder: holder.clone(), kind, held }).collect())
+fn held(cx: &Context, holder: &Actor, subject: Subject, names: &[&str]) -> Result<Vec<Authorization>> {
+    let (kind, uuids, version) = match subject {
+        Subject::Objects(kind, uuids) => (kind, uuids, None),
+        Subject::Version(id) => match versions::find(&cx.db, &cx.actor, id)? {
+            Some((true, version)) => (Kind::Item, vec![version.item_uuid.clone()], Some(version)),
+            _ => return Ok(Vec::new()),
+        },
+    };
+    let suited =
+        FEATURES.iter().filter(|one| if version.is_some() { one.kinds.is_empty() } else { one.kinds.contains(&kind) });
+    let asked: Vec<_> = suited.filter(|feature| names.is_empty() || names.contains(&feature.name)).collect();
+    let settings = [settings::mail_features()?, Vec::from_iter(dois::prefix()?.map(|_| Setting::Dois))].concat();
+    let found = features::held(&cx.db, holder, kind, &uuids, &asked, &settings)?;
+    Ok(found
+        .into_iter()
+        .map(|held| Authorization { holder: holder.clone(), kind, held, version: version.clone() })
+        .collect())
 }
 
-fn search(cx: &Context, kind: Option<Kind>, uuids: &[String]) -> Result<Reply> {
+fn search(cx: &Context, subject: Option<Subject>) -> Result<Reply> {
     let holder = match cx.uuid_parameter("eperson")? {
         Some(person) => sessions::actor_of(&cx.db, &cx.actor, &person.to_string())?,
         None => Some(cx.actor.clone()),
     };
-    let found = holder.zip(kind).map(|(holder, kind)| held(cx, &holder, kind, uuids, &cx.parameters("feature")));
+    let found = holder.zip(subject).map(|(holder, subject)| held(cx, &holder, subject, &cx.parameters("feature")));
     cx.list("authorizations", |page| Ok(page.cut(found.transpose()?.unwrap_or_default())))
 }
 
@@ -76,9 +105,13 @@ pub fn on_object(cx: &Context) -> Result<Reply> {
     if !uri.contains("/api/") {
         return Err(Error::bad_request("The parameter `uri` must be the self link of an object"));
     }
+    if uri.contains("/versioning/versions/") {
+        return search(cx, last_segment(uri).parse().ok().map(Subject::Version));
+    }
     let uuid = parse_uuid(last_segment(uri));
     let kind = uuid.map(|uuid| objects::identify(&cx.db, uuid)).transpose()?.flatten().map(|(_, kind)| kind);
-    search(cx, kind.filter(|kind| uri.contains(kind.endpoint())), &Vec::from_iter(uuid.map(|uuid| uuid.to_string())))
+    let named = kind.filter(|kind| uri.contains(kind.endpoint())).zip(uuid);
+    search(cx, named.map(|(kind, uuid)| Subject::Objects(kind, vec![uuid.to_string()])))
 }
 
 pub fn on_objects(cx: &Context) -> Result<Reply> {
@@ -89,11 +122,9 @@ pub fn on_objects(cx: &Context) -> Result<Reply> {
     let uuids: Option<Vec<_>> =
         cx.parameters("uuid").into_iter().map(|text| Some(parse_uuid(text)?.to_string())).collect();
     let uuids = uuids.filter(|uuids| (1..=MAX_SIZE).contains(&(uuids.len() as u64)));
-    search(
-        cx,
-        Some(kind),
-        &uuids.ok_or_else(|| Error::bad_request(format!("The parameter `uuid` must give 1 to {MAX_SIZE} UUIDs")))?,
-    )
+    let uuids =
+        uuids.ok_or_else(|| Error::bad_request(format!("The parameter `uuid` must give 1 to {MAX_SIZE} UUIDs")))?;
+    search(cx, Some(Subject::Objects(kind, uuids)))
 }
 
 pub fn load(cx: &Context) -> Result<Authorization> {
@@ -106,7 +137,9 @@ pub fn load(cx: &Context) -> Result<Authorization> {
         }
         _ => return Err(missing()),
     };
-    held(cx, &holder, Kind::from_full_name(kind).ok_or_else(missing)?, &[uuid.into()], &[feature])?
-        .pop()
-        .ok_or_else(missing)
+    let subject = match kind {
+        VERSION => uuid.parse().ok().map(Subject::Version),
+        _ => Kind::from_full_name(kind).map(|kind| Subject::Objects(kind, vec![uuid.into()])),
+    };
+    held(cx, &holder, subject.ok_or_else(missing)?, &[feature])?.pop().ok_or_else(missing)
 }

@@ -4,7 +4,7 @@ use api::{
     Context, Reply,
     hal::{Represent, Resource},
 };
-use model::{Error, Kind, Result};
+use model::{Error, Result};
 use store::features::{self, FEATURES, Feature};
 
 pub struct Listed(pub &'static Feature);
@@ -15,7 +15,7 @@ impl Represent for Listed {
             Resource::of_type("feature", cx.url(format_args!("authz/features/{}", feature.name)))
                 .field("id", feature.name)
                 .field("description", feature.description)
-                .field("resourcetypes", feature.kinds.iter().map(|kind| kind.full_name()).collect::<Vec<_>>())
+                .field("resourcetypes", feature.resource_types())
         };
         Ok(features.iter().map(resource).collect())
     }
@@ -31,8 +31,8 @@ pub fn list(cx: &Context) -> Result<Reply> {
 }
 
 pub fn by_resource_type(cx: &Context) -> Result<Reply> {
-    let kind = Kind::from_full_name(cx.required_parameter("type")?);
-    those(cx, |feature| kind.is_some_and(|kind| feature.kinds.contains(&kind)))
+    let name = cx.required_parameter("type")?.to_owned();
+    those(cx, |feature| feature.resource_types().contains(&name))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {

@@ -1,7 +1,7 @@
 //! The settings for harvesting a collection over OAI-PMH.
 
 use api::{Context, Reply, hal::Resource, objects};
-use model::{Error, Kind::Collection, Result, text};
+use model::{Error, Kind::Collection, Result, dublin_core::Format, text};
 use serde::Deserialize;
 use serde_json::json;
 use store::{
@@ -11,9 +11,9 @@ use store::{
 
 /// Each format's id, label and XML namespace.
 const FORMATS: [[&str; 3]; 3] = [
-    ["dc", "Simple Dublin Core", "http://www.openarchives.org/OAI/2.0/oai_dc/"],
-    ["qdc", "Qualified Dublin Core", "http://purl.org/dc/terms/"],
-    ["dim", "DSpace Intermediate Metadata", "http://www.dspace.org/xmlns/dspace/dim"],
+    ["dc", "Simple Dublin Core", Format::Simple.namespace()],
+    ["qdc", "Qualified Dublin Core", Format::Qualified.namespace()],
+    ["dim", "DSpace Intermediate Metadata", Format::Dim.namespace()],
 ];
 
 #[derive(Deserialize)]
@@ -32,7 +32,7 @@ impl Sent {
         let kind = HarvestType::from_name(&self.harvest_type);
         let kind =
             kind.ok_or_else(|| Error::unprocessable(format!("There is no harvest_type {}", self.harvest_type)))?;
-        let format = self.metadata_config_id.filter(|id| FORMATS.iter().any(|[known, ..]| known == id));
+        let format = self.metadata_config_id.filter(|id| Format::harvested(id).is_some());
         let format = format.ok_or_else(|| Error::unprocessable("The metadata_config_id must be dc, qdc or dim"))?;
         let source = text::name("oai_source", self.oai_source.as_deref())?.to_owned();
         if !source.parse::<http::Uri>().is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https"))) {
@@ -50,29 +50,29 @@ pub fn formats(cx: &Context) -> String {
     Resource::at(cx.url("config/harvestermetadata")).field("configs", configs).into_json()
 }
 
-fn reply(cx: &Context, collection: &Object, harvest: Option<&Harvest>) -> Reply {
+fn reply(cx: &Context, collection: &Object) -> Result<Reply> {
+    let (harvest, progress) = harvests::load(&cx.db, collection.id)?.unzip();
+    let (harvest, progress) = (harvest.as_ref(), progress.as_ref());
     let mut resource = Resource::at(format!("{}/harvester", cx.url_of(collection)))
         .field("harvest_type", harvest.map_or("NONE", |harvest| harvest.kind.as_str()))
         .field("oai_source", harvest.map(|harvest| &harvest.source))
         .field("oai_set_id", harvest.map(|harvest| &harvest.set))
         .field("metadata_config_id", harvest.map(|harvest| &harvest.format))
-        .field("harvest_status", harvest.map(|_| "READY"))
-        .field("harvest_message", ())
-        .field("harvest_start_time", ())
-        .field("last_harvested", ());
+        .field("harvest_status", progress.map(|progress| &progress.status))
+        .field("harvest_message", progress.map(|progress| &progress.message))
+        .field("harvest_start_time", progress.map(|progress| &progress.started_at))
+        .field("last_harvested", progress.map(|progress| &progress.harvested_at));
     resource.embed("harvestermetadata", &formats(cx));
-    Reply::hal(resource.into_json())
+    Ok(Reply::hal(resource.into_json()))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
-    let collection = objects::load(cx, Collection, Need::Write)?;
-    Ok(reply(cx, &collection, harvests::load(&cx.db, &collection)?.as_ref()))
+    reply(cx, &objects::load(cx, Collection, Need::Write)?)
 }
 
 pub fn put(cx: &Context) -> Result<Reply> {
     objects::change(cx, Collection, Need::Write, |tx, collection| {
-        let harvest = cx.json::<Sent>()?.validated()?;
-        harvests::save(tx, &collection, harvest.as_ref())?;
-        Ok(reply(cx, &collection, harvest.as_ref()))
+        harvests::save(tx, &collection, cx.json::<Sent>()?.validated()?.as_ref())?;
+        reply(cx, &collection)
     })
 }

@@ -106,7 +106,7 @@ fn community(cx: &Context) -> Result<i64> {
 }
 
 fn entity_type(cx: &Context) -> Result<String> {
-    Ok(entity_types::labelled(&cx.db, cx.required_parameter("entityType")?)?.label)
+    Ok(entity_types::labelled(cx.required_parameter("entityType")?)?.label)
 }
 
 fn workflow_role<'a>(cx: &'a Context) -> Result<Role<'a>> {

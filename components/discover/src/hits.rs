@@ -13,6 +13,7 @@ use serde_json::json;
 use store::{
     Object,
     relations::{self, Target},
+    relationships::virtuals,
     review::Assignment,
     search::Criteria,
     submissions::{self, Filter},
@@ -76,8 +77,12 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, found: &[(i64, Ki
             shown.add(cx, &all, |one| one.item.id, |one| one.task.is_some().into())?;
         }
     }
+    let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter().filter(|_| !criteria.text.is_empty()))?;
     let hit = |object: &Object, (href, json): (String, String)| {
         let mut metadata = if criteria.text.is_empty() { Default::default() } else { object.metadata()? };
+        if let Some(virtuals) = virtuals.get(&object.id) {
+            metadata = virtuals.mixed_into(metadata);
+        }
         metadata.split_off(&cx.settings.hidden_metadata);
         let marked = json!(
             Some(highlights(query, &metadata, &criteria.search.text.highlighted)).filter(|marked| !marked.is_empty())

@@ -22,7 +22,7 @@ fn require_on(setting: Setting) -> Result<()> {
     match setting {
         _ if settings::mail_features()?.contains(&setting) => Ok(()),
         Setting::Registration => Err(Error::Unauthorized("Registration is switched off".into())),
-        Setting::PasswordReset => Err(Error::Unauthorized("Resetting a password by mail is switched off".into())),
+        _ => Err(Error::Unauthorized("Resetting a password by mail is switched off".into())),
     }
 }
 

@@ -39,7 +39,17 @@ fn field(field: &Field) -> Value {
         selectable["label"] = json!(label);
         selectable
     });
+    let lookup = field.lookup.as_ref().map(|lookup| {
+        json!({
+            "relationshipType": lookup.label,
+            "filter": null,
+            "searchConfiguration": lookup.search,
+            "nameVariants": lookup.name_variants.to_string(),
+            "externalSources": Some(&lookup.sources).filter(|sources| !sources.is_empty()),
+        })
+    });
     without_nulls(json!({
+        "selectableRelationship": lookup,
         "input": without_nulls(json!({"type": field.input.unwrap_or(Input::Line), "regex": field.pattern})),
         "label": field.label,
         "mandatory": field.required.is_some(),
@@ -47,7 +57,7 @@ fn field(field: &Field) -> Value {
         "mandatoryMessage": field.required,
         "hints": field.hint,
         "style": field.style,
-        "selectableMetadata": selectable.collect::<Vec<_>>(),
+        "selectableMetadata": (!field.is_lookup_alone()).then(|| selectable.collect::<Vec<_>>()),
         "languageCodes": [],
         "typeBind": field.types,
     }))

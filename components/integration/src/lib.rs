@@ -52,9 +52,8 @@ impl Represent for Listed {
 
 fn suited_types(cx: &Context, sources: &[Listed], wanted: &Wanted) -> Result<Vec<Linked>> {
     let page = |Listed(source): &Listed| {
-        let suited = entity_types::all(&cx.db)?
-            .into_iter()
-            .filter(|known| source.entity_types().contains(&known.label.as_str()));
+        let suited =
+            entity_types::all()?.into_iter().filter(|known| source.entity_types().contains(&known.label.as_str()));
         Ok(wanted.page.cut(suited.collect()))
     };
     hal::each_page(cx, sources.iter().map(page), wanted)

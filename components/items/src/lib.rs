@@ -1,5 +1,6 @@
-//! Items.
+//! Items, and their identifiers.
 
+mod identifiers;
 mod placement;
 
 use api::{
@@ -16,7 +17,11 @@ use model::{
     text,
 };
 use serde::Deserialize;
-use store::{Need, bundles, items, lists::Filter};
+use store::{
+    Need, bundles, dois, items,
+    lists::Filter,
+    relationships::{self, Copying},
+};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/core/items", |cx| objects::list_for_site_admin(cx, Item, &[Filter::Archived])),
@@ -48,6 +53,8 @@ const ROUTES: &[Route] = &[
     Route::get("/api/core/items/{id}/submitter", |cx| objects::link(cx, Item)),
     Route::get("/api/core/items/{id}/thumbnail", |cx| objects::link(cx, Item)),
     Route::get("/api/core/items/{id}/version", |cx| objects::link(cx, Item)),
+    Route::post("/api/pid/identifiers", identifiers::mint),
+    Route::get("/api/pid/identifiers/search/findByItem", identifiers::by_item),
 ];
 
 api::component!(ROUTES);
@@ -70,7 +77,8 @@ async fn create(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     cx.created(cx.db.write(|tx| {
         let collection = objects::claim_parent(cx, tx, "owningCollection", Collection)?;
         let (metadata, discoverable) = imported.map_or_else(|| described(cx), Ok)?;
-        items::archive(tx, &cx.actor, &collection, metadata, discoverable, &settings::handles(cx)?)
+        let item = items::archive(tx, &cx.actor, &collection, metadata, discoverable, &settings::handles(cx)?)?;
+        dois::mint_if_wanted(tx, &item).map(|()| item)
     })?)
 }
 
@@ -96,16 +104,18 @@ fn patch(cx: &Context) -> Result<Reply> {
 }
 
 fn delete(cx: &Context) -> Result<Reply> {
-    match cx.parameters("copyVirtualMetadata")[..] {
-        ["all" | "configured"] => {}
-        ref types if types.iter().all(|id| id.parse::<u32>().is_ok()) => {}
-        _ => {
-            return Err(Error::bad_request(
-                "copyVirtualMetadata must be all, configured, or ids of relationship types",
-            ));
-        }
-    }
-    objects::delete(cx, Item).or_else(|error| unless_template(cx, error, Error::Unprocessable))
+    let copying = match cx.parameters("copyVirtualMetadata")[..] {
+        ["all"] => Copying::Sides([true; 2]),
+        ["configured"] => Copying::Configured,
+        ref types => Copying::Types(types.iter().map(|id| id.parse()).collect::<Result<_, _>>().map_err(|_| {
+            Error::bad_request("copyVirtualMetadata must be all, configured, or ids of relationship types")
+        })?),
+    };
+    let deletion = objects::change(cx, Item, Need::Delete, |tx, item| {
+        relationships::leave_copies(tx, &cx.actor, &item, &copying)?;
+        store::objects::delete(tx, item)
+    });
+    deletion.map(|()| Reply::no_content()).or_else(|error| unless_template(cx, error, Error::Unprocessable))
 }
 
 fn is_template(cx: &Context) -> Result<bool> {

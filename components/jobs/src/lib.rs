@@ -1,29 +1,38 @@
-//! Runs slow work in bounded steps, whenever a timer calls.
+//! Runs slow work in bounded steps, whenever a timer calls, and shows it as scripts and processes.
 
+mod datacite;
 mod mail;
+mod processes;
+mod scripts;
 mod steps;
 
-use std::time::{Duration, Instant};
-
 use api::{Context, Reply, Route, hal::Resource};
-use http::StatusCode;
 use model::Result;
-use platform::variables;
-use serde_json::json;
-use store::{blobs, jobs, search};
-use subtle::ConstantTimeEq;
+use store::{
+    blobs,
+    jobs::{self, Lane},
+    listings, search,
+};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/system/jobs", summarise),
     Route::post_streaming("/api/system/jobs/run", |cx, _| Box::pin(run(cx))).without_csrf(),
     Route::post("/api/system/jobs/retry", retry),
+    Route::get("/api/system/scripts", scripts::list),
+    Route::get("/api/system/scripts/{id}", scripts::read),
+    Route::post_streaming("/api/system/scripts/{id}/processes", |cx, body| Box::pin(scripts::start(cx, body))),
+    Route::get("/api/system/processes", processes::list),
+    Route::get("/api/system/processes/search/byProperty", processes::by_property),
+    Route::get("/api/system/processes/search/own", processes::own),
+    Route::get("/api/system/processes/{id}", |cx| cx.one(processes::load(cx)?)),
+    Route::delete("/api/system/processes/{id}", processes::delete),
+    Route::get("/api/system/processes/{id}/output", |cx| cx.follow(processes::load(cx)?)),
+    Route::get("/api/system/processes/{id}/filetypes", |cx| cx.follow(processes::load(cx)?)),
+    Route::get("/api/system/processes/{id}/files", |cx| cx.follow(processes::load(cx)?)),
+    Route::get("/api/system/processes/{id}/files/{type}", processes::file_of_type),
 ];
 
 api::component!(ROUTES);
-
-/// No step is begun after this.
-const RUN_TIME: Duration = Duration::from_secs(2);
-const MAX_REST: Duration = Duration::from_millis(200);
 
 fn summarise(cx: &Context) -> Result<Reply> {
     let kinds = jobs::summaries(&cx.db, cx.actor.require_site_admin()?)?;
@@ -35,29 +44,11 @@ fn retry(cx: &Context) -> Result<Reply> {
     cx.db.write(|tx| jobs::retry(tx, admin)).map(|()| Reply::no_content())
 }
 
-/// Answers 202 while there may be more to do at once, and 200 when nothing is due.
 async fn run(cx: &Context<'_>) -> Result<Reply> {
-    let secrets = variables::optional("jobs_secret")?.zip(cx.header("x-jobs-secret"));
-    if !secrets.is_some_and(|(secret, sent)| secret.as_bytes().ct_eq(sent.as_bytes()).into()) {
-        cx.actor.require_site_admin()?;
-    }
-    jobs::note_run(&cx.db)?;
-    blobs::schedule_removals(&cx.db)?;
-    search::index::schedule_rewrite(&cx.db)?;
-    let (started, mut steps, mut failures) = (Instant::now(), 0, 0);
-    while started.elapsed() < RUN_TIME
-        && let Some(job) = jobs::lease(&cx.db)?
-    {
-        let began = Instant::now();
-        if let Err(error) = steps::take(cx, &job).await {
-            eprintln!("the job {} {} did not succeed: {error}", job.kind, job.subject);
-            cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;
-            failures += 1;
-        }
-        steps += 1;
-        // SQLite's waiting writers poll for the lock, and would never find it free.
-        spin_sdk::time::sleep(began.elapsed().min(MAX_REST)).await;
-    }
-    let status = if steps == 0 { StatusCode::OK } else { StatusCode::ACCEPTED };
-    Ok(Reply::json(status, &json!({"steps": steps, "failures": failures})))
+    let plan = || {
+        blobs::schedule_removals(&cx.db)?;
+        search::index::schedule_rewrite(&cx.db)?;
+        listings::schedule_refreshes(&cx.db)
+    };
+    api::jobs::run(cx, Lane::General, plan, async |job| steps::take(cx, job).await).await
 }

@@ -1,20 +1,29 @@
-//! One step of each kind of job.
+//! One step of each kind of job in the general lane.
 
+use anyhow::anyhow;
 use api::Context;
-use model::Result;
+use model::{Result, scripts::Script};
 use store::{
-    blobs, containers,
+    blobs, containers, derived,
     jobs::{self, Job, JobKind},
-    notices, search,
+    listings, notices,
+    processes::{Run, Status},
+    search,
 };
 
-use crate::mail;
+use crate::{datacite, mail};
 
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
         JobKind::PurgeContainer => cx.db.write(|tx| jobs::advance(tx, job, containers::purge_some(tx, job.subject)?)),
         JobKind::Reindex => cx.db.write(|tx| jobs::advance(tx, job, search::index::rewrite_some(tx)?)),
         JobKind::RemoveBlob => remove_blob(cx, job).await,
+        JobKind::Refresh => cx.db.write(|tx| listings::finish_refresh(tx, job)),
+        JobKind::RegisterDoi => datacite::register(cx, job).await,
+        JobKind::RunScript => run_script(cx, job).await,
+        JobKind::Harvest | JobKind::MakeThumbnail | JobKind::ExtractText => {
+            Err(anyhow!("it is in the wrong lane").into())
+        }
         JobKind::SendNotice => {
             mail::send_notice(cx, job.subject).await?;
             cx.db.write(|tx| notices::forget(tx, job.subject).and_then(|()| jobs::advance(tx, job, true)))
@@ -35,4 +44,34 @@ async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
         dead.iter().try_for_each(|(blob, _)| blobs::forget(tx, blob))?;
         jobs::advance(tx, job, true)
     })
+}
+
+/// The state is the id of the last file that was looked at.
+async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
+    let Some(mut run) = Run::<i64>::resume(&cx.db, job)? else { return Ok(()) };
+    let (invocation, scope) = (run.process.invocation.clone(), run.process.scope_id);
+    match invocation.script {
+        Script::FilterMedia => {
+            let goes_on = cx.db.write(|tx| {
+                let Some(last) = derived::schedule_some(tx, job, scope, run.state, invocation.has("-f"))? else {
+                    return Ok(false);
+                };
+                run.state = last;
+                run.save(tx, 0).map(|()| true)
+            })?;
+            if goes_on {
+                return Ok(());
+            }
+            run.say("Each file that needs it has a job now. /server/api/system/jobs shows how many wait.");
+        }
+        Script::IndexDiscovery if run.process.step == 0 => {
+            return cx.db.write(|tx| search::index::start_rewrite(tx).and_then(|()| run.save(tx, 0)));
+        }
+        Script::IndexDiscovery if search::index::is_being_rewritten(&cx.db)? => {
+            return cx.db.write(|tx| run.save(tx, 0));
+        }
+        Script::IndexDiscovery => run.say("The index agrees with every record."),
+        Script::Harvest => return Err(anyhow!("it is in the wrong lane").into()),
+    }
+    api::jobs::end(cx, &run, Status::Completed, |_| Ok(())).await
 }

@@ -1,21 +1,21 @@
 use api::{Context, Reply};
 use model::{Error, Result};
-use store::entity_types;
+use store::entity_types::{self, EntityType};
 
 pub fn list(cx: &Context) -> Result<Reply> {
-    cx.list("entitytypes", |page| Ok(page.cut(entity_types::all(&cx.db)?)))
+    cx.list("entitytypes", |page| Ok(page.cut(entity_types::all()?)))
 }
 
 pub fn submittable(cx: &Context) -> Result<Reply> {
     cx.list("entitytypes", |page| Ok(page.cut(entity_types::submittable(&cx.db, &cx.actor)?)))
 }
 
-pub fn read(cx: &Context) -> Result<Reply> {
+pub fn load(cx: &Context) -> Result<EntityType> {
     let id = cx.number()?;
-    let found = entity_types::all(&cx.db)?.into_iter().find(|found| found.id == id);
-    cx.one(found.ok_or_else(|| Error::not_found("entity type", id))?)
+    let found = entity_types::all()?.into_iter().find(|found| found.id == id);
+    found.ok_or_else(|| Error::not_found("entity type", id))
 }
 
 pub fn by_label(cx: &Context) -> Result<Reply> {
-    cx.one(entity_types::labelled(&cx.db, cx.path_parameter("label"))?)
+    cx.one(entity_types::labelled(cx.path_parameter("label"))?)
 }

@@ -31,7 +31,8 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/core/bitstreamformats/{id}", formats::delete),
     Route::get("/api/core/entitytypes", entity_types::list),
     Route::get("/api/core/entitytypes/search/findAllByAuthorizedCollection", entity_types::submittable),
-    Route::get("/api/core/entitytypes/{id}", entity_types::read),
+    Route::get("/api/core/entitytypes/{id}", |cx| cx.one(entity_types::load(cx)?)),
+    Route::get("/api/core/entitytypes/{id}/relationshiptypes", |cx| cx.follow(entity_types::load(cx)?)),
     Route::get("/api/core/entitytypes/label/{label}", entity_types::by_label),
 ];
 

@@ -1,9 +1,9 @@
-//! Redirects from a handle or a UUID to its object.
+//! Redirects from a handle, a DOI or a UUID to its object.
 
 use api::{Context, Reply};
 use http::{StatusCode, header};
-use model::{Error, Result};
-use store::{Need, Object, handles, objects};
+use model::{Error, Kind, Result, citation};
+use store::{Need, Object, dois, handles, objects};
 
 pub fn by_handle(cx: &Context) -> Result<Reply> {
     let id = cx.required_parameter("id")?.trim();
@@ -11,8 +11,10 @@ pub fn by_handle(cx: &Context) -> Result<Reply> {
     let mut parts = id.trim_end_matches('/').rsplit('/');
     let (suffix, prefix) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
     let handle = format!("{}/{suffix}", prefix.trim_start_matches("hdl:"));
-    let (kind, uuid) =
-        handles::resolve(&cx.db, &handle)?.ok_or_else(|| Error::not_found("object with the identifier", id))?;
+    let by_doi = dois::resolve(&cx.db, citation::bare_doi(id))?.map(|uuid| (Kind::Item, uuid));
+    let (kind, uuid) = handles::resolve(&cx.db, &handle)?
+        .or(by_doi)
+        .ok_or_else(|| Error::not_found("object with the identifier", id))?;
     redirect(cx, &objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?)
 }
 

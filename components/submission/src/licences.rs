@@ -86,7 +86,7 @@ impl Texts {
     /// Returns whether the last transaction failed for want of a text.
     pub async fn store_missing(&mut self, cx: &Context<'_>) -> Result<bool> {
         let Some(text) = self.missing.take().filter(|_| self.stored.len() < Self::MAX) else { return Ok(false) };
-        let written = upload::store_text(cx, &text).await?;
+        let written = upload::store_bytes(cx, text.as_bytes()).await?;
         self.stored.push((text, written));
         Ok(true)
     }

@@ -10,9 +10,11 @@ use model::{
     kind::ItemState,
     metadata_patch,
     patch::{Op, Operation},
+    virtual_metadata::Virtuals,
 };
 use store::{
-    Need, Tx, config, items, objects,
+    Need, Tx, config, items,
+    relationships::virtuals,
     submissions::{self, Editable},
 };
 
@@ -31,10 +33,11 @@ pub async fn apply(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Resu
     }
     loop {
         let outcome = change(cx, stage, |tx, submission| {
-            let mut edit =
-                Edit { cx, tx, metadata: submission.item.metadata()?, choices: Choices::default(), submission };
+            let virtuals = virtuals::of(tx, &cx.actor, &submission.item)?;
+            let metadata = virtuals.mixed_into(submission.item.metadata()?);
+            let mut edit = Edit { cx, tx, virtuals, metadata, choices: Choices::default(), submission };
             operations.iter().try_for_each(|operation| edit.apply(operation)).map_err(Error::into_unprocessable)?;
-            objects::save_metadata(tx, &edit.submission.item, &edit.metadata)?;
+            virtuals::save_mixed(tx, &edit.submission.item, &edit.virtuals, edit.metadata)?;
             edit.choices.save(cx, tx, edit.submission, &mut texts)
         });
         if !texts.store_missing(cx).await? {
@@ -47,6 +50,8 @@ struct Edit<'a> {
     cx: &'a Context<'a>,
     tx: &'a Tx<'a>,
     submission: &'a mut Editable,
+    virtuals: Virtuals,
+    /// With the virtual values in it.
     metadata: Metadata,
     choices: Choices,
 }
@@ -58,7 +63,7 @@ impl Edit<'_> {
             operation.path.trim_end_matches('/').split('/').skip(2).collect::<Vec<_>>(),
         );
         let (id, path) = path.split_first().ok_or_else(|| operation.unsupported())?;
-        let section = forms.sections_for(&self.submission.collection).find(|section| section.id.get_ref() == id);
+        let section = forms.patchable_sections(&self.submission.collection).find(|section| section.id.get_ref() == id);
         let section = section.ok_or_else(|| Error::unprocessable(format!("The submission has no section {id}")))?;
         let (item, form) = (&self.submission.item, forms.form_of(section));
         match (section.kind, operation.op, path) {
@@ -89,12 +94,13 @@ impl Edit<'_> {
     fn move_to(&mut self, uuid: &str) -> Result<()> {
         let (cx, tx) = (self.cx, self.tx);
         let collection = claim_referent(cx, tx, uuid, Kind::Collection, Need::Add)?;
-        objects::save_metadata(tx, &self.submission.item, &self.metadata)?;
+        virtuals::save_mixed(tx, &self.submission.item, &self.virtuals, self.metadata.clone())?;
         submissions::move_to(tx, &cx.actor, self.submission, &collection, &settings::handles(cx)?)?;
         *self.submission = submissions::claim(tx, &cx.actor, ItemState::Draft, self.submission.id)?;
         // What was granted earlier in this patch was the old collection's licence.
         self.choices.deposit.take_if(|is_granted| *is_granted);
-        self.metadata = self.submission.item.metadata()?;
+        self.virtuals = virtuals::of(tx, &cx.actor, &self.submission.item)?;
+        self.metadata = self.virtuals.mixed_into(self.submission.item.metadata()?);
         Ok(())
     }
 }

@@ -9,6 +9,7 @@ pub mod etag;
 pub mod first_start;
 pub mod hal;
 pub mod import;
+pub mod jobs;
 pub mod objects;
 mod reply;
 mod represent;
@@ -22,7 +23,7 @@ pub mod upload;
 pub use context::{Context, parse_uuid};
 pub use dispatch::serve;
 pub use reply::Reply;
-pub use represent::{follow, submission_config};
+pub use represent::{follow, identifiers, submission_config};
 pub use request_body::{BodyStream, last_segment};
 pub use route::Route;
 

@@ -6,6 +6,7 @@ use store::{
     Granted, Need, Object, Tx, fields,
     lists::{self, Filter},
     objects,
+    relationships::virtuals,
 };
 
 use crate::{Context, Reply, etag, last_segment, parse_uuid};
@@ -144,11 +145,12 @@ fn edit_metadata(
     if object.is_withdrawn() && !object.privileged {
         return Err(cx.actor.refusal());
     }
-    let mut visible = object.metadata()?;
+    let virtuals = virtuals::of(tx, &cx.actor, object)?;
+    let mut visible = virtuals.mixed_into(object.metadata()?);
     let mut kept = visible.split_off(if object.privileged { &[] } else { &cx.settings.hidden_metadata });
     edit(&mut visible)?;
     kept.append(visible);
-    objects::save_metadata(tx, object, &kept)
+    virtuals::save_mixed(tx, object, &virtuals, kept)
 }
 
 /// The object that a query parameter names as the home of a new one.
@@ -164,9 +166,18 @@ pub fn home(cx: &Context, parameter: &str) -> Result<Home> {
     objects::load(&cx.db, &cx.actor, Kind::Collection, cx.required_uuid_parameter(parameter)?, Need::View)?.home()
 }
 
+/// As [`claim_referent`], for an object that is only read.
+pub fn load_referent(cx: &Context, uri: &str, kind: Kind) -> Result<Object> {
+    let found = objects::load(&cx.db, &cx.actor, kind, uuid_in(uri, kind)?, Need::Read);
+    found.map_err(|error| error.missing_as(Error::Unprocessable))
+}
+
+fn uuid_in(uri: &str, kind: Kind) -> Result<uuid::Uuid> {
+    parse_uuid(last_segment(uri)).ok_or_else(|| Error::unprocessable(format!("There is no {kind} at {uri}")))
+}
+
 /// The object that a URI or a bare UUID names, for a write. An unknown one is 422.
 pub fn claim_referent(cx: &Context, tx: &Tx, uri: &str, kind: Kind, need: Need) -> Result<Granted> {
-    let uuid =
-        parse_uuid(last_segment(uri)).ok_or_else(|| Error::unprocessable(format!("There is no {kind} at {uri}")))?;
-    objects::claim(tx, &cx.actor, kind, uuid, need).map_err(|error| error.missing_as(Error::Unprocessable))
+    objects::claim(tx, &cx.actor, kind, uuid_in(uri, kind)?, need)
+        .map_err(|error| error.missing_as(Error::Unprocessable))
 }

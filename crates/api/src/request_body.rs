@@ -70,13 +70,14 @@ impl Context<'_> {
         Operation::parse_list(self.content())
     }
 
+    /// The fields of a form body, and then the query's.
+    pub fn form_fields(&self) -> Vec<(String, String)> {
+        [decode_pairs(self.content()), self.query.clone()].concat()
+    }
+
     /// A field of a form body, or else of the query.
     pub fn form_field(&self, name: &str) -> Option<String> {
-        decode_pairs(self.content())
-            .into_iter()
-            .chain(self.query.clone())
-            .find(|(known, _)| known == name)
-            .map(|(_, value)| value)
+        self.form_fields().into_iter().find(|(known, _)| known == name).map(|(_, value)| value)
     }
 
     /// The entries of a `text/uri-list` body: one at least.

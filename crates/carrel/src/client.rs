@@ -14,7 +14,7 @@ const TIMEOUT: Duration = Duration::from_secs(600);
 /// The check is only that cookie and header agree, which stops browsers and need not stop a program.
 const CSRF_TOKEN: &str = "carrel";
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Address {
     /// The repository's URL, ending in /server
     #[arg(long, env = "CARREL_URL", default_value = "http://127.0.0.1:8080/server")]

@@ -1,12 +1,12 @@
 //! `carrel worker`: the timer that drives a repository's jobs.
 
-use std::time::Duration;
+use std::{sync::mpsc, thread, time::Duration};
 
-use anyhow::{Result, ensure};
+use anyhow::{Error, Result, ensure};
 
 use crate::client::{Address, Client, Refusal, json};
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Options {
     #[command(flatten)]
     address: Address,
@@ -21,39 +21,79 @@ pub struct Options {
     once: bool,
 }
 
+/// With `--once`, how many calls in a row may end with the server's error. A file that stops its reader causes one.
+const MAX_SERVER_ERRORS: u32 = 10;
+
 /// Outlasts a server that is down, but ends on a wrong secret or password.
-pub fn run(Options { address, secret, interval, once }: Options) -> Result<()> {
-    ensure!(secret.is_some() || address.email.is_some(), "give --secret, or --email and --password");
-    let (mut client, mut all_failures) = (Client::new(address), 0);
-    loop {
-        match turn(&mut client, secret.as_deref().unwrap_or_default()) {
-            Ok((0, _)) if once => break,
-            Ok((0, _)) => {}
-            Ok((steps, failures)) => {
-                println!("Took {steps} steps, of which {failures} failed");
-                all_failures += failures;
-                continue;
-            }
-            Err(error)
-                if once || error.downcast_ref().is_some_and(|Refusal { status, .. }| matches!(status, 401 | 403)) =>
-            {
-                return Err(error);
-            }
-            Err(error) => eprintln!("carrel: {error:#}"),
-        }
-        std::thread::sleep(Duration::from_secs(interval.into()));
+pub fn run(options: Options) -> Result<()> {
+    ensure!(options.secret.is_some() || options.address.email.is_some(), "give --secret, or --email and --password");
+    if options.once {
+        return run_until_idle(&options);
     }
-    ensure!(all_failures == 0, "{all_failures} steps failed; /server/api/system/jobs has the causes");
-    Ok(())
+    let (ended, first_to_end) = mpsc::channel();
+    for path in host::JOB_PATHS {
+        let (options, ended) = (options.clone(), ended.clone());
+        thread::spawn(move || ended.send(keep_calling(&options, path)));
+    }
+    Err(first_to_end.recv()?)
+}
+
+fn status(error: &Error) -> Option<u16> {
+    error.downcast_ref().map(|Refusal { status, .. }| *status)
+}
+
+fn keep_calling(options: &Options, path: &str) -> Error {
+    let mut client = Client::new(options.address.clone());
+    loop {
+        match turn(&mut client, options, path) {
+            Ok((0, _)) => {}
+            Ok(_) => continue,
+            Err(error) if matches!(status(&error), Some(401 | 403)) => return error,
+            Err(error) => eprintln!("carrel: {path}: {error:#}"),
+        }
+        thread::sleep(Duration::from_secs(options.interval.into()));
+    }
+}
+
+/// One lane's work can make work for another, so all must be idle in the same round.
+fn run_until_idle(options: &Options) -> Result<()> {
+    let (mut client, mut all_failures, mut server_errors) = (Client::new(options.address.clone()), 0, 0);
+    loop {
+        let (mut all_steps, errors_before) = (0, server_errors);
+        for path in host::JOB_PATHS {
+            let (steps, failures) = match turn(&mut client, options, path) {
+                Err(error) if status(&error) >= Some(500) && server_errors < MAX_SERVER_ERRORS => {
+                    eprintln!("carrel: {path}: {error:#}");
+                    server_errors += 1;
+                    (1, 1)
+                }
+                other => other?,
+            };
+            (all_steps, all_failures) = (all_steps + steps, all_failures + failures);
+        }
+        if all_steps == 0 {
+            ensure!(all_failures == 0, "{all_failures} steps failed; /server/api/system/jobs has the causes");
+            return Ok(());
+        }
+        if server_errors == errors_before {
+            server_errors = 0;
+        }
+    }
 }
 
 /// The number of steps that were taken, and of those that failed.
-fn turn(client: &mut Client, secret: &str) -> Result<(u64, u64)> {
-    let call = |client: &Client| client.post("system/jobs/run").header("x-jobs-secret", secret).send_empty();
+fn turn(client: &mut Client, options: &Options, path: &str) -> Result<(u64, u64)> {
+    let call = |client: &Client| {
+        client.post(path).header("x-jobs-secret", options.secret.as_deref().unwrap_or_default()).send_empty()
+    };
     let mut reply = call(client)?;
     if reply.status() == 401 && client.log_in()? {
         reply = call(client)?;
     }
     let counts = json(reply)?;
-    Ok((counts["steps"].as_u64().unwrap_or_default(), counts["failures"].as_u64().unwrap_or_default()))
+    let [steps, failures] = ["steps", "failures"].map(|name| counts[name].as_u64().unwrap_or_default());
+    if steps > 0 {
+        println!("Took {steps} steps, of which {failures} failed");
+    }
+    Ok((steps, failures))
 }

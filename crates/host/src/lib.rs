@@ -17,6 +17,7 @@ use std::{collections::BTreeMap, net::SocketAddr, path::PathBuf, sync::Arc, time
 use anyhow::{Context, Result, ensure};
 use tokio::net::TcpListener;
 
+pub use crate::timer::JOB_PATHS;
 use crate::{exchange::Server, manifest::Manifest, runtime_config::RuntimeConfig, timer::Timer};
 
 const HEALTH_PATH: &str = "/server/actuator/health";
@@ -79,7 +80,9 @@ pub fn serve(application: &Application, options: Options) -> Result<()> {
         let address = listener.local_addr()?;
         require_health(&server, address).await?;
         if let Some(timer) = timer {
-            tokio::spawn(timer.run(server.clone(), address));
+            for path in JOB_PATHS {
+                tokio::spawn(timer.clone().run(server.clone(), address, path));
+            }
         }
         let stop = connections::stop_signal()?;
         println!("Serving http://{address}/server/api");

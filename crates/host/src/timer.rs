@@ -1,4 +1,4 @@
-//! Calls the `jobs` component, as `carrel worker` does beside Spin.
+//! Calls the components that run jobs, as `carrel worker` does beside Spin.
 
 use std::{collections::BTreeMap, net::SocketAddr, sync::Arc, time::Duration};
 
@@ -8,6 +8,10 @@ use http_body_util::BodyExt;
 
 use crate::exchange::Server;
 
+/// One for each lane of jobs, below `/server/api`.
+pub const JOB_PATHS: [&str; 3] = ["system/jobs/run", "system/jobs/harvests/run", "system/jobs/media/run"];
+
+#[derive(Clone)]
 pub struct Timer {
     interval: Duration,
     secret: String,
@@ -28,20 +32,20 @@ impl Timer {
         Ok(Some(Self { interval: Duration::from_secs(seconds.into()), secret: secret.clone() }))
     }
 
-    pub async fn run(self, server: Arc<Server>, address: SocketAddr) {
+    pub async fn run(self, server: Arc<Server>, address: SocketAddr, path: &str) {
         loop {
-            match self.call(&server, address).await {
+            match self.call(&server, address, path).await {
                 Ok(StatusCode::ACCEPTED) => continue,
                 Ok(StatusCode::OK) => {}
-                Ok(status) => eprintln!("the jobs did not run: {status}"),
-                Err(error) => eprintln!("the jobs did not run: {error:#}"),
+                Ok(status) => eprintln!("{path} did not succeed: {status}"),
+                Err(error) => eprintln!("{path} did not succeed: {error:#}"),
             }
             tokio::time::sleep(self.interval).await;
         }
     }
 
-    async fn call(&self, server: &Server, address: SocketAddr) -> Result<StatusCode> {
-        let request = http::Request::post("/server/api/system/jobs/run").header("x-jobs-secret", &self.secret);
+    async fn call(&self, server: &Server, address: SocketAddr, path: &str) -> Result<StatusCode> {
+        let request = http::Request::post(format!("/server/api/{path}")).header("x-jobs-secret", &self.secret);
         let (head, body) = server.call_itself(request, address).await?.into_parts();
         body.collect().await?;
         Ok(head.status)

@@ -72,7 +72,11 @@ impl std::fmt::Display for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Internal(cause) => write!(f, "{cause:#}"),
-            Self::Unavailable(message) => f.write_str(message),
+            Self::BadRequest(message)
+            | Self::NotFound(message)
+            | Self::TooLarge(message)
+            | Self::Unprocessable(message)
+            | Self::Unavailable(message) => f.write_str(message),
             other => write!(f, "{other:?}"),
         }
     }

@@ -3,8 +3,11 @@
 pub mod citation;
 pub mod config;
 pub mod creative_commons;
+pub mod dublin_core;
+pub mod encoding;
 mod error;
 pub mod kind;
+pub mod media;
 pub mod metadata;
 pub mod metadata_patch;
 pub mod paging;
@@ -12,10 +15,12 @@ pub mod password;
 pub mod patch;
 pub mod policy;
 pub mod role;
+pub mod scripts;
 pub mod search;
 pub mod submission;
 pub mod text;
 pub mod transfer;
+pub mod virtual_metadata;
 
 pub use error::{Error, Result};
 pub use kind::Kind;

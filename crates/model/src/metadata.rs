@@ -11,6 +11,7 @@ use crate::{Error, Result};
 pub const TITLE: &str = "dc.title";
 pub const ACCESSIONED: &str = "dc.date.accessioned";
 pub const PROVENANCE: &str = "dc.description.provenance";
+pub const URI: &str = "dc.identifier.uri";
 pub const ENTITY_TYPE: &str = "dspace.entity.type";
 
 /// The most that one object's metadata may take as stored.
@@ -102,7 +103,11 @@ impl Metadata {
 
     /// Removes each value of the field that has this text.
     pub fn remove(&mut self, field: &str, text: &str) {
-        self.0.entry(field.to_owned()).or_default().retain(|known| known.value != text);
+        self.retain_values(field, |known| known.value != text);
+    }
+
+    pub fn retain_values(&mut self, field: &str, keeps: impl FnMut(&Value) -> bool) {
+        self.0.entry(field.to_owned()).or_default().retain(keeps);
     }
 
     pub fn retain(&mut self, mut keeps: impl FnMut(&str) -> bool) {

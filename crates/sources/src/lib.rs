@@ -4,7 +4,7 @@ mod arxiv;
 mod crossref;
 mod datacite;
 mod fetch;
-mod markup;
+pub mod markup;
 mod orcid;
 mod pubmed;
 

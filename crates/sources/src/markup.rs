@@ -1,34 +1,53 @@
 //! Reading XML replies, and taking the tags out of text.
 
 use model::Result;
+use quick_xml::events::Event;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::Source;
 
 const MAX_NODES: u32 = 500_000;
+/// The parser recurses once for each level.
+const MAX_DEPTH: usize = 100;
 
-/// PubMed names a DTD, which is never fetched. A reply that defines entities of its own is refused.
 pub(crate) fn parse(source: Source, xml: &str) -> Result<Document<'_>> {
-    if xml.contains("<!ENTITY") {
-        return Err(source.failed("its XML defines entities"));
+    document(xml).map_err(|cause| source.failed(cause))
+}
+
+/// A DTD that is named, as PubMed's is, is never fetched. XML that defines entities of its own is refused.
+pub fn document(xml: &str) -> Result<Document<'_>, String> {
+    let (mut reader, mut depth) = (quick_xml::Reader::from_str(xml), 0_usize);
+    loop {
+        match reader.read_event().map_err(|cause| format!("its XML is malformed: {cause}"))? {
+            Event::DocType(declaration) if declaration.contains("<!ENTITY") => {
+                return Err("its XML defines entities".into());
+            }
+            Event::Start(_) if depth == MAX_DEPTH => {
+                return Err(format!("its XML is nested more than {MAX_DEPTH} deep"));
+            }
+            Event::Start(_) => depth += 1,
+            Event::End(_) => depth = depth.saturating_sub(1),
+            Event::Eof => break,
+            _ => {}
+        }
     }
     let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
-    Document::parse_with_options(xml, options).map_err(|cause| source.failed(cause))
+    Document::parse_with_options(xml, options).map_err(|cause| format!("its XML is malformed: {cause}"))
 }
 
 /// The elements at a path of local names, such as `Journal/Title`.
-pub(crate) fn all<'a, 'i>(node: Node<'a, 'i>, path: &str) -> Vec<Node<'a, 'i>> {
+pub fn all<'a, 'i>(node: Node<'a, 'i>, path: &str) -> Vec<Node<'a, 'i>> {
     let below = |nodes: Vec<Node<'a, 'i>>, name| {
         nodes.iter().flat_map(Node::children).filter(|child| child.tag_name().name() == name).collect()
     };
     path.split('/').fold(vec![node], below)
 }
 
-pub(crate) fn content(node: Node) -> String {
+pub fn content(node: Node) -> String {
     node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect()
 }
 
-pub(crate) fn first(node: Node, path: &str) -> String {
+pub fn first(node: Node, path: &str) -> String {
     all(node, path).into_iter().next().map(content).unwrap_or_default()
 }
 

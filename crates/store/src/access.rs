@@ -63,10 +63,15 @@ impl Query<'_> {
             (Kind::Group, Need::Write) => self.administers_container(o),
             (Kind::Site | Kind::Person | Kind::Group, _) => "FALSE".into(),
             (Kind::Template, _) => of("parent_id", &[if reads { Action::Read } else { Action::Write }]),
+            // A thumbnail has the readers of the file that it was made from.
+            (Kind::Bitstream, Need::Read) => format!(
+                "EXISTS (SELECT 1 FROM objects origin WHERE origin.id = coalesce({o}.source_id, {o}.id) AND {})",
+                self.holds("origin", &[Action::Read])
+            ),
             // An embargoed file's record shows wherever its bundle and item do.
             (Kind::Bitstream, Need::View) => format!(
-                "({} OR ({} AND {}))",
-                own(&[Action::Read]),
+                "({} OR ({o}.source_id IS NULL AND {} AND {}))",
+                self.grants(o, kind, Need::Read),
                 self.has_policy(&format!("{o}.parent_id"), Action::Read),
                 self.has_policy(&format!("{o}.item_id"), Action::Read),
             ),

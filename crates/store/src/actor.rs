@@ -14,6 +14,11 @@ pub struct Actor {
 }
 
 impl Actor {
+    /// Carrel itself, at work on a job.
+    pub(crate) fn system() -> Self {
+        Self { person: None, is_site_admin: true }
+    }
+
     pub fn id(&self) -> Option<i64> {
         self.person.as_ref().map(|(id, _)| *id)
     }

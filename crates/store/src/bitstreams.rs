@@ -6,7 +6,7 @@ use platform::params;
 use crate::{
     Actor, Db, Granted, Object, Tx,
     blobs::{self, Written},
-    bundles, containers,
+    bundles, containers, derived,
     formats::Format,
     inheritance, objects,
 };
@@ -23,27 +23,41 @@ pub fn create(
     if holder.kind.is_container() {
         containers::require_no_logo(tx, holder)?;
     }
-    let blob = blobs::make_live(tx, written)?;
-    let id = objects::insert(tx, Kind::Bitstream, Some(holder), None, metadata)?;
-    let sql = "INSERT INTO bitstreams (id, blob_id, format_id, sequence_id) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![id, blob, format, next_sequence(tx, holder)?])?;
+    let id = insert(tx, Some(holder), blobs::make_live(tx, written)?, format, next_sequence(tx, holder)?, metadata)?;
     match holder.kind {
-        Kind::Bundle => inheritance::for_new_file(tx, id, holder)?,
+        Kind::Bundle => inheritance::for_new_file(tx, id, holder).and_then(|()| derived::schedule(tx, id))?,
         _ => inheritance::for_logo(tx, id, holder)?,
     }
     objects::touch_ids(tx, holder.id, None)?;
     objects::by_id(tx, actor, Kind::Bitstream, id)
 }
 
+/// The record alone, with no policies. Several may share a blob, which lives as long as any of them.
+pub(crate) fn insert(
+    tx: &Tx,
+    holder: Option<&Object>,
+    blob: i64,
+    format: i64,
+    sequence: Option<i64>,
+    metadata: &Metadata,
+) -> Result<i64> {
+    let id = objects::insert(tx, Kind::Bitstream, holder, None, metadata)?;
+    let sql = "INSERT INTO bitstreams (id, blob_id, format_id, sequence_id) VALUES (?1, ?2, ?3, ?4)";
+    tx.execute(sql, params![id, blob, format, sequence]).map(|()| id)
+}
+
 pub fn set_format(tx: &Tx, file: &Granted, format: &Format) -> Result<()> {
     tx.execute("UPDATE bitstreams SET format_id = ?2 WHERE id = ?1", params![file.id, format.id])?;
+    if file.file()?.format_id != format.id {
+        derived::discard(tx, file.id).and_then(|()| derived::schedule(tx, file.id))?;
+    }
     objects::touch(tx, file)
 }
 
 /// Makes the file the last of another bundle.
 pub fn move_to(tx: &Tx, file: &Granted, bundle: &Granted) -> Result<()> {
-    if file.item_id.is_none() {
-        return Err(Error::unprocessable("A logo cannot be moved"));
+    if file.item_id.is_none() || file.is_derived() {
+        return Err(Error::unprocessable("A logo, a process's file or a thumbnail that was made here cannot be moved"));
     }
     if file.parent_id == Some(bundle.id) {
         return Ok(());
@@ -62,6 +76,7 @@ pub fn move_to(tx: &Tx, file: &Granted, bundle: &Granted) -> Result<()> {
         )?;
         inheritance::for_moved_file(tx, file.id, bundle)?;
     }
+    derived::discard(tx, file.id).and_then(|()| derived::schedule(tx, file.id))?;
     objects::touch(tx, file)?;
     objects::touch(tx, bundle)
 }

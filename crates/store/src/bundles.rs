@@ -6,12 +6,30 @@ use platform::params;
 use crate::{Actor, Granted, Object, Tx, inheritance, objects};
 
 pub fn create(tx: &Tx, actor: &Actor, item: &Granted, name: &str, mut metadata: Metadata) -> Result<Object> {
-    let sql = "SELECT 1 FROM objects WHERE parent_id = ?1 AND kind = 'bundle' AND name = ?2";
-    if tx.any(sql, params![item.id, name])? {
+    metadata.set(TITLE, name);
+    let Some(existing) = named(tx, actor, item, name)? else { return insert(tx, actor, item, &metadata) };
+    // A client cannot know whether a job was quicker to make the bundle.
+    let sql = "UPDATE bundles SET is_automatic = 0 WHERE id = ?1 AND is_automatic = 1 RETURNING id";
+    if !tx.any(sql, params![existing.id])? {
         return Err(Error::bad_request(format!("The item already has a bundle named {name}")));
     }
-    metadata.set(TITLE, name);
-    let id = objects::insert(tx, Kind::Bundle, Some(item), None, &metadata)?;
+    objects::save_metadata(tx, &existing, &metadata)?;
+    objects::refreshed(tx, actor, &existing)
+}
+
+pub(crate) fn named(tx: &Tx, actor: &Actor, item: &Granted, name: &str) -> Result<Option<Granted>> {
+    let sql = "SELECT id FROM objects WHERE parent_id = ?1 AND kind = 'bundle' AND name = ?2";
+    tx.optional(sql, params![item.id, name])?
+        .map(|id| objects::by_id(tx, actor, Kind::Bundle, id).map(Granted))
+        .transpose()
+}
+
+pub(crate) fn named_or_new(tx: &Tx, actor: &Actor, item: &Granted, name: &str) -> Result<Granted> {
+    named(tx, actor, item, name)?.map_or_else(|| create(tx, actor, item, name, Metadata::default()).map(Granted), Ok)
+}
+
+pub(crate) fn insert(tx: &Tx, actor: &Actor, item: &Granted, metadata: &Metadata) -> Result<Object> {
+    let id = objects::insert(tx, Kind::Bundle, Some(item), None, metadata)?;
     tx.execute("INSERT INTO bundles (id) VALUES (?1)", params![id])?;
     inheritance::for_new_bundle(tx, id, item)?;
     objects::by_id(tx, actor, Kind::Bundle, id)

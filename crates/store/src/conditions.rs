@@ -37,5 +37,8 @@ pub fn replace(tx: &Tx, object: &Granted, conditions: &[(Condition, &str)]) -> R
             )));
         }
     }
+    // An empty list must not open a copy whose original is closed in a way that no condition names.
+    let sql = "UPDATE version_copies SET keeps_readers = ?2 WHERE id = ?1";
+    tx.execute(sql, params![object.id, conditions.is_empty()])?;
     objects::touch(tx, object)
 }

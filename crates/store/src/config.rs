@@ -5,7 +5,7 @@ use std::{any::Any, cell::RefCell, rc::Rc};
 use model::{
     Error, Result,
     config::{
-        ConfigFile, Mistake, check_known, mail::Mail, search::Search, submission::Submissions,
+        ConfigFile, Mistake, check_known, entities::Entities, mail::Mail, search::Search, submission::Submissions,
         vocabularies::Vocabularies, workflows::Workflows,
     },
 };
@@ -46,6 +46,7 @@ fn site_licence() -> Result<String> {
 /// Fails on the first mistake in any of the files. A field that is not registered is only reported,
 /// since it takes a running server to register it.
 pub fn check_all(db: &Db) -> Result<Option<String>> {
+    load::<Entities>()?;
     load::<Mail>()?;
     load::<Search>()?;
     load::<Workflows>()?;

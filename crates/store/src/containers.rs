@@ -6,8 +6,10 @@ use platform::params;
 use crate::{
     ANONYMOUS, Actor, Db, Granted, Object, SiteAdmin, Tx,
     handles::{self, HandleSettings},
+    items,
     jobs::{self, JobKind},
     objects, policies,
+    relationships::ENDS,
 };
 
 const MAX_DEPTH: i64 = 100;
@@ -66,6 +68,12 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
         tx.execute("DELETE FROM container_tree WHERE descendant_id = ?1 AND depth > 0", params![kept.0])?;
         parents.into_iter().try_for_each(|parent| place_below(tx, kept.0, parent))?;
     }
+    // The purge would be too late for the items elsewhere that these lend to or supersede.
+    let linked = format!(
+        "SELECT o.id FROM (SELECT item_id FROM versions UNION SELECT e.item_id FROM {ENDS} CROSS JOIN objects x ON x.id = twin.item_id \
+         WHERE x.container_id NOT IN {INSIDE}) linked CROSS JOIN objects o ON o.id = linked.item_id WHERE o.container_id IN {INSIDE}"
+    );
+    tx.column(&linked, id)?.into_iter().try_for_each(|item| items::unlink(tx, item))?;
     let roles = format!("(SELECT id FROM objects WHERE parent_id IN {INSIDE} AND kind = 'group')");
     for sql in [
         format!("INSERT INTO deleted_containers (id) SELECT DISTINCT * FROM {INSIDE}"),

@@ -7,6 +7,9 @@ use platform::sql::{Connection, FromSql, Row, Value};
 
 use crate::{listings, migrations};
 
+/// Bounds the memory that their metadata takes.
+const LISTINGS_AT_ONCE: usize = 200;
+
 thread_local! {
     static OPEN: RefCell<Option<Rc<Db>>> = const { RefCell::new(None) };
 }
@@ -30,7 +33,12 @@ impl Db {
         self.0.begin_write()?;
         let tx = Tx { db: self, changed: RefCell::default() };
         let outcome = change(&tx).and_then(|value| {
-            listings::refresh(&tx, &Vec::from_iter(tx.changed.take()))?;
+            // Refreshing an item can mark those that borrow from it.
+            while let changed = Vec::from_iter(tx.changed.take())
+                && !changed.is_empty()
+            {
+                changed.chunks(LISTINGS_AT_ONCE).try_for_each(|some| listings::refresh(&tx, some))?;
+            }
             tx.execute("COMMIT", &[])?;
             Ok(value)
         });

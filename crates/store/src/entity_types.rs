@@ -1,26 +1,27 @@
 //! The kinds of entity that an item can be, such as Publication or Person.
 
-use model::{Error, Kind, Result};
+use model::{Error, Kind, Result, config::entities::Entities};
 
-use crate::{Actor, Db, Need, lists, query::Query};
+use crate::{Actor, Db, Need, config, lists, query::Query};
 
 pub struct EntityType {
     pub id: i64,
     pub label: String,
 }
 
-fn select(db: &Db, query: &Query, condition: &str) -> Result<Vec<EntityType>> {
-    let rows = query
-        .run(db, &format!("SELECT e.id, e.label FROM entity_types e WHERE {condition} ORDER BY lower(e.label)"))?;
-    rows.into_iter().map(|mut row| Ok(EntityType { id: row.take()?, label: row.take()? })).collect()
+/// In the order of their labels.
+pub fn all() -> Result<Vec<EntityType>> {
+    let entities = config::load::<Entities>()?;
+    let mut types: Vec<_> = (1..)
+        .zip(&entities.entity_types)
+        .map(|(id, label)| EntityType { id, label: label.get_ref().clone() })
+        .collect();
+    types.sort_by_key(|known| known.label.to_lowercase());
+    Ok(types)
 }
 
-pub fn all(db: &Db) -> Result<Vec<EntityType>> {
-    select(db, &Query::by(&Actor::default()), "TRUE")
-}
-
-pub fn labelled(db: &Db, label: &str) -> Result<EntityType> {
-    all(db)?
+pub fn labelled(label: &str) -> Result<EntityType> {
+    all()?
         .into_iter()
         .find(|found| found.label.eq_ignore_ascii_case(label))
         .ok_or_else(|| Error::not_found("entity type", label))
@@ -30,9 +31,8 @@ pub fn labelled(db: &Db, label: &str) -> Result<EntityType> {
 pub fn submittable(db: &Db, actor: &Actor) -> Result<Vec<EntityType>> {
     let query = Query::by(actor);
     let (label, permitted) = (lists::entity_type(&query), query.permits("o", Kind::Collection, Need::Add));
-    select(
-        db,
-        &query,
-        &format!("e.label IN (SELECT {label} FROM objects o WHERE o.kind = 'collection' AND {permitted})"),
-    )
+    let rows = query
+        .run(db, &format!("SELECT DISTINCT {label} FROM objects o WHERE o.kind = 'collection' AND {permitted}"))?;
+    let labels = rows.into_iter().map(|mut row| Ok(row.take()?)).collect::<Result<Vec<String>>>()?;
+    Ok(all()?.into_iter().filter(|known| labels.contains(&known.label)).collect())
 }

@@ -13,6 +13,7 @@ use crate::{Actor, Db, Need, access::present, query::Query};
 pub enum Setting {
     Registration,
     PasswordReset,
+    Dois,
 }
 
 enum Rule {
@@ -33,6 +34,7 @@ enum Rule {
 pub struct Feature {
     pub name: &'static str,
     pub description: &'static str,
+    /// With none, it is a feature of versions, whose items answer for them.
     pub kinds: &'static [Kind],
     rule: Rule,
 }
@@ -68,14 +70,14 @@ pub const FEATURES: &[Feature] = &[
     feature("canCreateBundle", &[Item], ADD, "May add a bundle to the item"),
     feature("canCreateCollections", &[Community], ADD, "May add a collection to the community"),
     feature("canCreateCommunities", &[Site, Community], ADD, "May add a community here"),
-    feature("canCreateVersion", &[Item], Off, "May make a new version of the item"),
+    feature("canCreateVersion", &[Item], ADMIN, "May make a new version of the item"),
     feature("canDelete", &[Community, Collection, Item, Bundle, Bitstream, Person, Group],
         All(&[DELETE, On(Group, &ORDINARY_GROUP, &On(Person, &SOMEONE_ELSE, &LoggedIn))]), "May delete the object"),
-    feature("canDeleteVersion", &[], Off, "May delete the version"),
+    feature("canDeleteVersion", &[], DELETE, "May delete the version"),
     feature("canDownload", &[Bitstream], May(Need::Read), "May fetch the file's bytes"),
     feature("canEditItem", &[Site, Item], On(Site, &MayAny(Item, Need::Write), &WRITE), "May edit this item, or on the site any"),
     feature("canEditMetadata", CONTENT, WRITE, "May change the object's metadata"),
-    feature("canEditVersion", &[], Off, "May change the version's summary"),
+    feature("canEditVersion", &[], ADMIN, "May change the version's summary"),
     feature("canMakeDiscoverable", &[Item], WRITE, "May have the item shown in searches"),
     feature("canMakePrivate", &[Item], WRITE, "May have the item left out of searches"),
     feature("canManageAdminGroup", &[Collection], ADMIN, "May choose the collection's administrators"),
@@ -84,17 +86,17 @@ pub const FEATURES: &[Feature] = &[
     feature("canManageGroups", &[Site], ANY_CONTAINER_ADMIN, "May look after some groups"),
     feature("canManageMappings", &[Collection, Item], All(&[WRITE, On(Item, &MAPPING_TARGET, &ADD)]), "May map items into collections"),
     feature("canManagePolicies", CONTENT, ADMIN, "May change the object's policies"),
-    feature("canManageRelationships", &[Item], Off, "May change the item's relationships"),
+    feature("canManageRelationships", &[Item], WRITE, "May change the item's relationships"),
     feature("canManageSubmitterGroup", &[Collection], ADMIN, "May choose the collection's submitters"),
     feature("canManageTemplateItem", &[Collection], WRITE, "May change the collection's item template"),
-    feature("canManageVersions", &[Item], Off, "May look after the item's versions"),
+    feature("canManageVersions", &[Item], ADMIN, "May look after the item's versions"),
     feature("canManageWorkflowGroup", &[Collection], ADMIN, "May choose the collection's reviewers"),
     feature("canMove", &[Item], All(&[ARCHIVED, May(Need::AdminAbove)]), "May move the item to another collection"),
-    feature("canRegisterDOI", &[Item], Off, "May register a DOI for the item"),
+    feature("canRegisterDOI", &[Item], All(&[Switch(Setting::Dois), ADMIN]), "May register a DOI for the item"),
     feature("canReorderBitstreams", &[Bundle], WRITE, "May change the order of the bundle's files"),
     feature("canRequestACopy", &[Item, Bitstream], Off, "May ask the author for a closed file"),
     feature("canSeeQA", &[Site], Off, "May see quality assurance events"),
-    feature("canSeeVersions", &[Item], Off, "May see the item's other versions"),
+    feature("canSeeVersions", &[Item], May(Need::Read), "May see the item's other versions"),
     feature("canSendFeedback", &[Site], Off, "May send feedback to the site"),
     feature("canSubmit", &[Site, Collection], On(Site, &MayAny(Collection, Need::Add), &ADD), "May deposit here, or on the site anywhere"),
     feature("canSubscribeDso", &[Community, Collection], Off, "May get mail about new items"),
@@ -134,13 +136,25 @@ impl Rule {
     }
 }
 
+pub const VERSION: &str = "versioning.version";
+
+impl Feature {
+    pub fn resource_types(&self) -> Vec<String> {
+        if self.kinds.is_empty() {
+            vec![VERSION.into()]
+        } else {
+            self.kinds.iter().map(|kind| kind.full_name()).collect()
+        }
+    }
+}
+
 pub struct Held {
     pub feature: &'static Feature,
     pub object_id: i64,
     pub object_uuid: String,
 }
 
-/// Which of the features the actor has on each of the objects, in one statement.
+/// Which of the features the actor has on each of the objects, in one statement. Each must suit the kind.
 pub fn held(
     db: &Db,
     actor: &Actor,
@@ -150,7 +164,6 @@ pub fn held(
     settings: &[Setting],
 ) -> Result<Vec<Held>> {
     let query = Query::by(actor);
-    let features: Vec<_> = features.iter().filter(|feature| feature.kinds.contains(&kind)).collect();
     let answers: String = features
         .iter()
         .map(|feature| format!(", coalesce({}, FALSE)", feature.rule.sql(&query, kind, settings)))
@@ -163,7 +176,7 @@ pub fn held(
     let mut found = Vec::new();
     for mut row in query.run(db, &sql)? {
         let (object_id, uuid): (i64, String) = (row.take()?, row.take()?);
-        for feature in &features {
+        for feature in features {
             if row.take()? {
                 found.push(Held { feature, object_id, object_uuid: uuid.clone() });
             }

@@ -16,13 +16,15 @@ use crate::{
 };
 
 /// Fields that Carrel itself writes.
-const BUILT_IN: [&str; 9] = [
+const BUILT_IN: [&str; 11] = [
     "dc.title",
     "dc.source",
+    "dc.description",
     "dc.identifier.uri",
     "dc.date.accessioned",
     "dc.description.provenance",
     "dspace.entity.type",
+    "dspace.process.filetype",
     "dcterms.accessRights",
     "dc.rights",
     "dc.rights.uri",

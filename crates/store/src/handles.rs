@@ -1,6 +1,6 @@
 //! Handles: the persistent identifiers of communities, collections and items.
 
-use model::{Kind, Metadata, Result};
+use model::{Kind, Metadata, Result, metadata::URI};
 use platform::params;
 use uuid::Uuid;
 
@@ -26,8 +26,13 @@ pub(crate) fn mint(
     metadata: &mut Metadata,
 ) -> Result<String> {
     let handle = reserved.map_or_else(|| reserve(tx, settings), Ok)?;
-    metadata.push("dc.identifier.uri", format!("{}{handle}", settings.url));
+    metadata.push(URI, format!("{}{handle}", settings.url));
     Ok(handle)
+}
+
+/// Whether the text is a URL of this handle, under today's `handle_url` or an earlier one.
+pub(crate) fn is_url_of(text: &str, handle: Option<&str>) -> bool {
+    handle.and_then(|handle| text.strip_suffix(handle)).is_some_and(|base| base.ends_with('/'))
 }
 
 pub fn resolve(db: &Db, handle: &str) -> Result<Option<(Kind, Uuid)>> {

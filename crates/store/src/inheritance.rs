@@ -33,7 +33,7 @@ pub(crate) fn for_new_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
 }
 
 /// Gives a submission the policies that it has in the archive. What was chosen for an object stands. Otherwise
-/// a file follows what was chosen for its item, and all else the collection's defaults.
+/// a copy in a new version follows its original, a file what was chosen for its item, and all else the collection's defaults.
 pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     let id = params![item];
     tx.execute(&format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type <> 'TYPE_CUSTOM'"), id)?;
@@ -41,6 +41,7 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         .column(&format!("SELECT object_id FROM policies WHERE object_id IN {WHOLE_ITEM} AND action = 'READ'"), id)?
         .into_iter()
         .collect();
+    let copies = follow_originals(tx, item)?;
     tx.execute(
         &format!(
             "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
@@ -53,7 +54,7 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         &format!("DELETE FROM access_conditions WHERE object_id IN {WHOLE_ITEM} RETURNING object_id"),
         id,
     )?);
-    if !chosen.contains(&item) {
+    if !chosen.contains(&item) && !copies.contains(&item) {
         grant(tx, item, Action::Read, access(tx, Some(collection), Action::DefaultItemRead)?)?;
     }
     let for_item = access(tx, Some(item), Action::Read)?;
@@ -61,15 +62,41 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         true => for_item.clone(),
         false => policy::narrow(&access(tx, Some(collection), Action::DefaultBitstreamRead)?, &for_item, ANONYMOUS),
     };
-    let mut unchosen = parts(tx, item)?.into_iter().filter(|(part, _)| !chosen.contains(part));
-    unchosen.try_for_each(|(part, is_bundle)| {
-        grant(tx, part, Action::Read, if is_bundle { &for_item } else { &for_files }.clone())
-    })
+    for (part, is_bundle) in parts(tx, item)?.into_iter().filter(|(part, _)| !chosen.contains(part)) {
+        if !copies.contains(&part) {
+            grant(tx, part, Action::Read, if is_bundle { &for_item } else { &for_files }.clone())?;
+        } else if !copies.contains(&item) {
+            replace_readers(tx, part, policy::narrow(&access(tx, Some(part), Action::Read)?, &for_item, ANONYMOUS))?;
+        }
+    }
+    Ok(())
 }
 
-/// An item's bundles and files, each with whether it is a bundle.
+/// Gives the copies in a new version the policies that their originals have now. Returns those that took their readers too.
+fn follow_originals(tx: &Tx, item: i64) -> Result<Vec<i64>> {
+    let (id, copies) = (params![item], format!("version_copies c WHERE c.id IN {WHOLE_ITEM}"));
+    let following = tx.column(&format!("SELECT id FROM {copies} AND keeps_readers = 1"), id)?;
+    for sql in [
+        format!(
+            "DELETE FROM access_conditions WHERE object_id IN (SELECT id FROM {copies} AND keeps_readers = 1 AND original_id IS NOT NULL)"
+        ),
+        format!(
+            "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
+             SELECT c.id, replace(action, 'WITHDRAWN_', ''), principal_id, start_date, end_date, policy_type, name, description \
+             FROM (SELECT * FROM {copies}) c CROSS JOIN policies p ON p.object_id = c.original_id \
+             WHERE c.keeps_readers = 1 OR action NOT IN ('READ', 'WITHDRAWN_READ') ORDER BY p.id"
+        ),
+        format!("DELETE FROM version_copies WHERE id IN {WHOLE_ITEM}"),
+    ] {
+        tx.execute(&sql, id)?;
+    }
+    Ok(following)
+}
+
+/// An item's bundles and files, each with whether it is a bundle. A derived file needs no policies.
 fn parts(tx: &Tx, item: i64) -> Result<Vec<(i64, bool)>> {
-    let sql = format!("SELECT id, kind = 'bundle' FROM objects WHERE id IN {WHOLE_ITEM} AND id <> ?1");
+    let sql =
+        format!("SELECT id, kind = 'bundle' FROM objects WHERE id IN {WHOLE_ITEM} AND id <> ?1 AND source_id IS NULL");
     tx.rows(&sql, params![item])?.into_iter().map(|mut row| Ok((row.take()?, row.take()?))).collect()
 }
 

@@ -8,10 +8,11 @@ use model::{
 use platform::params;
 
 use crate::{
-    Actor, Granted, ItemStatus, Object, Tx,
+    Actor, Granted, Object, Tx,
     handles::{self, HandleSettings},
     inheritance, now, objects,
     placement::WHOLE_ITEM,
+    relationships, versions,
 };
 
 /// Puts a new item straight into the archive, under its collection's default policies.
@@ -28,8 +29,7 @@ pub fn archive(
     }
     note(tx, actor, &mut metadata, "Archived")?;
     let handle = handles::mint(tx, handles, None, &mut metadata)?;
-    let id =
-        insert(tx, actor, collection, metadata, ItemStatus { state: ItemState::Archived, discoverable }, Some(handle))?;
+    let id = insert(tx, actor, collection, metadata, ItemState::Archived, discoverable, Some(handle))?;
     inheritance::for_new_item(tx, id, collection)?;
     objects::by_id(tx, actor, Kind::Item, id)
 }
@@ -40,20 +40,21 @@ pub(crate) fn insert(
     actor: &Actor,
     collection: &Object,
     mut metadata: Metadata,
-    status: ItemStatus,
+    state: ItemState,
+    discoverable: bool,
     handle: Option<String>,
 ) -> Result<i64> {
     if let (Some(entity_type), None) = (collection.home()?.entity_type, metadata.first(ENTITY_TYPE)) {
         metadata.set(ENTITY_TYPE, entity_type);
     }
     let id = objects::insert(tx, Kind::Item, Some(collection), None, &metadata)?;
-    let parent = Some(collection.id).filter(|_| !status.state.is_in_progress());
+    let parent = Some(collection.id).filter(|_| !state.is_in_progress());
     tx.execute(
         "UPDATE objects SET item_id = id, handle = ?2, parent_id = ?3 WHERE id = ?1",
         params![id, handle, parent],
     )?;
     let sql = "INSERT INTO items (id, state, discoverable, submitter_id) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![id, status.state.as_str(), status.discoverable, actor.id()]).map(|()| id)
+    tx.execute(sql, params![id, state.as_str(), discoverable, actor.id()]).map(|()| id)
 }
 
 pub(crate) fn now_in_seconds() -> String {
@@ -63,7 +64,8 @@ pub(crate) fn now_in_seconds() -> String {
 /// Adds what the actor did to the item's provenance.
 pub(crate) fn note(tx: &Tx, actor: &Actor, metadata: &mut Metadata, event: &str) -> Result<()> {
     let email: Option<String> = tx.optional("SELECT email FROM people WHERE id = ?1", params![actor.id()])?;
-    metadata.push(PROVENANCE, format!("{} {}: {event}", now_in_seconds(), email.ok_or_else(|| actor.refusal())?));
+    let who = email.or(actor.is_site_admin().then(|| "Carrel".into())).ok_or_else(|| actor.refusal())?;
+    metadata.push(PROVENANCE, format!("{} {who}: {event}", now_in_seconds()));
     Ok(())
 }
 
@@ -98,4 +100,10 @@ pub fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Granted, withdrawn: bool) ->
     let mut metadata = current.metadata()?;
     note(tx, actor, &mut metadata, verb)?;
     objects::save_metadata(tx, item, &metadata)
+}
+
+/// Takes an item that is about to be deleted out of its relationships and its version history.
+pub(crate) fn unlink(tx: &Tx, item: i64) -> Result<()> {
+    relationships::remove_all(tx, item)?;
+    versions::leave(tx, item)
 }

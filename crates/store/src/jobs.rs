@@ -1,6 +1,6 @@
 //! The table of slow work. A job is leased, and each of its steps may safely run twice.
 
-use model::{Result, named_enum};
+use model::{Error, Result, named_enum};
 use platform::{params, sql::Value};
 use serde::Serialize;
 
@@ -17,40 +17,74 @@ const NOTE_RUNS_EVERY_SECONDS: i64 = 60;
 const SILENCE_SECONDS: i64 = 900;
 
 named_enum! {
-    JobKind { PurgeContainer = "purge_container", RemoveBlob = "remove_blob", SendMail = "send_mail", SendNotice = "send_notice", Reindex = "reindex" }
+    JobKind {
+        PurgeContainer = "purge_container",
+        RemoveBlob = "remove_blob",
+        SendMail = "send_mail",
+        SendNotice = "send_notice",
+        Reindex = "reindex",
+        Refresh = "refresh",
+        RegisterDoi = "register_doi",
+        RunScript = "run_script",
+        Harvest = "harvest",
+        MakeThumbnail = "make_thumbnail",
+        ExtractText = "extract_text",
+    }
 }
 
+named_enum! {
+    /// Each has a component of its own, so a slow source or a bad file holds up no other work.
+    Lane { General = "general", Harvests = "harvests", Media = "media" }
+}
+
+impl JobKind {
+    fn lane(self) -> Lane {
+        match self {
+            Self::Harvest => Lane::Harvests,
+            Self::MakeThumbnail | Self::ExtractText => Lane::Media,
+            _ => Lane::General,
+        }
+    }
+}
+
+/// Holding one is the permission to do its work.
 pub struct Job {
     id: i64,
-    attempts: i64,
+    /// This one and the failures in a row before it.
+    pub attempts: i64,
     pub kind: JobKind,
     /// The id of the row to work on.
     pub subject: i64,
 }
 
-/// Adds a job for each id that `subjects` selects, unless there is one.
+/// Adds a job for each id that `subjects` selects, unless there is one. One that was given up starts again.
 pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: &str, parameters: &[Value]) -> Result<()> {
     let sql = format!(
-        "INSERT INTO jobs (kind, run_after, subject) SELECT '{kind}', '{}', * FROM ({subjects}) chosen \
-         WHERE TRUE ON CONFLICT DO NOTHING",
+        "INSERT INTO jobs (kind, lane, run_after, subject) SELECT '{kind}', '{}', '{}', * FROM ({subjects}) chosen \
+         WHERE TRUE ON CONFLICT DO UPDATE SET attempts = 0, run_after = excluded.run_after WHERE run_after = '{NEVER}'",
+        kind.lane(),
         // Mail goes first, since someone is waiting for it.
         if kind == JobKind::SendMail { "0" } else { "1" }
     );
     tx.execute(&sql, parameters)
 }
 
+pub(crate) fn is_waiting(db: &Db, kind: JobKind) -> Result<bool> {
+    db.any("SELECT 1 FROM jobs WHERE kind = ?1 AND run_after <> ?2 LIMIT 1", params![kind.as_str(), NEVER])
+}
+
 /// The job whose turn it is. The attempt is counted first, so that a job which traps is given up in the end.
-pub fn lease(db: &Db) -> Result<Option<Job>> {
-    const NEXT: &str = "SELECT id FROM jobs WHERE run_after <= ?1 ORDER BY run_after, id LIMIT 1";
-    if !db.any(NEXT, params![now()])? {
+pub fn lease(db: &Db, lane: Lane) -> Result<Option<Job>> {
+    const NEXT: &str = "SELECT id FROM jobs WHERE lane = ?1 AND run_after <= ?2 ORDER BY run_after, id LIMIT 1";
+    if !db.any(NEXT, params![lane.as_str(), now()])? {
         return Ok(None);
     }
     db.write(|tx| {
         let sql = format!(
-            "UPDATE jobs SET attempts = attempts + 1, run_after = CASE WHEN attempts + 1 < {MAX_ATTEMPTS} THEN ?2 ELSE '{NEVER}' END \
+            "UPDATE jobs SET attempts = attempts + 1, run_after = CASE WHEN attempts + 1 < {MAX_ATTEMPTS} THEN ?3 ELSE '{NEVER}' END \
              WHERE id = ({NEXT}) RETURNING id, attempts, kind, subject"
         );
-        let mut rows = tx.rows(&sql, params![now(), in_seconds(LEASE_SECONDS)])?;
+        let mut rows = tx.rows(&sql, params![lane.as_str(), now(), in_seconds(LEASE_SECONDS)])?;
         let Some(row) = rows.first_mut() else { return Ok(None) };
         Ok(Some(Job { id: row.take()?, attempts: row.take()?, kind: variant(row, JobKind::from_name)?, subject: row.take()? }))
     })
@@ -60,11 +94,20 @@ pub fn lease(db: &Db) -> Result<Option<Job>> {
 pub fn advance(tx: &Tx, job: &Job, is_finished: bool) -> Result<()> {
     match is_finished {
         true => tx.execute("DELETE FROM jobs WHERE id = ?1", params![job.id]),
-        false => tx.execute(
-            "UPDATE jobs SET attempts = 0, last_error = NULL, run_after = ?2 WHERE id = ?1",
-            params![job.id, now()],
-        ),
+        false => pause(tx, job, 0),
     }
+}
+
+/// Ends a step that worked, and has the next one wait.
+pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
+    let sql = "UPDATE jobs SET attempts = 0, last_error = NULL, run_after = ?2 WHERE id = ?1";
+    tx.execute(sql, params![job.id, in_seconds(seconds)])
+}
+
+/// Notes a cause. With `is_final` the job is given up, else it comes again when its lease ends.
+pub fn blame(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
+    let sql = "UPDATE jobs SET last_error = ?2, run_after = coalesce(?3, run_after) WHERE id = ?1";
+    tx.execute(sql, params![job.id, cause, is_final.then_some(NEVER)])
 }
 
 pub fn fail(tx: &Tx, job: &Job, cause: &str) -> Result<()> {
@@ -78,21 +121,33 @@ pub fn retry(tx: &Tx, _: SiteAdmin) -> Result<()> {
     tx.execute("UPDATE jobs SET attempts = 0, run_after = ?1 WHERE attempts > 0", params![now()])
 }
 
-pub fn note_run(db: &Db) -> Result<()> {
-    match facts::get(db, LAST_RUN)? > Some(in_seconds(-NOTE_RUNS_EVERY_SECONDS)) {
+fn last_run(lane: Lane) -> String {
+    if lane == Lane::General { LAST_RUN.into() } else { format!("{LAST_RUN}_{lane}") }
+}
+
+pub fn note_run(db: &Db, lane: Lane) -> Result<()> {
+    match facts::get(db, &last_run(lane))? > Some(in_seconds(-NOTE_RUNS_EVERY_SECONDS)) {
         true => Ok(()),
-        false => db.write(|tx| facts::set(tx, LAST_RUN, &now())),
+        false => db.write(|tx| facts::set(tx, &last_run(lane), &now())),
     }
 }
 
-/// What is wrong with the running of jobs, if anything is.
+/// What is wrong with the running of jobs, if anything is. A file that cannot be read is no fault of the server.
 pub fn trouble(db: &Db) -> Result<Option<&'static str>> {
-    if facts::get(db, LAST_RUN)? < Some(in_seconds(-SILENCE_SECONDS)) {
+    let is_silent = |lane| Ok::<_, Error>(facts::get(db, &last_run(lane))? < Some(in_seconds(-SILENCE_SECONDS)));
+    if is_silent(Lane::General)? {
         return Ok(Some("Nothing is running the jobs. Start `carrel worker`."));
     }
-    let given_up =
-        db.any("SELECT 1 FROM jobs WHERE run_after = ?1 AND last_error IS NOT NULL LIMIT 1", params![NEVER])?;
-    Ok(given_up.then_some("Some jobs were given up. See /server/api/system/jobs."))
+    for lane in [Lane::Harvests, Lane::Media] {
+        let sql = "SELECT 1 FROM jobs WHERE lane = ?1 AND run_after <= ?2 LIMIT 1";
+        if is_silent(lane)? && db.any(sql, params![lane.as_str(), now()])? {
+            return Ok(Some(
+                "Nothing is running the harvests or making thumbnails. Start this release's `carrel worker`.",
+            ));
+        }
+    }
+    let sql = "SELECT 1 FROM jobs WHERE lane IN ('general', 'harvests') AND run_after = ?1 AND last_error IS NOT NULL LIMIT 1";
+    Ok(db.any(sql, params![NEVER])?.then_some("Some jobs were given up. See /server/api/system/jobs."))
 }
 
 #[derive(Serialize)]

@@ -2,25 +2,46 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Result, search::words::words};
+use model::{Kind, Metadata, Result, policy::Access, search::words::words};
 use platform::params;
 
-use crate::{Actor, Db, Need, Tx, query::Query, search::index};
+use crate::{
+    ANONYMOUS, Actor, Db, Need, Tx, dois, facts,
+    jobs::{self, JobKind},
+    oai,
+    query::Query,
+    relationships::virtuals,
+    search::index,
+    today,
+};
+
+const DATES_SEEN: &str = "policy_dates_seen_to";
+
+/// An object as the transaction leaves it.
+pub(crate) struct Listed {
+    pub id: i64,
+    pub class: String,
+    /// The ids of its containers, as JSON.
+    pub places: String,
+    pub metadata: Metadata,
+    /// In the archive, and everyone may read it today.
+    pub is_open: bool,
+    /// And that is not set to end.
+    pub stays_open: bool,
+}
 
 /// Rebuilds the listings of these objects, or of the items that they are parts of.
 pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
-    if changed.is_empty() {
-        return Ok(());
-    }
     let rows = tx.rows(
         "SELECT o.id, CASE WHEN i.id IS NULL THEN o.kind WHEN i.state <> 'archived' THEN i.state \
-         WHEN i.discoverable = 1 THEN 'listed' ELSE 'unlisted' END, \
+         WHEN i.is_superseded = 1 THEN 'superseded' WHEN i.discoverable = 1 THEN 'listed' ELSE 'unlisted' END, \
          (SELECT json_group_array(place) FROM (SELECT o.container_id AS place WHERE o.container_id IS NOT NULL UNION ALL \
          SELECT * FROM (SELECT collection_id FROM mappings WHERE item_id = o.id ORDER BY 1))), \
          (SELECT coalesce(string_agg(terms, ';'), '') FROM (SELECT DISTINCT action || ',' || principal_id || ',' \
          || coalesce(start_date, '') || ',' || coalesce(end_date, '') AS terms \
          FROM policies WHERE object_id = o.id AND action IN ('READ', 'ADMIN') ORDER BY 1) sorted), \
-         o.metadata FROM objects o LEFT JOIN items i ON i.id = o.id \
+         o.metadata, i.id IS NOT NULL, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
+         EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) FROM objects o LEFT JOIN items i ON i.id = o.id \
          WHERE o.id IN (SELECT coalesce(x.item_id, x.id) FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) \
          AND +o.kind IN ('community', 'collection', 'item')",
         params![serde_json::to_string(changed)?],
@@ -30,9 +51,59 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
             (row.take()?, row.take()?, row.take()?, row.take()?);
         let sql = "INSERT INTO listings (id, cohort_id) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET cohort_id = ?2 RETURNING digest";
         let digest: String = tx.value(sql, params![id, cohort(tx, &class, &places, &policies)?])?;
-        index::update(tx, id, &row.take::<String>()?, &digest)?;
+        let open = open_periods(&class, &policies);
+        let (is_open, stays_open) = (!open.is_empty(), open.iter().any(|access| access.end.is_none()));
+        let metadata = serde_json::from_str(&row.take::<String>()?)?;
+        let listed = Listed { id, class, places, metadata, is_open, stays_open };
+        let (is_item, is_related, has_doi): (bool, bool, bool) = (row.take()?, row.take()?, row.take()?);
+        if is_item {
+            oai::update(tx, &listed)?;
+        }
+        if has_doi {
+            dois::update(tx, &listed)?;
+        }
+        let indexed = match is_related {
+            true => {
+                virtuals::lend_anew(tx, &listed).and_then(|()| virtuals::for_index(tx, id))?.mixed_into(listed.metadata)
+            }
+            false => listed.metadata,
+        };
+        index::update(tx, id, indexed, &digest)?;
     }
     Ok(())
+}
+
+/// The policies that let everyone read an archived item today.
+fn open_periods(class: &str, policies: &str) -> Vec<Access> {
+    let (for_everyone, today) = (format!("READ,{ANONYMOUS},"), today());
+    let day = |text: &str| Some(text.to_owned()).filter(|day| !day.is_empty());
+    let periods = policies.split(';').filter_map(|terms| terms.strip_prefix(&for_everyone)?.split_once(','));
+    periods
+        .map(|(start, end)| Access { principal: ANONYMOUS, start: day(start), end: day(end) })
+        .filter(|access| matches!(class, "listed" | "unlisted" | "superseded") && access.holds_on(&today))
+        .collect()
+}
+
+/// Once a day, adds a job for each object whose policy for everyone has begun or ended.
+/// Reads never wait for these. They tell harvesters, DataCite and the index of what has opened or closed.
+pub fn schedule_refreshes(db: &Db) -> Result<()> {
+    let (seen, today) = (facts::get(db, DATES_SEEN)?, today());
+    if seen.as_ref() == Some(&today) {
+        return Ok(());
+    }
+    let passed = format!(
+        "SELECT object_id FROM policies WHERE start_date > ?1 AND start_date <= ?2 AND +principal_id = {ANONYMOUS} \
+         UNION SELECT object_id FROM policies WHERE end_date >= ?1 AND end_date < ?2 AND +principal_id = {ANONYMOUS}"
+    );
+    db.write(|tx| {
+        jobs::add_each(tx, JobKind::Refresh, &passed, params![seen.unwrap_or_default(), today])?;
+        facts::set(tx, DATES_SEEN, &today)
+    })
+}
+
+pub fn finish_refresh(tx: &Tx, job: &jobs::Job) -> Result<()> {
+    tx.changed(job.subject);
+    jobs::advance(tx, job, true)
 }
 
 fn cohort(tx: &Tx, class: &str, places: &str, policies: &str) -> Result<i64> {

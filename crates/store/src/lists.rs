@@ -67,7 +67,7 @@ fn condition(query: &Query, kind: Kind, filter: &Filter) -> String {
             )
         }
         Filter::TopLevel => "o.parent_id IS NULL".into(),
-        Filter::Archived => "d.state = 'archived'".into(),
+        Filter::Archived => "d.state = 'archived' AND d.is_superseded = 0".into(),
         Filter::Email(email) => format!("d.email = {}", query.bind(email.trim().to_lowercase())),
         Filter::Matching(words) => {
             let pattern = |text: &str| query.bind(format!("%{}%", like_literal(text)));

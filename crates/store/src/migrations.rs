@@ -12,6 +12,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0003_listings.sql"),
     include_str!("../../../migrations/0004_submissions.sql"),
     include_str!("../../../migrations/0005_search.sql"),
+    include_str!("../../../migrations/0006_links.sql"),
 ];
 
 pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {

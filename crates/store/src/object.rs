@@ -43,6 +43,10 @@ pub enum Details {
 pub struct ItemStatus {
     pub state: ItemState,
     pub discoverable: bool,
+    /// A later version is in the archive.
+    pub is_superseded: bool,
+    pub is_related: bool,
+    pub is_versioned: bool,
 }
 
 #[derive(Clone)]
@@ -53,6 +57,8 @@ pub struct File {
     pub format_id: i64,
     pub sequence_id: Option<i64>,
     pub bundle_name: Option<String>,
+    /// A job made it from another file, whose readers it has.
+    pub is_derived: bool,
 }
 
 #[derive(Clone)]
@@ -100,10 +106,13 @@ pub(crate) fn columns(query: &Query, kind: Kind) -> String {
         _ => query.actor.is_site_admin().to_string(),
     };
     let details = match kind {
-        Kind::Item => ", d.state, d.discoverable",
+        Kind::Item => {
+            ", d.state, d.discoverable, d.is_superseded, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
+             EXISTS (SELECT 1 FROM versions WHERE item_id = o.id)"
+        }
         Kind::Bitstream => {
             ", d.blob_id, b.size, b.md5, d.format_id, d.sequence_id, \
-             (SELECT name FROM objects WHERE id = o.parent_id AND kind = 'bundle')"
+             (SELECT name FROM objects WHERE id = o.parent_id AND kind = 'bundle'), o.source_id IS NOT NULL"
         }
         Kind::Person => ", d.email, d.netid, d.can_log_in, d.require_certificate, d.self_registered, d.last_active",
         Kind::Group => ", d.permanent, (SELECT kind FROM objects WHERE id = o.parent_id)",
@@ -140,11 +149,23 @@ impl Object {
     }
 
     /// `None` for anything but an item.
-    pub fn state(&self) -> Option<ItemState> {
+    pub fn status(&self) -> Option<&ItemStatus> {
         match &self.details {
-            Details::Item(status) => Some(status.state),
+            Details::Item(status) => Some(status),
             _ => None,
         }
+    }
+
+    pub fn state(&self) -> Option<ItemState> {
+        self.status().map(|status| status.state)
+    }
+
+    pub fn is_related(&self) -> bool {
+        self.status().is_some_and(|status| status.is_related)
+    }
+
+    pub fn is_derived(&self) -> bool {
+        matches!(&self.details, Details::Bitstream(file) if file.is_derived)
     }
 
     pub fn is_withdrawn(&self) -> bool {
@@ -179,9 +200,13 @@ impl Object {
 impl Details {
     fn read(kind: Kind, row: &mut Row) -> Result<Self> {
         Ok(match kind {
-            Kind::Item => {
-                Self::Item(ItemStatus { state: variant(row, ItemState::from_name)?, discoverable: row.take()? })
-            }
+            Kind::Item => Self::Item(ItemStatus {
+                state: variant(row, ItemState::from_name)?,
+                discoverable: row.take()?,
+                is_superseded: row.take()?,
+                is_related: row.take()?,
+                is_versioned: row.take()?,
+            }),
             Kind::Bitstream => Self::Bitstream(File {
                 blob_id: row.take()?,
                 size: row.take()?,
@@ -189,6 +214,7 @@ impl Details {
                 format_id: row.take()?,
                 sequence_id: row.take()?,
                 bundle_name: row.take()?,
+                is_derived: row.take()?,
             }),
             Kind::Person => Self::Person(Account {
                 email: row.take()?,

@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Db, Granted, Need, Object, Tx,
     access::present,
-    bundles, containers, fields, groups, now, object,
+    bundles, containers, derived, fields, groups, items, now, object,
     query::{Query, variant},
 };
 
@@ -150,8 +150,9 @@ pub fn delete(tx: &Tx, object: Granted) -> Result<()> {
                 "The item is a draft or in review. Delete its workspace or workflow item.",
             ));
         }
+        Kind::Item => items::unlink(tx, object.id)?,
         Kind::Group => groups::require_ordinary(&object, "deleted")?,
-        Kind::Bitstream => bundles::close_gap(tx, &object)?,
+        Kind::Bitstream => derived::discard(tx, object.id).and_then(|()| bundles::close_gap(tx, &object))?,
         Kind::Community | Kind::Collection => {
             return containers::delete(tx, &object).and_then(|()| groups::require_an_administrator(tx));
         }

@@ -118,6 +118,9 @@ pub fn page(db: &Db, actor: &Actor, filter: &Filter, page: &PageRequest) -> Resu
 }
 
 pub fn create(tx: &Tx, object: &Granted, principal: i64, terms: &Terms) -> Result<Policy> {
+    if object.is_derived() {
+        return Err(Error::unprocessable("This thumbnail has the readers of its file. Give the policy to that file."));
+    }
     let id = insert(tx, object.id, principal, terms)?;
     objects::touch_ids(tx, object.id, None)?;
     stored(tx, id)

@@ -48,26 +48,27 @@ pub(crate) const MAIN_FILE: &str = "SELECT coalesce(d.primary_bitstream_id, \
     FROM objects x INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = x.id \
     WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'ORIGINAL'";
 
-/// The one named after the primary file where there is such a file, else the first.
+/// The primary file's where there is such a file, else the first. One that was uploaded goes before one that was made.
 pub const THUMBNAIL_OF_ITEM: ToOne = to(
     Kind::Bitstream,
     "SELECT t.id FROM objects x INDEXED BY objects_by_parent \
      CROSS JOIN objects t ON t.parent_id = x.id AND t.kind = 'bitstream' \
-     WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'THUMBNAIL' AND coalesce(t.name = \
-         (SELECT f.name || '.jpg' FROM objects y INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = y.id \
+     WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'THUMBNAIL' AND coalesce( \
+         (SELECT coalesce(t.source_id = f.id, t.name = f.name || '.jpg') FROM objects y INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = y.id \
           CROSS JOIN objects f ON f.id = d.primary_bitstream_id \
           WHERE y.parent_id = s.value AND y.kind = 'bundle' AND y.name = 'ORIGINAL'), TRUE) \
-     ORDER BY t.position LIMIT 1",
+     ORDER BY t.source_id IS NOT NULL, coalesce((SELECT position FROM objects WHERE id = t.source_id), t.position) LIMIT 1",
 );
 
-/// The one whose name is the file's with one more extension.
+/// The uploaded one whose name is the file's with one more extension, else the one that was made from it.
 pub const THUMBNAIL_OF_FILE: ToOne = to(
     Kind::Bitstream,
     "SELECT t.id FROM objects f CROSS JOIN objects x INDEXED BY objects_by_parent ON x.parent_id = f.item_id \
      CROSS JOIN objects t ON t.parent_id = x.id AND t.kind = 'bitstream' \
      WHERE f.id = s.value AND x.kind = 'bundle' AND x.name = 'THUMBNAIL' \
-     AND substr(t.name, 1, length(f.name) + 1) = f.name || '.' AND substr(t.name, length(f.name) + 2) NOT LIKE '%.%' \
-     ORDER BY t.position LIMIT 1",
+     AND coalesce(t.source_id = f.id, substr(t.name, 1, length(f.name) + 1) = f.name || '.' \
+         AND substr(t.name, length(f.name) + 2) NOT LIKE '%.%') \
+     ORDER BY t.source_id IS NOT NULL, t.position LIMIT 1",
 );
 
 pub enum Target {
@@ -145,11 +146,12 @@ pub const SUBGROUPS: ToMany = members(
 pub const GROUPS_OF_PERSON: ToMany =
     through(Kind::Group, "members m CROSS JOIN objects o ON o.id = m.group_id WHERE m.member_id = s.value");
 
-/// Whoever reads a bundle and its item sees every file's record, and positions have no gaps.
+/// Whoever reads a bundle and its item sees every file's record, and positions have no gaps. Neither holds of thumbnails.
 fn files_of_open_bundle(query: &Query) -> String {
     format!(
         "SELECT (SELECT max(position) + 1 FROM objects WHERE parent_id = o.id AND kind = 'bitstream') \
-         FROM objects o WHERE o.id = s.value AND ({} OR ({} AND {}))",
+         FROM objects o WHERE o.id = s.value AND ({} OR ({} AND {})) \
+         AND NOT EXISTS (SELECT 1 FROM objects INDEXED BY derived_files_by_bundle WHERE parent_id = o.id AND source_id IS NOT NULL)",
         query.permits("o", Kind::Bundle, Need::Admin),
         query.has_policy("o.id", Action::Read),
         query.has_policy("o.item_id", Action::Read),

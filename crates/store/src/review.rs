@@ -12,12 +12,13 @@ use model::{
 use platform::params;
 
 use crate::{
-    Actor, Db, Granted, Need, SiteAdmin, Tx, config,
+    Actor, Db, Granted, Need, SiteAdmin, Tx, config, dois,
     handles::{self, HandleSettings},
     inheritance, items,
     notices::{self, Event},
-    objects, placement, roles, submission_files,
+    objects, placement, relationships, roles, submission_files,
     submissions::{self, Editable, Filter, Submission, Task},
+    versions,
 };
 
 /// A task, with the submission that waits at it.
@@ -46,7 +47,9 @@ pub fn load(db: &Db, actor: &Actor, id: i64, is_claimed: bool) -> Result<Assignm
 
 pub fn deposit(tx: &Tx, actor: &Actor, draft: &Editable, handles: &HandleSettings) -> Result<()> {
     // The right may have been taken away since the draft was begun.
-    objects::require(tx, actor, &submissions::collection_of(tx, actor, draft)?, Need::Add)?;
+    if !versions::may_continue(tx, actor, draft)? {
+        objects::require(tx, actor, &submissions::collection_of(tx, actor, draft)?, Need::Add)?;
+    }
     let mut metadata = complete_metadata(tx, actor, draft)?;
     items::note(tx, actor, &mut metadata, "Deposited")?;
     advance(tx, actor, draft, metadata, handles)
@@ -94,7 +97,8 @@ pub fn abort(tx: &Tx, actor: &Actor, _: SiteAdmin, submission: &Submission) -> R
 fn complete_metadata(tx: &Tx, actor: &Actor, submission: &Submission) -> Result<Metadata> {
     let (forms, mut metadata) = (config::load::<Submissions>()?, submission.item.metadata()?);
     let files = submission_files::of_each(tx, actor, &[submission.item.id])?.into_values().next().unwrap_or_default();
-    let problems = submission::problems(&forms, &submission.collection, &metadata, &files.attachments());
+    let shown = relationships::virtuals::of(tx, actor, &submission.item)?.mixed_into(metadata.clone());
+    let problems = submission::problems(&forms, &submission.collection, &shown, &files.attachments());
     if !problems.is_empty() {
         let named: Vec<_> =
             problems.iter().map(|Problem { message, paths }| format!("{message} at {}", paths.join(", "))).collect();
@@ -188,5 +192,7 @@ fn archive(
     placement::set_owner(tx, item, collection)?;
     enter(tx, submission, ItemState::Archived, None, &metadata)?;
     inheritance::for_archived_submission(tx, item, collection)?;
+    versions::supersede_others(tx, item)?;
+    dois::mint_if_wanted(tx, &submission.item)?;
     notices::to_submitter(tx, submission, Event::Archived { link: format!("{}{handle}", handles.url) })
 }

@@ -74,21 +74,9 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[i64]) -> Result<BTreeMap<i64, Fi
     Ok(found)
 }
 
-fn find_bundle(tx: &Tx, actor: &Actor, submission: &Editable, name: &str) -> Result<Option<Granted>> {
-    let sql = "SELECT id FROM objects WHERE parent_id = ?1 AND kind = 'bundle' AND name = ?2";
-    tx.optional(sql, params![submission.item.id, name])?
-        .map(|id| objects::by_id(tx, actor, Kind::Bundle, id).map(Granted))
-        .transpose()
-}
-
-fn bundle(tx: &Tx, actor: &Actor, submission: &Editable, name: &str) -> Result<Granted> {
-    let new = || bundles::create(tx, actor, &submission.item, name, Metadata::default()).map(Granted);
-    find_bundle(tx, actor, submission, name)?.map_or_else(new, Ok)
-}
-
 /// The bundle of the depositor's files, made if there is none yet.
 pub fn uploads(tx: &Tx, actor: &Actor, submission: &Editable) -> Result<Granted> {
-    bundle(tx, actor, submission, UPLOADS)
+    bundles::named_or_new(tx, actor, &submission.item, UPLOADS)
 }
 
 pub fn upload_at(tx: &Tx, actor: &Actor, uploads: &Granted, place: u64) -> Result<Granted> {
@@ -100,7 +88,7 @@ pub fn upload_at(tx: &Tx, actor: &Actor, uploads: &Granted, place: u64) -> Resul
 }
 
 pub fn clear(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot) -> Result<()> {
-    find_bundle(tx, actor, submission, slot.names()[0])?.map_or(Ok(()), |bundle| objects::delete(tx, bundle))
+    bundles::named(tx, actor, &submission.item, slot.names()[0])?.map_or(Ok(()), |bundle| objects::delete(tx, bundle))
 }
 
 pub fn fill(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot, written: &Written) -> Result<()> {
@@ -111,7 +99,7 @@ pub fn fill(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot, written: 
     bitstreams::create(
         tx,
         actor,
-        &bundle(tx, actor, submission, bundle_name)?,
+        &bundles::named_or_new(tx, actor, &submission.item, bundle_name)?,
         written,
         formats::named(tx, format)?,
         &metadata,

@@ -17,7 +17,7 @@ use model::{
 use platform::{params, sql::Row};
 
 use crate::{
-    Actor, Db, Granted, ItemStatus, Object, SiteAdmin, Tx,
+    Actor, Db, Granted, Need, Object, SiteAdmin, Tx,
     access::present,
     config,
     handles::{self, HandleSettings},
@@ -189,6 +189,16 @@ pub fn claim(tx: &Tx, actor: &Actor, stage: ItemState, id: i64) -> Result<Editab
     Ok(Editable { item: Granted(submission.item.clone()), submission })
 }
 
+/// The item, if the actor may change it: by a policy, or as a submission that they may edit.
+pub fn editable_item(tx: &Tx, actor: &Actor, item: i64) -> Result<Option<Granted>> {
+    let has_policy = !objects::permitted_among(tx, actor, Kind::Item, &[item], Need::Write)?.is_empty();
+    let is_editor = |(is_visible, found): (bool, Submission)| is_visible && require_editable(actor, &found).is_ok();
+    match has_policy || select(tx, actor, &[Filter::Item(item)], is_visible)?.is_some_and(is_editor) {
+        true => Ok(Some(Granted(objects::by_id(tx, actor, Kind::Item, item)?))),
+        false => Ok(None),
+    }
+}
+
 /// A new draft has the collection's template, except in fields that `metadata` has.
 pub fn create(
     tx: &Tx,
@@ -197,15 +207,24 @@ pub fn create(
     mut metadata: Metadata,
     handles: &HandleSettings,
 ) -> Result<Editable> {
-    let submitter = actor.require_login()?;
     let sql = "SELECT metadata FROM objects WHERE parent_id = ?1 AND kind = 'itemtemplate'";
     if let Some(template) = tx.optional::<String>(sql, params![collection.id])? {
         let mut template: Metadata = serde_json::from_str(&template)?;
         template.retain(|field| metadata.first(field).is_none());
         metadata.append(template);
     }
-    let status = ItemStatus { state: ItemState::Draft, discoverable: true };
-    let item = items::insert(tx, actor, collection, metadata, status, early_handle(tx, collection, handles)?)?;
+    begin(tx, actor, collection, metadata, early_handle(tx, collection, handles)?)
+}
+
+pub(crate) fn begin(
+    tx: &Tx,
+    actor: &Actor,
+    collection: &Object,
+    metadata: Metadata,
+    handle: Option<String>,
+) -> Result<Editable> {
+    let submitter = actor.require_login()?;
+    let item = items::insert(tx, actor, collection, metadata, ItemState::Draft, true, handle)?;
     policies::insert(
         tx,
         item,
@@ -258,6 +277,7 @@ pub fn licence_text(db: &Db, actor: &Actor, submission: &Submission) -> Result<S
 }
 
 pub fn discard(tx: &Tx, draft: Editable) -> Result<()> {
+    items::unlink(tx, draft.item.id)?;
     tx.execute("DELETE FROM objects WHERE id = ?1", params![draft.item.id])
 }
 

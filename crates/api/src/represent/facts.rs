@@ -1,7 +1,6 @@
-//! Small resources that are worked out from an object: its access status, its identifiers, its licence.
+//! Small resources that are worked out from an object: its access status, its licence.
 
 use model::{Kind, Result};
-use serde_json::json;
 use store::{
     Object,
     access_status::{self, AccessStatus},
@@ -11,10 +10,9 @@ use store::{
 use crate::{
     Context,
     hal::{Linked, Resource, Wanted},
-    settings,
 };
 
-fn below(cx: &Context, object: &Object, name: &str) -> Resource {
+pub(super) fn below(cx: &Context, object: &Object, name: &str) -> Resource {
     Resource::of_type(name, format!("{}/{name}", cx.url_of(object)))
 }
 
@@ -33,26 +31,6 @@ pub(super) fn access_status(cx: &Context, objects: &[Object], _: &Wanted) -> Res
         Linked::One(below(cx, object, "accessStatus").field("status", status).field("embargoDate", date).into_json())
     };
     Ok(objects.iter().zip(access_status::of_each(&cx.db, &cx.actor, objects)?).map(linked).collect())
-}
-
-pub(super) fn handle_identifier(base: &str, handle: &str) -> serde_json::Value {
-    let url = format!("{base}{handle}");
-    json!({"id": null, "value": url, "identifierType": "handle", "identifierStatus": null, "type": "identifier"})
-}
-
-pub(super) fn identifiers(cx: &Context, items: &[Object], _: &Wanted) -> Result<Vec<Linked>> {
-    let base = settings::handle_url(cx)?;
-    let handle = |handle: &str| handle_identifier(&base, handle);
-    let linked = |item: &Object| match item.readable {
-        true => Linked::One(
-            below(cx, item, "identifiers")
-                .field("id", ())
-                .field("identifiers", Vec::from_iter(item.handle.as_deref().map(handle)))
-                .into_json(),
-        ),
-        false => Linked::Forbidden,
-    };
-    Ok(items.iter().map(linked).collect())
 }
 
 pub(super) fn licence(cx: &Context, collections: &[Object], _: &Wanted) -> Result<Vec<Linked>> {

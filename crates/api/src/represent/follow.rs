@@ -1,5 +1,7 @@
 //! Follows a link for a batch of sources, and renders its targets.
 
+use std::collections::BTreeMap;
+
 use model::{Kind, Result, paging::Page};
 use store::{
     Object,
@@ -8,7 +10,7 @@ use store::{
 
 use crate::{
     Context,
-    hal::{self, Linked, Wanted},
+    hal::{self, Linked, Represent, Wanted},
 };
 
 /// Runs `follow` on the ids of the sources that the actor may look behind. The others are forbidden.
@@ -53,15 +55,26 @@ pub fn targets(cx: &Context, ids: &[i64], wanted: &Wanted, relation: &ToOne) -> 
 pub(super) fn many(cx: &Context, sources: &[Object], wanted: &Wanted, relation: &ToMany) -> Result<Vec<Linked>> {
     behind(sources, |ids| {
         let pages = relations::page_each(&cx.db, &cx.actor, relation, ids, wanted.page, hal::MAX_RESOURCES)?;
-        let pages: Vec<_> = ids.iter().filter_map(|id| pages.get(id)).collect();
-        hal::require_room(pages.iter().map(|page| page.entries.len() as u64).sum())?;
-        let all: Vec<_> = pages.iter().flat_map(|page| page.entries.iter().cloned()).collect();
-        let mut rendered = hal::render(cx, &all, wanted.embeds)?.into_iter();
-        let linked = |page: &Page<Object>| {
-            Linked::Many(Page { entries: rendered.by_ref().take(page.entries.len()).collect(), total: page.total })
-        };
-        Ok(pages.into_iter().map(linked).collect())
+        all_pages(cx, ids, &pages, wanted)
     })
+}
+
+/// Renders the page of each source as one batch. A source that has none has an empty one.
+pub(super) fn all_pages<T: Represent + Clone>(
+    cx: &Context,
+    ids: &[i64],
+    pages: &BTreeMap<i64, Page<T>>,
+    wanted: &Wanted,
+) -> Result<Vec<Linked>> {
+    let empty = Page::default();
+    let pages: Vec<_> = ids.iter().map(|id| pages.get(id).unwrap_or(&empty)).collect();
+    hal::require_room(pages.iter().map(|page| page.entries.len() as u64).sum())?;
+    let all: Vec<_> = pages.iter().flat_map(|page| page.entries.iter().cloned()).collect();
+    let mut rendered = hal::render(cx, &all, wanted.embeds)?.into_iter();
+    let linked = |page: &Page<T>| {
+        Linked::Many(Page { entries: rendered.by_ref().take(page.entries.len()).collect(), total: page.total })
+    };
+    Ok(pages.into_iter().map(linked).collect())
 }
 
 /// Objects of any kinds, by id, in one statement for each kind.

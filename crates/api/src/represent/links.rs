@@ -3,7 +3,6 @@
 use model::{
     Kind::{self, Bitstream, Bundle, Collection, Community, Group, Item, Person, Site, Template},
     Result,
-    paging::Page,
     role::Role,
 };
 use store::{Details, Need, Object, formats, objects, relations::*, roles};
@@ -11,6 +10,7 @@ use store::{Details, Need, Object, formats, objects, relations::*, roles};
 use super::{
     facts,
     follow::{self, behind, many, one, one_or_nothing, targets},
+    identifiers, relationships, versions,
 };
 use crate::{
     Context,
@@ -46,15 +46,17 @@ pub(super) fn of(kind: Kind) -> &'static [Link<Object>] {
         Item => &[
             Link { name: "accessStatus", follow: facts::access_status },
             link!("bundles", many, BUNDLES),
-            Link { name: "identifiers", follow: facts::identifiers },
+            Link { name: "identifiers", follow: identifiers::linked },
             link!("mappedCollections", many, MAPPED_COLLECTIONS),
             link!("owningCollection", one, parent(Collection)),
-            // Carrel has neither relationships nor versions, and DSpace's UI shows no item without these links.
-            Link { name: "relationships", follow: |_, items, _| each(items, || Linked::Many(Page::default())) },
-            Link { name: "version", follow: |_, items, _| each(items, || Linked::Nothing) },
+            Link { name: "relationships", follow: relationships::of_items },
+            Link { name: "version", follow: versions::of_items },
             // A template is a kind of its own here, so this leads somewhere only from a template.
-            Link { name: "templateItemOf", follow: |_, items, _| each(items, || Linked::Nothing) },
-            link!("thumbnail", one, THUMBNAIL_OF_ITEM),
+            Link {
+                name: "templateItemOf",
+                follow: |_, items, _| behind(items, |ids| Ok(ids.iter().map(|_| Linked::Nothing).collect())),
+            },
+            link!("thumbnail", one_or_nothing, THUMBNAIL_OF_ITEM),
             link!("submitter", one_or_nothing, SUBMITTER),
         ],
         Template => &[link!("templateItemOf", one, parent(Collection))],
@@ -67,7 +69,7 @@ pub(super) fn of(kind: Kind) -> &'static [Link<Object>] {
             Link { name: "accessStatus", follow: facts::access_status },
             link!("bundle", one, parent(Bundle)),
             Link { name: "format", follow: format },
-            link!("thumbnail", one, THUMBNAIL_OF_FILE),
+            link!("thumbnail", one_or_nothing, THUMBNAIL_OF_FILE),
         ],
         Person => &[link!("groups", many, GROUPS_OF_PERSON)],
         Group => &[
@@ -76,10 +78,6 @@ pub(super) fn of(kind: Kind) -> &'static [Link<Object>] {
             Link { name: "object", follow: container_of_group },
         ],
     }
-}
-
-fn each(sources: &[Object], linked: fn() -> Linked) -> Result<Vec<Linked>> {
-    behind(sources, |ids| Ok(ids.iter().map(|_| linked()).collect()))
 }
 
 /// Only a container's administrators learn whether it has the group.

@@ -2,11 +2,14 @@
 
 mod facts;
 pub mod follow;
+pub mod identifiers;
 mod links;
 mod object;
 mod policy;
 mod registries;
+mod relationships;
 mod sections;
 mod submission;
 pub mod submission_config;
+mod versions;
 mod workflow_config;

@@ -5,7 +5,7 @@ use std::{borrow::Cow, collections::BTreeMap};
 use model::{Kind, Result, config::workflows::Workflows, kind::ItemState};
 use serde::Deserialize;
 use serde_json::{json, value::RawValue};
-use store::{Details, Object, config, listings};
+use store::{Details, Object, config, listings, relationships::virtuals};
 
 use super::links;
 use crate::{
@@ -22,8 +22,13 @@ impl Represent for Object {
         let counted: Vec<_> = counted.map(|object| object.id).collect();
         let counts =
             if counted.is_empty() { BTreeMap::new() } else { listings::count_items(&cx.db, &cx.actor, &counted)? };
+        let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
         let resource = |object: &Object| {
-            let resource = resource(cx, object)?;
+            let document = match virtuals.get(&object.id) {
+                Some(virtuals) => Cow::Owned(serde_json::to_string(&virtuals.mixed_into(object.metadata()?))?),
+                None => Cow::Borrowed(object.document.as_str()),
+            };
+            let resource = resource(cx, object, &document)?;
             let count = counts.get(&object.id).map_or(NOT_COUNTED, |count| *count as i64);
             Ok(if object.kind.is_container() { resource.field("archivedItemsCount", count) } else { resource })
         };
@@ -43,8 +48,8 @@ impl Represent for Object {
     }
 }
 
-fn resource(cx: &Context, object: &Object) -> Result<Resource> {
-    let metadata = visible_metadata(cx, object)?;
+fn resource(cx: &Context, object: &Object, document: &str) -> Result<Resource> {
+    let metadata = visible_metadata(cx, object, document)?;
     let bare = Resource::at(cx.url_of(object))
         .field("id", &object.uuid)
         .field("uuid", &object.uuid)
@@ -57,7 +62,7 @@ fn resource(cx: &Context, object: &Object) -> Result<Resource> {
         Details::None if object.kind == Kind::Collection => with_collection_links(common, object)?,
         Details::None => common,
         Details::Item(status) => common
-            .field("inArchive", status.state == ItemState::Archived)
+            .field("inArchive", status.state == ItemState::Archived && !status.is_superseded)
             .field("discoverable", status.discoverable)
             .field("withdrawn", status.state == ItemState::Withdrawn)
             .field("lastModified", &object.last_modified)
@@ -95,14 +100,14 @@ fn with_collection_links(mut resource: Resource, collection: &Object) -> Result<
     ))
 }
 
-fn visible_metadata<'a>(cx: &Context, object: &'a Object) -> Result<Cow<'a, str>> {
+fn visible_metadata<'a>(cx: &Context, object: &Object, document: &'a str) -> Result<Cow<'a, str>> {
     if object.privileged {
-        return Ok(Cow::Borrowed(&object.document));
+        return Ok(Cow::Borrowed(document));
     }
     if object.is_withdrawn() {
         return Ok(Cow::Borrowed("{}"));
     }
-    let mut fields: BTreeMap<&str, &RawValue> = serde_json::from_str(&object.document)?;
+    let mut fields: BTreeMap<&str, &RawValue> = serde_json::from_str(document)?;
     fields.retain(|name, _| !cx.settings.hidden_metadata.iter().any(|hidden| hidden == name));
     Ok(Cow::Owned(serde_json::to_string(&fields)?))
 }

@@ -1,7 +1,7 @@
-//! Metadata schemas, metadata fields, bitstream formats and entity types.
+//! Metadata schemas, metadata fields and bitstream formats.
 
 use model::Result;
-use store::{entity_types::EntityType, fields::Field, formats::Format, schemas::Schema};
+use store::{fields::Field, formats::Format, schemas::Schema};
 
 use crate::{
     Context,
@@ -70,17 +70,5 @@ impl Represent for Format {
 
     fn revision(&self) -> i64 {
         self.revision
-    }
-}
-
-impl Represent for EntityType {
-    fn resources(cx: &Context, types: &[Self]) -> Result<Vec<Resource>> {
-        let resource = |Self { id, label }: &Self| {
-            let href = cx.url(format_args!("core/entitytypes/{id}"));
-            let mut resource = Resource::of_type("entitytype", href).field("id", id).field("label", label);
-            resource.link_below("relationshiptypes");
-            resource
-        };
-        Ok(types.iter().map(resource).collect())
     }
 }

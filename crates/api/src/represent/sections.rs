@@ -16,7 +16,7 @@ use store::{
     submissions::Submission,
 };
 
-use super::facts::handle_identifier;
+use super::identifiers::Identifier;
 use crate::{Context, hal, settings};
 
 /// What a page of submissions holds, loaded at once.
@@ -81,7 +81,7 @@ impl Contents {
                 }
                 SectionType::Identifiers => {
                     let base = settings::handle_url(cx)?;
-                    json!({"identifiers": Vec::from_iter(item.handle.iter().map(|handle| handle_identifier(&base, handle))), "displayTypes": ["handle"]})
+                    json!({"identifiers": Vec::from_iter(item.handle.iter().map(|handle| Identifier::handle(&base, handle))), "displayTypes": ["handle"]})
                 }
             })
         };

@@ -7,9 +7,11 @@ use model::{
         workflows::{Step, StepAction, Workflows},
     },
     submission::problems,
+    virtual_metadata::Virtuals,
 };
 use store::{
     config,
+    relationships::virtuals,
     review::Assignment,
     submissions::{Submission, Task},
 };
@@ -23,10 +25,12 @@ use crate::{
 impl Represent for Submission {
     fn resources(cx: &Context, submissions: &[Self]) -> Result<Vec<Resource>> {
         let (forms, contents) = (config::load::<Submissions>()?, Contents::load(cx, submissions)?);
+        let virtuals = virtuals::of_each(&cx.db, &cx.actor, submissions.iter().map(|one| &one.item))?;
         let resource = |submission: &Self| {
             let (family, kind) =
                 if submission.task.is_some() { ("workflow", "workflowitem") } else { ("submission", "workspaceitem") };
             let (metadata, files) = (submission.item.metadata()?, contents.files(submission)?);
+            let metadata = virtuals.get(&submission.item.id).unwrap_or(&Virtuals::default()).mixed_into(metadata);
             let errors = problems(&forms, &submission.collection, &metadata, &files.attachments());
             let mut resource = Resource::of_type(kind, cx.url(format_args!("{family}/{kind}s/{}", submission.id)))
                 .field("id", submission.id)

@@ -9,10 +9,8 @@ use platform::instance::Reserved;
 use serde::Deserialize;
 use store::{Granted, Object, Tx, bitstreams, blobs::Written, formats};
 
-use self::{
-    incoming::Incoming,
-    parts::{Parts, too_large},
-};
+pub use self::incoming::Incoming;
+use self::parts::{Parts, too_large};
 use crate::{BodyStream, Context, objects::Described, settings};
 
 const MAX_FILES: usize = 50;
@@ -92,11 +90,24 @@ pub async fn take<T>(
     outcome
 }
 
-/// Stores a text of Carrel's own. If it never becomes a file, the sweep removes it.
-pub async fn store_text(cx: &Context<'_>, text: &str) -> Result<Written> {
+/// Stores bytes of Carrel's own. If they never become a file, the sweep removes them.
+pub async fn store_bytes(cx: &Context<'_>, bytes: &[u8]) -> Result<Written> {
     let mut incoming = Incoming::begin(&cx.db)?;
-    incoming.write(text.as_bytes()).await?;
+    incoming.write(bytes).await?;
     incoming.finish().await
+}
+
+/// The part `properties` of a form that brings no file.
+pub async fn properties_alone(cx: &Context<'_>, body: BodyStream) -> Result<Vec<u8>> {
+    let (mut parts, mut properties) = (Parts::open(cx, body, 0)?, Vec::new());
+    while let Some(mut part) = parts.next().await? {
+        match (part.name().map(str::to_owned).as_deref(), parts.small(&mut part).await?) {
+            (Some("properties"), text) => properties = text,
+            (Some("file"), _) => return Err(Error::bad_request("No file is wanted here")),
+            _ => {}
+        }
+    }
+    Ok(properties)
 }
 
 /// The cause may name the store's hosts and keys, so it goes to the log alone.

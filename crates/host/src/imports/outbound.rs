@@ -9,16 +9,18 @@ use wasmtime_wasi_http::{Error, RequestOptions, WasiBody, WasiHttpHooks, default
 
 use super::Grants;
 
-#[derive(PartialEq)]
 pub struct AllowedHost {
     is_secure: bool,
-    host: String,
-    port: u16,
+    /// With no host and port, any.
+    address: Option<(String, u16)>,
 }
 
 impl AllowedHost {
-    /// Spin also takes wildcards. Carrel's manifest needs none.
+    /// Spin also takes other wildcards. Carrel's manifest needs none of those.
     pub fn parse(text: &str) -> anyhow::Result<Self> {
+        if let "http://*:*" | "https://*:*" = text {
+            return Ok(Self { is_secure: text.starts_with("https"), address: None });
+        }
         let uri = text.parse::<Uri>().ok().filter(|uri| uri.path() == "/" && !text.contains('*'));
         let allowed = uri.as_ref().and_then(Self::of);
         allowed.with_context(|| format!("the allowed host `{text}` must look like https://host or http://host:port"))
@@ -30,7 +32,14 @@ impl AllowedHost {
             "http" => (false, 80),
             _ => return None,
         };
-        Some(Self { is_secure, host: uri.host()?.to_ascii_lowercase(), port: uri.port_u16().unwrap_or(usual_port) })
+        Some(Self {
+            is_secure,
+            address: Some((uri.host()?.to_ascii_lowercase(), uri.port_u16().unwrap_or(usual_port))),
+        })
+    }
+
+    fn covers(&self, other: &Self) -> bool {
+        self.is_secure == other.is_secure && (self.address.is_none() || self.address == other.address)
     }
 }
 
@@ -45,7 +54,8 @@ impl WasiHttpHooks for Outbound {
         options: Option<RequestOptions>,
         _: Later<()>,
     ) -> Later<(Response<WasiBody>, Later<()>)> {
-        let is_allowed = AllowedHost::of(request.uri()).is_some_and(|host| self.0.hosts.contains(&host));
+        let is_allowed =
+            AllowedHost::of(request.uri()).is_some_and(|host| self.0.hosts.iter().any(|allowed| allowed.covers(&host)));
         Box::new(async move {
             if !is_allowed {
                 return Err(Error::HttpRequestDenied);

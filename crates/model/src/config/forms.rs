@@ -42,6 +42,21 @@ pub struct Field {
     pub style: Option<String>,
     #[serde(default)]
     pub same_row: bool,
+    pub lookup: Option<Lookup>,
+}
+
+/// Lets the depositor relate an item, beside or in place of typing a value.
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lookup {
+    pub label: String,
+    /// The search configuration that finds the items.
+    pub search: String,
+    #[serde(default)]
+    pub name_variants: bool,
+    /// External sources to offer too.
+    #[serde(default)]
+    pub sources: Vec<String>,
 }
 
 impl Field {
@@ -52,6 +67,11 @@ impl Field {
             if qualifier.is_empty() { name.clone() } else { format!("{name}.{qualifier}") }
         };
         if self.qualifiers.is_empty() { vec![name.clone()] } else { self.qualifiers.iter().map(qualified).collect() }
+    }
+
+    /// Such a field has nothing to type into.
+    pub fn is_lookup_alone(&self) -> bool {
+        self.lookup.is_some() && self.field.get_ref().starts_with("relation.")
     }
 
     pub fn applies_to(&self, metadata: &Metadata) -> bool {

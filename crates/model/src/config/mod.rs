@@ -1,5 +1,6 @@
 //! The files in `config/`: what a site can change without a compiler.
 
+pub mod entities;
 pub mod forms;
 pub mod mail;
 pub mod search;

@@ -109,6 +109,9 @@ pub struct Browse {
 pub struct Configuration {
     names: Vec<Name>,
     pub covers: Coverage,
+    /// If there are any, it finds only items of these types.
+    #[serde(default)]
+    pub entity_types: Vec<String>,
     #[serde(default)]
     pub facets: Vec<Name>,
     /// Beside the facets, each of which is a filter too.

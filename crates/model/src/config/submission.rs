@@ -99,6 +99,14 @@ impl Submissions {
         self.sections_of(self.definition_for(home))
     }
 
+    /// A collection of entities also takes patches to the first definition's forms, from clients that know no others.
+    pub fn patchable_sections(&self, home: &Home) -> impl Iterator<Item = &Section> + use<'_> {
+        let has_entities = home.entity_type.is_some();
+        let usual =
+            self.sections_of(&self.definitions[0]).filter(move |one| has_entities && one.kind == SectionType::Form);
+        self.sections_for(home).chain(usual)
+    }
+
     pub fn form(&self, name: &str) -> Option<&Form> {
         self.forms.iter().find(|form| form.name.get_ref() == name)
     }

@@ -9,6 +9,7 @@ use crate::config::search::Weights;
 
 /// Words past this many in one object are not indexed.
 const MAX_WORDS: usize = 100_000;
+const MAX_WORDS_OF_FILE: usize = 300_000;
 
 /// Stands between values, so that no phrase runs from one into the next.
 const GAP: &str = "_ ";
@@ -44,6 +45,19 @@ impl Document {
         }
         ranked.push_str(GAP);
         self.by_field.push_str(GAP);
+    }
+
+    /// The stems and the other forms of a file's words.
+    pub fn of_file(text: &str) -> [String; 2] {
+        let (mut stems, mut forms) = (String::new(), BTreeSet::new());
+        for word in words(text).take(MAX_WORDS_OF_FILE) {
+            let stem = word.stem();
+            stems.extend([&stem, " "]);
+            if stem != word.folded {
+                forms.insert(word.folded);
+            }
+        }
+        [stems, Vec::from_iter(forms).join(" ")]
     }
 
     pub fn columns(self) -> [String; 5] {

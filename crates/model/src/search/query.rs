@@ -24,6 +24,18 @@ pub enum Node {
     Any(Vec<Node>),
 }
 
+impl Node {
+    /// Adds each of its texts that may be in any field, with whether it is a prefix.
+    pub fn free_texts<'a>(&'a self, found: &mut Vec<(&'a str, bool)>) {
+        match self {
+            Self::Text { field: None, text, is_prefix } => found.push((text, *is_prefix)),
+            Self::Not(inner) => inner.free_texts(found),
+            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.free_texts(found)),
+            Self::Text { .. } | Self::Range { .. } => {}
+        }
+    }
+}
+
 /// An end that is `None` is open. A bound covers all that starts with it, so 2020 takes in 2020-12-31.
 #[derive(Clone)]
 pub struct Range {

@@ -1,7 +1,7 @@
 //! Turns a query and its filters into conditions on the listing `l`.
 
 use model::{
-    Error, Result,
+    Error, Kind, Result,
     config::search::{Configuration, Fact, Filter, FilterType, LAST_MODIFIED, Search},
     metadata::ENTITY_TYPE,
     named_enum,
@@ -12,9 +12,17 @@ use model::{
         words::words,
     },
     text,
+    virtual_metadata::FOR_DISCOVERY,
 };
 
-use crate::query::{Query, like_literal};
+use super::in_files::InFiles;
+use crate::{
+    Need,
+    query::{Query, like_literal},
+    relationships::ENDS,
+};
+
+const RELATION: &str = "relation.";
 
 /// Sorts after any text that goes on from a prefix.
 pub(super) const HIGHEST: char = char::MAX;
@@ -84,6 +92,9 @@ impl<'a> Choice<'a> {
 
     pub(super) fn sql(&self, query: &Query) -> String {
         let ((is_negated, operator, value), mut name) = (self.resolved(), self.filter.name.get_ref().clone());
+        if let Some(field) = self.filter.fields.0.iter().find(|field| field.ends_with(FOR_DISCOVERY)) {
+            return format!("{}{}", if is_negated { "NOT " } else { "" }, related(query, field, value));
+        }
         let is_date = self.filter.kind == FilterType::Date;
         let test = match (operator, Range::parse(value)) {
             (Operator::Authority, _) => format!("t.authority = {} AND t.authority <> ''", query.bind(value)),
@@ -170,6 +181,7 @@ pub(super) struct Vocabulary<'a> {
     pub configuration: &'a Configuration,
     /// Without the hidden ones.
     pub registered: Vec<String>,
+    pub in_files: InFiles,
 }
 
 impl Vocabulary<'_> {
@@ -199,7 +211,10 @@ impl Vocabulary<'_> {
     fn expression(&self, node: &Node) -> Option<String> {
         match node {
             Node::Text { field: None, text, .. } if text.len() == 36 && text.parse::<uuid::Uuid>().is_ok() => None,
-            Node::Text { field: None, text, is_prefix } => phrase("", text, *is_prefix),
+            Node::Text { field: None, text, is_prefix } => {
+                phrase("", text, *is_prefix).filter(|words| !self.in_files.items.contains_key(words))
+            }
+            Node::Text { field: Some(name), .. } if name.starts_with(RELATION) => None,
             Node::Text { field: Some(name), text, is_prefix } => {
                 let each: Option<Vec<_>> =
                     self.fields(name).into_iter().map(|field| phrase(&tag(field), text, *is_prefix)).collect();
@@ -232,10 +247,7 @@ impl Vocabulary<'_> {
 
     pub fn sql(&self, query: &Query, node: &Node) -> String {
         if let Some(expression) = self.expression(node) {
-            return format!(
-                "l.id IN (SELECT rowid FROM listing_text WHERE listing_text MATCH {})",
-                query.bind(expression)
-            );
+            return format!("l.id IN ({})", matching(query, &expression));
         }
         let each = |parts: &[Node], join: &str, none: &str| {
             parts.iter().map(|part| self.sql(query, part)).chain([none.into()]).collect::<Vec<_>>().join(join)
@@ -244,6 +256,21 @@ impl Vocabulary<'_> {
             Node::Not(inner) => format!("NOT ({})", self.sql(query, inner)),
             Node::All(parts) => format!("({})", each(parts, " AND ", "TRUE")),
             Node::Any(parts) => format!("({})", each(parts, " OR ", "FALSE")),
+            Node::Text { field: None, text, is_prefix }
+                if let Some(words) = phrase("", text, *is_prefix)
+                    && let Some(items) = self.in_files.items.get(&words) =>
+            {
+                format!(
+                    "l.id IN ({} UNION ALL SELECT value FROM json_each({}))",
+                    matching(query, &words),
+                    query.bind(items)
+                )
+            }
+            Node::Text { field: Some(name), text, is_prefix } if name.starts_with(RELATION) => {
+                let plain = phrase(&tag(name), text, *is_prefix)
+                    .map(|words| format!(" OR l.id IN ({})", matching(query, &words)));
+                format!("({}{})", related(query, name, text), plain.unwrap_or_default())
+            }
             Node::Text { field, text, .. } => {
                 self.value_sql(query, field.as_deref().unwrap_or("search.resourceid"), text)
             }
@@ -301,8 +328,31 @@ impl Vocabulary<'_> {
     }
 }
 
+fn matching(query: &Query, expression: &str) -> String {
+    format!("SELECT rowid FROM listing_text WHERE listing_text MATCH {}", query.bind(expression))
+}
+
+pub(super) fn of_entity_types(query: &Query, types: &[String]) -> Option<String> {
+    let each: Vec<_> = types.iter().filter_map(|name| phrase(&tag(ENTITY_TYPE), name, false)).collect();
+    (!each.is_empty()).then(|| format!("l.id IN ({})", matching(query, &each.join(" OR "))))
+}
+
+/// The listings that have this UUID in a `relation.` field. Relationships are not indexed, but looked up
+/// with the actor's right to read the item that is named.
+fn related(query: &Query, field: &str, uuid: &str) -> String {
+    let label = field.trim_start_matches(RELATION);
+    let (label, showing) = label.strip_suffix(FOR_DISCOVERY).map_or((label, "twin"), |label| (label, "e"));
+    format!(
+        "l.id IN (SELECT twin.item_id FROM objects o CROSS JOIN {ENDS} WHERE o.uuid = {} AND e.item_id = o.id \
+         AND twin.label = {} AND {showing}.is_shown = 1 AND {})",
+        query.bind(uuid.to_lowercase()),
+        query.bind(label),
+        query.permits("o", Kind::Item, Need::Read),
+    )
+}
+
 /// Words have only letters and digits, so they need no escaping. With no words, a prefix finds any value of the field.
-fn phrase(tag: &str, text: &str, is_prefix: bool) -> Option<String> {
+pub(super) fn phrase(tag: &str, text: &str, is_prefix: bool) -> Option<String> {
     let found: Vec<_> = words(text).take(MAX_WORDS).collect();
     let Some((last, before)) = found.split_last() else { return is_prefix.then(|| format!("\"{tag}\"*")) };
     let before: String = before.iter().map(|word| format!("{tag}{} ", word.stem())).collect();

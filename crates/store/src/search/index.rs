@@ -6,6 +6,7 @@ use model::{
     Metadata, Result,
     config::{
         ConfigFile,
+        entities::Entities,
         search::{Fact, Search},
     },
     metadata::Value,
@@ -18,6 +19,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     ANONYMOUS, Db, Tx, config, facts,
     jobs::{self, JobKind},
+    people::FULL_NAME,
     relations::MAIN_FILE,
 };
 
@@ -36,17 +38,18 @@ fn fingerprint() -> Result<String> {
     if let Some(known) = FINGERPRINT.with(|known| known.get().cloned()) {
         return Ok(known);
     }
-    let settings = config::text(Search::NAME, Search::DEFAULT)? + &variables::list("hidden_metadata")?.join(",");
+    let files = config::text(Search::NAME, Search::DEFAULT)? + &config::text(Entities::NAME, Entities::DEFAULT)?;
+    let settings = files + &variables::list("hidden_metadata")?.join(",");
     Ok(FINGERPRINT.with(|known| known.get_or_init(|| hex::encode(&Sha256::digest(settings)[..8])).clone()))
 }
 
-pub(crate) fn update(tx: &Tx, id: i64, document: &str, old_digest: &str) -> Result<()> {
+pub(crate) fn update(tx: &Tx, id: i64, mut metadata: Metadata, old_digest: &str) -> Result<()> {
     let facts = facts_of_item(tx, id)?;
-    let digest = hex::encode(&Sha256::digest(fingerprint()? + document + &serde_json::to_string(&facts)?)[..10]);
+    let digest = hex::encode(&Sha256::digest(fingerprint()? + &serde_json::to_string(&(&metadata, &facts))?)[..10]);
     if digest == old_digest {
         return Ok(());
     }
-    let (search, mut metadata) = (config::load::<Search>()?, serde_json::from_str::<Metadata>(document)?);
+    let search = config::load::<Search>()?;
     metadata.split_off(&variables::list("hidden_metadata")?);
     write_words(tx, id, &search, &metadata)?;
     let keys: Vec<_> = search
@@ -101,7 +104,7 @@ fn facts_of_item(tx: &Tx, id: i64) -> Result<Metadata> {
     let for_everyone = format!("action = 'READ' AND +principal_id = {ANONYMOUS}");
     let sql = format!(
         "SELECT i.state, i.discoverable, (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id WHERE u.item_id = i.id), \
-         who.uuid, coalesce(nullif(concat_ws(' ', who.metadata ->> '$.\"eperson.firstname\"[0].value', who.metadata ->> '$.\"eperson.lastname\"[0].value'), ''), who.name), \
+         who.uuid, {FULL_NAME}, \
          f.id IS NOT NULL, (SELECT coalesce(start_date, '') || '..' || coalesce(end_date, '') FROM policies WHERE object_id = f.id AND {for_everyone} \
          ORDER BY end_date IS NULL DESC, start_date LIMIT 1), \
          (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (SELECT name, metadata FROM objects \
@@ -144,11 +147,16 @@ pub fn schedule_rewrite(db: &Db) -> Result<()> {
     if facts::get(db, SETTINGS)?.as_ref() == Some(&current) {
         return Ok(());
     }
-    db.write(|tx| {
-        facts::set(tx, SETTINGS, &current)?;
-        facts::set(tx, PROGRESS, "0")?;
-        jobs::add_each(tx, JobKind::Reindex, "SELECT 0", &[])
-    })
+    db.write(|tx| facts::set(tx, SETTINGS, &current).and_then(|()| start_rewrite(tx)))
+}
+
+pub fn start_rewrite(tx: &Tx) -> Result<()> {
+    facts::set(tx, PROGRESS, "0")?;
+    jobs::add_each(tx, JobKind::Reindex, "SELECT 0", &[])
+}
+
+pub fn is_being_rewritten(db: &Db) -> Result<bool> {
+    jobs::is_waiting(db, JobKind::Reindex)
 }
 
 /// Returns whether all listings have been rewritten.

@@ -2,6 +2,7 @@
 
 mod conditions;
 pub mod facets;
+mod in_files;
 pub mod index;
 
 use model::{
@@ -12,8 +13,8 @@ use model::{
 };
 use platform::{params, variables};
 
-use self::conditions::Vocabulary;
 pub use self::conditions::{Choice, Operator, Span};
+use self::{conditions::Vocabulary, in_files::InFiles};
 use crate::{Actor, Db, Need, Object, query::Query, submissions};
 
 /// With more hits than this, a page is found sooner by walking all listings in order.
@@ -92,8 +93,12 @@ fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Strin
 
 impl<'a> Hits<'a> {
     pub fn of(db: &'a Db, actor: &'a Actor, criteria: &'a Criteria<'a>) -> Result<Self> {
-        let mut vocabulary =
-            Vocabulary { search: criteria.search, configuration: criteria.configuration, registered: Vec::new() };
+        let mut vocabulary = Vocabulary {
+            search: criteria.search,
+            configuration: criteria.configuration,
+            registered: Vec::new(),
+            in_files: InFiles::default(),
+        };
         if criteria.text.contains(':') {
             let hidden = variables::list("hidden_metadata")?;
             vocabulary.registered =
@@ -101,6 +106,7 @@ impl<'a> Hits<'a> {
             vocabulary.registered.retain(|field| !hidden.contains(field));
         }
         let query = syntax::parse(criteria.text, &|name| vocabulary.is_field(name));
+        vocabulary.in_files = InFiles::find(db, actor, &query)?;
         Ok(Self { cohorts: readable_cohorts(db, actor, criteria)?, db, actor, criteria, vocabulary, query })
     }
 
@@ -125,6 +131,7 @@ impl<'a> Hits<'a> {
         );
         tests.extend(choices.iter().map(|choice| choice.sql(query)));
         tests.extend(span.iter().map(|span| span.sql(query)));
+        tests.extend(conditions::of_entity_types(query, &configuration.entity_types));
         let among = |test: String| format!("l.id IN (SELECT s.item_id FROM {} WHERE {test})", submissions::TABLES);
         tests.extend(match configuration.covers {
             Coverage::Own => {
@@ -174,6 +181,11 @@ impl<'a> Hits<'a> {
         let sorted =
             |more: &str, order: String| format!("SELECT l.id FROM {} ORDER BY {order}", self.from(&query, more));
         let ids = match order {
+            Order::Score if !self.vocabulary.in_files.items.is_empty() => {
+                let scores =
+                    format!("LEFT JOIN {} ranked ON ranked.id = l.id", self.vocabulary.in_files.scores(&query));
+                sorted(&scores, format!("coalesce(ranked.score, 0) {backward}, l.id {forward}"))
+            }
             Order::Score if has_words => match self.few_other_matches(total)? {
                 // Ranked first, so that only the best are looked up.
                 Some(others) => format!(

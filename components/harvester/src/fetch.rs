@@ -1,0 +1,124 @@
+//! Requests to listed hosts. A component cannot see what a name resolves to, so no other is called, by link or by redirect.
+
+use std::{pin::pin, time::Duration};
+
+use chrono::{DateTime, Utc};
+use futures::{
+    TryStreamExt,
+    future::{Either, select},
+};
+use http::{StatusCode, Uri, header};
+use platform::{
+    outbound::{self, Response},
+    variables,
+};
+use url::Url;
+
+const MAX_REDIRECTS: usize = 5;
+const MAX_REPLY_BYTES: usize = 16 << 20;
+const MAX_PAUSE_SECONDS: i64 = 24 * 3600;
+/// Within the time that `carrel serve` gives a request.
+const STEP_TIME: Duration = Duration::from_secs(240);
+
+pub enum Trouble {
+    /// The source asks for a pause of so many seconds.
+    Busy(i64),
+    /// Trying again may help.
+    Passing(String),
+    Lasting(String),
+    /// The source does not know its resumption token any more.
+    Expired(String),
+    /// The fault is on this side.
+    Own(model::Error),
+}
+
+impl From<model::Error> for Trouble {
+    fn from(error: model::Error) -> Self {
+        Self::Own(error)
+    }
+}
+
+pub fn parse_url(text: &str, base: Option<&Url>) -> Result<Url, Trouble> {
+    Url::options()
+        .base_url(base)
+        .parse(text)
+        .map_err(|cause| Trouble::Lasting(format!("{text:.300} is not a URL: {cause}")))
+}
+
+/// The check is on the very URI that is sent. A host with no port stands for the scheme's usual one.
+fn listed(url: &Url) -> Result<Uri, Trouble> {
+    let uri = url.as_str().split('#').next().and_then(|text| text.parse::<Uri>().ok());
+    let uri = uri.filter(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
+    let Some((uri, host)) =
+        uri.and_then(|uri| Some((uri.clone(), uri.authority()?.to_string()))).filter(|(_, host)| !host.contains('@'))
+    else {
+        return Err(Trouble::Lasting("Only http and https URLs without a login are fetched".into()));
+    };
+    let entries = variables::list("harvest_hosts").map_err(model::Error::from)?;
+    let names_it = |entry: &String| {
+        let whole = if entry.contains("://") { entry.clone() } else { format!("{}://{entry}", url.scheme()) };
+        Url::parse(&whole).is_ok_and(|known| known.origin() == url.origin())
+    };
+    match entries.iter().any(names_it) {
+        true => Ok(uri),
+        false => Err(Trouble::Lasting(format!(
+            "The host {host} is not listed. To allow it, the operator adds {host} to the variable harvest_hosts \
+             (SPIN_VARIABLE_HARVEST_HOSTS) and restarts"
+        ))),
+    }
+}
+
+/// A number of seconds, or a date.
+fn pause(text: &str) -> Option<i64> {
+    let until = || Some((DateTime::parse_from_rfc2822(text).ok()?.to_utc() - Utc::now()).num_seconds() + 1);
+    text.trim().parse().ok().or_else(until).map(|seconds: i64| seconds.clamp(1, MAX_PAUSE_SECONDS))
+}
+
+pub async fn get(mut url: Url) -> Result<Response, Trouble> {
+    for _ in 0..=MAX_REDIRECTS {
+        let reply = outbound::send(http::Request::get(listed(&url)?), bytes::Bytes::new()).await;
+        let host = url.authority();
+        let reply = reply.map_err(|cause| Trouble::Passing(format!("{host} could not be reached: {cause}")))?;
+        let (status, text) = (reply.status(), |name| reply.headers().get(name).and_then(|value| value.to_str().ok()));
+        let is_busy = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
+        match (text(header::LOCATION), text(header::RETRY_AFTER).and_then(pause)) {
+            _ if status == StatusCode::OK => return Ok(reply),
+            (Some(next), _) if status.is_redirection() => url = parse_url(next, Some(&url))?,
+            (_, Some(seconds)) if is_busy => return Err(Trouble::Busy(seconds)),
+            _ if is_busy || status.is_server_error() => {
+                return Err(Trouble::Passing(format!("{host} answered {status}")));
+            }
+            _ => return Err(Trouble::Lasting(format!("{host} answered {status}"))),
+        }
+    }
+    Err(Trouble::Lasting(format!("There were more than {MAX_REDIRECTS} redirects")))
+}
+
+pub fn broken_off(cause: impl std::fmt::Display) -> Trouble {
+    Trouble::Passing(format!("The reply broke off: {cause}"))
+}
+
+/// A source that drips bytes must not hold a step for ever.
+pub async fn in_time<T>(work: impl Future<Output = Result<T, Trouble>>) -> Result<T, Trouble> {
+    match select(pin!(work), pin!(spin_sdk::time::sleep(STEP_TIME))).await {
+        Either::Left((outcome, _)) => outcome,
+        Either::Right(_) => Err(Trouble::Passing(format!("The reply took more than {} seconds", STEP_TIME.as_secs()))),
+    }
+}
+
+/// Repositories often send control characters, which XML forbids. They become spaces.
+pub async fn xml(url: Url) -> Result<String, Trouble> {
+    let bytes = in_time(async {
+        let (mut pieces, mut bytes) = (outbound::body_stream(get(url).await?), Vec::new());
+        while let Some(piece) = pieces.try_next().await.map_err(broken_off)? {
+            if bytes.len() + piece.len() > MAX_REPLY_BYTES {
+                return Err(Trouble::Lasting(format!("The reply has more than {MAX_REPLY_BYTES} bytes")));
+            }
+            bytes.extend_from_slice(&piece);
+        }
+        Ok(bytes)
+    });
+    let text = model::encoding::decode(&bytes.await?);
+    let is_forbidden = |c: char| c < ' ' && !"\t\n\r".contains(c);
+    Ok(text.trim_start().replace(is_forbidden, " "))
+}

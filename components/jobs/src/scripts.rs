@@ -1,0 +1,104 @@
+//! The scripts, and starting one.
+
+use api::{
+    BodyStream, Context, Reply,
+    hal::{Represent, Resource},
+    parse_uuid, upload,
+};
+use http::StatusCode;
+use model::{
+    Error, Kind, Result,
+    dublin_core::Format,
+    scripts::{Invocation, Script},
+};
+use store::{handles, harvests, objects, processes};
+
+use crate::processes::Shown;
+
+struct Listed(Script);
+
+impl Represent for Listed {
+    fn resources(cx: &Context, scripts: &[Self]) -> Result<Vec<Resource>> {
+        let resource = |Self(script): &Self| {
+            Resource::of_type("script", cx.url(format_args!("system/scripts/{script}")))
+                .field("id", script)
+                .field("name", script)
+                .field("description", script.description())
+                .field("parameters", script.options())
+        };
+        Ok(scripts.iter().map(resource).collect())
+    }
+}
+
+/// Those that the actor may run.
+pub fn list(cx: &Context) -> Result<Reply> {
+    cx.actor.require_login()?;
+    let permitted = Script::ALL.into_iter().filter(|_| cx.actor.is_site_admin());
+    cx.list("scripts", |page| Ok(page.cut(permitted.map(Listed).collect())))
+}
+
+fn load(cx: &Context) -> Result<Script> {
+    cx.actor.require_login()?;
+    let script = cx.named("script", Script::from_name)?;
+    cx.actor.require_site_admin().map(|_| script)
+}
+
+pub fn read(cx: &Context) -> Result<Reply> {
+    cx.one(Listed(load(cx)?))
+}
+
+pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
+    let script = load(cx)?;
+    if !cx.has_body_of("multipart/form-data") {
+        return Err(Error::bad_request(
+            "Send multipart/form-data, with the parameters as JSON in the part `properties`",
+        ));
+    }
+    let sent = upload::properties_alone(cx, body).await?;
+    let sent = cx.parameter("properties").filter(|_| sent.is_empty()).map_or(&sent[..], str::as_bytes).trim_ascii();
+    let parameters = serde_json::from_slice(if sent.is_empty() { b"[]" } else { sent })
+        .map_err(|error| Error::bad_request(format!("`properties` must be a list of names and values: {error}")))?;
+    let invocation = script.with(parameters)?;
+    let process = cx.db.write(|tx| processes::start(tx, &cx.actor, &invocation, scope(cx, &invocation)?))?;
+    Ok(cx.one(Shown(process))?.with_status(StatusCode::ACCEPTED))
+}
+
+/// The object to work in, if the parameters ask for something that can be done.
+fn scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
+    match invocation.script {
+        Script::IndexDiscovery => Ok(None),
+        Script::FilterMedia => {
+            let kinds = [Kind::Community, Kind::Collection, Kind::Item];
+            invocation.value("-i").map(|name| named(cx, name, &kinds)).transpose()
+        }
+        Script::Harvest => harvest_scope(cx, invocation),
+    }
+}
+
+fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
+    let needed =
+        |option| invocation.value(option).ok_or_else(|| Error::bad_request(format!("This needs the option {option}")));
+    match ["-r", "-o", "-p", "-g"].into_iter().filter(|action| invocation.has(action)).collect::<Vec<_>>()[..] {
+        ["-g"] if invocation.value("-m").is_some_and(|id| Format::harvested(id).is_none()) => {
+            Err(Error::bad_request("The option -m must be dc, qdc or dim"))
+        }
+        ["-g"] => needed("-a").map(|_| None),
+        [action] => {
+            let collection = named(cx, needed("-c")?, &[Kind::Collection])?;
+            match action == "-p" || harvests::load(&cx.db, collection)?.is_some() {
+                true => Ok(Some(collection)),
+                false => Err(Error::bad_request("The collection has no harvester settings")),
+            }
+        }
+        _ => Err(Error::bad_request("Give one of the options -r, -o, -p and -g")),
+    }
+}
+
+fn named(cx: &Context, name: &str, kinds: &[Kind]) -> Result<i64> {
+    let uuid = parse_uuid(name).or(handles::resolve(&cx.db, name)?.map(|(_, uuid)| uuid));
+    let found = uuid.map(|uuid| objects::identify(&cx.db, uuid)).transpose()?.flatten();
+    found.filter(|(_, kind)| kinds.contains(kind)).map(|(id, _)| id).ok_or_else(|| {
+        let wanted: Vec<_> = kinds.iter().map(|kind| kind.as_str()).collect();
+        Error::bad_request(format!("There is no {} {name}", wanted.join(" or ")))
+    })
+}

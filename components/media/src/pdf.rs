@@ -1,0 +1,112 @@
+//! The first page and the text of a PDF.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result, anyhow, ensure};
+use hayro::{
+    PixmapSettings, RenderCache, RenderSettings,
+    hayro_interpret::{
+        BlendMode, ClipPath, Context, Device, DrawMode, DrawProps, Image, ImageDrawProps, InterpreterCache,
+        InterpreterSettings, SoftMask,
+        font::{Glyph, GlyphRun},
+        hayro_cmap::BfString,
+        interpret_page,
+    },
+    hayro_syntax::Pdf,
+    kurbo::{Affine, BezPath, Point, Rect},
+    vello_cpu::color::palette::css::WHITE,
+};
+use image::{DynamicImage, RgbaImage};
+
+use crate::text::MAX_BYTES;
+
+/// A glyph's own space has this many units to the em.
+const EM: f64 = 1000.0;
+/// A wider gap than this part of an em stands between words.
+const WORD_GAP: f64 = 0.12;
+
+fn open(bytes: Vec<u8>) -> Result<Pdf> {
+    let pdf = Pdf::new(bytes).map_err(|cause| anyhow!("it is not a PDF that can be opened ({cause:?})"))?;
+    ensure!(!pdf.pages().is_empty(), "it has no page");
+    Ok(pdf)
+}
+
+pub fn first_page(bytes: Vec<u8>, longer_side: u32) -> Result<DynamicImage> {
+    let pdf = open(bytes)?;
+    let page = &pdf.pages()[0];
+    let (width, height) = page.render_dimensions();
+    let scale = longer_side as f32 / width.max(height);
+    ensure!(width.min(height) * scale >= 1.0, "its first page has no area");
+    let canvas = PixmapSettings { x_scale: scale, y_scale: scale, bg_color: WHITE };
+    let drawn =
+        hayro::render(page, &RenderCache::new(), &InterpreterSettings::default(), &RenderSettings::default(), &canvas);
+    let pixels = RgbaImage::from_raw(drawn.width().into(), drawn.height().into(), drawn.data_as_u8_slice().to_vec());
+    Ok(pixels.context("its first page could not be drawn")?.into())
+}
+
+/// No page is begun after `time`.
+pub fn text(bytes: Vec<u8>, time: Duration) -> Result<String> {
+    let (pdf, started) = (open(bytes)?, Instant::now());
+    let (cache, mut reader) = (InterpreterCache::new(), Reader::default());
+    for page in pdf.pages().iter() {
+        if reader.text.len() >= MAX_BYTES || started.elapsed() > time {
+            break;
+        }
+        let everywhere = Rect::new(-1e5, -1e5, 1e5, 1e5);
+        let mut context =
+            Context::new(Affine::IDENTITY, everywhere, &cache, page.xref(), InterpreterSettings::default());
+        interpret_page(page, &mut context, &mut reader);
+        reader.text.push('\n');
+    }
+    Ok(reader.text)
+}
+
+/// Takes the glyphs in the order in which they are drawn. Spaces are seldom among them, and are told from the gaps.
+#[derive(Default)]
+struct Reader {
+    text: String,
+    /// Where the last glyph began and ended.
+    last: (Point, Point),
+}
+
+impl Reader {
+    fn add(&mut self, glyph: &Glyph, placed: Affine) {
+        let width = match glyph {
+            Glyph::Outline(outline) => outline.advance_width(),
+            Glyph::Type3(drawn) => drawn.advance_width(),
+        };
+        let (start, end) = (placed * Point::ZERO, placed * Point::new(width.map_or(EM / 2.0, f64::from), 0.0));
+        // Filled and stroked text is drawn twice.
+        if self.last == (start, end) && start != end {
+            return;
+        }
+        let gap = placed.inverse() * self.last.1;
+        let is_new_line = gap.y.abs() > EM / 2.0;
+        if is_new_line && self.text.strip_suffix('-').is_some_and(|before| before.ends_with(char::is_lowercase)) {
+            self.text.pop();
+        } else if is_new_line || gap.x < -WORD_GAP * EM || gap.x > EM {
+            self.text.push(' ');
+        }
+        match glyph.as_unicode() {
+            Some(BfString::Char(c)) => self.text.push(c),
+            Some(BfString::String(several)) => self.text += &several,
+            None => {}
+        }
+        self.last = (start, end);
+    }
+}
+
+impl<'a> Device<'a> for Reader {
+    fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, _: &DrawMode) {
+        if self.text.len() < MAX_BYTES {
+            run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform()));
+        }
+    }
+
+    fn draw_path(&mut self, _: &BezPath, _: DrawProps<'a>, _: &DrawMode) {}
+    fn draw_image(&mut self, _: Image<'a, '_>, _: ImageDrawProps<'a>) {}
+    fn push_clip_path(&mut self, _: &ClipPath) {}
+    fn push_transparency_group(&mut self, _: f32, _: Option<SoftMask<'a>>, _: BlendMode) {}
+    fn pop_clip(&mut self) {}
+    fn pop_transparency_group(&mut self) {}
+}

@@ -1,0 +1,46 @@
+//! A small JPEG of a picture, or of a PDF's first page.
+
+use std::io::Cursor;
+
+use anyhow::{Result, ensure};
+use image::{
+    DynamicImage, ImageDecoder, ImageReader, Limits, Rgb, RgbImage, codecs::jpeg::JpegEncoder, metadata::Orientation,
+};
+use model::media::Media;
+
+use crate::pdf;
+
+/// The longer side. DSpace's UI shows about half as many, so they are sharp on dense screens.
+const PIXELS: u32 = 320;
+const QUALITY: u8 = 85;
+/// Enough for 50 megapixels in colour.
+const MAX_DECODED_BYTES: u64 = 150 << 20;
+
+pub fn of(media: Media, bytes: Vec<u8>) -> Result<Vec<u8>> {
+    // A page that is drawn larger and then scaled down has smoother text.
+    let (picture, orientation) = if media == Media::Pdf {
+        (pdf::first_page(bytes, 2 * PIXELS)?, Orientation::NoTransforms)
+    } else {
+        decode(&bytes)?
+    };
+    let mut small =
+        if picture.width().max(picture.height()) > PIXELS { picture.thumbnail(PIXELS, PIXELS) } else { picture };
+    small.apply_orientation(orientation);
+    let (small, mut jpeg) = (small.into_rgba8(), Vec::new());
+    let on_white = RgbImage::from_fn(small.width(), small.height(), |x, y| {
+        let [red, green, blue, alpha] = small.get_pixel(x, y).0.map(u32::from);
+        Rgb([red, green, blue].map(|shade| ((shade * alpha + 255 * (255 - alpha)) / 255) as u8))
+    });
+    JpegEncoder::new_with_quality(&mut jpeg, QUALITY).encode_image(&on_white)?;
+    Ok(jpeg)
+}
+
+fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation)> {
+    let (mut reader, mut limits) = (ImageReader::new(Cursor::new(bytes)).with_guessed_format()?, Limits::default());
+    limits.max_alloc = Some(MAX_DECODED_BYTES);
+    reader.limits(limits);
+    let mut decoder = reader.into_decoder()?;
+    ensure!(decoder.total_bytes() <= MAX_DECODED_BYTES, "the picture would take more than {MAX_DECODED_BYTES} bytes");
+    let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
+    Ok((DynamicImage::from_decoder(decoder)?, orientation))
+}

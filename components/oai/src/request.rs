@@ -1,0 +1,128 @@
+//! A request's verb and arguments, and the resumption tokens that stand for them.
+
+use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
+use chrono::{NaiveDate, NaiveDateTime};
+use model::{dublin_core::Format, named_enum};
+use serde::{Deserialize, Serialize};
+
+const TOKEN: &str = "resumptionToken";
+const INSTANT: &str = "%Y-%m-%dT%H:%M:%SZ";
+
+pub enum Failure {
+    /// One of the protocol's codes, and a message.
+    Protocol(&'static str, String),
+    Other(model::Error),
+}
+
+impl From<model::Error> for Failure {
+    fn from(error: model::Error) -> Self {
+        Self::Other(error)
+    }
+}
+
+pub fn refuse<T>(code: &'static str, message: impl Into<String>) -> Result<T, Failure> {
+    Err(Failure::Protocol(code, message.into()))
+}
+
+named_enum! {
+    Verb {
+        Identify = "Identify",
+        ListMetadataFormats = "ListMetadataFormats",
+        ListSets = "ListSets",
+        GetRecord = "GetRecord",
+        ListIdentifiers = "ListIdentifiers",
+        ListRecords = "ListRecords",
+    }
+}
+
+impl Verb {
+    /// The arguments that it needs, and those that it may have.
+    fn arguments(self) -> (&'static [&'static str], &'static [&'static str]) {
+        match self {
+            Self::Identify => (&[], &[]),
+            Self::ListMetadataFormats => (&[], &["identifier"]),
+            Self::ListSets => (&[], &[TOKEN]),
+            Self::GetRecord => (&["identifier", "metadataPrefix"], &[]),
+            Self::ListIdentifiers | Self::ListRecords => (&["metadataPrefix"], &["from", "until", "set", TOKEN]),
+        }
+    }
+}
+
+/// A token is all of this, so it never expires and the server keeps nothing.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Request {
+    pub verb: Verb,
+    pub format: Format,
+    pub identifier: Option<String>,
+    pub set: Option<String>,
+    pub from: Option<String>,
+    pub until: Option<String>,
+    /// The id of the last entry that was sent, how many were, and how many there were in all at the start.
+    pub position: Option<(i64, u32, u64)>,
+}
+
+impl Request {
+    pub fn read(arguments: &[(String, String)]) -> Result<Self, Failure> {
+        let all = |name: &'static str| {
+            arguments.iter().filter(move |(known, _)| known == name).map(|(_, value)| value.as_str())
+        };
+        let one = |name| all(name).next();
+        let Some(verb) = one("verb").and_then(Verb::from_name).filter(|_| all("verb").count() == 1) else {
+            return refuse("badVerb", "The request needs one of the six verbs, once");
+        };
+        let (needed, optional) = verb.arguments();
+        for (name, value) in arguments {
+            let known = needed.iter().chain(optional).chain(&["verb"]).find(|known| *known == name);
+            if value.is_empty() || known.is_none_or(|name| all(name).count() > 1) {
+                return refuse(
+                    "badArgument",
+                    format!("The argument {name:.50} is empty, repeated, or not one of {verb}"),
+                );
+            }
+        }
+        if let Some(token) = one(TOKEN) {
+            return if arguments.len() > 2 {
+                refuse("badArgument", "A token must come alone")
+            } else {
+                Self::resumed(verb, token)
+            };
+        }
+        if let Some(missing) = needed.iter().find(|name| one(name).is_none()) {
+            return refuse("badArgument", format!("{verb} needs the argument {missing}"));
+        }
+        let (from, until) = (instant(one("from"), "00:00:00")?, instant(one("until"), "23:59:59")?);
+        if one("from").zip(one("until")).is_some_and(|(from, until)| from.len() != until.len() || from > until) {
+            return refuse("badArgument", "`from` and `until` must be equally precise, and in that order");
+        }
+        let Some(format) = one("metadataPrefix").map_or(Some(Format::Simple), Format::from_name) else {
+            return refuse("cannotDisseminateFormat", "The formats are oai_dc, qdc, dim and ore");
+        };
+        let text = |name| one(name).map(str::to_owned);
+        Ok(Self { verb, format, identifier: text("identifier"), set: text("set"), from, until, position: None })
+    }
+
+    fn resumed(verb: Verb, token: &str) -> Result<Self, Failure> {
+        let request =
+            BASE64_URL_SAFE_NO_PAD.decode(token).ok().and_then(|json| serde_json::from_slice::<Self>(&json).ok());
+        let request = request.filter(|request| request.verb == verb && request.position.is_some());
+        request.map_or_else(|| refuse("badResumptionToken", "This repository gave no such token for this verb"), Ok)
+    }
+
+    pub fn token(&self, position: (i64, u32, u64)) -> model::Result<String> {
+        Ok(BASE64_URL_SAFE_NO_PAD.encode(serde_json::to_vec(&Self { position: Some(position), ..self.clone() })?))
+    }
+}
+
+/// A day stands for the given time of it.
+fn instant(text: Option<&str>, time: &str) -> Result<Option<String>, Failure> {
+    match text {
+        None => Ok(None),
+        Some(day) if day.len() == 10 && NaiveDate::parse_from_str(day, "%Y-%m-%d").is_ok() => {
+            Ok(Some(format!("{day}T{time}Z")))
+        }
+        Some(whole) if whole.len() == 20 && NaiveDateTime::parse_from_str(whole, INSTANT).is_ok() => {
+            Ok(Some(whole.into()))
+        }
+        Some(_) => refuse("badArgument", "A date must be YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ"),
+    }
+}

@@ -1,0 +1,175 @@
+//! The answer to each verb.
+
+use api::{Context, settings::variable};
+use model::dublin_core::{Format, OAI};
+use platform::variables;
+use store::oai::{self, Record, Selection};
+
+use crate::{
+    formats,
+    request::{Failure, Request, Verb, refuse},
+    xml::{self, Xml},
+};
+
+const PAGE: usize = 100;
+/// A page ends early once it has this many bytes.
+const PAGE_BYTES: usize = 2 << 20;
+
+pub fn answer(cx: &Context, request: &Request, xml: &mut Xml) -> Result<(), Failure> {
+    let ui_host = cx.settings.ui_url.parse::<http::Uri>().ok().and_then(|uri| uri.host().map(str::to_owned));
+    let host = optional("oai_identifier_host")?.or(ui_host).unwrap_or_default();
+    let provider = Provider { cx, request, host };
+    xml.within(request.verb.as_str(), &[], |xml| match request.verb {
+        Verb::Identify => provider.identify(xml),
+        Verb::ListMetadataFormats => provider.formats(xml),
+        Verb::ListSets => provider.sets(xml),
+        Verb::GetRecord => provider.write(xml, &[provider.named()?]).map(drop),
+        Verb::ListIdentifiers | Verb::ListRecords => provider.list(xml),
+    })
+}
+
+fn optional(name: &'static str) -> model::Result<Option<String>> {
+    Ok(variables::optional(name)?)
+}
+
+struct Provider<'a> {
+    cx: &'a Context<'a>,
+    request: &'a Request,
+    host: String,
+}
+
+impl Provider<'_> {
+    fn identifier(&self, handle: &str) -> String {
+        format!("oai:{}:{handle}", self.host)
+    }
+
+    fn identify(&self, xml: &mut Xml) -> Result<(), Failure> {
+        xml.text("repositoryName", &variable::<String>("site_name")?);
+        xml.text("baseURL", &crate::base_url(self.cx));
+        xml.text("protocolVersion", "2.0");
+        xml.text("adminEmail", &optional("oai_admin_email")?.unwrap_or_else(|| format!("postmaster@{}", self.host)));
+        xml.text("earliestDatestamp", &oai::earliest_datestamp(&self.cx.db)?);
+        xml.text("deletedRecord", "transient");
+        xml.text("granularity", "YYYY-MM-DDThh:mm:ssZ");
+        let (namespace, sample) =
+            (format!("{OAI}oai-identifier"), format!("{}/1", variable::<String>("handle_prefix")?));
+        let location = format!("{namespace} {namespace}.xsd");
+        xml.within("description", &[], |xml| {
+            xml.within(
+                "oai-identifier",
+                &[("xmlns", &namespace), xml::INSTANCE, ("xsi:schemaLocation", &location)],
+                |xml| {
+                    xml.text("scheme", "oai");
+                    xml.text("repositoryIdentifier", &self.host);
+                    xml.text("delimiter", ":");
+                    xml.text("sampleIdentifier", &self.identifier(&sample));
+                },
+            );
+        });
+        Ok(())
+    }
+
+    fn named(&self) -> Result<Record, Failure> {
+        let handle = self.request.identifier.as_deref().and_then(|text| text.strip_prefix(&self.identifier("")));
+        let selection = Selection { handle: Some(handle.unwrap_or_default()), ..Selection::default() };
+        selection
+            .records(&self.cx.db, 0, 1)?
+            .pop()
+            .map_or_else(|| refuse("idDoesNotExist", "There is no such record"), Ok)
+    }
+
+    fn formats(&self, xml: &mut Xml) -> Result<(), Failure> {
+        if self.request.identifier.is_some() {
+            self.named()?;
+        }
+        for format in Format::ALL {
+            xml.within("metadataFormat", &[], |xml| {
+                xml.text("metadataPrefix", format.as_str());
+                xml.text("schema", format.schema());
+                xml.text("metadataNamespace", format.namespace());
+            });
+        }
+        Ok(())
+    }
+
+    fn after(&self) -> i64 {
+        self.request.position.map_or(0, |(after, ..)| after)
+    }
+
+    fn sets(&self, xml: &mut Xml) -> Result<(), Failure> {
+        let sets = oai::sets(&self.cx.db, self.after())?;
+        if sets.is_empty() {
+            return refuse("noSetHierarchy", "There are no more communities or collections");
+        }
+        for (_, spec, name) in sets.iter().take(PAGE) {
+            xml.within("set", &[], |xml| {
+                xml.text("setSpec", spec);
+                xml.text("setName", name);
+            });
+        }
+        self.resumption(xml, (sets.len() > PAGE).then(|| (sets[PAGE - 1].0, PAGE)), || Ok(sets.len() as u64))
+    }
+
+    fn list(&self, xml: &mut Xml) -> Result<(), Failure> {
+        let Request { set, from, until, .. } = self.request;
+        let selection = Selection { handle: None, set: set.as_deref(), from: from.as_deref(), until: until.as_deref() };
+        let records = selection.records(&self.cx.db, self.after(), PAGE + 1)?;
+        if records.is_empty() {
+            return refuse("noRecordsMatch", "No record matches");
+        }
+        let sent = self.write(xml, &records[..records.len().min(PAGE)])?;
+        self.resumption(xml, (sent < records.len()).then(|| (records[sent - 1].id, sent)), || {
+            selection.count(&self.cx.db)
+        })
+    }
+
+    /// `last` is the id of the page's last entry and their number, if more follow. The last page has an empty token.
+    fn resumption(
+        &self,
+        xml: &mut Xml,
+        last: Option<(i64, usize)>,
+        count: impl FnOnce() -> model::Result<u64>,
+    ) -> Result<(), Failure> {
+        let (cursor, total) = match (self.request.position, last) {
+            (Some((_, cursor, total)), _) => (cursor, total),
+            (None, Some(_)) => (0, count()?),
+            (None, None) => return Ok(()),
+        };
+        let token =
+            last.map(|(id, sent)| self.request.token((id, cursor.saturating_add(sent as u32), total))).transpose()?;
+        let (cursor, total) = (cursor.to_string(), total.to_string());
+        xml.leaf("resumptionToken", &[("completeListSize", &total), ("cursor", &cursor)], &token.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Returns how many of the records had room.
+    fn write(&self, xml: &mut Xml, records: &[Record]) -> Result<usize, Failure> {
+        if self.request.verb == Verb::ListIdentifiers {
+            records.iter().for_each(|record| self.header(xml, record));
+            return Ok(records.len());
+        }
+        let live: Vec<_> = records.iter().filter(|record| !record.is_deleted).map(|record| record.id).collect();
+        let (contents, site) = (oai::contents(&self.cx.db, &live)?, formats::Site::of(self.cx)?);
+        for (sent, record) in records.iter().enumerate() {
+            if xml.bytes() > PAGE_BYTES {
+                return Ok(sent);
+            }
+            xml.within("record", &[], |xml| {
+                self.header(xml, record);
+                if let Some((metadata, files)) = contents.get(&record.id) {
+                    let work = formats::Work { record, metadata, files };
+                    xml.within("metadata", &[], |xml| work.write(xml, self.request.format, &site));
+                }
+            });
+        }
+        Ok(records.len())
+    }
+
+    fn header(&self, xml: &mut Xml, record: &Record) {
+        xml.within("header", record.is_deleted.then_some(("status", "deleted")).as_slice(), |xml| {
+            xml.text("identifier", &self.identifier(&record.handle));
+            xml.text("datestamp", &record.datestamp);
+            record.sets.iter().for_each(|spec| xml.text("setSpec", spec));
+        });
+    }
+}

@@ -1,0 +1,104 @@
+//! Versions and their histories.
+
+use std::collections::BTreeMap;
+
+use model::{Kind, Result};
+use store::{
+    Object,
+    submissions::{self, Filter},
+    versions::{self, History, Version},
+};
+
+use super::follow::{self, behind};
+use crate::{
+    Context,
+    hal::{self, Link, Linked, Represent, Resource, Wanted},
+};
+
+impl Represent for Version {
+    fn resources(cx: &Context, versions: &[Self]) -> Result<Vec<Resource>> {
+        let resource = |version: &Self| {
+            Resource::of_type("version", cx.url(format_args!("versioning/versions/{}", version.id)))
+                .field("id", version.id)
+                .field("version", version.number)
+                .field("created", &version.created)
+                .field("summary", &version.summary)
+                .optional_field("submitterName", version.submitter_name.as_ref())
+        };
+        Ok(versions.iter().map(resource).collect())
+    }
+
+    fn links(&self) -> &'static [Link<Self>] {
+        &[
+            Link { name: "versionhistory", follow: histories },
+            Link {
+                name: "item",
+                follow: |cx, all, wanted| {
+                    follow::objects(cx, all.iter().map(|one| Some((Kind::Item, one.item_id))), wanted)
+                },
+            },
+        ]
+    }
+
+    fn revision(&self) -> i64 {
+        self.revision
+    }
+}
+
+fn histories(cx: &Context, all: &[Version], wanted: &Wanted) -> Result<Vec<Linked>> {
+    let ids: Vec<_> = all.iter().map(|one| one.history_id).collect();
+    let found = versions::histories(&cx.db, &cx.actor, &ids)?;
+    hal::each_one(cx, ids.iter().map(|id| found.get(id).cloned()), wanted)
+}
+
+impl Represent for History {
+    fn resources(cx: &Context, histories: &[Self]) -> Result<Vec<Resource>> {
+        let resource = |history: &Self| {
+            Resource::of_type("versionhistory", cx.url(format_args!("versioning/versionhistories/{}", history.id)))
+                .field("id", history.id)
+                .optional_field("draftVersion", history.is_administered.then_some(history.draft.is_some()))
+        };
+        Ok(histories.iter().map(resource).collect())
+    }
+
+    fn links(&self) -> &'static [Link<Self>] {
+        &[
+            Link {
+                name: "versions",
+                follow: |cx, all, wanted| {
+                    hal::each_page(
+                        cx,
+                        all.iter().map(|one| versions::page(&cx.db, &cx.actor, one.id, wanted.page)),
+                        wanted,
+                    )
+                },
+            },
+            Link {
+                name: "draftVersion",
+                follow: |cx, all, wanted| all.iter().map(|one| draft(cx, one, wanted)).collect(),
+            },
+        ]
+    }
+}
+
+/// Others than the history's administrators and the draft's own readers are refused, whether there is a draft or not.
+fn draft(cx: &Context, history: &History, wanted: &Wanted) -> Result<Linked> {
+    let first = model::paging::PageRequest::first(1);
+    let found =
+        history.draft.map(|item| submissions::page(&cx.db, &cx.actor, &[Filter::Item(item)], &first)).transpose()?;
+    Ok(match hal::render(cx, &found.unwrap_or_default().entries, wanted.embeds)?.pop() {
+        Some(json) => Linked::One(json),
+        None if history.is_administered && history.draft.is_none() => Linked::Nothing,
+        None => Linked::Forbidden,
+    })
+}
+
+pub(super) fn of_items(cx: &Context, items: &[Object], wanted: &Wanted) -> Result<Vec<Linked>> {
+    behind(items, |ids| {
+        let found = match items.iter().filter_map(Object::status).any(|status| status.is_versioned) {
+            true => versions::of_each(&cx.db, &cx.actor, ids)?,
+            false => BTreeMap::new(),
+        };
+        hal::each_one(cx, ids.iter().map(|id| found.get(id).cloned()), wanted)
+    })
+}

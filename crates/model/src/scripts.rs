@@ -1,0 +1,132 @@
+//! The work that an administrator can start, under the names and options of DSpace's scripts.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, named_enum};
+
+named_enum! {
+    Script { FilterMedia = "filter-media", Harvest = "harvest", IndexDiscovery = "index-discovery" }
+}
+
+named_enum! {
+    OptionType { Switch = "boolean", Text = "String" }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ScriptOption {
+    name: &'static str,
+    name_long: &'static str,
+    #[serde(rename = "type")]
+    kind: OptionType,
+    description: &'static str,
+    mandatory: bool,
+}
+
+const fn switch(name: &'static str, name_long: &'static str, description: &'static str) -> ScriptOption {
+    ScriptOption { name, name_long, kind: OptionType::Switch, description, mandatory: false }
+}
+
+const fn text(name: &'static str, name_long: &'static str, description: &'static str) -> ScriptOption {
+    ScriptOption { kind: OptionType::Text, ..switch(name, name_long, description) }
+}
+
+const FILTER_MEDIA: &[ScriptOption] = &[
+    switch("-f", "--force", "Also do the files that were done before"),
+    text("-i", "--identifier", "Only in this community, collection or item, by handle or UUID"),
+];
+const HARVEST: &[ScriptOption] = &[
+    switch("-r", "--run", "Fetch what has changed at the collection's source"),
+    switch("-o", "--reimport", "Fetch every record again, and remove the harvested items that the source has no more"),
+    switch("-p", "--purge", "Remove the collection's harvested items"),
+    switch("-g", "--ping", "Test a source and a set"),
+    text("-c", "--collection", "The collection, by handle or UUID"),
+    text("-a", "--address", "The source to test"),
+    text("-i", "--oai_set_id", "The set to test"),
+    text("-m", "--metadata_format", "The format to test: dc, qdc or dim"),
+];
+const INDEX_DISCOVERY: &[ScriptOption] =
+    &[switch("-b", "--build", "Accepted for DSpace's sake: every entry is checked")];
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    #[serde(default, deserialize_with = "any_scalar")]
+    pub value: Option<String>,
+}
+
+/// DSpace's UI sends a switch's value as a boolean.
+fn any_scalar<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<String>, D::Error> {
+    Ok(match serde_json::Value::deserialize(input)? {
+        serde_json::Value::Null => None,
+        serde_json::Value::String(text) => Some(text),
+        other => Some(other.to_string()),
+    })
+}
+
+/// A script with parameters that suit it.
+#[derive(Clone)]
+pub struct Invocation {
+    pub script: Script,
+    pub parameters: Vec<Parameter>,
+}
+
+impl Script {
+    pub const ALL: [Self; 3] = [Self::FilterMedia, Self::Harvest, Self::IndexDiscovery];
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::FilterMedia => "Make the thumbnails and searchable texts that files lack",
+            Self::Harvest => "Harvest a collection over OAI-PMH, or test a source",
+            Self::IndexDiscovery => "Check each entry of the search index, and rewrite those that differ",
+        }
+    }
+
+    pub fn options(self) -> &'static [ScriptOption] {
+        match self {
+            Self::FilterMedia => FILTER_MEDIA,
+            Self::Harvest => HARVEST,
+            Self::IndexDiscovery => INDEX_DISCOVERY,
+        }
+    }
+
+    fn option(self, name: &str) -> Option<&'static ScriptOption> {
+        self.options().iter().find(|option| [option.name, option.name_long].contains(&name))
+    }
+
+    pub fn with(self, parameters: Vec<Parameter>) -> Result<Invocation> {
+        for (place, Parameter { name, value }) in parameters.iter().enumerate() {
+            let wrong = |cause: &str| Err(Error::bad_request(format!("The option {name} of {self} {cause}")));
+            let is_repeat = |option: &ScriptOption| {
+                parameters[..place].iter().any(|earlier| [option.name, option.name_long].contains(&&*earlier.name))
+            };
+            match self.option(name) {
+                None => return wrong("does not exist"),
+                Some(option) if is_repeat(option) => return wrong("is given twice"),
+                Some(option) if option.kind != OptionType::Switch => {
+                    crate::text::name(&format!("value of {name}"), value.as_deref())
+                        .map_err(Error::into_bad_request)?;
+                }
+                Some(_) if matches!(value.as_deref(), None | Some("" | "true" | "false")) => {}
+                Some(_) => return wrong("takes no value"),
+            }
+        }
+        Ok(Invocation { script: self, parameters })
+    }
+}
+
+impl Invocation {
+    fn given(&self, short_name: &str) -> Option<&Parameter> {
+        let is_meant =
+            |given: &&Parameter| self.script.option(&given.name).is_some_and(|known| known.name == short_name);
+        self.parameters.iter().find(is_meant)
+    }
+
+    pub fn has(&self, switch: &str) -> bool {
+        self.given(switch).is_some_and(|given| given.value.as_deref() != Some("false"))
+    }
+
+    pub fn value(&self, option: &str) -> Option<&str> {
+        self.given(option)?.value.as_deref().map(str::trim)
+    }
+}

@@ -1,0 +1,129 @@
+//! The values that an item has through its relationships. They are mixed into its metadata for a read,
+//! and taken out again after an edit.
+
+use crate::{Error, Metadata, Result, metadata::Value};
+
+/// What the authority of a virtual value starts with. The relationship's id follows.
+const MARK: &str = "virtual::";
+
+/// One relationship, as one reader sees it from one of its items.
+pub struct Lent {
+    pub relationship: i64,
+    /// The field whose places it shares, and its place there. It takes that place even if it has no value to show.
+    pub slot: Option<(String, usize)>,
+    /// Each field with a text.
+    pub values: Vec<(String, String)>,
+}
+
+/// An item's relationships, in the order of their places.
+#[derive(Default)]
+pub struct Virtuals(pub Vec<Lent>);
+
+pub fn is_marked(value: &Value) -> bool {
+    value.authority.as_deref().is_some_and(|authority| authority.starts_with(MARK))
+}
+
+impl Lent {
+    fn value(&self, text: &str) -> Value {
+        Value { authority: Some(format!("{MARK}{}", self.relationship)), ..Value::new(text) }
+    }
+
+    fn place_in(&self, field: &str) -> Option<usize> {
+        self.slot.as_ref().filter(|(shared, _)| shared == field).map(|(_, place)| *place)
+    }
+
+    fn texts<'a>(&'a self, field: &'a str) -> impl Iterator<Item = &'a str> {
+        self.values.iter().filter(move |(known, _)| known == field).map(|(_, text)| text.as_str())
+    }
+}
+
+impl Virtuals {
+    fn shared_fields(&self) -> std::collections::BTreeSet<&str> {
+        self.0.iter().filter_map(|lent| Some(lent.slot.as_ref()?.0.as_str())).collect()
+    }
+
+    fn placed_in<'a>(&'a self, field: &'a str) -> impl Iterator<Item = (&'a Lent, usize)> {
+        self.0.iter().filter_map(move |lent| Some((lent, lent.place_in(field)?)))
+    }
+
+    pub fn mixed_into(&self, mut metadata: Metadata) -> Metadata {
+        for field in self.shared_fields() {
+            let values = metadata.0.entry(field.to_owned()).or_default();
+            let mut slots: Vec<_> = values.drain(..).map(Some).collect();
+            for (lent, place) in self.placed_in(field) {
+                slots.insert(place.min(slots.len()), lent.texts(field).next().map(|text| lent.value(text)));
+            }
+            values.extend(slots.into_iter().flatten());
+        }
+        for lent in &self.0 {
+            for (field, text) in lent.values.iter().filter(|(field, _)| lent.place_in(field).is_none()) {
+                metadata.push_value(field, lent.value(text));
+            }
+        }
+        metadata
+    }
+
+    /// Leaves only the plain values of an edited mix, and gives the places that relationships have among them now.
+    /// A virtual value that was left out keeps its relationship and its place. `stored` is the item before the edit.
+    pub fn take_out_of(&self, edited: &mut Metadata, stored: &Metadata) -> Result<Vec<(i64, usize)>> {
+        let (shared, mut places) = (self.shared_fields(), Vec::new());
+        for field in &shared {
+            edited.0.entry((*field).to_owned()).or_default();
+        }
+        for (field, values) in &mut edited.0 {
+            let mut slots = Vec::new();
+            for value in std::mem::take(values) {
+                if !is_marked(&value) || stored.values(field).iter().any(|known| known.authority == value.authority) {
+                    values.push(value);
+                    slots.push(None);
+                    continue;
+                }
+                let lent = self.lender(field, &value)?;
+                if lent.place_in(field).is_some() && !slots.contains(&Some(lent.relationship)) {
+                    slots.push(Some(lent.relationship));
+                }
+            }
+            if shared.contains(field.as_str()) {
+                for (lent, place) in self.placed_in(field) {
+                    if !slots.contains(&Some(lent.relationship)) {
+                        slots.insert(place.min(slots.len()), Some(lent.relationship));
+                    }
+                }
+                places.extend(slots.into_iter().enumerate().filter_map(|(place, id)| Some((id?, place))));
+            }
+        }
+        Ok(places)
+    }
+
+    fn lender(&self, field: &str, value: &Value) -> Result<&Lent> {
+        let authority = value.authority.as_deref().unwrap_or_default();
+        let id = authority.strip_prefix(MARK).and_then(|id| id.parse().ok());
+        let found = self.0.iter().find(|lent| Some(lent.relationship) == id);
+        found.filter(|lent| lent.texts(field).any(|text| text == value.value)).ok_or_else(|| {
+            Error::unprocessable(format!(
+                "No relationship gives {field} the value marked {authority}. Change the relationship or the related item."
+            ))
+        })
+    }
+
+    /// Makes one relationship's values plain ones. Returns whether one of them took its place.
+    pub fn copy_into(&self, relationship: i64, metadata: &mut Metadata) -> bool {
+        let (mut took_place, lent) = (false, self.0.iter().find(|lent| lent.relationship == relationship));
+        for (lent, (field, text)) in lent.iter().flat_map(|lent| lent.values.iter().map(move |value| (lent, value))) {
+            match lent.place_in(field) {
+                Some(place) => {
+                    let virtual_before = self.placed_in(field).filter(|(_, other)| *other < place).count();
+                    let values = metadata.0.entry(field.clone()).or_default();
+                    values.insert(place.saturating_sub(virtual_before).min(values.len()), Value::new(text));
+                    took_place = true;
+                }
+                None if field.ends_with(FOR_DISCOVERY) => {}
+                None => metadata.push(field, text),
+            }
+        }
+        took_place
+    }
+}
+
+/// Ends the fields that name the related items which show this one.
+pub const FOR_DISCOVERY: &str = ".latestForDiscovery";
