@@ -5,6 +5,7 @@ import pytest
 
 from harness.builder import Builder
 from harness.client import Client
+from harness.datacite import DataCite
 from harness.mail_api import MailApi
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server
 from harness.sources import Sources
@@ -14,6 +15,7 @@ def pytest_addoption(parser):
     parser.addoption("--spin", help="run Carrel under this Spin binary")
     parser.addoption("--base-url", help="test a running server, whose URL ends in /server; its data will change")
     parser.addoption("--ui-url", help="drive this dspace-angular, which is in front of --base-url")
+    parser.addoption("--oai-source", help="a DSpace to harvest, as URL,SET,HOST_OF_ITS_UI")
     parser.addoption("--chromium", default="/usr/bin/chromium", help="the browser for --ui-url")
 
 
@@ -38,8 +40,8 @@ def url(pytestconfig, tmp_path_factory):
     if given := pytestconfig.getoption("--base-url"):
         yield given
         return
-    with Sources() as sources, MailApi() as mail:
-        variables = sources.variables() | mail.variables()
+    with Sources() as sources, MailApi() as mail, DataCite() as registry:
+        variables = sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false"}
         server = Server(tmp_path_factory.mktemp("shared"), pytestconfig.getoption("--spin"), **variables).start()
         yield server.url
         server.stop()

@@ -11,7 +11,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from harness import streams
+from harness import deposits, streams
+from harness.builder import unique
 from harness.client import entries, op
 from harness.servers import CARREL
 
@@ -112,6 +113,48 @@ def counts(facet):
 
 def facets(found):
     return {facet["name"]: counts(facet) for facet in found["_embedded"]["facets"]}
+
+
+def run_script(server, make, script, *switches, **options):
+    """The process as it is once no job is due, and its output."""
+    process = make.process(script, *switches, **options)
+    server.work()
+    return outcome(make.admin, process)
+
+
+def outcome(admin, process):
+    status = admin.get(process)["processStatus"]
+    return status, "" if status == "RUNNING" else admin.send("GET", admin.get(process, "output"), "content").text
+
+
+def hurry_jobs(server):
+    query(server, "UPDATE jobs SET run_after = '1' WHERE run_after <> 'never'")
+
+
+def let_a_day_pass(server):
+    """Every policy's dates move back, as does the day on which they were last looked at."""
+    query(server, "UPDATE policies SET start_date = date(start_date, '-1 day'), end_date = date(end_date, '-1 day')")
+    query(server, "UPDATE facts SET value = date(value, '-1 day') WHERE name = 'policy_dates_seen_to'")
+
+
+def archive_version(client, version):
+    """Deposits a new version's draft, and returns its item."""
+    item = client.get(version, "item")
+    deposits.deposit(client, client.get(f"{deposits.DRAFTS}/search/item", uuid=item["id"]))
+    return client.get(item)
+
+
+def archived(make, collection=None, *more):
+    """An item that came through the forms, so that a new version of it is complete."""
+    draft = deposits.complete_draft(make.admin, collection or make.collection(), *more, title=unique("Work"))
+    item = make.admin.get(draft, "item")
+    deposits.deposit(make.admin, draft)
+    return make.admin.get(item)
+
+
+def files_in(client, item, bundle="ORIGINAL"):
+    found = [one for one in client.all(item, "bundles") if one["name"] == bundle]
+    return client.all(found[0], "bitstreams") if found else []
 
 
 def stored_chunks(server):

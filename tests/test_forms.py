@@ -34,7 +34,7 @@ VOCABULARIES = "submission/vocabularies"
 @pytest.fixture
 def own(start):
     """An administrator, and a draft with one file in a collection that has the site's own definition."""
-    make = start(config={"submission.toml": DEFAULT + OWN}).builder()
+    make = start(config={"submission.toml": DEFAULT.replace('["Publication"]', "[]") + OWN}).builder()
     return make.admin, attach(make.admin, new_draft(make.admin, make.collection(dspace_entity_type="Publication")))
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from harness import streams
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, CARREL, JOBS_SECRET
-from support import begin_upload, eventually, query, status_on, stored_chunks
+from support import begin_upload, eventually, hurry_jobs, query, status_on, stored_chunks
 
 
 def health(server):
@@ -27,6 +27,7 @@ def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):
     make = server.builder()
     elsewhere, person = make.collection(), make.person()
     kept = make.file(make.bundle(make.item(elsewhere)))
+    server.work()
     before, community = rows(server), make.community()
     collection = make.collection(make.community(community))
     make.role(collection, "adminGroup", person)
@@ -70,7 +71,7 @@ def test_a_job_that_keeps_failing_is_given_up_and_reported(start, s3):
     server.restart()
     for attempt in range(1, 11):
         assert (server.work().returncode, health(server)) == (1, "UP" if attempt < 10 else "UP_WITH_ISSUES")
-        query(server, "UPDATE jobs SET run_after = '1' WHERE run_after <> 'never'")
+        hurry_jobs(server)
     assert (server.work().returncode, make.admin.get("system/jobs")["kinds"][0]["givenUp"]) == (0, 1)
     server.variables |= s3.variables()
     server.restart()

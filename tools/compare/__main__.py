@@ -16,7 +16,7 @@ from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server
 from harness.sources import Sources
 
 # DSpace has no jobs, and would call real services for the others.
-LEFT_OUT = r"/system/jobs|externalsources/\{id\}/entr|cclicense"
+LEFT_OUT = r"/system/jobs|externalsources/\{id\}/entr|cclicense|POST /api/pid"
 
 
 def load_reasons() -> dict[str, list[str]]:

@@ -50,6 +50,34 @@ class Builder:
         body = {"metadata": described, "inArchive": True, "discoverable": True, "withdrawn": False}
         return self.admin.create("core/items", body=body, owningCollection=(collection or self.collection())["id"])
 
+    def entity(self, kind: str, collection: Json | None = None, **fields: str | list[str]) -> Json:
+        return self.item(collection, None, dspace_entity_type=kind, **fields)
+
+    def relationship_type(self, left: Json, label: str, right: Json) -> int:
+        found = self.admin.all("core/relationshiptypes/search/byEntityType", type=left["entityType"])
+        suits = (one for one in found if one["leftwardType"] == label)
+        return int(
+            next(
+                t["id"]
+                for t in suits
+                if self.admin.get(t["_links"]["rightType"]["href"])["label"] == right["entityType"]
+            )
+        )
+
+    def relate(self, left: Json, label: str, right: Json, client: Client | None = None, **names: str) -> Json:
+        parameters = {"relationshipType": self.relationship_type(left, label, right)} | names
+        return (client or self.admin).expect(201, "POST", "core/relationships", uris=[left, right], params=parameters)
+
+    def version(self, item: Json, **summary: str) -> Json:
+        """The next version, which is still a draft."""
+        return self.admin.expect(201, "POST", "versioning/versions", uris=[item], params=summary)
+
+    def process(self, script: str, *switches: str, status: int = 202, **options: str) -> Json:
+        """`c="x"` stands for the option -c."""
+        named = [{"name": name} for name in switches] + [{"name": f"-{o}", "value": v} for o, v in options.items()]
+        parts = {"properties": (None, json.dumps(named))}
+        return self.admin.expect(status, "POST", f"system/scripts/{script}/processes", files=parts)
+
     def bundle(self, item: Json | None = None, name: str = "ORIGINAL") -> Json:
         return self.admin.create(item or self.item(), "bundles", {"name": name, "metadata": {}})
 

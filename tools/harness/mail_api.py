@@ -2,27 +2,20 @@
 
 import json
 import re
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from harness.client import Json
+from harness.mocks import Mock, QuietHandler
 
 
-class MailApi(ThreadingHTTPServer):
+class MailApi(Mock):
     def __init__(self) -> None:
-        super().__init__(("127.0.0.1", 0), Inbox)
+        super().__init__(Inbox)
         self.messages: list[Json] = []
         self.is_down = False
-        threading.Thread(target=self.serve_forever, daemon=True).start()
-
-    def server_close(self) -> None:
-        self.shutdown()
-        super().server_close()
 
     def variables(self) -> dict[str, str]:
-        host = f"http://127.0.0.1:{self.server_port}"
         sender = {"mail_api_token": "key", "mail_from": "library@example.org"}
-        return {"mail_api_url": f"{host}/emails", "mail_allowed_host": host} | sender
+        return {"mail_api_url": f"{self.url}/emails", "mail_allowed_host": self.url} | sender
 
     def last_link(self) -> tuple[str, str]:
         """The page and the token."""
@@ -30,7 +23,7 @@ class MailApi(ThreadingHTTPServer):
         return page, token
 
 
-class Inbox(BaseHTTPRequestHandler):
+class Inbox(QuietHandler):
     server: MailApi
 
     def do_POST(self) -> None:
@@ -38,9 +31,4 @@ class Inbox(BaseHTTPRequestHandler):
         if self.server.is_down or self.headers["Authorization"] != "Bearer key":
             return self.send_error(503)
         self.server.messages.append(message)
-        self.send_response(200)
-        self.send_header("Content-Length", "0")
-        return self.end_headers()
-
-    def log_message(self, format: str, *args: object) -> None:
-        pass
+        return self.reply(200)

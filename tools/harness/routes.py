@@ -1,5 +1,6 @@
 """One valid request for every route, and who may make it. The sweeps and `make compare` work from this table."""
 
+import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from harness.builder import day, unique
 from harness.client import Json, metadata, op
 from harness.deposits import FILES, typed
 from harness.servers import ROOT
-from harness.world import QUIET_ALERT, World, new_format, new_person, new_schema
+from harness.world import AUTHOR, QUIET_ALERT, World, new_format, new_person, new_schema
 
 # The refusals that an anonymous caller and an outsider get.
 Who = tuple[int | None, int | None]
@@ -38,23 +39,26 @@ class Case:
     uris: str = ""
     upload: bool = False
     form: str = ""
+    properties: list[Json] | None = None
     # The refusal that even an administrator gets.
     admin_gets: int | None = None
 
     def request(self, world: World) -> tuple[str, str, Json]:
         method, path = self.route.split()
-        family = re.sub("ies$", "ys", (path.split("/") + [""] * 3)[3]).removesuffix("s")
+        family = re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "ys", (path.split("/") + [""] * 3)[3]))
         names = {"id": f"{{{family}}}", "role": "reviewer"} | self.ids
         path = re.sub(r"\{\*?(\w+)\}", lambda found: names[found[1]], path) + (f"?{self.query}" if self.query else "")
         options: Json = {}
         if self.json is not None:
             options["json"] = self.json(world) if callable(self.json) else self.json
         if self.uris:
-            options["uris"] = [world.get(self.uris)]
+            options["uris"] = [world.get(name) for name in self.uris.split()]
         if self.form:
             options["data"] = {self.form: "true"}
         if self.upload:
             options["files"] = {"file": ("a.png", b"bytes")}
+        if self.properties is not None:
+            options["files"] = {"properties": (None, json.dumps(self.properties))}
         return method, world.make.admin.server_url + path.format_map(world), options
 
 
@@ -126,6 +130,7 @@ SUBMITTABLE = " ".join(
     f"findSubmitAuthorized{by}" for by in ["", "ByCommunity", "ByEntityType", "ByCommunityAndEntityType"]
 )
 POLICIES, ALERTS = "/api/authz/resourcepolicies", "/api/system/systemwidealerts"
+RELATIONSHIPS, SCRIPT = "/api/core/relationships", "/api/system/scripts/{id}/processes"
 FIRST_PAGE = {"number": 0, "size": 10, "totalElements": 0, "totalPages": 0}
 SEARCHED = {"query": "bees", "page": FIRST_PAGE, "sort": {"by": "score", "order": "desc"}}
 
@@ -162,7 +167,7 @@ CASES = [
     *record("core/itemtemplates", "templateItemOf"),
     Case("GET /api/config/harvestermetadata", ANYONE),
     Case("GET /api/config/properties/{name}", ANYONE, ids={"name": "handle.canonical.prefix"}),
-    *reads(ANYONE, "core/entitytypes", ". {id} search/findAllByAuthorizedCollection"),
+    *reads(ANYONE, "core/entitytypes", ". {id} {id}/relationshiptypes search/findAllByAuthorizedCollection"),
     Case("GET /api/core/entitytypes/label/{label}", ANYONE, ids={"label": "Person"}),
     Case("GET /api/core/items", ENTITLED),
     Case("POST /api/core/items", ENTITLED, "owningCollection={collection}", json=TITLED | {"inArchive": True}),
@@ -302,5 +307,34 @@ CASES = [
     Case(f"POST {ALERTS}", ENTITLED, json=lambda world: world.get("systemwidealert"), admin_gets=400),
     Case("GET /api/system/jobs", ENTITLED),
     Case("POST /api/system/jobs/run", ENTITLED),
-    Case("POST /api/system/jobs/retry", ENTITLED),
+    *[Case(f"POST /api/system/jobs/{path}", ENTITLED) for path in ["retry", "harvests/run", "media/run"]],
+    Case("GET /api/system/scripts", LOGGED_IN),
+    *reads(ENTITLED, "system/scripts", "{id}", id="harvest"),
+    Case(f"POST {SCRIPT}", ENTITLED, ids={"id": "filter-media"}, properties=[{"name": "-f"}]),
+    *reads(ENTITLED, "system/processes", ". search/byProperty", "processStatus=COMPLETED&of={process}"),
+    Case("GET /api/system/processes/search/own", LOGGED_IN),
+    *reads(ENTITLED, "system/processes/{id}", ". output files filetypes files/{type}", type="script_output"),
+    Case("DELETE /api/system/processes/{id}", ENTITLED),
+    *reads(ANYONE, "core/relationshiptypes", ". {id} search/byEntityType", "type=Person"),
+    Case(f"GET {RELATIONSHIPS}", ANYONE, "of={relationship}"),
+    Case(f"POST {RELATIONSHIPS}", ENTITLED, "relationshipType={author_type}", uris="publication author"),
+    Case(f"GET {RELATIONSHIPS}/search/byLabel", ENTITLED, f"label={AUTHOR}&dso={{publication}}&of={{relationship}}"),
+    Case(
+        f"GET {RELATIONSHIPS}/search/byItemsAndType",
+        ANYONE,
+        f"relationshipLabel={AUTHOR}&" + "typeId={author_type}&focusItem={publication}&relatedItem={author}",
+    ),
+    *reads(ENTITLED, "core/relationships/{id}", ". relationshipType"),
+    Case(f"PUT {RELATIONSHIPS}/{{id}}", ENTITLED, json={"leftPlace": 0, "rightwardValue": "A., B."}),
+    Case(f"PUT {RELATIONSHIPS}/{{id}}/leftItem", ENTITLED, uris="other_publication"),
+    Case(f"PUT {RELATIONSHIPS}/{{id}}/rightItem", ENTITLED, uris="other_author"),
+    Case(f"DELETE {RELATIONSHIPS}/{{id}}", ENTITLED, "copyVirtualMetadata=all"),
+    Case("POST /api/versioning/versions", ENTITLED, "summary=Mended", uris="item"),
+    *reads(ENTITLED, "versioning/versions/{id}", ". item versionhistory"),
+    Case("PATCH /api/versioning/versions/{id}", ENTITLED, json=[op("replace", "/summary", "Mended")]),
+    *reads(ANYONE, "versioning/versionhistories/{id}", ". versions"),
+    Case("GET /api/versioning/versionhistories/{id}/draftVersion", ENTITLED),
+    Case("POST /api/pid/identifiers", ENTITLED, "type=doi", uris="item"),
+    Case("GET /api/pid/identifiers/search/findByItem", ENTITLED, "uuid={item}"),
+    *[Case(f"{method} /oai/request", ANYONE, "verb=ListRecords&metadataPrefix=dim") for method in ["GET", "POST"]],
 ]

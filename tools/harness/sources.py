@@ -1,12 +1,11 @@
 """Stands in for ORCID, Crossref, DataCite, arXiv and PubMed, with 25 fictional records each, in their formats."""
 
 import json
-import threading
 import time
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from harness.client import Json
+from harness.mocks import Mock, QuietHandler
 
 NUMBERS = range(10, 35)
 IDS = {
@@ -100,28 +99,20 @@ def answer(path: str, asked: dict[str, str]) -> Json | str | None:
     return None
 
 
-class Sources(ThreadingHTTPServer):
+class Sources(Mock):
     """`fault` is a status to answer with, a body to send, or "slow"."""
 
     def __init__(self) -> None:
-        super().__init__(("127.0.0.1", 0), Handler)
+        super().__init__(Handler)
         self.fault: int | str | None = None
         self.seen: list[str] = []
-        threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def variables(self) -> dict[str, str]:
-        urls = {f"{source}_url": f"http://127.0.0.1:{self.server_port}" for source in IDS}
+        urls = {f"{source}_url": self.url for source in IDS}
         return urls | {"external_sources": ",".join(IDS)}
 
-    def server_close(self) -> None:
-        self.shutdown()
-        super().server_close()
 
-    def handle_error(self, *_: object) -> None:
-        """A caller that has given up on a slow reply is no error here."""
-
-
-class Handler(BaseHTTPRequestHandler):
+class Handler(QuietHandler):
     server: Sources
 
     def do_GET(self) -> None:
@@ -130,11 +121,4 @@ class Handler(BaseHTTPRequestHandler):
         time.sleep(3 if fault == "slow" else 0)
         found = fault if isinstance(fault, str) else answer(url.path, dict(parse_qsl(url.query)))
         body = (found if isinstance(found, str) else json.dumps(found)).encode()
-        self.send_response(fault if isinstance(fault, int) else 200 if found else 404)
-        self.send_header("Retry-After", "7")
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, format: str, *args: object) -> None:
-        pass
+        self.reply(fault if isinstance(fault, int) else 200 if found else 404, body, {"Retry-After": "7"})

@@ -8,6 +8,7 @@ from harness import deposits
 from harness.builder import Builder, unique
 from harness.client import Json, metadata
 
+AUTHOR = "isAuthorOfPublication"
 QUIET_ALERT: Json = {"message": "Not shown", "allowSessions": "all", "active": False}
 
 
@@ -35,6 +36,8 @@ class World:
         """For `format_map`: {item} is the item's id."""
         if name == "item_handle":
             return self.get("item")["handle"]
+        if name == "author_type":
+            return self.make.relationship_type(self.get("publication"), AUTHOR, self.get("author"))
         return self.make.admin.url(self.get("item")) if name == "item_uri" else self.get(name)["id"]
 
     def build(self, name: str) -> Json:
@@ -54,6 +57,10 @@ class World:
                 return self.make.collection(self.get("community"))
             case "item":
                 return self.make.item(self.get("collection"))
+            case "publication" | "other_publication":
+                return self.make.entity("Publication", self.get("collection"))
+            case "author" | "other_author":
+                return self.make.entity("Person", self.get("collection"), person_familyName="A")
             case "bundle" | "other_bundle":
                 return self.make.bundle(self.get("item"), "ORIGINAL" if name == "bundle" else "TEXT")
             case "bitstream":
@@ -81,6 +88,20 @@ class World:
                 return admin.create("core/bitstreamformats", body=new_format())
             case ["entitytype"]:
                 return admin.get("core/entitytypes/label/Person")
+            case ["relationshiptype"]:
+                return admin.get(f"core/relationshiptypes/{self['author_type']}")
+            case ["relationship"]:
+                return make.relate(self.get("publication"), AUTHOR, self.get("author"))
+            case ["version"]:
+                make.version(self.get("item"))
+                return admin.get(self.get("item"), "version")
+            case ["versionhistory"]:
+                return admin.get(self.get("version"), "versionhistory")
+            case ["process"]:
+                started = make.process("filter-media", i=self["item_handle"])
+                while not admin.get(started)["endTime"]:
+                    admin.send("POST", "system/jobs/run")
+                return started | {"id": started["processId"]}
             case ["feature"]:
                 return admin.get("authz/features/canDownload")
             case ["authorization"]:

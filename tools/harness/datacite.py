@@ -1,0 +1,55 @@
+"""Stands in for `PUT /dois/{id}` of DataCite's REST API, as its OpenAPI description has it."""
+
+import json
+from base64 import b64encode
+
+from harness.client import Json
+from harness.mocks import Mock, QuietHandler
+
+PREFIX = "10.5072"
+REQUIRED = ["url", "creators", "titles", "publisher", "publicationYear", "types"]
+GENERAL_TYPES = "Audiovisual Book BookChapter Dataset Dissertation Image JournalArticle Other Preprint Report Text"
+# The state that an event leads to from a state. Any other pair changes nothing.
+MOVES = {
+    ("draft", "register"): "registered",
+    ("draft", "publish"): "findable",
+    ("registered", "publish"): "findable",
+    ("findable", "hide"): "registered",
+}
+
+
+class DataCite(Mock):
+    def __init__(self) -> None:
+        super().__init__(Registry)
+        self.dois: dict[str, Json] = {}
+        self.calls = 0
+        self.is_down = False
+
+    def variables(self) -> dict[str, str]:
+        return {"doi_prefix": PREFIX, "doi_api_url": self.url, "doi_user": "TEST.LIB", "doi_password": "p:ss"}
+
+
+class Registry(QuietHandler):
+    server: DataCite
+
+    def refuse(self, status: int, title: str) -> None:
+        self.reply(status, json.dumps({"errors": [{"status": str(status), "title": title}]}).encode())
+
+    def do_PUT(self) -> None:
+        data = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["data"]
+        doi, self.server.calls = self.path.removeprefix("/dois/"), self.server.calls + 1
+        if self.server.is_down:
+            return self.refuse(503, "Down")
+        if self.headers["Authorization"] != f"Basic {b64encode(b'TEST.LIB:p:ss').decode()}":
+            return self.refuse(401, "Bad credentials")
+        if not doi.startswith(f"{PREFIX}/") or data["type"] != "dois":
+            return self.refuse(403, "Not authorized")
+        known = self.server.dois.get(doi)
+        record = (known or {"state": "draft"}) | data["attributes"]
+        record["state"] = MOVES.get((record["state"], record.pop("event", "")), record["state"])
+        if record["state"] != "draft" and not (
+            all(record.get(key) for key in REQUIRED) and record["types"]["resourceTypeGeneral"] in GENERAL_TYPES.split()
+        ):
+            return self.refuse(422, "Required metadata is missing")
+        self.server.dois[doi] = record
+        return self.reply(200 if known else 201, json.dumps({"data": {"id": doi, "attributes": record}}).encode())
