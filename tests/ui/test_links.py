@@ -52,9 +52,10 @@ def test_looking_up_an_author_in_a_submission(visit, make):
     author.page.locator(".modal [data-test=search-box]").fill(family)
     author.page.locator(".modal [data-test=search-button]").click()
     author.sees("1 - 1 of 1")
-    author.page.locator(".modal ds-selectable-list-item-control input").check()
+    with author.page.expect_response("**/core/relationships?*"):
+        author.page.locator(".modal ds-selectable-list-item-control input").check()
     item = depositor.get(draft, "item")
-    eventually(lambda: depositor.all(item, "relationships"), 20)
+    author.settle()
     author.button("Close", ".modal-footer").click()
     author.sees(family)
     author.page.locator("button#deposit").click()
@@ -64,9 +65,9 @@ def test_looking_up_an_author_in_a_submission(visit, make):
 
 def test_a_new_version(visit, make, admin, anonymous):
     first = archived(make)
-    editor = visit(f"/items/{first['id']}/edit/versionhistory", admin)
-    editor.open(f"/items/{first['id']}")
-    editor.page.locator("ds-dso-edit-menu").get_by_role("menuitem", name="Create new version").click()
+    editor = visit(f"/items/{first['id']}", admin)
+    editor.page.locator("ds-dso-edit-menu button").first.click()
+    editor.page.get_by_text("Create new version").click()
     editor.page.locator(".modal input#summary").fill("Mended the title")
     editor.button("Create", ".modal").click()
     editor.sees("Describe")
@@ -87,8 +88,10 @@ def test_registering_a_doi(visit, make, admin):
     editor = visit(f"/items/{item['id']}/edit/status", admin)
     editor.page.locator("ds-item-operation").get_by_text("Register DOI").click()
     editor.page.locator("button.perform-action").click()
-    editor.sees("https://doi.org/")
-    assert admin.get(item, "identifiers")["identifiers"][0]["identifierType"] == "doi"
+    # The UI's page for this has no code that leaves it.
+    assert eventually(lambda: admin.get(item, "identifiers")["identifiers"][0]["identifierType"] == "doi", 20)
+    editor.open(f"/items/{item['id']}/edit/status")
+    editor.sees("https://doi.org/", "Queued for registration")
 
 
 def test_thumbnails_and_a_search_inside_files(visit, make, anonymous):
@@ -127,11 +130,11 @@ def test_the_harvest_buttons(visit, make, admin, url):
 def test_processes(visit, admin):
     operator = visit("/processes/new", admin)
     operator.page.locator("#process-script").click()
-    operator.button("filter-media").click()
+    operator.page.get_by_role("menuitem", name="filter-media").click()
     operator.sees("Also do the files that were done before")
     operator.button("Save").click()
+    operator.sees("Succeeded processes")
+    operator.follow("filter-media")
     operator.sees("COMPLETED")
     operator.button("Retrieve process output").click()
     operator.sees("Each file that needs it has a job now")
-    operator.open("/processes")
-    operator.sees("filter-media")
