@@ -1,4 +1,4 @@
-"""Stands between Carrel and the S3 server, and breaks the requests that a test chooses."""
+"""Stands before a server, and breaks the requests that a test chooses."""
 
 import http.client
 import threading
@@ -6,12 +6,16 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 class FlakyProxy(ThreadingHTTPServer):
-    """`fault(method, path)` gives None to pass a request on, or "refuse", "drop", "damage", "cut" or "lose reply"."""
+    """`fault(method, path)` gives None to pass a request on, or "refuse", "drop", "damage", "damage reply", "cut", "slow down" or "lose reply"."""
 
     def __init__(self, upstream_port):
         super().__init__(("127.0.0.1", 0), Relay)
         self.upstream_port, self.fault, self.seen = upstream_port, lambda method, path: None, []
+        self.url = f"http://127.0.0.1:{self.server_port}/server"
         threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    def handle_error(self, *_):
+        """Tests kill clients in mid-request."""
 
     def server_close(self):
         self.shutdown()
@@ -25,17 +29,21 @@ class Relay(BaseHTTPRequestHandler):
         fault = self.server.fault(self.command, self.path)
         if fault == "refuse":
             return self.send_error(503)
+        if fault == "slow down":
+            self.send_response(429)
+            self.send_header("Retry-After", "1")
+            return self.end_headers()
         if fault == "drop":
             return None
         upstream = http.client.HTTPConnection("127.0.0.1", self.server.upstream_port)
         upstream.request(self.command, self.path, body[::-1] if fault == "damage" else body, dict(self.headers))
         reply = upstream.getresponse()
-        content = reply.read()
+        content = reply.read()[:: -1 if fault == "damage reply" else 1]
         upstream.close()
         if fault == "lose reply":
             return None
         self.send_response(reply.status)
-        for name in ["ETag", "Content-Range"]:
+        for name in ["ETag", "Content-Range", "Authorization", "Content-Type"]:
             if value := reply.getheader(name):
                 self.send_header(name, value)
         self.send_header("Content-Length", str(len(content)))

@@ -14,7 +14,7 @@ import pytest
 from harness import deposits, streams
 from harness.builder import unique
 from harness.client import entries, op
-from harness.servers import CARREL
+from harness.servers import CARREL, run_command
 
 NOWHERE = "00000000-0000-4000-8000-000000000000"
 
@@ -124,7 +124,18 @@ def run_script(server, make, script, *switches, **options):
 
 def outcome(admin, process):
     status = admin.get(process)["processStatus"]
-    return status, "" if status == "RUNNING" else admin.send("GET", admin.get(process, "output"), "content").text
+    return status, "" if status == "RUNNING" else content(admin, admin.get(process, "output")).decode()
+
+
+def carrel(url, *words, fails=False, **environment):
+    """All that a client command prints, if it ends as expected."""
+    ended = run_command(url, *words, **environment)
+    assert ended.returncode == fails, ended.stdout[-3000:] + ended.stderr
+    return ended.stdout + ended.stderr
+
+
+def content(client, file):
+    return client.send("GET", file, "content").content
 
 
 def hurry_jobs(server):

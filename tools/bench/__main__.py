@@ -6,23 +6,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bench import files, growth, reads, search
+from bench import files, growth, imports, reads, search
 from harness.builder import Builder
 from harness.client import Client
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server
 
-PARTS = ["reads", "files", "growth", "search"]
+PARTS = ["reads", "files", "growth", "search", "imports"]
 
 
 @contextmanager
-def repository(spin: str | None, on_s3: bool = False) -> Iterator[Builder]:
+def repository(spin: str | None, on_s3: bool = False) -> Iterator[tuple[Builder, Server]]:
     with tempfile.TemporaryDirectory() as folder:
         s3 = S3Server(Path(folder, "s3"))
         server = Server(Path(folder), spin, [] if spin else ["--quiet"], **(s3.variables() if on_s3 else {}))
         try:
             if on_s3:
                 s3.start()
-            yield Builder(Client(server.start().url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD))
+            yield Builder(Client(server.start().url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD)), server
         finally:
             server.stop()
             s3.stop()
@@ -32,13 +32,18 @@ def run(part: str, spin: str | None, seconds: int, items: int) -> None:
     if part == "files":
         print("| Store | Upload MB/s | Download MB/s |\n|---|--:|--:|")
         for store in ["Embedded", "S3"]:
-            with repository(spin, on_s3=store == "S3") as make:
+            with repository(spin, on_s3=store == "S3") as (make, _):
                 files.run(make, store)
+    elif part == "imports":
+        print("| Rows | Items a second | Command, MB | Server, MB |\n|--:|--:|--:|--:|")
+        for count in [items // 10, items]:
+            with repository(spin) as (make, server):
+                imports.run(make, server, count)
     elif part == "search":
-        with repository(spin) as make:
+        with repository(spin) as (make, _):
             search.run(make, seconds, items)
     else:
-        with repository(spin) as make:
+        with repository(spin) as (make, _):
             {"reads": reads.run, "growth": growth.run}[part](make, seconds)
 
 
@@ -47,7 +52,7 @@ def main() -> None:
     parser.add_argument("--spin", help="also measure under this Spin binary")
     parser.add_argument("--only", choices=PARTS, action="append")
     parser.add_argument("--seconds", type=int, default=3, help="the length of each run of wrk")
-    parser.add_argument("--items", type=int, default=100_000, help="how many items are searched")
+    parser.add_argument("--items", type=int, default=100_000, help="how many items are searched and imported")
     options = parser.parse_args()
     if not shutil.which("wrk"):
         sys.exit("The benchmark needs wrk. On Debian: apt-get install wrk")

@@ -7,6 +7,7 @@ import tomllib
 from collections import Counter, defaultdict
 from pathlib import Path
 
+from compare import contents
 from compare.play import Player
 from compare.replies import differences
 from harness.client import Client
@@ -15,8 +16,8 @@ from harness.routes import CASES
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server
 from harness.sources import Sources
 
-# DSpace has no jobs, and would call real services for the others.
-LEFT_OUT = r"/system/jobs|externalsources/\{id\}/entr|cclicense|POST /api/pid"
+# DSpace has no jobs or transfers, and would call real services for the others.
+LEFT_OUT = r"/system/jobs|/api/transfer|externalsources/\{id\}/entr|cclicense|POST /api/pid"
 
 
 def load_reasons() -> dict[str, list[str]]:
@@ -57,8 +58,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="make compare")
     parser.add_argument("reference", help="a DSpace whose data may be changed; its URL ends in /server")
     parser.add_argument("--routes", default="", help="only routes that match this pattern")
+    parser.add_argument("--copy", metavar="URL", help="change nothing, and compare its contents with this Carrel's")
     options = parser.parse_args()
     login = os.environ.get("CARREL_EMAIL", ADMIN_EMAIL), os.environ.get("CARREL_PASSWORD", ADMIN_PASSWORD)
+    if options.copy:
+        sys.exit(contents.report(*(Client(url).log_in(*login) for url in [options.reference, options.copy])))
     dspace = Player(Client(options.reference).log_in(*login))
     with tempfile.TemporaryDirectory() as folder, Sources() as sources, MailApi() as mail:
         server = Server(Path(folder), None, (), **sources.variables(), **mail.variables()).start()

@@ -80,7 +80,7 @@ class Client:
 
 def with_id(resource: Json) -> Json:
     """DSpace gives a bundle a uuid and no id."""
-    return {"id": resource["uuid"]} | resource if resource.get("type") == "bundle" else resource
+    return {"id": resource.get("uuid")} | resource if resource.get("type") == "bundle" else resource
 
 
 def entries(page: Json) -> list[Json]:

@@ -4,12 +4,23 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from hashlib import md5
 
-from harness.builder import day, unique
+from harness.builder import PASSWORD, day, unique
 from harness.client import Json, metadata, op
 from harness.deposits import FILES, typed
 from harness.servers import ROOT
-from harness.world import AUTHOR, QUIET_ALERT, World, new_format, new_person, new_schema
+from harness.world import (
+    AUTHOR,
+    CONTENT,
+    QUIET_ALERT,
+    World,
+    new_edits,
+    new_format,
+    new_person,
+    new_records,
+    new_schema,
+)
 
 # The refusals that an anonymous caller and an outsider get.
 Who = tuple[int | None, int | None]
@@ -307,7 +318,19 @@ CASES = [
     Case(f"POST {ALERTS}", ENTITLED, json=lambda world: world.get("systemwidealert"), admin_gets=400),
     Case("GET /api/system/jobs", ENTITLED),
     Case("POST /api/system/jobs/run", ENTITLED),
-    *[Case(f"POST /api/system/jobs/{path}", ENTITLED) for path in ["retry", "harvests/run", "media/run"]],
+    *[Case(f"POST /api/system/jobs/{path}", ENTITLED) for path in ["retry", "harvests/run", "media/run", "fixity/run"]],
+    *reads(ENTITLED, "transfer", ". changes items origins damage", "source=x&after=0&scope={item}"),
+    Case("POST /api/transfer/records", ENTITLED, "source=x", json=new_records),
+    Case("POST /api/transfer/edits", ENTITLED, json=new_edits),
+    Case("POST /api/transfer/contents/missing", ENTITLED, json=[{"id": CONTENT, "size": 1, "md5": "0"}]),
+    Case("GET /api/transfer/contents/{id}", ENTITLED, ids={"id": "{transfer}"}),
+    Case("PUT /api/transfer/contents/{id}", ENTITLED, f"md5={md5(b'{}').hexdigest()}", {"id": CONTENT}, json={}),
+    Case("POST /api/transfer/checks", ENTITLED, f"after={2**40}"),
+    Case(
+        "POST /api/transfer/accounts",
+        ENTITLED,
+        json=lambda world: {"email": world.get("eperson")["email"], "password": PASSWORD},
+    ),
     Case("GET /api/system/scripts", LOGGED_IN),
     *reads(ENTITLED, "system/scripts", "{id}", id="harvest"),
     Case(f"POST {SCRIPT}", ENTITLED, ids={"id": "filter-media"}, properties=[{"name": "-f"}]),

@@ -26,9 +26,28 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
+def begin_command(url: str, *words: object, **environment: str) -> subprocess.Popen[str]:
+    """A client command of `carrel`, as the first administrator."""
+    login = {"CARREL_URL": url, "CARREL_EMAIL": ADMIN_EMAIL, "CARREL_PASSWORD": ADMIN_PASSWORD} | environment
+    given = {name: value for name, value in login.items() if value}
+    return subprocess.Popen(
+        [str(CARREL), *map(str, words)],
+        env=given,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
+
+
+def run_command(url: str, *words: object, **environment: str) -> subprocess.CompletedProcess[str]:
+    process = begin_command(url, *words, **environment)
+    printed, errors = process.communicate(timeout=3600)
+    return subprocess.CompletedProcess(process.args, process.returncode, printed, errors)
+
+
 def demo(url: str, *flags: object) -> subprocess.CompletedProcess[str]:
-    command = [CARREL, "demo", "--url", url, "--email", ADMIN_EMAIL, "--password", ADMIN_PASSWORD, *flags]
-    return subprocess.run([str(word) for word in command], env={}, capture_output=True, text=True)
+    return run_command(url, "demo", *flags)
 
 
 class Process:
@@ -63,6 +82,11 @@ class Process:
                 time.sleep(0.02)
         self.stop()
         raise RuntimeError(f"the server did not start:\n{self.log}")
+
+    def pids(self) -> list[int]:
+        """Spin serves from a child process."""
+        found = subprocess.run(["pgrep", "-g", str(self.process.pid)], capture_output=True) if self.process else None
+        return [int(pid) for pid in found.stdout.split()] if found else []
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> int | None:
         """Signals the whole group that was started, as Spin serves from a child process."""

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cache
+from hashlib import md5
 from typing import Any
+from uuid import uuid4
 
 from harness import deposits
 from harness.builder import Builder, unique
 from harness.client import Json, metadata
 
 AUTHOR = "isAuthorOfPublication"
+CONTENT = "c0000000-0000-4000-8000-000000000000"
 QUIET_ALERT: Json = {"message": "Not shown", "allowSessions": "all", "active": False}
 
 
@@ -22,6 +25,26 @@ def new_format(_: object = None) -> Json:
 
 def new_person(_: object = None) -> Json:
     return {"email": f"{unique('p')}@example.org", "metadata": metadata(eperson_firstname="A", eperson_lastname="B")}
+
+
+def new_records(world: "World") -> list[Json]:
+    content = {"id": world["transfer"], "size": 2, "md5": md5(b"{}").hexdigest()}
+    file = {"id": str(uuid4()), "type": "bitstream", "file": {"content": content, "format": 1, "sequence": 1}}
+    bundle = {"id": str(uuid4()), "type": "bundle", "metadata": metadata(dc_title="ORIGINAL"), "parts": [file]}
+    policy = {"principal": world["group"], "terms": {"action": "READ", "startDate": "2030-01-01"}}
+    item = {
+        "id": str(uuid4()),
+        "type": "item",
+        "handle": unique("x/y"),
+        "parent": world["collection"],
+        "parts": [bundle],
+    }
+    return [item | {"item": {"state": "archived", "discoverable": True}, "policies": [policy]}]
+
+
+def new_edits(world: "World") -> list[Json]:
+    cells = [[{"field": "dc.subject", "language": "en"}, "Bees||Wasps"]]
+    return [{"item": world["item"], "cells": cells, "collections": [world["other_collection"]], "action": "withdraw"}]
 
 
 class World:
@@ -102,6 +125,9 @@ class World:
                 while not admin.get(started)["endTime"]:
                     admin.send("POST", "system/jobs/run")
                 return started | {"id": started["processId"]}
+            case ["transfer"]:
+                admin.expect(204, "PUT", f"transfer/contents/{CONTENT}?md5={md5(b'{}').hexdigest()}", json={})
+                return {"id": CONTENT}
             case ["feature"]:
                 return admin.get("authz/features/canDownload")
             case ["authorization"]:

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use api::{Context, Reply, etag, objects, upload::store_failed};
-use futures::{StreamExt, TryStreamExt, stream};
+use api::{Context, Reply, etag, objects, stored};
 use http::{StatusCode, header};
 use model::{Kind, Result, transfer};
 use platform::object_store::ByteStream;
@@ -43,13 +42,6 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     if inline { Ok(reply) } else { reply.with_header(header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'") }
 }
 
-/// Reads the first bytes now, while a failure can still be a status.
 async fn open(cx: &Context<'_>, file: &File, range: Range<u64>) -> Result<ByteStream> {
-    if cx.is_head() || range.is_empty() {
-        return Ok(stream::empty().boxed_local());
-    }
-    let blob = blobs::of_file(&cx.db, file)?;
-    let mut bytes = blob.store.open().map_err(store_failed)?.read(blob.key, range);
-    let first = bytes.try_next().await.map_err(store_failed)?;
-    Ok(stream::iter(first.map(Ok)).chain(bytes).boxed_local())
+    stored::open(blobs::of_file(&cx.db, file)?, if cx.is_head() { 0..0 } else { range }).await
 }

@@ -19,7 +19,10 @@ const UNAVAILABLE: &str = "(:unav)";
 const MAX_REPLY_BYTES: usize = 16 << 20;
 
 pub async fn register(cx: &Context<'_>, job: &Job) -> Result<()> {
-    let Some(registration) = dois::registration(&cx.db, job)? else {
+    // Until the site has an account, another system looks after the DOIs that were imported from it.
+    let has_account = platform::variables::optional("doi_user")?.is_some();
+    let Some(registration) = dois::registration(&cx.db, job)?.filter(|found| has_account || !found.is_registered)
+    else {
         return cx.db.write(|tx| store::jobs::advance(tx, job, true));
     };
     let is_findable =

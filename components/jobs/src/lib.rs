@@ -4,6 +4,7 @@ mod datacite;
 mod mail;
 mod processes;
 mod scripts;
+mod sheets;
 mod steps;
 
 use api::{Context, Reply, Route, hal::Resource};

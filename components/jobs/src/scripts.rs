@@ -3,7 +3,7 @@
 use api::{
     BodyStream, Context, Reply,
     hal::{Represent, Resource},
-    parse_uuid, upload,
+    upload,
 };
 use http::StatusCode;
 use model::{
@@ -11,9 +11,9 @@ use model::{
     dublin_core::Format,
     scripts::{Invocation, Script},
 };
-use store::{handles, harvests, objects, processes};
+use store::{harvests, processes};
 
-use crate::processes::Shown;
+use crate::{processes::Shown, sheets};
 
 struct Listed(Script);
 
@@ -54,22 +54,31 @@ pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
             "Send multipart/form-data, with the parameters as JSON in the part `properties`",
         ));
     }
-    let sent = upload::properties_alone(cx, body).await?;
+    let wants_file = script == Script::MetadataImport;
+    let (sent, file) = upload::script_form(cx, body, if wants_file { sheets::MAX_BYTES } else { 0 }).await?;
     let sent = cx.parameter("properties").filter(|_| sent.is_empty()).map_or(&sent[..], str::as_bytes).trim_ascii();
     let parameters = serde_json::from_slice(if sent.is_empty() { b"[]" } else { sent })
         .map_err(|error| Error::bad_request(format!("`properties` must be a list of names and values: {error}")))?;
     let invocation = script.with(parameters)?;
-    let process = cx.db.write(|tx| processes::start(tx, &cx.actor, &invocation, scope(cx, &invocation)?))?;
+    if wants_file && (file.is_none() || !invocation.has("-f")) {
+        return Err(Error::unprocessable("This needs the option -f, and that file in the part `file`"));
+    }
+    let process = cx.db.write(|tx| {
+        let process = processes::start(tx, &cx.actor, &invocation, scope(cx, &invocation)?)?;
+        file.iter()
+            .try_for_each(|(name, written)| processes::attach(tx, process.id, "inputfile", name, written))
+            .map(|()| process)
+    })?;
     Ok(cx.one(Shown(process))?.with_status(StatusCode::ACCEPTED))
 }
 
 /// The object to work in, if the parameters ask for something that can be done.
 fn scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
     match invocation.script {
-        Script::IndexDiscovery => Ok(None),
-        Script::FilterMedia => {
+        Script::IndexDiscovery | Script::MetadataImport => Ok(None),
+        Script::FilterMedia | Script::MetadataExport => {
             let kinds = [Kind::Community, Kind::Collection, Kind::Item];
-            invocation.value("-i").map(|name| named(cx, name, &kinds)).transpose()
+            invocation.value("-i").map(|name| cx.identify(name, &kinds)).transpose()
         }
         Script::Harvest => harvest_scope(cx, invocation),
     }
@@ -84,7 +93,7 @@ fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
         }
         ["-g"] => needed("-a").map(|_| None),
         [action] => {
-            let collection = named(cx, needed("-c")?, &[Kind::Collection])?;
+            let collection = cx.identify(needed("-c")?, &[Kind::Collection])?;
             match action == "-p" || harvests::load(&cx.db, collection)?.is_some() {
                 true => Ok(Some(collection)),
                 false => Err(Error::bad_request("The collection has no harvester settings")),
@@ -92,13 +101,4 @@ fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
         }
         _ => Err(Error::bad_request("Give one of the options -r, -o, -p and -g")),
     }
-}
-
-fn named(cx: &Context, name: &str, kinds: &[Kind]) -> Result<i64> {
-    let uuid = parse_uuid(name).or(handles::resolve(&cx.db, name)?.map(|(_, uuid)| uuid));
-    let found = uuid.map(|uuid| objects::identify(&cx.db, uuid)).transpose()?.flatten();
-    found.filter(|(_, kind)| kinds.contains(kind)).map(|(id, _)| id).ok_or_else(|| {
-        let wanted: Vec<_> = kinds.iter().map(|kind| kind.as_str()).collect();
-        Error::bad_request(format!("There is no {} {name}", wanted.join(" or ")))
-    })
 }

@@ -7,11 +7,11 @@ use store::{
     blobs, containers, derived,
     jobs::{self, Job, JobKind},
     listings, notices,
-    processes::{Run, Status},
+    processes::{self, Run, Status},
     search,
 };
 
-use crate::{datacite, mail};
+use crate::{datacite, mail, sheets};
 
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
@@ -21,7 +21,7 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
         JobKind::Refresh => cx.db.write(|tx| listings::finish_refresh(tx, job)),
         JobKind::RegisterDoi => datacite::register(cx, job).await,
         JobKind::RunScript => run_script(cx, job).await,
-        JobKind::Harvest | JobKind::MakeThumbnail | JobKind::ExtractText => {
+        JobKind::Harvest | JobKind::MakeThumbnail | JobKind::ExtractText | JobKind::CheckFixity => {
             Err(anyhow!("it is in the wrong lane").into())
         }
         JobKind::SendNotice => {
@@ -48,6 +48,11 @@ async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
 
 /// The state is the id of the last file that was looked at.
 async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
+    match processes::script_of(&cx.db, job)? {
+        Some(Script::MetadataImport) => return sheets::import(cx, job).await,
+        Some(Script::MetadataExport) => return sheets::export(cx, job).await,
+        _ => {}
+    }
     let Some(mut run) = Run::<i64>::resume(&cx.db, job)? else { return Ok(()) };
     let (invocation, scope) = (run.process.invocation.clone(), run.process.scope_id);
     match invocation.script {
@@ -71,7 +76,7 @@ async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
             return cx.db.write(|tx| run.save(tx, 0));
         }
         Script::IndexDiscovery => run.say("The index agrees with every record."),
-        Script::Harvest => return Err(anyhow!("it is in the wrong lane").into()),
+        other => return Err(anyhow!("{other} is run elsewhere").into()),
     }
     api::jobs::end(cx, &run, Status::Completed, |_| Ok(())).await
 }

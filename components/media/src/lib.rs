@@ -7,15 +7,10 @@ mod watchdog;
 
 use std::time::Duration;
 
-use api::{
-    Context, Reply, Route,
-    settings::variable,
-    upload::{self, store_failed},
-};
-use futures::TryStreamExt;
+use api::{Context, Reply, Route, settings::variable, stored, upload};
 use model::{Result, media::Media, search::document::Document};
 use store::{
-    File, blobs, derived,
+    blobs, derived,
     jobs::{self, Job, JobKind, Lane},
 };
 
@@ -50,7 +45,7 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     let time = Duration::from_secs(variable("media_timeout_seconds")?);
     // A trap leaves no chance to say why, so this is said first.
     blame("its reader was stopped: it crashed, or took too much memory or time", job.attempts >= MAX_STOPS)?;
-    let bytes = read(cx, file, length).await?;
+    let bytes = stored::beginning(blobs::of_file(&cx.db, file)?, length).await?;
     if job.kind == JobKind::MakeThumbnail {
         return match watchdog::within(time, || thumbnail::of(media, bytes)) {
             Ok(jpeg) => {
@@ -64,15 +59,4 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
         Ok(words) => cx.db.write(|tx| derived::save_text(tx, job, &words)),
         Err(cause) => blame(&format!("{cause:#}"), true),
     }
-}
-
-async fn read(cx: &Context<'_>, file: &File, length: u64) -> Result<Vec<u8>> {
-    let (blob, mut bytes) = (blobs::of_file(&cx.db, file)?, Vec::with_capacity(usize::try_from(length)?));
-    if length > 0 {
-        let mut pieces = blob.store.open().map_err(store_failed)?.read(blob.key, 0..length);
-        while let Some(piece) = pieces.try_next().await.map_err(store_failed)? {
-            bytes.extend_from_slice(&piece);
-        }
-    }
-    Ok(bytes)
 }

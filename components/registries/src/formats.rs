@@ -19,12 +19,7 @@ struct Sent {
 
 impl Sent {
     fn validated(self) -> Result<Description> {
-        // The type is sent as a header with each file of the format.
-        let fits_a_header =
-            |text: &String| text.len() <= text::MAX_NAME_CHARS && text.bytes().all(|byte| matches!(byte, b' '..=b'~'));
-        if !self.mimetype.as_ref().is_none_or(fits_a_header) {
-            return Err(Error::unprocessable("The mimetype must be one short line of ASCII"));
-        }
+        text::media_type(self.mimetype.as_deref())?;
         let support_level =
             self.support_level.map_or(Some(SupportLevel::Unknown), |name| SupportLevel::from_name(&name));
         Ok(Description {

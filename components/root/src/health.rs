@@ -3,8 +3,9 @@
 use api::{Context, Reply};
 use http::StatusCode;
 use model::Result;
+use platform::variables;
 use serde_json::{Value, json};
-use store::{config, jobs};
+use store::{config, fixity, jobs};
 
 const WITH_ISSUES: &str = "UP_WITH_ISSUES";
 
@@ -21,11 +22,16 @@ pub fn check(cx: &Context) -> Result<Reply> {
             return Ok(Reply::json(StatusCode::SERVICE_UNAVAILABLE, &json!({"status": "DOWN"})));
         }
     };
-    let issue = unregistered.as_deref().or(trouble);
+    let damage = fixity::has_damage(&cx.db)?.then_some("Some files are damaged. `carrel verify --dry-run` lists them.");
+    // The public is not told that this door is open.
+    let is_open = variables::optional("recovery_secret")?.is_some() && cx.actor.is_site_admin();
+    let setting =
+        unregistered.as_deref().or(is_open.then_some("`recovery_secret` is set. Remove it once you are back in."));
+    let issue = damage.or(setting).or(trouble);
     let mut health = issue.map_or(json!({"status": "UP"}), |issue| json!({"status": WITH_ISSUES, "issue": issue}));
     if cx.actor.is_site_admin() {
         health["components"] =
-            json!({"db": part(None), "configuration": part(unregistered.as_deref()), "jobs": part(trouble)});
+            json!({"db": part(None), "configuration": part(setting), "files": part(damage), "jobs": part(trouble)});
     }
     Ok(Reply::json(StatusCode::OK, &health))
 }

@@ -17,6 +17,7 @@ mod request_body;
 pub mod roles;
 mod route;
 pub mod settings;
+pub mod stored;
 pub mod tokens;
 pub mod upload;
 
@@ -24,7 +25,7 @@ pub use context::{Context, parse_uuid};
 pub use dispatch::serve;
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
-pub use request_body::{BodyStream, last_segment};
+pub use request_body::{BodyStream, collect_up_to, last_segment, next_piece};
 pub use route::Route;
 
 /// The path that every route stands below.

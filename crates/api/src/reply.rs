@@ -46,6 +46,10 @@ impl Reply {
         Self::document(status, "application/json;charset=UTF-8", json.to_string())
     }
 
+    pub fn serialized(value: &impl serde::Serialize) -> Result<Self> {
+        Ok(Self::document(StatusCode::OK, "application/json;charset=UTF-8", serde_json::to_string(value)?))
+    }
+
     pub fn xml(text: String) -> Self {
         Self::document(StatusCode::OK, "text/xml;charset=UTF-8", text)
     }

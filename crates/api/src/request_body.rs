@@ -7,7 +7,7 @@ use http_body_util::BodyExt;
 use model::{Error, Kind, Result, patch::Operation};
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
-use store::objects;
+use store::{handles, objects};
 
 use crate::{Context, context::decode_pairs, parse_uuid};
 
@@ -21,11 +21,19 @@ pub(crate) fn stream(body: IncomingRequestBody) -> BodyStream {
     body.into_data_stream().map_err(|code| std::io::Error::other(code.to_string())).boxed()
 }
 
-pub(crate) async fn collect(mut pieces: BodyStream) -> Result<Bytes> {
+pub(crate) async fn collect(pieces: BodyStream) -> Result<Bytes> {
+    collect_up_to(pieces, MAX_BYTES).await
+}
+
+pub async fn next_piece(pieces: &mut BodyStream) -> Result<Option<Bytes>> {
+    pieces.try_next().await.map_err(|_| Error::bad_request("The request's body was cut off"))
+}
+
+pub async fn collect_up_to(mut pieces: BodyStream, max_bytes: usize) -> Result<Bytes> {
     let mut body = Vec::new();
-    while let Some(piece) = pieces.try_next().await.map_err(|_| Error::bad_request("The request's body was cut off"))? {
-        if body.len() + piece.len() > MAX_BYTES {
-            return Err(Error::TooLarge(format!("A request's body may have {MAX_BYTES} bytes")));
+    while let Some(piece) = next_piece(&mut pieces).await? {
+        if body.len() + piece.len() > max_bytes {
+            return Err(Error::TooLarge(format!("A request's body may have {max_bytes} bytes")));
         }
         body.extend_from_slice(&piece);
     }
@@ -99,6 +107,16 @@ impl Context<'_> {
             [uri] => Ok(uri),
             _ => Err(Error::bad_request("The body must list exactly one URI")),
         }
+    }
+
+    /// The id of the object that a UUID or a handle names.
+    pub fn identify(&self, name: &str, kinds: &[Kind]) -> Result<i64> {
+        let uuid = parse_uuid(name).or(handles::resolve(&self.db, name)?.map(|(_, uuid)| uuid));
+        let found = uuid.map(|uuid| objects::identify(&self.db, uuid)).transpose()?.flatten();
+        found.filter(|(_, kind)| kinds.contains(kind)).map(|(id, _)| id).ok_or_else(|| {
+            let wanted: Vec<_> = kinds.iter().map(|kind| kind.as_str()).collect();
+            Error::bad_request(format!("There is no {} {name}", wanted.join(" or ")))
+        })
     }
 
     /// The id of the object that a URI or a bare UUID names, which must be of this kind.

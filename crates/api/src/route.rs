@@ -65,6 +65,10 @@ impl Route {
         Self::new("POST", path, Handler::Streaming(handler))
     }
 
+    pub const fn put_streaming(path: &'static str, handler: Streaming) -> Self {
+        Self::new("PUT", path, Handler::Streaming(handler))
+    }
+
     pub const fn patch_streaming(path: &'static str, handler: Streaming) -> Self {
         Self::new("PATCH", path, Handler::Streaming(handler))
     }

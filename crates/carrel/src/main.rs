@@ -1,7 +1,15 @@
 //! The `carrel` command.
 
+mod admin;
+mod backup;
 mod client;
 mod demo;
+mod dspace;
+mod report;
+mod saf;
+mod sheets;
+mod transfer;
+mod verify;
 mod worker;
 
 use std::process::ExitCode;
@@ -22,6 +30,39 @@ enum Command {
     Worker(worker::Options),
     /// Fill an empty repository with fictional records and files
     Demo(demo::Options),
+    /// Bring contents in
+    #[command(subcommand)]
+    Import(Import),
+    /// Write contents out
+    #[command(subcommand)]
+    Export(Export),
+    /// Add a consistent copy of a running repository to a folder
+    Backup(backup::take::Options),
+    /// Rebuild a repository from a backup
+    Restore(backup::restore::Options),
+    /// Read every stored file, or a backup, and report damage
+    Verify(verify::Options),
+    /// Make an administrator, or reset a password
+    #[command(subcommand)]
+    Admin(admin::Command),
+}
+
+#[derive(clap::Subcommand)]
+enum Import {
+    /// Copy a running DSpace 7 to 10 through its REST API
+    Dspace(dspace::Options),
+    /// Import a folder or zip in DSpace's Simple Archive Format
+    Saf(saf::import::Options),
+    /// Add and change items as a CSV file says
+    Csv(sheets::ImportOptions),
+}
+
+#[derive(clap::Subcommand)]
+enum Export {
+    /// Write items and their files in DSpace's Simple Archive Format
+    Saf(saf::export::Options),
+    /// Write items' metadata as CSV
+    Csv(sheets::ExportOptions),
 }
 
 fn main() -> ExitCode {
@@ -32,6 +73,15 @@ fn main() -> ExitCode {
         Command::Serve(options) => host::serve(&APPLICATION, options),
         Command::Demo(options) => demo::run(options),
         Command::Worker(options) => worker::run(options),
+        Command::Import(Import::Dspace(options)) => dspace::run(options),
+        Command::Import(Import::Saf(options)) => saf::import::run(options),
+        Command::Import(Import::Csv(options)) => sheets::import(options),
+        Command::Export(Export::Saf(options)) => saf::export::run(options),
+        Command::Export(Export::Csv(options)) => sheets::export(options),
+        Command::Backup(options) => backup::take::run(options),
+        Command::Restore(options) => backup::restore::run(options),
+        Command::Verify(options) => verify::run(options),
+        Command::Admin(command) => admin::run(command),
     };
     outcome.map_or_else(
         |error| {

@@ -3,8 +3,10 @@
 use std::{sync::mpsc, thread, time::Duration};
 
 use anyhow::{Error, Result, ensure};
+use serde_json::Value;
+use ureq::http::Method;
 
-use crate::client::{Address, Client, Refusal, json};
+use crate::client::{Address, Client, Payload, json, status};
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
@@ -38,14 +40,16 @@ pub fn run(options: Options) -> Result<()> {
     Err(first_to_end.recv()?)
 }
 
-fn status(error: &Error) -> Option<u16> {
-    error.downcast_ref().map(|Refusal { status, .. }| *status)
+fn client(options: &Options) -> Client {
+    let mut client = Client::new(options.address.clone());
+    client.secret = options.secret.clone().map(|secret| ("x-jobs-secret", secret));
+    client
 }
 
 fn keep_calling(options: &Options, path: &str) -> Error {
-    let mut client = Client::new(options.address.clone());
+    let client = client(options);
     loop {
-        match turn(&mut client, options, path) {
+        match turn(&client, path) {
             Ok((0, _)) => {}
             Ok(_) => continue,
             Err(error) if matches!(status(&error), Some(401 | 403)) => return error,
@@ -57,11 +61,11 @@ fn keep_calling(options: &Options, path: &str) -> Error {
 
 /// One lane's work can make work for another, so all must be idle in the same round.
 fn run_until_idle(options: &Options) -> Result<()> {
-    let (mut client, mut all_failures, mut server_errors) = (Client::new(options.address.clone()), 0, 0);
+    let (client, mut all_failures, mut server_errors) = (client(options), 0, 0);
     loop {
         let (mut all_steps, errors_before) = (0, server_errors);
         for path in host::JOB_PATHS {
-            let (steps, failures) = match turn(&mut client, options, path) {
+            let (steps, failures) = match turn(&client, path) {
                 Err(error) if status(&error) >= Some(500) && server_errors < MAX_SERVER_ERRORS => {
                     eprintln!("carrel: {path}: {error:#}");
                     server_errors += 1;
@@ -82,15 +86,8 @@ fn run_until_idle(options: &Options) -> Result<()> {
 }
 
 /// The number of steps that were taken, and of those that failed.
-fn turn(client: &mut Client, options: &Options, path: &str) -> Result<(u64, u64)> {
-    let call = |client: &Client| {
-        client.post(path).header("x-jobs-secret", options.secret.as_deref().unwrap_or_default()).send_empty()
-    };
-    let mut reply = call(client)?;
-    if reply.status() == 401 && client.log_in()? {
-        reply = call(client)?;
-    }
-    let counts = json(reply)?;
+fn turn(client: &Client, path: &str) -> Result<(u64, u64)> {
+    let counts: Value = json(client.send(Method::POST, path, Payload::None)?)?;
     let [steps, failures] = ["steps", "failures"].map(|name| counts[name].as_u64().unwrap_or_default());
     if steps > 0 {
         println!("Took {steps} steps, of which {failures} failed");

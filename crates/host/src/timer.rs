@@ -9,7 +9,8 @@ use http_body_util::BodyExt;
 use crate::exchange::Server;
 
 /// One for each lane of jobs, below `/server/api`.
-pub const JOB_PATHS: [&str; 3] = ["system/jobs/run", "system/jobs/harvests/run", "system/jobs/media/run"];
+pub const JOB_PATHS: [&str; 4] =
+    ["system/jobs/run", "system/jobs/harvests/run", "system/jobs/media/run", "system/jobs/fixity/run"];
 
 #[derive(Clone)]
 pub struct Timer {

@@ -56,6 +56,16 @@ impl Error {
         if let Self::BadRequest(message) = self { Self::Unprocessable(message) } else { self }
     }
 
+    /// The message, if the fault is in what was sent. Other errors pass on.
+    pub fn into_cause(self) -> Result<String> {
+        match self {
+            Self::BadRequest(cause) | Self::NotFound(cause) | Self::TooLarge(cause) | Self::Unprocessable(cause) => {
+                Ok(cause)
+            }
+            other => Err(other),
+        }
+    }
+
     pub fn not_found(what: impl std::fmt::Display, id: impl std::fmt::Display) -> Self {
         Self::NotFound(format!("There is no {what} {id}"))
     }

@@ -4,6 +4,7 @@ use crate::named_enum;
 
 named_enum! {
     /// Named as in the `type` of a reply.
+    #[derive(PartialOrd, Ord)]
     Kind {
         Site = "site",
         Community = "community",

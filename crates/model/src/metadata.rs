@@ -18,7 +18,7 @@ pub const ENTITY_TYPE: &str = "dspace.entity.type";
 pub const MAX_BYTES: usize = 8 << 20;
 pub const MAX_VALUES: usize = 50_000;
 
-const NO_CONFIDENCE: i32 = -1;
+pub const NO_CONFIDENCE: i32 = -1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {

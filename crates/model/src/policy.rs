@@ -29,7 +29,7 @@ named_enum! {
 }
 
 /// What a policy says, apart from its object and its person or group.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Terms {
     pub name: Option<String>,
@@ -57,7 +57,7 @@ impl Terms {
 }
 
 /// The UI sends a date as midnight of that day.
-pub(crate) fn day(text: &str) -> Result<String> {
+pub fn day(text: &str) -> Result<String> {
     let date = text.split('T').next().and_then(|date| NaiveDate::parse_from_str(date, "%Y-%m-%d").ok());
     let date = date.filter(|date| (1000..=9999).contains(&date.year()));
     date.map(|date| date.to_string()).ok_or_else(|| Error::unprocessable(format!("`{text}` is not a YYYY-MM-DD date")))

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result, named_enum};
 
 named_enum! {
-    Script { FilterMedia = "filter-media", Harvest = "harvest", IndexDiscovery = "index-discovery" }
+    Script { FilterMedia = "filter-media", Harvest = "harvest", IndexDiscovery = "index-discovery", MetadataExport = "metadata-export", MetadataImport = "metadata-import", }
 }
 
 named_enum! {
-    OptionType { Switch = "boolean", Text = "String" }
+    OptionType { Switch = "boolean", Text = "String", File = "InputStream" }
 }
 
 #[derive(Serialize)]
@@ -48,6 +48,17 @@ const HARVEST: &[ScriptOption] = &[
 const INDEX_DISCOVERY: &[ScriptOption] =
     &[switch("-b", "--build", "Accepted for DSpace's sake: every entry is checked")];
 
+const METADATA_EXPORT: &[ScriptOption] = &[
+    text("-i", "--id", "Only this community, collection or item, by handle or UUID"),
+    switch("-a", "--all", "Also the fields that the repository writes itself, such as provenance"),
+];
+const METADATA_IMPORT: &[ScriptOption] = &[
+    ScriptOption { kind: OptionType::File, mandatory: true, ..switch("-f", "--file", "The CSV file") },
+    switch("-v", "--validate-only", "Show the changes, and make none"),
+    switch("-s", "--silent", "Accepted for DSpace's sake: nothing is ever asked"),
+    text("-c", "--encoding", "The file's encoding, if it cannot be told"),
+];
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: String,
@@ -72,13 +83,16 @@ pub struct Invocation {
 }
 
 impl Script {
-    pub const ALL: [Self; 3] = [Self::FilterMedia, Self::Harvest, Self::IndexDiscovery];
+    pub const ALL: [Self; 5] =
+        [Self::FilterMedia, Self::Harvest, Self::IndexDiscovery, Self::MetadataExport, Self::MetadataImport];
 
     pub fn description(self) -> &'static str {
         match self {
             Self::FilterMedia => "Make the thumbnails and searchable texts that files lack",
             Self::Harvest => "Harvest a collection over OAI-PMH, or test a source",
             Self::IndexDiscovery => "Check each entry of the search index, and rewrite those that differ",
+            Self::MetadataExport => "Write items' metadata to a CSV file",
+            Self::MetadataImport => "Add, change, move, withdraw and delete items as a CSV file says",
         }
     }
 
@@ -87,6 +101,8 @@ impl Script {
             Self::FilterMedia => FILTER_MEDIA,
             Self::Harvest => HARVEST,
             Self::IndexDiscovery => INDEX_DISCOVERY,
+            Self::MetadataExport => METADATA_EXPORT,
+            Self::MetadataImport => METADATA_IMPORT,
         }
     }
 

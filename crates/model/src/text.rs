@@ -41,6 +41,23 @@ pub fn name<'a>(what: &str, text: Option<&'a str>) -> Result<&'a str> {
     Ok(text)
 }
 
+/// A handle from elsewhere: a prefix, a slash and a suffix.
+pub fn handle(text: &str) -> Result<&str> {
+    let is_whole = text.split_once('/').is_some_and(|(prefix, suffix)| !prefix.is_empty() && !suffix.is_empty());
+    match is_whole && text.len() <= MAX_NAME_CHARS && !text.contains(|c: char| c.is_whitespace() || c.is_control()) {
+        true => Ok(text),
+        false => Err(Error::unprocessable(format!("`{text}` is not a handle"))),
+    }
+}
+
+/// A media type is sent as a header.
+pub fn media_type(text: Option<&str>) -> Result<()> {
+    match text.is_none_or(|text| text.len() <= MAX_NAME_CHARS && text.bytes().all(|c| matches!(c, b' '..=b'~'))) {
+        true => Ok(()),
+        false => Err(Error::unprocessable("The mimetype must be one short line of ASCII")),
+    }
+}
+
 /// Addresses are kept, and so compared, in lower case.
 pub fn email(text: Option<&str>) -> Result<String> {
     let text = name("email address", text)?;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use uuid::Uuid;
+
 use crate::bindings::fermyon::spin::sqlite;
 pub use crate::bindings::fermyon::spin::sqlite::Value;
 
@@ -10,6 +12,8 @@ pub enum Error {
     /// Another writer held the lock for the whole busy timeout.
     Busy,
     Full,
+    /// A value is taken, or names a row that is not there.
+    Constraint(String),
     Other(String),
 }
 
@@ -18,7 +22,7 @@ impl fmt::Display for Error {
         match self {
             Self::Busy => f.write_str("the database is locked"),
             Self::Full => f.write_str("the database's disk is full"),
-            Self::Other(message) => f.write_str(message),
+            Self::Constraint(message) | Self::Other(message) => f.write_str(message),
         }
     }
 }
@@ -32,6 +36,7 @@ impl From<sqlite::Error> for Error {
             sqlite::Error::DatabaseFull => Self::Full,
             sqlite::Error::Io(text) if text.contains("disk is full") => Self::Full,
             sqlite::Error::Io(text) if text.contains("database is locked") => Self::Busy,
+            sqlite::Error::Io(text) if text.contains("constraint failed") => Self::Constraint(text),
             sqlite::Error::Io(text) => Self::Other(text),
             other => Self::Other(other.to_string()),
         }
@@ -130,6 +135,12 @@ impl FromSql for String {
     }
 }
 
+impl FromSql for Uuid {
+    fn from_sql(value: Value) -> Option<Self> {
+        String::from_sql(value)?.parse().ok()
+    }
+}
+
 impl<T: FromSql> FromSql for Option<T> {
     fn from_sql(value: Value) -> Option<Self> {
         match value {
@@ -170,6 +181,12 @@ impl ToSql for str {
 impl ToSql for String {
     fn to_sql(&self) -> Value {
         Value::Text(self.clone())
+    }
+}
+
+impl ToSql for Uuid {
+    fn to_sql(&self) -> Value {
+        Value::Text(self.to_string())
     }
 }
 

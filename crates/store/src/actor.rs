@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use model::{Error, Result};
+use sha2::{Digest, Sha256};
 
 use crate::Object;
 
@@ -51,6 +52,13 @@ impl Actor {
 /// Proof that the actor is a site administrator, for writes that have no object to check.
 #[derive(Clone, Copy)]
 pub struct SiteAdmin(pub(crate) ());
+
+impl SiteAdmin {
+    /// For whoever knows the secret that the server's operator has set.
+    pub fn by_secret(secret: &str, sent: &str) -> Option<Self> {
+        (Sha256::digest(secret) == Sha256::digest(sent)).then_some(Self(()))
+    }
+}
 
 /// An object loaded in this transaction with a permission check. Writes accept nothing else.
 pub struct Granted(pub(crate) Object);

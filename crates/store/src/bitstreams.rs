@@ -20,10 +20,21 @@ pub fn create(
     format: i64,
     metadata: &Metadata,
 ) -> Result<Object> {
+    create_on(tx, actor, holder, blobs::make_live(tx, written)?, format, metadata)
+}
+
+pub(crate) fn create_on(
+    tx: &Tx,
+    actor: &Actor,
+    holder: &Granted,
+    blob: i64,
+    format: i64,
+    metadata: &Metadata,
+) -> Result<Object> {
     if holder.kind.is_container() {
         containers::require_no_logo(tx, holder)?;
     }
-    let id = insert(tx, Some(holder), blobs::make_live(tx, written)?, format, next_sequence(tx, holder)?, metadata)?;
+    let id = insert(tx, Some(holder), blob, format, next_sequence(tx, holder)?, metadata)?;
     match holder.kind {
         Kind::Bundle => inheritance::for_new_file(tx, id, holder).and_then(|()| derived::schedule(tx, id))?,
         _ => inheritance::for_logo(tx, id, holder)?,

@@ -16,7 +16,7 @@ const ABANDONED_AFTER_SECONDS: i64 = 24 * 3600;
 
 #[derive(Clone)]
 pub struct Blob {
-    id: i64,
+    pub(crate) id: i64,
     pub key: String,
     pub store: StoreName,
 }
@@ -49,7 +49,7 @@ pub(crate) fn make_live(tx: &Tx, written: &Written) -> Result<i64> {
     id.ok_or_else(given_up)
 }
 
-fn given_up() -> Error {
+pub(crate) fn given_up() -> Error {
     Error::Unavailable("The upload was given up as abandoned. Send it again.".into())
 }
 

@@ -51,12 +51,16 @@ pub fn move_file(tx: &Tx, bundle: &Granted, from: u64, to: u64) -> Result<()> {
 
 /// Moves up the files behind one that is about to leave its bundle.
 pub(crate) fn close_gap(tx: &Tx, file: &Object) -> Result<()> {
+    shift_up_after(tx, file)?;
+    file.parent_id.map_or(Ok(()), |bundle| objects::touch_ids(tx, bundle, None))
+}
+
+pub(crate) fn shift_up_after(tx: &Tx, file: &Object) -> Result<()> {
     tx.execute(
         "UPDATE objects SET position = position - 1 \
          WHERE parent_id = ?1 AND kind = 'bitstream' AND position > (SELECT position FROM objects WHERE id = ?2)",
         params![file.parent_id, file.id],
-    )?;
-    file.parent_id.map_or(Ok(()), |bundle| objects::touch_ids(tx, bundle, None))
+    )
 }
 
 pub fn has_primary(tx: &Tx, bundle: &Granted) -> Result<bool> {

@@ -4,7 +4,7 @@ use model::{Action, Error, Kind, Metadata, Result, policy::Terms};
 use platform::params;
 
 use crate::{
-    ANONYMOUS, Actor, Db, Granted, Object, SiteAdmin, Tx,
+    ANONYMOUS, Actor, Db, Granted, Object, SiteAdmin, Tx, changes,
     handles::{self, HandleSettings},
     items,
     jobs::{self, JobKind},
@@ -61,6 +61,7 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
     for mut row in shared {
         let kept: (i64, i64) = (row.take()?, row.take()?);
         tx.execute("UPDATE objects SET parent_id = ?2 WHERE id = ?1", params![kept.0, kept.1])?;
+        changes::note(tx, &[kept.0])?;
         let parents: Vec<i64> = tx.column(
             &format!("SELECT ancestor_id FROM container_tree WHERE descendant_id = ?2 AND depth = 1 AND ancestor_id NOT IN {INSIDE}"),
             params![container.id, kept.0],
@@ -75,6 +76,14 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
     );
     tx.column(&linked, id)?.into_iter().try_for_each(|item| items::unlink(tx, item))?;
     let roles = format!("(SELECT id FROM objects WHERE parent_id IN {INSIDE} AND kind = 'group')");
+    changes::note_loss_of_principals(tx, &format!("SELECT id FROM {roles} roles"), id)?;
+    let lost = format!(
+        "SELECT ?1 UNION ALL SELECT id FROM objects WHERE parent_id IN {INSIDE} \
+         UNION ALL SELECT o.id FROM submissions s JOIN objects o ON o.id = s.item_id WHERE o.container_id IN {INSIDE} \
+         UNION ALL SELECT item_id FROM mappings WHERE collection_id IN {INSIDE} \
+         UNION ALL SELECT id FROM harvested_items WHERE collection_id IN {INSIDE}"
+    );
+    changes::note_each(tx, &lost, id)?;
     for sql in [
         format!("INSERT INTO deleted_containers (id) SELECT DISTINCT * FROM {INSIDE}"),
         // A submission has no parent, and the purge works by parents.
@@ -125,7 +134,7 @@ fn has_child(db: &Db, container: &Object, kind: Kind) -> Result<bool> {
     db.any("SELECT 1 FROM objects WHERE parent_id = ?1 AND kind = ?2", params![container.id, kind.as_str()])
 }
 
-fn place_below(tx: &Tx, container: i64, parent: i64) -> Result<()> {
+pub(crate) fn place_below(tx: &Tx, container: i64, parent: i64) -> Result<()> {
     let depths: Vec<i64> = tx.column(
         "INSERT INTO container_tree (ancestor_id, descendant_id, depth) SELECT ancestor_id, ?1, depth + 1 \
          FROM container_tree WHERE descendant_id = ?2 ON CONFLICT DO NOTHING RETURNING depth",

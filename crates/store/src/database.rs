@@ -2,10 +2,10 @@
 
 use std::{cell::RefCell, collections::BTreeSet, ops::Deref, rc::Rc};
 
-use model::Result;
-use platform::sql::{Connection, FromSql, Row, Value};
+use model::{Error, Result};
+use platform::sql::{self, Connection, FromSql, Row, Value};
 
-use crate::{listings, migrations};
+use crate::{changes, listings, migrations};
 
 /// Bounds the memory that their metadata takes.
 const LISTINGS_AT_ONCE: usize = 200;
@@ -33,12 +33,7 @@ impl Db {
         self.0.begin_write()?;
         let tx = Tx { db: self, changed: RefCell::default() };
         let outcome = change(&tx).and_then(|value| {
-            // Refreshing an item can mark those that borrow from it.
-            while let changed = Vec::from_iter(tx.changed.take())
-                && !changed.is_empty()
-            {
-                changed.chunks(LISTINGS_AT_ONCE).try_for_each(|some| listings::refresh(&tx, some))?;
-            }
+            tx.settle()?;
             tx.execute("COMMIT", &[])?;
             Ok(value)
         });
@@ -105,6 +100,34 @@ impl Tx<'_> {
     /// Has what is derived from the object rebuilt before the commit.
     pub(crate) fn changed(&self, id: i64) {
         self.changed.borrow_mut().insert(id);
+    }
+
+    /// Rebuilds what is derived from the objects that have changed, and puts them in the sequence of changes.
+    pub(crate) fn settle(&self) -> Result<()> {
+        // Refreshing an item can mark those that borrow from it.
+        while let changed = Vec::from_iter(self.changed.take())
+            && !changed.is_empty()
+        {
+            changes::note(self, &changed)?;
+            changed.chunks(LISTINGS_AT_ONCE).try_for_each(|some| listings::refresh(self, some))?;
+        }
+        Ok(())
+    }
+
+    /// Runs a part of the transaction whole or not at all. A fault in what was sent comes back as its cause.
+    pub(crate) fn attempt<T>(&self, part: impl FnOnce() -> Result<T>) -> Result<Result<T, String>> {
+        self.execute("SAVEPOINT part", &[])?;
+        let outcome = match part() {
+            Ok(value) => Ok(value),
+            Err(Error::Internal(cause)) if matches!(cause.downcast_ref(), Some(sql::Error::Constraint(_))) => {
+                Err(format!("It clashes with what is here: {cause}"))
+            }
+            Err(error) => Err(error.into_cause()?),
+        };
+        if outcome.is_err() {
+            self.execute("ROLLBACK TO part", &[])?;
+        }
+        self.execute("RELEASE part", &[]).map(|()| outcome)
     }
 }
 

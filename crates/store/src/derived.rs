@@ -42,6 +42,10 @@ fn schedule_where(tx: &Tx, condition: &str, parameters: &[Value], again: bool) -
     Ok(())
 }
 
+pub(crate) fn schedule_lacking(tx: &Tx, file: i64) -> Result<()> {
+    schedule_where(tx, "o.id = ?1", params![file], false)
+}
+
 pub(crate) fn schedule(tx: &Tx, file: i64) -> Result<()> {
     schedule_where(tx, "o.id = ?1", params![file], true)
 }
@@ -65,7 +69,7 @@ pub(crate) fn discard(tx: &Tx, file: i64) -> Result<()> {
 fn discard_thumbnail(tx: &Tx, file: i64) -> Result<()> {
     for id in tx.column("SELECT id FROM objects WHERE source_id = ?1", params![file])? {
         bundles::close_gap(tx, &objects::by_id(tx, &Actor::system(), Kind::Bitstream, id)?)?;
-        tx.execute("DELETE FROM objects WHERE id = ?1", params![id])?;
+        objects::remove_row(tx, Kind::Bitstream, id)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use platform::{params, variables};
 use uuid::Uuid;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx,
+    Actor, Db, Granted, Object, Tx, changes,
     jobs::{self, Job, JobKind},
     listings::Listed,
     objects, relations,
@@ -62,7 +62,9 @@ pub fn resolve(db: &Db, doi: &str) -> Result<Option<Uuid>> {
 /// Returns false if the item has one.
 fn insert(tx: &Tx, item: &Object, prefix: &str) -> Result<bool> {
     tx.changed(item.id);
-    let sql = "INSERT INTO dois (doi, item_id) VALUES (?1, ?2) ON CONFLICT (item_id) DO NOTHING RETURNING id";
+    // An item that was deleted and imported again has its old UUID, and so its old DOI.
+    let sql = "INSERT INTO dois (doi, item_id) SELECT ?1, ?2 WHERE NOT EXISTS (SELECT 1 FROM dois WHERE item_id = ?2) \
+               ON CONFLICT (doi) DO UPDATE SET item_id = ?2 WHERE dois.item_id IS NULL RETURNING id";
     tx.any(sql, params![format!("{prefix}/{}", &item.uuid[..SUFFIX_CHARS]), item.id])
 }
 
@@ -128,6 +130,7 @@ pub fn registration(db: &Db, job: &Job) -> Result<Option<Registration>> {
 
 /// Call before a request, whose outcome may never be learnt.
 pub fn note_attempt(tx: &Tx, job: &Job) -> Result<()> {
+    changes::note_each(tx, "SELECT item_id FROM dois WHERE id = ?1", params![job.subject])?;
     tx.execute("UPDATE dois SET sent_digest = '' WHERE id = ?1", params![job.subject])
 }
 
@@ -138,6 +141,7 @@ pub fn finish(tx: &Tx, job: &Job, done: &Registration, digest: Option<&str>) -> 
         params![job.subject, done.revision, digest, done.public.is_some()],
     )?;
     let item: Option<i64> = tx.value("SELECT item_id FROM dois WHERE id = ?1", params![job.subject])?;
+    changes::note(tx, item.as_slice())?;
     if let Some(item) = item.filter(|_| !done.is_registered && done.public.is_some()) {
         let item = Granted(objects::by_id(tx, &Actor::system(), Kind::Item, item)?);
         let mut metadata = item.metadata()?;

@@ -40,11 +40,9 @@ pub fn create_administrator(tx: &Tx, email: String, password_hash: &str) -> Resu
         return Ok(false);
     }
     let account = Account { can_log_in: true, ..Account::new(email) };
-    let mut metadata = Metadata::default();
-    metadata.set("eperson.firstname", "Site");
-    metadata.set("eperson.lastname", "Administrator");
-    metadata.set("eperson.language", "en");
+    let metadata = people::administrator_names();
     let person = people::create(tx, &Actor::default(), SiteAdmin(()), &account, Some(password_hash), &metadata)?;
     groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
+    tx.changed(ADMINISTRATORS);
     Ok(true)
 }

@@ -8,12 +8,12 @@ use platform::{params, sql::Row};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Actor, Db, SiteAdmin, Tx,
+    Actor, Db, SiteAdmin, Tx, changes,
     query::{self, Query, variant},
 };
 
 /// The format of every file that has no other.
-const UNKNOWN: i64 = 1;
+pub(crate) const UNKNOWN: i64 = 1;
 
 named_enum! {
     SupportLevel { Unknown = "UNKNOWN", Known = "KNOWN", Supported = "SUPPORTED" }
@@ -119,6 +119,7 @@ pub fn delete(tx: &Tx, _: SiteAdmin, format: &Format) -> Result<()> {
     if format.id == UNKNOWN {
         return Err(Error::unprocessable("The Unknown format cannot be deleted"));
     }
+    changes::note_each(tx, "SELECT id FROM bitstreams WHERE format_id = ?1", params![format.id])?;
     tx.execute("UPDATE bitstreams SET format_id = ?2 WHERE format_id = ?1", params![format.id, UNKNOWN])?;
     tx.execute("DELETE FROM formats WHERE id = ?1", params![format.id])
 }

@@ -29,21 +29,26 @@ pub fn rename(tx: &Tx, group: &Granted, name: &str) -> Result<()> {
 pub fn add_members(tx: &Tx, actor: &Actor, group: &Granted, kind: Kind, members: &[i64]) -> Result<()> {
     let members: Vec<_> = members.iter().copied().filter(|member| *member != group.id).collect();
     if kind == Kind::Group || !actor.is_site_admin() {
-        let above: Vec<i64> = tx.column(
-            "WITH RECURSIVE above (id) AS (SELECT ?1 \
-             UNION SELECT m.group_id FROM members m JOIN above ON m.member_id = above.id) SELECT id FROM above",
-            params![group.id],
-        )?;
-        require_within_reach(tx, actor, &above)?;
-        if members.iter().any(|member| above.contains(member)) {
-            return Err(Error::unprocessable("A group cannot contain itself, directly or through others"));
-        }
-        if above.contains(&ADMINISTRATORS) && members.contains(&ANONYMOUS) {
-            return Err(Error::unprocessable("Anonymous cannot be among the administrators"));
-        }
+        require_admissible(tx, actor, group.id, &members)?;
     }
     insert_members(tx, group.id, kind, &members)?;
     objects::touch(tx, group)
+}
+
+pub(crate) fn require_admissible(tx: &Tx, actor: &Actor, group: i64, members: &[i64]) -> Result<()> {
+    let above: Vec<i64> = tx.column(
+        "WITH RECURSIVE above (id) AS (SELECT ?1 \
+             UNION SELECT m.group_id FROM members m JOIN above ON m.member_id = above.id) SELECT id FROM above",
+        params![group],
+    )?;
+    require_within_reach(tx, actor, &above)?;
+    if members.iter().any(|member| above.contains(member)) {
+        return Err(Error::unprocessable("A group cannot contain itself, directly or through others"));
+    }
+    if above.contains(&ADMINISTRATORS) && members.contains(&ANONYMOUS) {
+        return Err(Error::unprocessable("Anonymous cannot be among the administrators"));
+    }
+    Ok(())
 }
 
 /// Nobody hands out a right that they do not administer, or they could hand it to themselves.
@@ -104,7 +109,7 @@ pub(crate) fn require_an_administrator(tx: &Tx) -> Result<()> {
     if remains { Ok(()) } else { Err(Error::bad_request("That would leave no administrator who can log in")) }
 }
 
-fn require_unused(tx: &Tx, name: &str, owner: Option<i64>) -> Result<()> {
+pub(crate) fn require_unused(tx: &Tx, name: &str, owner: Option<i64>) -> Result<()> {
     let holder: Option<i64> = tx.optional("SELECT id FROM groups WHERE name = ?1", params![name])?;
     if holder.is_some() && holder != owner {
         return Err(Error::unprocessable(format!("There is already a group named {name}")));

@@ -1,6 +1,6 @@
 //! Handles: the persistent identifiers of communities, collections and items.
 
-use model::{Kind, Metadata, Result, metadata::URI};
+use model::{Kind, Metadata, Result, metadata::URI, text};
 use platform::params;
 use uuid::Uuid;
 
@@ -18,6 +18,13 @@ pub(crate) fn reserve(tx: &Tx, settings: &HandleSettings) -> Result<String> {
     Ok(format!("{}/{number}", settings.prefix))
 }
 
+/// Keeps the numbers of new handles above that of one from elsewhere.
+pub(crate) fn pass(tx: &Tx, handle: &str) -> Result<()> {
+    let suffix = text::handle(handle)?.rsplit('/').next().and_then(|suffix| suffix.split('.').next());
+    let number = suffix.and_then(|digits| digits.parse::<u32>().ok()).map(i64::from);
+    tx.execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![number])
+}
+
 /// Notes in the metadata the URL of the handle that was reserved, or else of a new one.
 pub(crate) fn mint(
     tx: &Tx,
@@ -26,7 +33,9 @@ pub(crate) fn mint(
     metadata: &mut Metadata,
 ) -> Result<String> {
     let handle = reserved.map_or_else(|| reserve(tx, settings), Ok)?;
-    metadata.push(URI, format!("{}{handle}", settings.url));
+    if !metadata.values(URI).iter().any(|uri| is_url_of(&uri.value, Some(&handle))) {
+        metadata.push(URI, format!("{}{handle}", settings.url));
+    }
     Ok(handle)
 }
 

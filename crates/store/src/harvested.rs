@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     Actor, Db, Granted, Tx, bitstreams,
     blobs::{self, Written},
-    bundles, dois, formats,
+    bundles, changes, dois, formats,
     handles::{self, HandleSettings},
     harvests::{Harvest, HarvestType},
     items,
@@ -110,6 +110,7 @@ impl Intake<'_> {
             return objects::delete(tx, item).map(|()| Outcome::Removed);
         }
         tx.execute("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = ?1", params![id])?;
+        changes::note(tx, &[id])?;
         items::set_withdrawn(tx, &Actor::system(), &item, true)?;
         Ok(if item.is_withdrawn() { Outcome::Unchanged } else { Outcome::Withdrawn })
     }
@@ -169,6 +170,7 @@ impl Intake<'_> {
                 objects::delete(tx, claim(tx, Kind::Bitstream, id)?)?;
             }
         }
+        changes::note(tx, &[item])?;
         tx.execute("UPDATE harvested_items SET needs_files = 0 WHERE id = ?1", params![item])
     }
 }

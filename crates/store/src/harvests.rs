@@ -7,7 +7,9 @@ use model::{
 use platform::params;
 use serde::{Deserialize, Serialize};
 
-use crate::{Actor, Db, Granted, Tx, access::present, in_seconds, jobs::Job, now, objects, processes, query::variant};
+use crate::{
+    Actor, Db, Granted, Tx, access::present, changes, in_seconds, jobs::Job, now, objects, processes, query::variant,
+};
 
 named_enum! {
     HarvestType {
@@ -103,6 +105,7 @@ pub fn start_those_due(db: &Db, hours: u32) -> Result<()> {
 }
 
 pub fn note_start(tx: &Tx, _: &Job, collection: i64) -> Result<()> {
+    changes::note(tx, &[collection])?;
     tx.execute(
         "UPDATE harvests SET started_at = ?2, touched_at = ?2 WHERE collection_id = ?1",
         params![collection, now()],
@@ -110,11 +113,13 @@ pub fn note_start(tx: &Tx, _: &Job, collection: i64) -> Result<()> {
 }
 
 pub fn note_message(tx: &Tx, _: &Job, collection: i64, message: &str, has_failed: bool) -> Result<()> {
+    changes::note(tx, &[collection])?;
     let sql = "UPDATE harvests SET message = ?2, has_failed = ?3 WHERE collection_id = ?1";
     tx.execute(sql, params![collection, message, has_failed])
 }
 
 pub fn note_success(tx: &Tx, _: &Job, collection: i64, since: Option<&str>) -> Result<()> {
+    changes::note(tx, &[collection])?;
     tx.execute(
         "UPDATE harvests SET harvested_at = started_at, since = ?2 WHERE collection_id = ?1",
         params![collection, since],

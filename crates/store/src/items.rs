@@ -6,6 +6,7 @@ use model::{
     metadata::{ACCESSIONED, ENTITY_TYPE, PROVENANCE},
 };
 use platform::params;
+use uuid::Uuid;
 
 use crate::{
     Actor, Granted, Object, Tx,
@@ -20,16 +21,39 @@ pub fn archive(
     tx: &Tx,
     actor: &Actor,
     collection: &Granted,
+    metadata: Metadata,
+    discoverable: bool,
+    handles: &HandleSettings,
+) -> Result<Object> {
+    archive_as(tx, actor, collection, metadata, discoverable, handles, Identity::with(None))
+}
+
+pub(crate) struct Identity {
+    pub uuid: Uuid,
+    pub handle: Option<String>,
+}
+
+impl Identity {
+    pub fn with(handle: Option<String>) -> Self {
+        Self { uuid: Uuid::new_v4(), handle }
+    }
+}
+
+pub(crate) fn archive_as(
+    tx: &Tx,
+    actor: &Actor,
+    collection: &Granted,
     mut metadata: Metadata,
     discoverable: bool,
     handles: &HandleSettings,
+    Identity { uuid, handle }: Identity,
 ) -> Result<Object> {
     if metadata.first(ACCESSIONED).is_none() {
         metadata.set(ACCESSIONED, now_in_seconds());
     }
     note(tx, actor, &mut metadata, "Archived")?;
-    let handle = handles::mint(tx, handles, None, &mut metadata)?;
-    let id = insert(tx, actor, collection, metadata, ItemState::Archived, discoverable, Some(handle))?;
+    let handle = Some(handles::mint(tx, handles, handle, &mut metadata)?);
+    let id = insert(tx, actor, collection, metadata, ItemState::Archived, discoverable, Identity { uuid, handle })?;
     inheritance::for_new_item(tx, id, collection)?;
     objects::by_id(tx, actor, Kind::Item, id)
 }
@@ -42,12 +66,12 @@ pub(crate) fn insert(
     mut metadata: Metadata,
     state: ItemState,
     discoverable: bool,
-    handle: Option<String>,
+    Identity { uuid, handle }: Identity,
 ) -> Result<i64> {
     if let (Some(entity_type), None) = (collection.home()?.entity_type, metadata.first(ENTITY_TYPE)) {
         metadata.set(ENTITY_TYPE, entity_type);
     }
-    let id = objects::insert(tx, Kind::Item, Some(collection), None, &metadata)?;
+    let id = objects::insert_as(tx, uuid, Kind::Item, Some(collection), None, &metadata)?;
     let parent = Some(collection.id).filter(|_| !state.is_in_progress());
     tx.execute(
         "UPDATE objects SET item_id = id, handle = ?2, parent_id = ?3 WHERE id = ?1",

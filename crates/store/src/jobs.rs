@@ -29,12 +29,13 @@ named_enum! {
         Harvest = "harvest",
         MakeThumbnail = "make_thumbnail",
         ExtractText = "extract_text",
+        CheckFixity = "check_fixity",
     }
 }
 
 named_enum! {
     /// Each has a component of its own, so a slow source or a bad file holds up no other work.
-    Lane { General = "general", Harvests = "harvests", Media = "media" }
+    Lane { General = "general", Harvests = "harvests", Media = "media", Fixity = "fixity" }
 }
 
 impl JobKind {
@@ -42,6 +43,7 @@ impl JobKind {
         match self {
             Self::Harvest => Lane::Harvests,
             Self::MakeThumbnail | Self::ExtractText => Lane::Media,
+            Self::CheckFixity => Lane::Fixity,
             _ => Lane::General,
         }
     }
@@ -138,11 +140,11 @@ pub fn trouble(db: &Db) -> Result<Option<&'static str>> {
     if is_silent(Lane::General)? {
         return Ok(Some("Nothing is running the jobs. Start `carrel worker`."));
     }
-    for lane in [Lane::Harvests, Lane::Media] {
+    for lane in [Lane::Harvests, Lane::Media, Lane::Fixity] {
         let sql = "SELECT 1 FROM jobs WHERE lane = ?1 AND run_after <= ?2 LIMIT 1";
         if is_silent(lane)? && db.any(sql, params![lane.as_str(), now()])? {
             return Ok(Some(
-                "Nothing is running the harvests or making thumbnails. Start this release's `carrel worker`.",
+                "Nothing is running the harvests, thumbnails or fixity checks. Start this release's `carrel worker`.",
             ));
         }
     }

@@ -13,6 +13,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0004_submissions.sql"),
     include_str!("../../../migrations/0005_search.sql"),
     include_str!("../../../migrations/0006_links.sql"),
+    include_str!("../../../migrations/0007_transfer.sql"),
 ];
 
 pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {

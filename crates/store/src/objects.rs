@@ -9,7 +9,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Db, Granted, Need, Object, Tx,
     access::present,
-    bundles, containers, derived, fields, groups, items, now, object,
+    bundles, changes, containers, derived, fields, groups, items, now, object,
     query::{Query, variant},
 };
 
@@ -87,6 +87,17 @@ pub(crate) fn insert(
     name: Option<&str>,
     metadata: &Metadata,
 ) -> Result<i64> {
+    insert_as(tx, Uuid::new_v4(), kind, parent, name, metadata)
+}
+
+pub(crate) fn insert_as(
+    tx: &Tx,
+    uuid: Uuid,
+    kind: Kind,
+    parent: Option<&Object>,
+    name: Option<&str>,
+    metadata: &Metadata,
+) -> Result<i64> {
     fields::require_registered(tx, metadata.fields())?;
     let name = name.or(metadata.first(TITLE));
     let id = tx.value(
@@ -95,7 +106,7 @@ pub(crate) fn insert(
          THEN (SELECT coalesce(max(position) + 1, 0) FROM objects WHERE parent_id = ?3 AND kind = 'bitstream') ELSE 0 END, \
          ?6, ?7, ?8, ?9) RETURNING id",
         params![
-            Uuid::new_v4().to_string(),
+            uuid,
             kind.as_str(),
             parent.map(|parent| parent.id),
             parent.and_then(|parent| parent.container_id),
@@ -159,9 +170,18 @@ pub fn delete(tx: &Tx, object: Granted) -> Result<()> {
         _ => {}
     }
     touch_item_above(tx, object.item_id)?;
-    tx.execute("DELETE FROM objects WHERE id = ?1", params![object.id])?;
+    changes::note_versions(tx, object.item_id)?;
+    remove_row(tx, object.kind, object.id)?;
     match object.kind {
         Kind::Person | Kind::Group => groups::require_an_administrator(tx),
         _ => Ok(()),
     }
+}
+
+pub(crate) fn remove_row(tx: &Tx, kind: Kind, id: i64) -> Result<()> {
+    match kind {
+        Kind::Person | Kind::Group => changes::note_loss_of_principals(tx, "SELECT ?1", params![id])?,
+        _ => changes::note(tx, &[id])?,
+    }
+    tx.execute("DELETE FROM objects WHERE id = ?1", params![id])
 }

@@ -3,7 +3,9 @@
 use model::{Error, Kind, Metadata, Result};
 use platform::params;
 
-use crate::{Account, Actor, Db, Granted, Object, SiteAdmin, Tx, groups, objects, query::Query, registrations};
+use crate::{
+    ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx, groups, objects, query::Query, registrations,
+};
 
 /// The name of the person in the row `who` of `objects`.
 pub(crate) const FULL_NAME: &str = "coalesce(nullif(concat_ws(' ', who.metadata ->> '$.\"eperson.firstname\"[0].value', \
@@ -68,6 +70,35 @@ pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted, hash: &str) -> Res
     )?;
     registrations::void_tokens(tx, &person.account()?.email)?;
     objects::touch(tx, person)
+}
+
+/// For `carrel admin`. An administrator is made if there is no such person. Returns whether one was.
+pub fn set_up_login(tx: &Tx, admin: SiteAdmin, email: &str, hash: &str, as_administrator: bool) -> Result<bool> {
+    let (system, found) = (Actor::system(), tx.optional("SELECT id FROM people WHERE email = ?1", params![email])?);
+    let person = Granted(match found {
+        Some(id) => objects::by_id(tx, &system, Kind::Person, id)?,
+        None if as_administrator => {
+            create(tx, &system, admin, &Account::new(email.into()), None, &administrator_names())?
+        }
+        None => return Err(Error::not_found("person with the address", email)),
+    });
+    set_password(tx, &system, &person, hash)?;
+    if as_administrator {
+        tx.execute("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = ?1", params![person.id])?;
+        groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
+        objects::touch_ids(tx, ADMINISTRATORS, None)?;
+    } else if crate::sessions::credentials(tx, email)?.is_none() {
+        return Err(Error::unprocessable("That person is not allowed to log in, so a password would not help"));
+    }
+    Ok(found.is_none())
+}
+
+pub(crate) fn administrator_names() -> Metadata {
+    let mut metadata = Metadata::default();
+    metadata.set("eperson.firstname", "Site");
+    metadata.set("eperson.lastname", "Administrator");
+    metadata.set("eperson.language", "en");
+    metadata
 }
 
 fn require_unused(tx: &Tx, account: &Account, owner: Option<i64>) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use model::{
-    Error, Metadata, Result,
+    Error, Kind, Metadata, Result,
     metadata::TITLE,
     named_enum,
     paging::{Page, PageRequest},
@@ -14,10 +14,10 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
     Actor, Db, SiteAdmin, Tx, bitstreams,
-    blobs::{self, Written},
+    blobs::{self, Blob, Written},
     formats, in_seconds,
     jobs::{self, Job, JobKind},
-    now,
+    now, objects,
     query::{self, Query, variant},
 };
 
@@ -165,6 +165,20 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
         })
     }
 
+    /// Whoever started the process, if they are a site administrator still.
+    pub fn actor(&self, db: &Db) -> Result<Actor> {
+        let found = self
+            .process
+            .person_uuid
+            .as_ref()
+            .map(|uuid| crate::sessions::actor_of(db, &Actor::system(), uuid))
+            .transpose()?;
+        found
+            .flatten()
+            .filter(Actor::is_site_admin)
+            .ok_or_else(|| Error::unprocessable("Whoever started this is no site administrator any more"))
+    }
+
     /// Adds a line to the output, when the step is saved.
     pub fn say(&mut self, line: impl AsRef<str>) {
         self.lines.extend(line.as_ref().chars().map(|c| if c.is_control() { ' ' } else { c }).chain(['\n']));
@@ -206,8 +220,19 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
     }
 }
 
+pub fn script_of(db: &Db, job: &Job) -> Result<Option<Script>> {
+    Ok(find(db, job.subject)?.map(|process| process.invocation.script))
+}
+
+/// The file that a process was started with.
+pub fn input(db: &Db, job: &Job) -> Result<(Blob, u64)> {
+    let id = db.value("SELECT min(id) FROM process_files WHERE process_id = ?1", params![job.subject])?;
+    let input = objects::by_id(db, &Actor::system(), Kind::Bitstream, id)?;
+    Ok((blobs::of_file(db, input.file()?)?, input.file()?.size))
+}
+
 /// The file has no policy, so only site administrators read it.
-fn attach(tx: &Tx, process: i64, file_type: &str, name: &str, written: &Written) -> Result<()> {
+pub fn attach(tx: &Tx, process: i64, file_type: &str, name: &str, written: &Written) -> Result<()> {
     let mut metadata = Metadata::default();
     metadata.set(TITLE, name);
     metadata.set("dspace.process.filetype", file_type);

@@ -59,7 +59,7 @@ pub fn delete(tx: &Tx, container: &Granted, role: Role) -> Result<()> {
     if tx.any("SELECT 1 FROM tasks WHERE group_id = ?1 LIMIT 1", params![group])? {
         return Err(Error::unprocessable("The group has tasks that are not finished"));
     }
-    tx.execute("DELETE FROM objects WHERE id = ?1", params![group])?;
+    group.map_or(Ok(()), |group| objects::remove_row(tx, Kind::Group, group))?;
     if role.is_default_read() {
         give(tx, container, role, ANONYMOUS)?;
     }

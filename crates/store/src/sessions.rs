@@ -3,7 +3,7 @@
 use model::Result;
 use platform::params;
 
-use crate::{ADMINISTRATORS, Actor, Db, Tx, now};
+use crate::{ADMINISTRATORS, Actor, Db, Tx, changes, now};
 
 pub struct Credentials {
     id: i64,
@@ -25,6 +25,7 @@ pub fn credentials(db: &Db, email: &str) -> Result<Option<Credentials>> {
 
 /// Returns the person's signing key, unless their account changed while the password was checked.
 pub fn open(tx: &Tx, checked: &Credentials) -> Result<Option<String>> {
+    changes::note(tx, &[checked.id])?;
     tx.optional(
         "UPDATE people SET last_active = ?2, session_key = coalesce(session_key, ?3) \
          WHERE id = ?1 AND password_hash = ?4 AND can_log_in = 1 RETURNING session_key",

@@ -224,7 +224,7 @@ pub(crate) fn begin(
     handle: Option<String>,
 ) -> Result<Editable> {
     let submitter = actor.require_login()?;
-    let item = items::insert(tx, actor, collection, metadata, ItemState::Draft, true, handle)?;
+    let item = items::insert(tx, actor, collection, metadata, ItemState::Draft, true, items::Identity::with(handle))?;
     policies::insert(
         tx,
         item,
@@ -278,7 +278,7 @@ pub fn licence_text(db: &Db, actor: &Actor, submission: &Submission) -> Result<S
 
 pub fn discard(tx: &Tx, draft: Editable) -> Result<()> {
     items::unlink(tx, draft.item.id)?;
-    tx.execute("DELETE FROM objects WHERE id = ?1", params![draft.item.id])
+    objects::remove_row(tx, Kind::Item, draft.item.id)
 }
 
 pub fn expunge(tx: &Tx, _: SiteAdmin, submission: Submission) -> Result<()> {

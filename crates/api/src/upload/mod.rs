@@ -97,17 +97,27 @@ pub async fn store_bytes(cx: &Context<'_>, bytes: &[u8]) -> Result<Written> {
     incoming.finish().await
 }
 
-/// The part `properties` of a form that brings no file.
-pub async fn properties_alone(cx: &Context<'_>, body: BodyStream) -> Result<Vec<u8>> {
-    let (mut parts, mut properties) = (Parts::open(cx, body, 0)?, Vec::new());
+/// The part `properties` of a form that starts a script, and its file if it has one. The sweep removes a file that is not used.
+pub async fn script_form(
+    cx: &Context<'_>,
+    body: BodyStream,
+    max_file_bytes: u64,
+) -> Result<(Vec<u8>, Option<(String, Written)>)> {
+    let (mut parts, mut properties, mut file) = (Parts::open(cx, body, max_file_bytes)?, Vec::new(), None);
     while let Some(mut part) = parts.next().await? {
-        match (part.name().map(str::to_owned).as_deref(), parts.small(&mut part).await?) {
-            (Some("properties"), text) => properties = text,
-            (Some("file"), _) => return Err(Error::bad_request("No file is wanted here")),
-            _ => {}
+        match part.name() {
+            Some("file") if file.is_some() || max_file_bytes == 0 => {
+                return Err(Error::bad_request("No such file is wanted here"));
+            }
+            Some("file") => {
+                let received = receive_file(&parts, &mut part, &mut Incoming::begin(&cx.db)?).await?;
+                file = Some((received.file_name, received.written));
+            }
+            Some("properties") => properties = parts.small(&mut part).await?,
+            _ => drop(parts.small(&mut part).await?),
         }
     }
-    Ok(properties)
+    Ok((properties, file))
 }
 
 /// The cause may name the store's hosts and keys, so it goes to the log alone.

@@ -2,16 +2,14 @@
 
 mod records;
 
-use std::time::{Duration, Instant};
-
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
+use ureq::http::Method;
 
 use self::records::{FIELDS, Generator, Record, metadata};
-use crate::client::{Address, Client, json};
+use crate::client::{Address, Client, Payload, json};
 
 const BOUNDARY: &str = "carrel-demo-boundary";
-const LOG_IN_EVERY: Duration = Duration::from_secs(60);
 const EMBARGO_END: &str = "2099-01-01";
 
 #[derive(clap::Args)]
@@ -34,20 +32,17 @@ fn uuid(made: &Value) -> Result<String> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let mut client = Client::new(options.address);
+    let client = Client::new(options.address);
     ensure!(client.log_in()?, "give an administrator's --email and --password");
-    let communities = &client.get("core/communities?size=1")?["page"]["totalElements"];
+    let communities = &client.get::<Value>("core/communities?size=1")?["page"]["totalElements"];
     ensure!(communities == 0, "the repository is not empty, and fictional records must not mix with real ones");
     let collections = make_collections(&client)?;
-    let (mut generator, mut logged_in) = (Generator::new(options.seed, options.items), Instant::now());
+    let mut generator = Generator::new(options.seed, options.items);
     for _ in 0..options.items {
-        if logged_in.elapsed() > LOG_IN_EVERY {
-            (_, logged_in) = (client.log_in()?, Instant::now());
-        }
         let record = generator.record();
         let body = json!({"metadata": record.metadata, "inArchive": true, "discoverable": true});
         let item =
-            uuid(&client.create(&format!("core/items?owningCollection={}", collections[record.collection]), &body)?)?;
+            uuid(&client.post(&format!("core/items?owningCollection={}", collections[record.collection]), &body)?)?;
         if record.has_file && !options.no_files {
             add_file(&client, &item, &record)?;
         }
@@ -61,32 +56,35 @@ fn make_collections(client: &Client) -> Result<Vec<String>> {
     let described = |title: &str| json!({"metadata": metadata([("dc.title", vec![title.into()]), ("dc.description.abstract", vec!["Fictional, for trying things out.".into()])])});
     let mut collections = Vec::new();
     for (field, topics) in FIELDS {
-        let community =
-            uuid(&client.create("core/communities", &described(&format!("{field} at Nowhere University")))?)?;
+        let community = uuid(&client.post("core/communities", &described(&format!("{field} at Nowhere University")))?)?;
         for topic in topics {
-            collections
-                .push(uuid(&client.create(&format!("core/collections?parent={community}"), &described(topic))?)?);
+            collections.push(uuid(&client.post(&format!("core/collections?parent={community}"), &described(topic))?)?);
         }
     }
     Ok(collections)
 }
 
 fn add_file(client: &Client, item: &str, record: &Record) -> Result<()> {
-    let bundle = uuid(&client.create(&format!("core/items/{item}/bundles"), &json!({"name": "ORIGINAL"}))?)?;
+    let bundle = uuid(&client.post(&format!("core/items/{item}/bundles"), &json!({"name": "ORIGINAL"}))?)?;
     let body = format!(
         "--{BOUNDARY}\r\nContent-Disposition: form-data; name=\"file\"; filename=\"paper.txt\"\r\n\r\n{}\r\n--{BOUNDARY}--\r\n",
         record.text
     );
-    let upload = client
-        .post(&format!("core/bundles/{bundle}/bitstreams"))
-        .content_type(format!("multipart/form-data; boundary={BOUNDARY}"));
-    let file = uuid(&json(upload.send(body)?)?)?;
+    let media_type = format!("multipart/form-data; boundary={BOUNDARY}");
+    let upload = client.send(
+        Method::POST,
+        &format!("core/bundles/{bundle}/bitstreams"),
+        Payload::Bytes(&media_type, body.as_bytes()),
+    );
+    let file = uuid(&json(upload?)?)?;
     if record.is_embargoed {
-        let policy = &client.get(&format!("authz/resourcepolicies/search/resource?uuid={file}"))?["_embedded"]["resourcepolicies"]
-            [0]["id"];
-        client.patch(
+        let policy = &client.get::<Value>(&format!("authz/resourcepolicies/search/resource?uuid={file}"))?["_embedded"]
+            ["resourcepolicies"][0]["id"];
+        let patch = json!([{"op": "add", "path": "/startDate", "value": EMBARGO_END}]).to_string();
+        client.send(
+            Method::PATCH,
             &format!("authz/resourcepolicies/{policy}"),
-            &json!([{"op": "add", "path": "/startDate", "value": EMBARGO_END}]),
+            Payload::Bytes("application/json", patch.as_bytes()),
         )?;
     }
     Ok(())

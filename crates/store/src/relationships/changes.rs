@@ -116,10 +116,12 @@ pub(super) fn insert(tx: &Tx, type_id: i64, ends: [(i64, &str, Option<&str>); 2]
             params![id, is_left, item, label, other_name],
         )?;
     }
+    crate::changes::note(tx, &ends.map(|(item, ..)| item))?;
     current(tx, id)
 }
 
 fn revised(tx: &Tx, id: i64) -> Result<Relationship> {
+    crate::changes::note_each(tx, "SELECT item_id FROM relationship_ends WHERE relationship_id = ?1", params![id])?;
     tx.execute("UPDATE relationships SET revision = revision + 1 WHERE id = ?1", params![id])?;
     current(tx, id)
 }

@@ -9,7 +9,7 @@ use crate::{Tx, config};
 /// Hides an end. Unless a plain value has taken its place, those behind it move up.
 pub(super) fn take_out(tx: &Tx, end: &End, is_replaced: bool) -> Result<()> {
     if !end.is_shown {
-        return Ok(());
+        return crate::changes::note(tx, &[end.item_id]);
     }
     let sql = "UPDATE relationship_ends SET is_shown = 0 WHERE relationship_id = ?1 AND is_left = ?2";
     tx.execute(sql, params![end.relationship, end.is_left])?;

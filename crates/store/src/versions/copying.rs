@@ -8,7 +8,7 @@ use platform::params;
 
 use super::{Version, load};
 use crate::{
-    Actor, Granted, Object, Tx, bitstreams, bundles, derived, dois, handles, inheritance, items, now, objects,
+    Actor, Granted, Object, Tx, bitstreams, bundles, changes, derived, dois, handles, inheritance, items, now, objects,
     placement::WHOLE_ITEM, relationships, submissions,
 };
 
@@ -48,6 +48,7 @@ pub fn create(tx: &Tx, actor: &Actor, original: &Granted, summary: Option<&str>)
             relationships::copy_to_version(tx, original.id, draft.item.id)?
         ],
     )?;
+    changes::note_versions(tx, Some(original.id))?;
     load(tx, actor, id)
 }
 

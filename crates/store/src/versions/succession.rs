@@ -3,7 +3,7 @@
 use model::{Kind, Result};
 use platform::params;
 
-use crate::{Actor, Db, Need, Tx, objects, relationships, submissions::Submission};
+use crate::{Actor, Db, Need, Tx, changes, objects, relationships, submissions::Submission};
 
 /// The other versions that are archived, the latest first, each with whether it is superseded.
 fn archived_beside(db: &Db, item: i64) -> Result<Vec<(i64, bool)>> {
@@ -46,6 +46,7 @@ pub(crate) fn supersede_others(tx: &Tx, item: i64) -> Result<()> {
 
 /// Takes an item out of its history. If it was the current version, the one before is that again.
 pub(crate) fn leave(tx: &Tx, item: i64) -> Result<()> {
+    changes::note_versions(tx, Some(item))?;
     let others = archived_beside(tx, item)?;
     let Some(history) =
         tx.optional::<i64>("DELETE FROM versions WHERE item_id = ?1 RETURNING history_id", params![item])?

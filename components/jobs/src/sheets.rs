@@ -1,0 +1,127 @@
+//! The scripts metadata-import and metadata-export.
+
+use std::time::{Duration, Instant};
+
+use api::{Context, settings, stored, upload::Incoming};
+use model::{
+    Result,
+    records::{Items, Outcome, Status as Came, Tally},
+    sheet::{Layout, Numbered, Sheet},
+};
+use serde::{Deserialize, Serialize};
+use store::{
+    Actor,
+    jobs::Job,
+    processes::{self, Run, Status},
+    transfer::{self, edits::Editor},
+};
+
+/// Each step reads the file again. `carrel import csv` has no limit.
+pub const MAX_BYTES: u64 = 16 << 20;
+const STEP_TIME: Duration = Duration::from_secs(3);
+const EDITS_AT_ONCE: usize = 100;
+/// Lets other writers have the lock.
+const REST: Duration = Duration::from_millis(30);
+
+/// Nothing is written until every row has been checked.
+#[derive(Default, Serialize, Deserialize)]
+struct Progress {
+    is_checked: bool,
+    done: usize,
+    tally: Tally,
+}
+
+pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
+    let Some(mut run) = Run::<Progress>::resume(&cx.db, job)? else { return Ok(()) };
+    let (blob, size) = processes::input(&cx.db, job)?;
+    let bytes = stored::beginning(blob, size).await?;
+    let (status, summary) = match go_on(cx, &mut run, &bytes).await {
+        Ok(false) => return cx.db.write(|tx| run.save(tx, 0)),
+        Ok(true) => {
+            let Progress { is_checked, tally, .. } = &run.state;
+            let status = if tally.of(Came::Refused) > 0 { Status::Failed } else { Status::Completed };
+            if !is_checked && status == Status::Completed && tally.has_changes() && !run.process.invocation.has("-v") {
+                run.state = Progress { is_checked: true, ..Progress::default() };
+                return cx.db.write(|tx| run.save(tx, 0));
+            }
+            (
+                status,
+                if *is_checked { format!("Done: {tally}.") } else { format!("Checked: {tally}. Nothing was changed.") },
+            )
+        }
+        Err(error) => (Status::Failed, error.into_cause()?),
+    };
+    run.say(summary);
+    api::jobs::end(cx, &run, status, |_| Ok(())).await
+}
+
+/// Returns whether the pass has reached the file's end.
+async fn go_on(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> Result<bool> {
+    let sheet = Sheet::open(|| Ok(Box::new(bytes)), run.process.invocation.value("-c"))?;
+    let (actor, handles) = (run.actor(&cx.db)?, settings::handles(cx)?);
+    let (editor, mut edits) = (Editor::new(&cx.db, &actor, &handles)?, sheet.edits()?.skip(run.state.done).peekable());
+    edits.peek();
+    let started = Instant::now();
+    while edits.peek().is_some() && started.elapsed() < STEP_TIME {
+        let batch: Vec<Numbered> = edits.by_ref().take(EDITS_AT_ONCE).collect();
+        let sound = || batch.iter().filter_map(|(_, edit)| edit.as_ref().ok());
+        let outcomes: Vec<_> = match run.state.is_checked {
+            true => cx.db.write(|tx| sound().map(|edit| editor.apply(tx, edit)).collect())?,
+            false => sound().map(|edit| editor.preview(edit)).collect::<Result<_>>()?,
+        };
+        let mut outcomes = outcomes.into_iter();
+        for (row, edit) in batch {
+            run.state.done += 1;
+            let outcome = match edit {
+                Ok(edit) => outcomes.next().filter(|outcome| outcome.counts_for(&edit)),
+                Err(fault) => Some(Outcome::refusal(fault.into_cause()?)),
+            };
+            let Some(outcome) = outcome else { continue };
+            run.state.tally.add(outcome.status);
+            if !run.state.is_checked || outcome.status == Came::Refused {
+                outcome.lines(&format!("row {row}")).for_each(|line| run.say(line));
+            }
+        }
+        if run.state.is_checked {
+            spin_sdk::time::sleep(REST).await;
+        }
+    }
+    Ok(edits.peek().is_none())
+}
+
+pub async fn export(cx: &Context<'_>, job: &Job) -> Result<()> {
+    let Some(mut run) = Run::<()>::resume(&cx.db, job)? else { return Ok(()) };
+    let actor = match run.actor(&cx.db) {
+        Ok(actor) => actor,
+        Err(error) => {
+            run.say(error.into_cause()?);
+            return api::jobs::end(cx, &run, Status::Failed, |_| Ok(())).await;
+        }
+    };
+    let (scope, mut layout) = (run.process.scope_id, Layout::new(run.process.invocation.has("-a")));
+    pages(cx, &actor, scope)
+        .try_for_each(|page| page.map(|page| page.records.iter().for_each(|record| layout.see(record))))?;
+    let (mut file, mut count) = (Incoming::begin(&cx.db)?, 0);
+    file.write(&layout.header()?).await?;
+    for page in pages(cx, &actor, scope) {
+        let Items { records, names, .. } = page?;
+        count += records.len();
+        file.write(&records.iter().map(|record| layout.row(record, &names)).collect::<Result<Vec<_>>>()?.concat())
+            .await?;
+    }
+    let written = file.finish().await?;
+    let name = format!("{}.csv", run.process.invocation.value("-i").unwrap_or("all").replace('/', "-"));
+    run.say(format!("Exported {count} items to {name}."));
+    api::jobs::end(cx, &run, Status::Completed, |tx| processes::attach(tx, job.subject, "exportCSV", &name, &written))
+        .await
+}
+
+fn pages(cx: &Context, actor: &Actor, scope: Option<i64>) -> impl Iterator<Item = Result<Items>> {
+    let mut after = Some(0);
+    std::iter::from_fn(move || {
+        let from = after.take()?;
+        let page = actor.require_site_admin().and_then(|admin| transfer::items(&cx.db, admin, scope, from, false));
+        after = page.as_ref().ok().filter(|page| !page.records.is_empty()).map(|page| page.position);
+        Some(page)
+    })
+}

@@ -1,0 +1,110 @@
+//! `carrel restore`: sends the last form of each record in a backup.
+
+use std::{
+    collections::HashMap,
+    fs::File,
+    io::{BufRead, BufReader, Seek, SeekFrom},
+    path::PathBuf,
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use model::{
+    Kind,
+    records::{Record, Summary},
+};
+use serde::Deserialize;
+use uuid::Uuid;
+
+use super::{Backup, Run, records_name};
+use crate::{
+    client::Client,
+    report::{Common, Report},
+    transfer::loading::Loader,
+};
+
+/// Each needs only those before it, but for the links that the loader sends again.
+const ORDER: [Kind; 6] = [Kind::Site, Kind::Person, Kind::Community, Kind::Collection, Kind::Group, Kind::Item];
+
+#[derive(clap::Args)]
+pub struct Options {
+    folder: PathBuf,
+    #[command(flatten)]
+    common: Common,
+    /// The site as it was at this run of the backup, not at the last
+    #[arg(long, value_name = "NUMBER")]
+    run: Option<usize>,
+    /// Go on in a site that was restored before, and replace what has been changed in it since
+    #[arg(long)]
+    overwrite: bool,
+}
+
+/// Where a record is. They sort in the order that they are sent in.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Line {
+    turn: Option<usize>,
+    number: Option<i64>,
+    run: usize,
+    offset: u64,
+}
+
+pub fn run(options: Options) -> Result<()> {
+    let (backup, report) = (Backup::open(&options.folder)?, Report::new());
+    let all = &backup.index.runs;
+    let runs = all.get(..options.run.unwrap_or(all.len())).filter(|runs| !runs.is_empty());
+    let runs = runs.with_context(|| format!("the backup has {} finished runs", all.len()))?;
+    let lines = last_lines(&backup, &runs[runs.iter().rposition(|run| run.is_full).unwrap_or(0)..])?;
+    let (client, checksums) = (Client::as_administrator(options.common.address)?, backup.checksums()?);
+    let mut loader = Loader::new(
+        &client,
+        &report,
+        &format!("backup of {}", backup.index.site),
+        options.overwrite,
+        options.common.dry_run,
+    )?;
+    let is_empty = !client.get::<Summary>("transfer")?.counts.contains_key(&Kind::Community);
+    ensure!(is_empty || !loader.is_first_run(), "the repository is not empty. Restore into a new one.");
+    report.stage("Restoring", lines.len() as u64);
+    for group in lines.chunk_by(|one, other| one.turn == other.turn) {
+        for line in report.bar.wrap_iter(group.iter()) {
+            let mut file = File::open(backup.folder.join(records_name(line.run)))?;
+            file.seek(SeekFrom::Start(line.offset))?;
+            let record = Record::deserialize(&mut serde_json::Deserializer::from_reader(BufReader::new(file)));
+            let record = record
+                .with_context(|| format!("{} has a record that this Carrel cannot read", records_name(line.run)))?;
+            loader.offer(record, |content| backup.upload(&client, content, &checksums))?;
+        }
+        if let (Some(refusal), Some(0)) = (loader.settle()?, group[0].turn) {
+            bail!(refusal);
+        }
+    }
+    loader.unseen().into_iter().try_for_each(|(kind, id)| loader.remove(kind, id))?;
+    loader.finish()?;
+    report.say(format!("The backup is of {}.", runs.last().map_or("", |run| &run.taken_at)));
+    report.end_with_tally(options.common.dry_run)
+}
+
+/// Checks the runs' records against their manifests first.
+fn last_lines(backup: &Backup, runs: &[Run]) -> Result<Vec<Line>> {
+    #[derive(Deserialize)]
+    struct Head {
+        id: Uuid,
+        #[serde(rename = "type")]
+        kind: Kind,
+        number: Option<i64>,
+    }
+    let (mut found, mut text) = (HashMap::new(), Vec::new());
+    for run in runs.iter().map(|run| run.number) {
+        backup.check_records(run)?;
+        let (mut lines, mut offset) = (BufReader::new(File::open(backup.folder.join(records_name(run)))?), 0);
+        while let length @ 1.. = lines.read_until(b'\n', &mut text)? {
+            let Head { id, kind, number } = serde_json::from_slice(&text)
+                .with_context(|| format!("{} has a line that is no record", records_name(run)))?;
+            found.insert(id, Line { turn: ORDER.iter().position(|known| *known == kind), number, run, offset });
+            offset += length as u64;
+            text.clear();
+        }
+    }
+    let mut lines: Vec<_> = found.into_values().collect();
+    lines.sort();
+    Ok(lines)
+}

@@ -1,0 +1,48 @@
+//! Sends edits in batches, to be checked or made.
+
+use anyhow::Result;
+use model::{
+    edits::Edit,
+    records::{Outcome, Status},
+};
+
+use super::{Batch, send, weight};
+use crate::{client::Client, report::Report};
+
+/// Each edit comes with the name of its row or folder, and is the cause of a refusal if it could not be read.
+/// A dry run shows every change, and a real one only what was refused.
+pub fn run(
+    client: &Client,
+    report: &Report,
+    is_dry_run: bool,
+    edits: impl Iterator<Item = Result<(String, Result<Edit, String>)>>,
+    mut take: impl FnMut(&str, &Edit, &Outcome) -> Result<()>,
+) -> Result<()> {
+    let (mut batch, mut edits) = (Batch::new(), edits.peekable());
+    report.tally.take();
+    while let Some((name, edit)) = edits.next().transpose()? {
+        if !batch.add(weight(&edit)?, (name, edit)) && edits.peek().is_some() {
+            continue;
+        }
+        let entries = batch.take();
+        let sound: Vec<_> = entries.iter().filter_map(|(_, edit)| edit.as_ref().ok()).collect();
+        let mut outcomes =
+            send(client, &format!("transfer/edits?dryRun={is_dry_run}"), &sound, !is_dry_run)?.into_iter();
+        for (name, edit) in &entries {
+            report.bar.inc(1);
+            let outcome = match edit {
+                Ok(edit) => outcomes.next().filter(|outcome| outcome.counts_for(edit)),
+                Err(cause) => Some(Outcome::refusal(cause.clone())),
+            };
+            let Some(outcome) = outcome else { continue };
+            report.count(outcome.status);
+            match outcome.status {
+                Status::Refused => outcome.lines(name).for_each(|line| report.problem(line)),
+                _ if is_dry_run => outcome.lines(name).for_each(|line| report.say(line)),
+                _ => {}
+            }
+            edit.as_ref().map_or(Ok(()), |edit| take(name, edit, &outcome))?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,153 @@
+"""Reads all that a repository holds through the contract alone, to compare it with a copy."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+from harness.client import Client, Json
+
+# By the kind and id of each thing, what clients see of it.
+Contents = dict[tuple[str, object], Json]
+
+KEYS = (
+    "handle metadata inArchive discoverable withdrawn lastModified entityType bundleName sizeBytes checkSum sequenceId "
+    "email netid canLogIn requireCertificate selfRegistered permanent leftPlace rightPlace leftwardValue rightwardValue "
+    "version created summary namespace scopeNote mimetype supportLevel internal extensions description"
+).split()
+ROLES = ["adminGroup", "submittersGroup", "itemReadGroup", "bitstreamReadGroup"]
+STEPS = [f"workflowGroups/{step}" for step in ["reviewer", "editor", "finaleditor"]]
+TERMS = ["id", "action", "name", "description", "policyType", "startDate", "endDate"]
+
+
+class Reader:
+    def __init__(self, admin: Client) -> None:
+        self.admin, self.anonymous = admin, Client(admin.server_url)
+        self.found: Contents = {}
+
+    def note(self, resource: Json, name: object = None, **links: object) -> None:
+        seen = {key: resource[key] for key in KEYS if key in resource}
+        for key in {"lastModified", "created"} & seen.keys():
+            seen[key] = datetime.fromisoformat(seen[key]).isoformat(timespec="milliseconds")
+        self.found[resource["type"], name or resource["id"]] = seen | links
+
+    def one(self, resource: Json, link: str) -> Json | None:
+        reply = self.admin.send("GET", resource, link)
+        return self.admin.get(resource, link) if reply.status_code == 200 and reply.content else None
+
+    def id_at(self, resource: Json, link: str) -> Any:
+        return (self.one(resource, link) or {}).get("id")
+
+    def ids_at(self, resource: Json, link: str) -> list[Any]:
+        return sorted(one["id"] for one in self.admin.all(resource, link))
+
+    def note_guarded(self, resource: Json, **links: object) -> None:
+        policies = self.admin.all(
+            "authz/resourcepolicies/search/resource", uuid=resource["id"], embed=["group", "eperson"]
+        )
+        named = (
+            [one.get(key) for key in TERMS] + [who["id"] for who in one["_embedded"].values() if who]
+            for one in policies
+        )
+        public = self.anonymous.send("GET", resource)
+        shown = public.json().get("metadata") if public.ok else public.status_code
+        self.note(resource, policies=sorted(named), public=shown, **links)
+
+    def file(self, file: Json) -> None:
+        md5 = hashlib.md5(self.admin.send("GET", file, "content").content).hexdigest()
+        form, download = (
+            self.admin.get(file, "format")["shortDescription"],
+            self.anonymous.status("HEAD", file, "content"),
+        )
+        self.note_guarded(file, md5=md5, format=form, download=download)
+
+    def container(self, container: Json) -> None:
+        is_collection = container["type"] == "collection"
+        links = ["parentCommunity", "logo", *([*ROLES, *STEPS] if is_collection else ROLES[:1])]
+        self.note_guarded(container, **{link: self.id_at(container, link) for link in links})
+        if logo := self.one(container, "logo"):
+            self.file(logo)
+        if is_collection and (template := self.one(container, "itemtemplate")):
+            self.note(template | {"lastModified": "2000-01-01"}, of=container["id"])
+
+    def item(self, item: Json) -> None:
+        if ("item", item["id"]) in self.found or not (owner := self.id_at(item, "owningCollection")):
+            return
+        bundles, version = self.admin.all(item, "bundles"), self.one(item, "version")
+        lists = {link: self.ids_at(item, link) for link in ["mappedCollections", "relationships"]}
+        resolved = self.admin.send("GET", "pid/find", params={"id": item["handle"]}).headers.get("Location", "")
+        self.note_guarded(item, owner=owner, submitter=self.id_at(item, "submitter"), resolved=resolved[-36:], **lists)
+        for bundle in bundles:
+            files = self.admin.all(bundle, "bitstreams")
+            self.note_guarded(
+                bundle,
+                item=item["id"],
+                files=[file["id"] for file in files],
+                primary=self.id_at(bundle, "primaryBitstream"),
+            )
+            for file in files:
+                self.file(file)
+        if version:
+            history = self.admin.get(version, "versionhistory")
+            self.note(version, item=item["id"], history=history["id"])
+            for other in self.admin.all(history, "versions"):
+                self.item(self.admin.get(other, "item"))
+
+    def withdrawn(self) -> Iterator[Json]:
+        asked, pages, number = {"configuration": "administrativeView", "f.withdrawn": "true,equals", "size": 100}, 1, 0
+        while number < pages:
+            results = self.admin.get("discover/search/objects", page=number, **asked)["_embedded"]["searchResult"]
+            yield from (self.admin.get(hit["_embedded"]["indexableObject"]) for hit in results["_embedded"]["objects"])
+            pages, number = results["page"]["totalPages"], number + 1
+
+    def read(self) -> Contents:
+        admin = self.admin
+        for field in admin.all("core/metadatafields"):
+            self.note(field, (field["_embedded"]["schema"]["namespace"], field["element"], field["qualifier"]))
+        for form in admin.all("core/bitstreamformats"):
+            self.note(form, form["shortDescription"])
+        for resource in admin.all("core/sites") + admin.all("eperson/epersons"):
+            self.note(resource)
+        for group in admin.all("eperson/groups"):
+            self.note(
+                group, members=self.ids_at(group, "epersons") + self.ids_at(group, "subgroups"), called=group["name"]
+            )
+        for container in admin.all("core/communities") + admin.all("core/collections"):
+            self.container(container)
+        for item in [*admin.all("core/items"), *self.withdrawn()]:
+            self.item(item)
+        for relationship in admin.all("core/relationships"):
+            items = [relationship["_links"][side]["href"][-36:] for side in ["leftItem", "rightItem"]]
+            if all(("item", item) in self.found for item in items):
+                self.note(
+                    relationship,
+                    items=items,
+                    label=admin.get(relationship["_links"]["relationshipType"]["href"])["leftwardType"],
+                )
+        return self.found
+
+
+def differences(source: Contents, copy: Contents) -> Iterator[str]:
+    for kind, name in source.keys() - copy.keys():
+        yield f"{kind} {name}: the copy lacks it"
+    for kind, name in copy.keys() - source.keys():
+        yield f"{kind} {name}: only the copy has it"
+    for key in source.keys() & copy.keys():
+        for part in source[key].keys() | copy[key].keys():
+            theirs, ours = source[key].get(part), copy[key].get(part)
+            if isinstance(theirs, dict) and isinstance(ours, dict):
+                theirs, ours = (
+                    {k: v for k, v in a.items() if b.get(k) != v} for a, b in [(theirs, ours), (ours, theirs)]
+                )
+            if theirs != ours:
+                yield f"{key[0]} {key[1]}: {part} is {ours} in the copy, not {theirs}"
+
+
+def report(source: Client, copy: Client) -> bool:
+    """Returns whether they differ."""
+    theirs = Reader(source).read()
+    found = sorted(differences(theirs, Reader(copy).read()))
+    counts = ", ".join(f"{count} {kind}" for kind, count in Counter(kind for kind, _ in theirs).items())
+    print(*found, f"Compared {counts}: {len(found)} differences", sep="\n")
+    return bool(found)
