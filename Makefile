@@ -1,18 +1,20 @@
 # `make test SPIN=path/to/spin` runs the suite on Spin. ARGS go to the command that a target ends with.
 SPIN ?=
 ARGS ?=
+# Tests of a server that is already running share its data, so they take turns.
+WORKERS ?= $(if $(findstring --base-url,$(ARGS)),0,2)
 
 CARREL := target/release/carrel
 VENV := target/venv
 PYTHON := PYTHONPATH=tools $(VENV)/bin/python
 S3_SERVER := target/tools/bin/s3s-fs
 ON_SPIN := $(if $(SPIN),--spin=$(abspath $(SPIN)))
-HOST_CRATES := carrel carrel-host
+HOST_CRATES := carrel carrel-host carrel-fuzz
 DIST := carrel-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 
 export CARREL_COMPONENTS := target/components
 
-.PHONY: build components run test lint bench compare dist
+.PHONY: build components run test lint bench kills compare dist
 
 build: components
 	cargo build --locked --release --package carrel
@@ -24,7 +26,7 @@ run: build
 	$(CARREL) serve $(ARGS)
 
 test: build $(VENV)/ready $(S3_SERVER)
-	$(PYTHON) -m pytest $(ON_SPIN) $(ARGS)
+	$(PYTHON) -m pytest -n $(WORKERS) $(ON_SPIN) $(ARGS)
 
 lint: components $(VENV)/ready
 	cargo fmt --all --check
@@ -38,11 +40,14 @@ lint: components $(VENV)/ready
 bench: build $(VENV)/ready $(S3_SERVER)
 	$(PYTHON) -m bench $(ON_SPIN) $(ARGS)
 
+kills: build $(VENV)/ready
+	$(PYTHON) -m faults $(ON_SPIN) $(ARGS)
+
 compare: build $(VENV)/ready
 	$(PYTHON) -m compare $(REFERENCE) $(ARGS)
 
 dist: build
-	tar -czf target/$(DIST).tar.gz --transform 's,^(target/release/)?,$(DIST)/,x' $(CARREL) LICENSE README.md config docs
+	tar -czf target/$(DIST).tar.gz --transform 's,^(target/release/)?,$(DIST)/,x' $(CARREL) LICENSE README.md config deploy docs
 	@echo Made target/$(DIST).tar.gz
 
 $(VENV)/ready: tools/requirements.txt

@@ -1,5 +1,6 @@
 import os
 from functools import cache
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -8,11 +9,14 @@ from harness.client import Client
 from harness.datacite import DataCite
 from harness.mail_api import MailApi
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server
+from harness.services import Postgres, program, run_sql
 from harness.sources import Sources
 
 
 def pytest_addoption(parser):
     parser.addoption("--spin", help="run Carrel under this Spin binary")
+    parser.addoption("--postgresql", action="store_true", help="keep records in PostgreSQL, which the tests start")
+    parser.addoption("--spinapp-crd", help="SpinKube's definition of SpinApp, to check deploy/ against")
     parser.addoption("--base-url", help="test a running server, whose URL ends in /server; its data will change")
     parser.addoption("--ui-url", help="drive this dspace-angular, which is in front of --base-url")
     parser.addoption("--oai-source", help="a DSpace to harvest, as URL,SET,HOST_OF_ITS_UI")
@@ -35,13 +39,30 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture(scope="session")
-def url(pytestconfig, tmp_path_factory):
+def cluster(pytestconfig):
+    if not pytestconfig.getoption("--postgresql"):
+        yield None
+        return
+    assert program("initdb"), "PostgreSQL is not installed"
+    server = Postgres("fsync=off").start()
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def postgres(cluster):
+    return cluster or pytest.skip("it runs with --postgresql")
+
+
+@pytest.fixture(scope="session")
+def url(pytestconfig, tmp_path_factory, cluster):
     """The server that most tests share."""
     if given := pytestconfig.getoption("--base-url"):
         yield given
         return
     with Sources() as sources, MailApi() as mail, DataCite() as registry:
         variables = sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false"}
+        variables |= {"database_url": cluster.new_database()} if cluster else {}
         server = Server(tmp_path_factory.mktemp("shared"), pytestconfig.getoption("--spin"), **variables).start()
         yield server.url
         server.stop()
@@ -85,15 +106,17 @@ class OwnServer(Server):
 
 
 @pytest.fixture
-def start(pytestconfig, tmp_path):
+def start(pytestconfig, tmp_path, cluster):
     """Starts a server with these variables, for this test alone."""
-    started = []
+    started, databases = [], []
 
-    def start(flags=(), config=None, **variables):
+    def start(flags=(), config=None, waits=True, **variables):
+        if cluster and "database_url" not in variables:
+            databases.append(variables.setdefault("database_url", cluster.new_database()))
         started.append(OwnServer(tmp_path / f"{len(started)}", pytestconfig.getoption("--spin"), flags, **variables))
         if config:
             started[-1].configure(config)
-        return started[-1].start()
+        return started[-1].start() if waits else started[-1]
 
     yield start
     for server in started:
@@ -101,6 +124,8 @@ def start(pytestconfig, tmp_path):
         # Files of gigabytes must not wait for pytest to drop its older folders.
         for path in server.state.glob("*.db*"):
             path.unlink()
+    for database in databases:
+        run_sql(cluster.url(), f"DROP DATABASE {urlsplit(database).path[1:]} WITH (FORCE)")
 
 
 @pytest.fixture

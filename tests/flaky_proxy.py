@@ -6,7 +6,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 
 class FlakyProxy(ThreadingHTTPServer):
-    """`fault(method, path)` gives None to pass a request on, or "refuse", "drop", "damage", "damage reply", "cut", "slow down" or "lose reply"."""
+    """`fault(method, path)` gives None to pass a request on.
+
+    Or it gives "refuse", "slow down", "drop", "damage", "damage reply", "cut" or "lose reply".
+    """
 
     def __init__(self, upstream_port):
         super().__init__(("127.0.0.1", 0), Relay)

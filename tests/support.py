@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import time
 from contextlib import closing
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
 import pytest
@@ -15,6 +16,7 @@ from harness import deposits, streams
 from harness.builder import unique
 from harness.client import entries, op
 from harness.servers import CARREL, run_command
+from harness.services import run_sql
 
 NOWHERE = "00000000-0000-4000-8000-000000000000"
 
@@ -72,8 +74,14 @@ def status_on(connection):
 
 def query(server, sql, *parameters, file="sqlite_db.db"):
     """Looks at, or damages, a server's state behind its back."""
+    if (database := server.variables.get("database_url")) and file == "sqlite_db.db":
+        return run_sql(database, sql, *parameters)
     with closing(sqlite3.connect(server.state / file, timeout=30)) as db, db:
         return db.execute(sql, parameters).fetchall()
+
+
+def ago(**time):
+    return (datetime.now(UTC) - timedelta(**time)).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def names(resources):
@@ -144,8 +152,12 @@ def hurry_jobs(server):
 
 def let_a_day_pass(server):
     """Every policy's dates move back, as does the day on which they were last looked at."""
-    query(server, "UPDATE policies SET start_date = date(start_date, '-1 day'), end_date = date(end_date, '-1 day')")
-    query(server, "UPDATE facts SET value = date(value, '-1 day') WHERE name = 'policy_dates_seen_to'")
+    earlier = "({}::date - 1)::text" if server.variables.get("database_url") else "date({}, '-1 day')"
+    query(
+        server,
+        f"UPDATE policies SET start_date = {earlier.format('start_date')}, end_date = {earlier.format('end_date')}",
+    )
+    query(server, f"UPDATE facts SET value = {earlier.format('value')} WHERE name = 'policy_dates_seen_to'")
 
 
 def archive_version(client, version):

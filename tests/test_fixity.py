@@ -4,7 +4,7 @@ import hashlib
 
 import pytest
 
-from support import carrel, content, query
+from support import ago, carrel, content, query
 
 BYTES = b"the only copy " * 100_000
 
@@ -47,6 +47,6 @@ def test_the_job_reads_each_file_when_it_is_due(start):
     # As bytes with the same MD5 would be.
     query(server, "UPDATE blobs SET sha256 = 'another'")
     for days, is_due in [(9, False), (11, True)]:
-        query(server, "UPDATE blobs SET checked_at = strftime('%Y-%m-%dT%H:%M:%fZ', 'now', ?)", f"-{days} days")
+        query(server, "UPDATE blobs SET checked_at = ?", ago(days=days))
         server.work()
         assert ("Its SHA-256 is" in carrel(server.url, "verify", "--dry-run", fails=is_due)) == is_due

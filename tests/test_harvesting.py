@@ -2,6 +2,7 @@
 
 import signal
 import time
+from datetime import datetime
 from email.utils import formatdate
 from urllib.parse import urlsplit
 from xml.etree import ElementTree
@@ -11,7 +12,7 @@ from sickle import Sickle
 
 from harness.client import op, values
 from harness.oai_source import OaiSource, Work, envelope, error
-from support import files_in, hits, hurry_jobs, names, outcome, query, run_script, search, withdraw
+from support import ago, files_in, hits, hurry_jobs, names, outcome, query, run_script, search, withdraw
 
 FILES, REFERENCES = "METADATA_AND_BITSTREAMS", "METADATA_AND_REF"
 
@@ -109,7 +110,8 @@ def test_retry_after_is_obeyed(harvesting, source, as_date):
     pause = formatdate(time.time() + 3600, usegmt=True) if as_date else "3600"
     source.fault = lambda asked: (503, b"", {"Retry-After": pause}) if "resumptionToken" in asked else None
     assert (here.run()[0], "is busy" in here.state()["harvest_message"]) == ("RUNNING", True)
-    [(minutes,)] = query(here.server, "SELECT round(1440 * (julianday(run_after) - julianday())) FROM jobs")
+    [(due,)] = query(here.server, "SELECT run_after FROM jobs")
+    minutes = round((datetime.fromisoformat(due).timestamp() - time.time()) / 60)
     assert (minutes, sum("resumptionToken" in asked for asked in source.asked)) == (60, 1)
     source.fault = lambda _: None
     hurry_jobs(here.server)
@@ -122,7 +124,7 @@ def test_the_schedule_and_an_expired_token(harvesting, source):
     source.fault = lambda asked: refusals.pop() if refusals and "resumptionToken" in asked else None
     here.server.work()
     assert source.asked == []
-    query(here.server, "UPDATE harvests SET touched_at = strftime('%Y-%m-%dT%H:%M:%fZ', 'now', '-13 hours')")
+    query(here.server, "UPDATE harvests SET touched_at = ?", ago(hours=13))
     here.server.work()
     [process] = here.admin.all("system/processes")
     assert (len(here.items()), process["userId"], process["processStatus"]) == (5, None, "COMPLETED")
@@ -226,7 +228,7 @@ def test_one_carrel_harvests_another(start, form):
     make.admin.delete(old)
     make.file(bundle, "new.bin")
     withdraw(make.admin, second)
-    query(there, "UPDATE oai_records SET datestamp = strftime('%Y-%m-%dT%H:%M:%SZ', 'now', '+2 seconds')")
+    query(there, "UPDATE oai_records SET datestamp = ?", ago(seconds=-2)[:19] + "Z")
     here.run()
     assert (list(here.items()), list(here.contents("First"))) == (["First"], ["kept.bin", "new.bin"])
     assert files_in(here.admin, copy)[0]["id"] == kept["id"]

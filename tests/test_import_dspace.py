@@ -1,4 +1,4 @@
-"""`carrel import dspace`. The source is another Carrel, which speaks the same contract; `make compare` checks a real DSpace."""
+"""`carrel import dspace`, from another Carrel, which has the same contract. `make compare` checks a real DSpace."""
 
 import re
 import time

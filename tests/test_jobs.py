@@ -15,10 +15,10 @@ def health(server):
 
 
 def rows(server):
-    tables = ["objects", "policies", "blobs", "listings", "listing_text", "cohorts", "members", "jobs"]
-    return {
-        table: query(server, f"SELECT count(*) FROM {table}" + "_docsize" * table.endswith("text")) for table in tables
-    }
+    # Python's SQLite may be too old to open the full-text table itself.
+    words = "listing_text" if server.variables.get("database_url") else "listing_text_docsize"
+    tables = ["objects", "policies", "blobs", "listings", words, "cohorts", "members", "jobs"]
+    return {table: query(server, f"SELECT count(*) FROM {table}") for table in tables}
 
 
 def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):

@@ -10,7 +10,13 @@ def test_a_process_from_start_to_deletion(start):
     server = start()
     make = server.builder()
     admin, item = make.admin, make.item()
-    assert [one["name"] for one in admin.all("system/scripts")] == ["filter-media", "harvest", "index-discovery"]
+    assert [one["name"] for one in admin.all("system/scripts")] == [
+        "filter-media",
+        "harvest",
+        "index-discovery",
+        "metadata-export",
+        "metadata-import",
+    ]
     query(server, "DELETE FROM listing_terms")
     query(server, "UPDATE listings SET digest = ''")
     process, dropped = make.process("index-discovery", "--build"), make.process("filter-media")

@@ -1,7 +1,7 @@
 """Accounts and passwords by mail."""
 
 from harness.client import metadata, op
-from support import features, query
+from support import ago, features, query
 
 EMAIL = "newcomer@example.org"
 ACCOUNT = {"metadata": metadata(eperson_firstname="New", eperson_lastname="Comer"), "password": "a first password"}
@@ -69,7 +69,7 @@ def test_a_token_ends_with_its_day_or_its_address(start, mail):
     assert make.admin.status("GET", BY_TOKEN, params={"token": mail.last_link()[1]}) == 404
     ask(server, "register")
     server.work()
-    query(server, "UPDATE registrations SET requested_at = strftime('%Y-%m-%dT%H:%M:%S', 'now', '-25 hours')")
+    query(server, "UPDATE registrations SET requested_at = ?", ago(hours=25))
     assert make.admin.status("GET", BY_TOKEN, params={"token": mail.last_link()[1]}) == 404
 
 

@@ -54,7 +54,8 @@ def archive(make, tmp_path):
 
 def test_the_options_of_contents_and_the_map_file(archive, make, admin, anonymous, user, tmp_path):
     group, handle, mapfile = make.group(user.person, name=unique("Staff o'the ")), unique("2/x"), tmp_path / "map"
-    lines = f"a b.bee\tdescription:All of it\tprimary:true\r\n\r\nb.bee\tpermissions:-r '{group['name']}'\r\nlicense.txt\nc.bee\tbundle:DATA\tiiif-label:One"
+    lines = "a b.bee\tdescription:All of it\tprimary:true\r\n\r\n"
+    lines += f"b.bee\tpermissions:-r '{group['name']}'\r\nlicense.txt\nc.bee\tbundle:DATA\tiiif-label:One"
     files = {
         "a b.bee": "A",
         "b.bee": "B",

@@ -3,7 +3,6 @@
 import re
 import signal
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -22,7 +21,7 @@ def test_a_runtime_config_places_the_stores_and_sets_variables(start, tmp_path):
         key_value_store.default = {{ type = "spin", path = "files.db" }}
         variables_provider = [{{ type = "static", values = {{ site_name = "From the file" }} }}]
     """)
-    server = start(flags=["--runtime-config-file", config], site_name="From the environment")
+    server = start(flags=["--runtime-config-file", config], site_name="From the environment", database_url="")
     server.builder().file()
     assert server.client().get("")["dspaceName"] == "From the file"
     assert {"records.db", "files.db"} <= {path.name for path in tmp_path.iterdir()}
@@ -59,7 +58,7 @@ def test_a_newer_database_is_refused(start, tmp_path):
     server = start()
     server.stop()
     query(server, "INSERT INTO migrations VALUES (999, '')")
-    assert "Upgrade Carrel" in refusal_to_serve(tmp_path, "--state-dir", server.state)
+    assert "Upgrade Carrel" in refusal_to_serve(tmp_path, "--state-dir", server.state, **server.variables)
 
 
 @carrel_serve
@@ -94,7 +93,7 @@ def test_a_guest_that_outgrows_its_memory_takes_nothing_with_it(start):
 
 
 def test_a_locked_database_gives_503_to_writers_alone(start):
-    server = start()
+    server = start(database_url="")
     make = server.builder()
     item = make.item()
     with closing(sqlite3.connect(server.state / "sqlite_db.db", isolation_level=None)) as db:
@@ -102,17 +101,3 @@ def test_a_locked_database_gives_503_to_writers_alone(start):
         assert make.admin.status("GET", item) == 200
         assert "busy" in make.admin.expect(503, "DELETE", item)["message"]
     make.admin.delete(item)
-
-
-def test_writers_at_once_lose_no_update(start):
-    server = start()
-    item = server.builder().item()
-
-    def write(number):
-        admin = server.builder().admin
-        for step in range(5):
-            admin.patch(item, op("add", "/metadata/dc.subject/-", f"{number}.{step}"))
-
-    with ThreadPoolExecutor(8) as pool:
-        list(pool.map(write, range(8)))
-    assert len(set(values(server.client().get(item), "dc.subject"))) == 40

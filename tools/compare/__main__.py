@@ -17,7 +17,7 @@ from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server
 from harness.sources import Sources
 
 # DSpace has no jobs or transfers, and would call real services for the others.
-LEFT_OUT = r"/system/jobs|/api/transfer|externalsources/\{id\}/entr|cclicense|POST /api/pid"
+LEFT_OUT = r"/system/jobs|/api/transfer|prometheus|externalsources/\{id\}/entr|cclicense|POST /api/pid"
 
 
 def load_reasons() -> dict[str, list[str]]:

@@ -11,14 +11,48 @@ from harness.client import Client, Json
 # By the kind and id of each thing, what clients see of it.
 Contents = dict[tuple[str, object], Json]
 
-KEYS = (
-    "handle metadata inArchive discoverable withdrawn lastModified entityType bundleName sizeBytes checkSum sequenceId "
-    "email netid canLogIn requireCertificate selfRegistered permanent leftPlace rightPlace leftwardValue rightwardValue "
-    "version created summary namespace scopeNote mimetype supportLevel internal extensions description"
-).split()
+KEYS = [
+    "handle",
+    "metadata",
+    "inArchive",
+    "discoverable",
+    "withdrawn",
+    "lastModified",
+    "entityType",
+    "bundleName",
+    "sizeBytes",
+    "checkSum",
+    "sequenceId",
+    "email",
+    "netid",
+    "canLogIn",
+    "requireCertificate",
+    "selfRegistered",
+    "permanent",
+    "leftPlace",
+    "rightPlace",
+    "leftwardValue",
+    "rightwardValue",
+    "version",
+    "created",
+    "summary",
+    "namespace",
+    "scopeNote",
+    "mimetype",
+    "supportLevel",
+    "internal",
+    "extensions",
+    "description",
+]
 ROLES = ["adminGroup", "submittersGroup", "itemReadGroup", "bitstreamReadGroup"]
 STEPS = [f"workflowGroups/{step}" for step in ["reviewer", "editor", "finaleditor"]]
+REGISTRIES = ["metadatafield", "bitstreamformat"]
 TERMS = ["id", "action", "name", "description", "policyType", "startDate", "endDate"]
+
+
+def stored(metadata: Json) -> Json:
+    """Of these computed values DSpace shows only the first, and with no place."""
+    return {field: values for field, values in metadata.items() if not field.endswith(".latestForDiscovery")}
 
 
 class Reader:
@@ -28,6 +62,7 @@ class Reader:
 
     def note(self, resource: Json, name: object = None, **links: object) -> None:
         seen = {key: resource[key] for key in KEYS if key in resource}
+        seen |= {"metadata": stored(seen["metadata"])} if "metadata" in seen else {}
         for key in {"lastModified", "created"} & seen.keys():
             seen[key] = datetime.fromisoformat(seen[key]).isoformat(timespec="milliseconds")
         self.found[resource["type"], name or resource["id"]] = seen | links
@@ -47,11 +82,11 @@ class Reader:
             "authz/resourcepolicies/search/resource", uuid=resource["id"], embed=["group", "eperson"]
         )
         named = (
-            [one.get(key) for key in TERMS] + [who["id"] for who in one["_embedded"].values() if who]
+            [one.get(key) for key in TERMS] + [(one["_embedded"]["group"] or one["_embedded"]["eperson"])["id"]]
             for one in policies
         )
         public = self.anonymous.send("GET", resource)
-        shown = public.json().get("metadata") if public.ok else public.status_code
+        shown = stored(public.json()["metadata"]) if public.ok else public.status_code
         self.note(resource, policies=sorted(named), public=shown, **links)
 
     def file(self, file: Json) -> None:
@@ -60,6 +95,8 @@ class Reader:
             self.admin.get(file, "format")["shortDescription"],
             self.anonymous.status("HEAD", file, "content"),
         )
+        # A logo has no number, which DSpace writes as -1.
+        file |= {"sequenceId": None} if file["sequenceId"] == -1 else {}
         self.note_guarded(file, md5=md5, format=form, download=download)
 
     def container(self, container: Json) -> None:
@@ -97,7 +134,7 @@ class Reader:
     def withdrawn(self) -> Iterator[Json]:
         asked, pages, number = {"configuration": "administrativeView", "f.withdrawn": "true,equals", "size": 100}, 1, 0
         while number < pages:
-            results = self.admin.get("discover/search/objects", page=number, **asked)["_embedded"]["searchResult"]
+            results = self.admin.get("discover/search/objects", "", page=number, **asked)["_embedded"]["searchResult"]
             yield from (self.admin.get(hit["_embedded"]["indexableObject"]) for hit in results["_embedded"]["objects"])
             pages, number = results["page"]["totalPages"], number + 1
 
@@ -131,7 +168,8 @@ class Reader:
 def differences(source: Contents, copy: Contents) -> Iterator[str]:
     for kind, name in source.keys() - copy.keys():
         yield f"{kind} {name}: the copy lacks it"
-    for kind, name in copy.keys() - source.keys():
+    # An import adds to the registries, and takes nothing away.
+    for kind, name in (key for key in copy.keys() - source.keys() if key[0] not in REGISTRIES):
         yield f"{kind} {name}: only the copy has it"
     for key in source.keys() & copy.keys():
         for part in source[key].keys() | copy[key].keys():

@@ -316,6 +316,7 @@ CASES = [
     Case(f"GET {ALERTS}/{{id}}", NOT_TOLD),
     Case(f"PUT {ALERTS}/{{id}}", ENTITLED, json=QUIET_ALERT),
     Case(f"POST {ALERTS}", ENTITLED, json=lambda world: world.get("systemwidealert"), admin_gets=400),
+    Case("GET /actuator/prometheus", ENTITLED),
     Case("GET /api/system/jobs", ENTITLED),
     Case("POST /api/system/jobs/run", ENTITLED),
     *[Case(f"POST /api/system/jobs/{path}", ENTITLED) for path in ["retry", "harvests/run", "media/run", "fixity/run"]],

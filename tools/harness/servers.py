@@ -51,6 +51,8 @@ def demo(url: str, *flags: object) -> subprocess.CompletedProcess[str]:
 
 
 class Process:
+    user: str | None = None
+
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
@@ -60,6 +62,13 @@ class Process:
     @property
     def log(self) -> str:
         return (self.folder / "log").read_text(errors="replace")
+
+    def answers(self, probe: str) -> bool:
+        try:
+            requests.get(f"http://127.0.0.1:{self.port}{probe}", timeout=600)
+        except requests.ConnectionError:
+            return False
+        return True
 
     def launch(self, command: Sequence[object], probe: str, environment: Mapping[str, str]) -> None:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SPIN_", "OTEL_"))}
@@ -71,15 +80,14 @@ class Process:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                user=self.user,
             )
         # A machine's first start compiles the components.
         deadline = time.monotonic() + 600
         while self.process.poll() is None and time.monotonic() < deadline:
-            try:
-                requests.get(f"http://127.0.0.1:{self.port}{probe}", timeout=600)
+            if self.answers(probe):
                 return
-            except requests.ConnectionError:
-                time.sleep(0.02)
+            time.sleep(0.02)
         self.stop()
         raise RuntimeError(f"the server did not start:\n{self.log}")
 

@@ -10,7 +10,7 @@ use api::{
 };
 use http::{StatusCode, header};
 use model::{Error, Kind, Result, paging::Page, password};
-use store::{Need, objects, sessions};
+use store::{Need, objects, replicas, sessions};
 
 use crate::throttle::Throttle;
 
@@ -46,7 +46,8 @@ fn login(cx: &Context) -> Result<Reply> {
 fn open_session(cx: &Context, user: &str, secret: &str) -> Result<Session> {
     let email = user.trim().to_lowercase();
     let credentials = sessions::credentials(&cx.db, &email)?;
-    let throttle = Throttle::new(cx.client_address(), &email, credentials.is_some())?;
+    replicas::meet_key_value_store(&cx.db)?;
+    let throttle = Throttle::new(&cx.client_address(), &email, credentials.is_some())?;
     throttle.admit()?;
     let is_right = password::verify(secret, credentials.as_ref().and_then(|found| found.password_hash.as_deref()));
     if let Some(checked) = credentials.filter(|_| is_right)

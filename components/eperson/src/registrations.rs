@@ -40,7 +40,7 @@ pub fn request(cx: &Context) -> Result<Reply> {
     if wants_account && !domains.is_empty() && !domains.iter().any(is_in) {
         return Err(Error::unprocessable(format!("Only addresses at {} can register", domains.join(", "))));
     }
-    cx.db.write(|tx| registrations::request(tx, &email, wants_account, cx.client_address()))?;
+    cx.db.write(|tx| registrations::request(tx, &email, wants_account, &cx.client_address()))?;
     Ok(Reply::empty(StatusCode::CREATED))
 }
 

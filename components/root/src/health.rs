@@ -5,7 +5,7 @@ use http::StatusCode;
 use model::Result;
 use platform::variables;
 use serde_json::{Value, json};
-use store::{config, fixity, jobs};
+use store::{config, fixity, jobs, replicas};
 
 const WITH_ISSUES: &str = "UP_WITH_ISSUES";
 
@@ -18,7 +18,7 @@ pub fn check(cx: &Context) -> Result<Reply> {
     let trouble = match cx.db.ping().and_then(|()| jobs::trouble(&cx.db)) {
         Ok(trouble) => trouble,
         Err(cause) => {
-            eprintln!("the health check failed: {cause:?}");
+            platform::log!("the health check failed: {cause:?}");
             return Ok(Reply::json(StatusCode::SERVICE_UNAVAILABLE, &json!({"status": "DOWN"})));
         }
     };
@@ -27,11 +27,12 @@ pub fn check(cx: &Context) -> Result<Reply> {
     let is_open = variables::optional("recovery_secret")?.is_some() && cx.actor.is_site_admin();
     let setting =
         unregistered.as_deref().or(is_open.then_some("`recovery_secret` is set. Remove it once you are back in."));
-    let issue = damage.or(setting).or(trouble);
+    replicas::record(&cx.db);
+    let split = replicas::disagreement(&cx.db)?;
+    let issue = split.as_deref().or(damage).or(setting).or(trouble);
     let mut health = issue.map_or(json!({"status": "UP"}), |issue| json!({"status": WITH_ISSUES, "issue": issue}));
     if cx.actor.is_site_admin() {
-        health["components"] =
-            json!({"db": part(None), "configuration": part(setting), "files": part(damage), "jobs": part(trouble)});
+        health["components"] = json!({"db": part(None), "configuration": part(setting), "files": part(damage), "jobs": part(trouble), "replicas": part(split.as_deref())});
     }
     Ok(Reply::json(StatusCode::OK, &health))
 }

@@ -5,6 +5,7 @@ mod alerts;
 mod find;
 mod health;
 mod index;
+mod metrics;
 mod properties;
 
 use api::{Context, Reply, Route, first_start, objects};
@@ -28,6 +29,7 @@ const ROUTES: &[Route] = &[
     Route::get("/actuator", index::actuator),
     Route::get("/actuator/health", |cx| started(cx, health::check)),
     Route::get("/actuator/info", health::info),
+    Route::get("/actuator/prometheus", metrics::read),
 ];
 
 api::component!(ROUTES);

@@ -36,7 +36,7 @@ pub fn set_up(cx: &Context) -> Result<Reply> {
     let hash = password::hash(&wanted.password, platform::random_bytes()?)?;
     let is_new = cx.db.write(|tx| people::set_up_login(tx, admin, &email, &hash, wanted.as_administrator))?;
     if !cx.actor.is_site_admin() {
-        eprintln!("The recovery secret was used to set the password of {email}");
+        platform::log!("The recovery secret was used to set the password of {email}");
     }
     Reply::serialized(&json!({"email": email, "isNew": is_new}))
 }

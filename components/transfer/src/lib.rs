@@ -47,7 +47,7 @@ fn source<'a>(cx: &'a Context) -> Result<&'a str> {
 
 async fn list<T: DeserializeOwned>(cx: &Context<'_>, body: BodyStream, max: usize) -> Result<Vec<T>> {
     cx.actor.require_site_admin()?;
-    let sent = serde_json::from_slice::<Vec<T>>(&api::collect_up_to(body, MAX_BODY_BYTES).await?);
+    let sent = serde_json::from_slice::<Vec<T>>(&cx.large_body(body, MAX_BODY_BYTES).await?);
     match sent.map_err(|error| Error::unprocessable(format!("The body must be a JSON list: {error}")))? {
         sent if sent.len() > max => Err(Error::TooLarge(format!("The list may have {max} entries"))),
         sent => Ok(sent),

@@ -53,11 +53,17 @@ pub(crate) fn server_url(head: &Parts, settings: &Settings) -> String {
         return url.clone();
     }
     let forwarded =
-        |name| header(head, name).filter(|_| settings.trusted_proxies > 0)?.split(',').next().map(str::trim);
+        |name| header(head, name).filter(|_| settings.proxies.have_sent(head))?.split(',').next().map(str::trim);
     let scheme = forwarded("x-forwarded-proto").or(head.uri.scheme_str()).filter(|scheme| *scheme == "https");
     let host = forwarded("x-forwarded-host").filter(|host| host.parse::<http::uri::Authority>().is_ok());
     let host = host.or(head.uri.authority().map(|authority| authority.as_str()));
     format!("{}://{}{BASE_PATH}", scheme.unwrap_or("http"), host.unwrap_or("localhost"))
+}
+
+impl Drop for Context<'_> {
+    fn drop(&mut self) {
+        store::replicas::record(&self.db);
+    }
 }
 
 pub fn parse_uuid(text: &str) -> Option<Uuid> {
@@ -90,6 +96,7 @@ impl<'a> Context<'a> {
             session,
             server_url,
         };
+        crate::rate_limits::admit(&cx)?;
         if cx.header("x-on-behalf-of").is_some() {
             cx.actor.require_login()?;
             return Err(Error::bad_request("Acting on behalf of another person is not enabled"));
@@ -120,15 +127,8 @@ impl<'a> Context<'a> {
     }
 
     /// The client's address, as the outermost trusted proxy saw it.
-    pub fn client_address(&self) -> &str {
-        let values = |name| self.head.headers.get_all(name).into_iter().rev().filter_map(|value| value.to_str().ok());
-        let forwarded = self.settings.trusted_proxies.checked_sub(1);
-        let forwarded =
-            forwarded.and_then(|hops| values("x-forwarded-for").flat_map(|list| list.rsplit(',')).nth(hops));
-        // The host appends its own value after any that the client sent.
-        let peer =
-            || values("spin-client-addr").next().and_then(|peer| peer.rsplit_once(':')).map(|(address, _)| address);
-        forwarded.or_else(peer).unwrap_or_default().trim()
+    pub fn client_address(&self) -> String {
+        self.settings.proxies.client(self.head).map(|address| address.to_string()).unwrap_or_default()
     }
 
     pub fn path_parameter(&self, name: &str) -> &str {

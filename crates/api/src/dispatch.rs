@@ -8,6 +8,7 @@ use http::{HeaderValue, Method, StatusCode, header, request::Parts};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use model::{Error, Result};
+use platform::instance;
 use spin_sdk::http::{IntoResponse, Request};
 
 use crate::{
@@ -18,22 +19,38 @@ use crate::{
     settings::Settings,
 };
 
+const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
+
 pub async fn serve(routes: &'static [Route], request: Request) -> impl IntoResponse {
     let (head, body) = request.into_parts();
-    let reply = match Settings::shared() {
+    let id = request_id(&head);
+    let mut reply = instance::in_turns(id.as_str().into(), reply(routes, &head, request_body::stream(body))).await;
+    reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
+    into_response(&head, reply)
+}
+
+/// That of the host or a proxy, unless it could disturb a log.
+fn request_id(head: &Parts) -> String {
+    let is_plain =
+        |id: &&str| (1..=64).contains(&id.len()) && id.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
+    let random = || platform::random_bytes::<8>().map(hex::encode).unwrap_or_default();
+    context::header(head, REQUEST_ID).filter(is_plain).map_or_else(random, str::to_owned)
+}
+
+async fn reply(routes: &'static [Route], head: &Parts, body: BodyStream) -> Reply {
+    match Settings::shared() {
         Ok(settings) => {
-            let answer = answer(routes, &head, request_body::stream(body), settings.clone()).await;
-            let mut reply = answer.unwrap_or_else(|error| errors::reply(&head, error));
-            etag::apply(&head, &mut reply);
-            cors::add_headers(&head, &settings, &mut reply.headers);
-            if !cors::is_preflight(&head) {
-                csrf::add_token(&head, &context::server_url(&head, &settings), &mut reply);
+            let answer = answer(routes, head, body, settings.clone()).await;
+            let mut reply = answer.unwrap_or_else(|error| errors::reply(head, error));
+            etag::apply(head, &mut reply);
+            cors::add_headers(head, &settings, &mut reply.headers);
+            if !cors::is_preflight(head) {
+                csrf::add_token(head, &context::server_url(head, &settings), &mut reply);
             }
             reply
         }
-        Err(error) => errors::reply(&head, error),
-    };
-    into_response(&head, reply)
+        Err(error) => errors::reply(head, error),
+    }
 }
 
 pub(crate) fn local_path(head: &Parts) -> &str {
@@ -54,9 +71,9 @@ async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settin
     }
     match route.handler {
         Handler::Plain(handler) => {
-            let body = if head.method.is_safe() { Bytes::new() } else { request_body::collect(body).await? };
-            let mut cx = Context::new(head, routes, parameters, settings)?;
-            cx.body = body.into();
+            let body = if head.method.is_safe() { Bytes::new() } else { request_body::collect(head, body).await? };
+            let cx = Context::new(head, routes, parameters, settings)?;
+            cx.body.get_or_init(|| body);
             handler(&cx)
         }
         Handler::Streaming(handler) => handler(&Context::new(head, routes, parameters, settings)?, body).await,
@@ -81,7 +98,7 @@ fn into_response(head: &Parts, reply: Reply) -> impl IntoResponse + use<> {
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
     headers.insert(header::VARY, HeaderValue::from_static("Origin, Authorization"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    let frames = bytes.inspect_err(|error| eprintln!("a download broke off: {error:#}")).map_ok(Frame::data);
+    let frames = bytes.inspect_err(|error| platform::log!("a download broke off: {error:#}")).map_ok(Frame::data);
     let mut response = http::Response::new(StreamBody::new(frames));
     (*response.status_mut(), *response.headers_mut()) = (status, headers);
     response

@@ -2,7 +2,7 @@
 
 use http::{HeaderValue, StatusCode, header, request::Parts};
 use model::Error;
-use platform::sql;
+use platform::{key_value, sql};
 use serde_json::json;
 
 use crate::{Reply, tokens};
@@ -36,20 +36,36 @@ pub(crate) fn reply(head: &Parts, error: Error) -> Reply {
             (StatusCode::TOO_MANY_REQUESTS, message)
         }
         Error::Unavailable(message) => (StatusCode::SERVICE_UNAVAILABLE, message),
+        Error::Full(message) => (StatusCode::INSUFFICIENT_STORAGE, message),
+        Error::Internal(cause) if cause.is::<key_value::Failure>() => {
+            platform::log!("{cause:#}");
+            (StatusCode::SERVICE_UNAVAILABLE, "The key-value store failed. The server's log has the cause.".into())
+        }
         Error::Internal(cause) => match cause.downcast_ref() {
             Some(sql::Error::Busy) => {
                 extra = Some((header::RETRY_AFTER, "1".into()));
                 (StatusCode::SERVICE_UNAVAILABLE, "The database is busy. Try again.".into())
             }
             Some(sql::Error::Full) => (StatusCode::INSUFFICIENT_STORAGE, "The database's disk is full".into()),
+            Some(sql::Error::TooLong) => {
+                (StatusCode::UNPROCESSABLE_ENTITY, "A name or an identifier is too long".into())
+            }
+            Some(sql::Error::Unavailable(cause)) => {
+                platform::log!("the database is not available: {cause}");
+                extra = Some((header::RETRY_AFTER, "1".into()));
+                (
+                    StatusCode::SERVICE_UNAVAILABLE,
+                    "The database is not available. The server's log has the cause.".into(),
+                )
+            }
             _ => {
-                eprintln!("{} {} failed: {cause:#}", head.method, head.uri.path());
+                platform::log!("{} {} failed: {cause:#}", head.method, head.uri.path());
                 (StatusCode::INTERNAL_SERVER_ERROR, "The server failed. Its log has the cause.".into())
             }
         },
     };
     if status == StatusCode::SERVICE_UNAVAILABLE {
-        eprintln!("{message}");
+        platform::log!("{message}");
     }
     let body = json!({
         "timestamp": store::now(),

@@ -45,7 +45,7 @@ fn create_administrator(cx: &Context) -> Result<()> {
     password::check_strength(&secret).map_err(blame("admin_password"))?;
     let hash = password::hash(&secret, platform::random_bytes()?)?;
     if cx.db.write(|tx| first_start::create_administrator(tx, email.clone(), &hash))? && chosen.is_none() {
-        eprintln!("Created the administrator {email} with the password {secret}");
+        platform::log!("Created the administrator {email} with the password {secret}");
     }
     Ok(())
 }

@@ -41,7 +41,7 @@ pub async fn run(
     {
         let began = Instant::now();
         if let Err(error) = step(&job).await {
-            eprintln!("the job {} {} did not succeed: {error}", job.kind, job.subject);
+            platform::log!("the job {} {} did not succeed: {error}", job.kind, job.subject);
             cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;
             failures += 1;
         }

@@ -1,5 +1,6 @@
 //! What every endpoint shares: routing, logins, CSRF, CORS, HAL, paging, embeds, uploads and errors.
 
+mod clients;
 mod context;
 mod cors;
 mod csrf;
@@ -11,6 +12,7 @@ pub mod hal;
 pub mod import;
 pub mod jobs;
 pub mod objects;
+mod rate_limits;
 mod reply;
 mod represent;
 mod request_body;
@@ -25,7 +27,7 @@ pub use context::{Context, parse_uuid};
 pub use dispatch::serve;
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
-pub use request_body::{BodyStream, collect_up_to, last_segment, next_piece};
+pub use request_body::{BodyStream, last_segment, next_piece};
 pub use route::Route;
 
 /// The path that every route stands below.

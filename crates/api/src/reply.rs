@@ -54,7 +54,7 @@ impl Reply {
         Self::document(StatusCode::OK, "text/xml;charset=UTF-8", text)
     }
 
-    fn document(status: StatusCode, media_type: &'static str, text: String) -> Self {
+    pub fn document(status: StatusCode, media_type: &'static str, text: String) -> Self {
         let mut reply = Self { body: Body::Whole(text.into()), ..Self::empty(status) };
         reply.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(media_type));
         reply

@@ -2,14 +2,21 @@
 
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream::BoxStream};
-use http::header::CONTENT_TYPE;
+use http::{
+    header::{CONTENT_LENGTH, CONTENT_TYPE},
+    request::Parts,
+};
 use http_body_util::BodyExt;
 use model::{Error, Kind, Result, patch::Operation};
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
 use store::{handles, objects};
 
-use crate::{Context, context::decode_pairs, parse_uuid};
+use crate::{
+    Context,
+    context::{decode_pairs, header},
+    parse_uuid,
+};
 
 /// The limit for every body but a file's.
 const MAX_BYTES: usize = 4 << 20;
@@ -21,19 +28,23 @@ pub(crate) fn stream(body: IncomingRequestBody) -> BodyStream {
     body.into_data_stream().map_err(|code| std::io::Error::other(code.to_string())).boxed()
 }
 
-pub(crate) async fn collect(pieces: BodyStream) -> Result<Bytes> {
-    collect_up_to(pieces, MAX_BYTES).await
+pub(crate) async fn collect(head: &Parts, pieces: BodyStream) -> Result<Bytes> {
+    collect_up_to(head, pieces, MAX_BYTES).await
 }
 
 pub async fn next_piece(pieces: &mut BodyStream) -> Result<Option<Bytes>> {
     pieces.try_next().await.map_err(|_| Error::bad_request("The request's body was cut off"))
 }
 
-pub async fn collect_up_to(mut pieces: BodyStream, max_bytes: usize) -> Result<Bytes> {
+async fn collect_up_to(head: &Parts, mut pieces: BodyStream, max_bytes: usize) -> Result<Bytes> {
+    let too_large = || Err(Error::TooLarge(format!("A request's body may have {max_bytes} bytes")));
+    if header(head, CONTENT_LENGTH).and_then(|length| length.parse().ok()) > Some(max_bytes as u64) {
+        return too_large();
+    }
     let mut body = Vec::new();
     while let Some(piece) = next_piece(&mut pieces).await? {
         if body.len() + piece.len() > max_bytes {
-            return Err(Error::TooLarge(format!("A request's body may have {max_bytes} bytes")));
+            return too_large();
         }
         body.extend_from_slice(&piece);
     }
@@ -54,9 +65,14 @@ impl Context<'_> {
 
     /// Lets a streaming handler use its body as a plain one does.
     pub async fn read_body(&self, body: BodyStream) -> Result<()> {
-        let whole = collect(body).await?;
+        let whole = collect(self.head, body).await?;
         self.body.get_or_init(|| whole);
         Ok(())
+    }
+
+    /// For an endpoint whose limit is not the usual one.
+    pub async fn large_body(&self, body: BodyStream, max_bytes: usize) -> Result<Bytes> {
+        collect_up_to(self.head, body, max_bytes).await
     }
 
     pub fn has_body_of(&self, media_type: &str) -> bool {

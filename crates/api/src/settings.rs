@@ -4,9 +4,9 @@ use std::{cell::RefCell, rc::Rc};
 
 use model::{Error, Result, config::ConfigFile};
 use platform::variables::{self, list};
-use store::{features::Setting, handles::HandleSettings};
+use store::{features::Setting, handles::HandleSettings, replicas};
 
-use crate::{BASE_PATH, Context};
+use crate::{BASE_PATH, Context, clients::Proxies, rate_limits::Limits};
 
 /// Where DSpace's UI runs unless it is told otherwise.
 const DEFAULT_UI_URL: &str = "http://localhost:4000";
@@ -20,7 +20,8 @@ pub struct Settings {
     pub(crate) public_url: Option<String>,
     pub ui_url: String,
     pub(crate) cors_origins: Vec<String>,
-    pub(crate) trusted_proxies: usize,
+    pub(crate) proxies: Proxies,
+    pub(crate) rate_limits: Limits,
     pub hidden_metadata: Vec<String>,
     pub(crate) count_items: bool,
 }
@@ -31,6 +32,7 @@ impl Settings {
             return Ok(settings);
         }
         let settings = Rc::new(Self::load().map_err(Error::misconfigured)?);
+        replicas::note("`hidden_metadata`", &settings.hidden_metadata.join(","));
         LOADED.set(Some(settings.clone()));
         Ok(settings)
     }
@@ -44,7 +46,8 @@ impl Settings {
             public_url: public_url.map(|url| url + BASE_PATH),
             ui_url,
             cors_origins: cors_origins.iter().map(|url| url.split('/').take(3).collect::<Vec<_>>().join("/")).collect(),
-            trusted_proxies: variables::required("trusted_proxies")?,
+            proxies: Proxies::from_variable()?,
+            rate_limits: Limits::from_variables()?,
             hidden_metadata: list("hidden_metadata")?,
             count_items: variables::required("count_items")?,
         })
@@ -80,7 +83,9 @@ pub fn handle_url(cx: &Context) -> Result<String> {
 }
 
 pub fn handles(cx: &Context) -> Result<HandleSettings> {
-    Ok(HandleSettings { prefix: variable("handle_prefix")?, url: handle_url(cx)? })
+    let prefix: String = variable("handle_prefix")?;
+    replicas::note("`handle_prefix`", &prefix);
+    Ok(HandleSettings { prefix, url: handle_url(cx)? })
 }
 
 /// A file of `config/`, for the endpoints that show it to anyone who is logged in.

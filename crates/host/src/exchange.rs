@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use http::{Request, Response, StatusCode, Uri, header};
 use http_body_util::{BodyExt, Full};
 use hyper::body::Incoming;
@@ -21,12 +21,22 @@ use crate::{
     imports::{Grants, Stores},
     instances::Instances,
     manifest::Manifest,
+    metrics::Metrics,
     request_body,
     runtime_config::RuntimeConfig,
 };
 
+/// As in Spin, it says only that the host is up.
+const ALIVE_PATH: &str = "/.well-known/spin/health";
+const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
+
+/// A component's id, and its instances.
+type Handler = (&'static str, ProxyHandler<Instances>);
+
 pub struct Server {
-    routes: routefinder::Router<ProxyHandler<Instances>>,
+    /// `None` for the routes of components that are left to other replicas.
+    routes: routefinder::Router<Option<Handler>>,
+    pub metrics: Arc<Metrics>,
     pub timeout: Duration,
     quiet: bool,
 }
@@ -39,9 +49,19 @@ impl Server {
         config: &RuntimeConfig,
         options: &Options,
     ) -> Result<Self> {
-        let stores = Arc::new(Stores::open(config, options.config_dir.clone())?);
-        let mut handlers = BTreeMap::new();
-        for ((id, _), component) in application.components.iter().zip(engine::prepare(application.components)?) {
+        let stores = Arc::new(Stores::open(config, options.config_dir.clone(), options.timeout())?);
+        if let Some(unknown) = options.component_id.iter().find(|id| !manifest.component.contains_key(*id)) {
+            bail!(
+                "there is no component {unknown}. There are: {}",
+                Vec::from_iter(manifest.component.keys().cloned()).join(", ")
+            );
+        }
+        let is_chosen = |(id, _): &(&str, _)| {
+            options.component_id.is_empty() || options.component_id.iter().any(|chosen| chosen == id)
+        };
+        let (chosen, mut handlers): (Vec<_>, _) =
+            (application.components.iter().copied().filter(is_chosen).collect(), BTreeMap::new());
+        for ((id, _), component) in chosen.iter().zip(engine::prepare(&chosen)?) {
             let declared = manifest.component.get(*id).with_context(|| format!("spin.toml has no component {id}"))?;
             let grants = Arc::new(Grants::new(id, declared, values, stores.clone())?);
             handlers.insert(
@@ -51,24 +71,38 @@ impl Server {
         }
         let mut routes = routefinder::Router::new();
         for trigger in &manifest.trigger.http {
-            let handler = handlers.get(trigger.component.as_str());
-            let handler = handler.with_context(|| format!("the component {} is not built in", trigger.component))?;
-            routes.add(trigger.route.replace("/...", "/*"), handler.clone()).map_err(anyhow::Error::msg)?;
+            let handler =
+                handlers.get_key_value(trigger.component.as_str()).map(|(id, handler)| (*id, handler.clone()));
+            routes.add(trigger.route.replace("/...", "/*"), handler).map_err(anyhow::Error::msg)?;
         }
-        Ok(Self { routes, timeout: options.timeout(), quiet: options.quiet })
+        Ok(Self { routes, timeout: options.timeout(), quiet: options.quiet, metrics: Arc::default() })
     }
 
-    pub async fn answer(&self, request: Request<Incoming>, client: SocketAddr) -> Response<WasiBody> {
+    fn handler(&self, path: &str) -> Option<Handler> {
+        self.routes.best_match(path)?.handler().clone()
+    }
+
+    pub fn serves(&self, path: &str) -> bool {
+        self.handler(path).is_some()
+    }
+
+    pub async fn answer(&self, mut request: Request<Incoming>, client: SocketAddr) -> Response<WasiBody> {
+        if request.uri().path() == ALIVE_PATH {
+            return plain(StatusCode::OK, "OK");
+        }
         let (started, deadline) = (Instant::now(), Arc::new(Deadline::after(self.timeout)));
+        let (id, handler) = (identify(&mut request), self.handler(request.uri().path()));
+        let component = handler.as_ref().map_or("none", |(id, _)| id);
         // The query is left out of the log: it can hold a token.
         let line = (!self.quiet).then(|| format!("{} {} {}", client.ip(), request.method(), request.uri().path()));
         let request = request.map(|body| request_body::within(deadline.clone(), body));
-        let response = self.pass_on(request, client, deadline).await;
+        let response = pass_on(handler, request, client, deadline).await;
+        let (status, time) = (response.status().as_u16(), started.elapsed());
+        self.metrics.count(component, status, time);
         if let Some(line) = line {
-            let (now, status) = (chrono::Utc::now().format("%FT%T%.3fZ"), response.status().as_u16());
+            let now = chrono::Utc::now().format("%FT%T%.3fZ");
             // A closed log must not stop the server.
-            let _ =
-                writeln!(std::io::stdout(), "{now} {line} {status} {:.1}ms", started.elapsed().as_secs_f64() * 1000.0);
+            let _ = writeln!(std::io::stdout(), "{now} {line} {status} {:.1}ms id={id}", time.as_secs_f64() * 1000.0);
         }
         response
     }
@@ -80,32 +114,46 @@ impl Server {
         address: SocketAddr,
     ) -> Result<Response<WasiBody>> {
         let request = request.header(header::HOST, address.to_string()).body(request_body::empty())?;
-        Ok(self.pass_on(request, address, Arc::new(Deadline::after(self.timeout))).await)
+        Ok(pass_on(self.handler(request.uri().path()), request, address, Arc::new(Deadline::after(self.timeout))).await)
     }
+}
 
-    async fn pass_on(
-        &self,
-        mut request: Request<WasiBody>,
-        client: SocketAddr,
-        deadline: Arc<Deadline>,
-    ) -> Response<WasiBody> {
-        let Some(handler) = self.routes.best_match(request.uri().path()).map(|found| found.handler().clone()) else {
-            return refusal(StatusCode::NOT_FOUND, "Nothing is here. The API is at /server/api.");
-        };
-        if address(&mut request, client).is_none() {
-            return refusal(StatusCode::BAD_REQUEST, "The request needs a valid Host header, and headers in UTF-8.");
-        }
-        tokio::select! {
-            biased;
-            outcome = handler.handle(deadline.clone(), request) => match outcome {
-                Ok(response) => response.map(|body| crediting(deadline, body)),
-                Err(error) => {
-                    eprintln!("a request failed: {error:#}");
-                    refusal(StatusCode::SERVICE_UNAVAILABLE, "The component stopped. The server's log has the cause.")
-                }
-            },
-            () = deadline.passed_by(GRACE) => refusal(StatusCode::GATEWAY_TIMEOUT, "The request took too long."),
-        }
+/// Gives the request an id, unless a proxy has given it one that is fit for a log.
+fn identify(request: &mut Request<Incoming>) -> String {
+    let sent = request.headers().get(REQUEST_ID).and_then(|id| id.to_str().ok());
+    if let Some(id) =
+        sent.filter(|id| (1..=64).contains(&id.len()) && id.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-'))
+    {
+        return id.into();
+    }
+    let id = format!("{:016x}", getrandom::u64().unwrap_or_default());
+    request.headers_mut().remove(REQUEST_ID);
+    request.headers_mut().extend(id.parse().ok().map(|id| (REQUEST_ID, id)));
+    id
+}
+
+async fn pass_on(
+    handler: Option<Handler>,
+    mut request: Request<WasiBody>,
+    client: SocketAddr,
+    deadline: Arc<Deadline>,
+) -> Response<WasiBody> {
+    let Some((_, handler)) = handler else {
+        return plain(StatusCode::NOT_FOUND, "This server has nothing at this path. The API is at /server/api.");
+    };
+    if address(&mut request, client).is_none() {
+        return plain(StatusCode::BAD_REQUEST, "The request needs a valid Host header, and headers in UTF-8.");
+    }
+    tokio::select! {
+        biased;
+        outcome = handler.handle(deadline.clone(), request) => match outcome {
+            Ok(response) => response.map(|body| crediting(deadline, body)),
+            Err(error) => {
+                eprintln!("a request failed: {error:#}");
+                plain(StatusCode::SERVICE_UNAVAILABLE, "The component stopped. The server's log has the cause.")
+            }
+        },
+        () = deadline.passed_by(GRACE) => plain(StatusCode::GATEWAY_TIMEOUT, "The request took too long."),
     }
 }
 
@@ -127,7 +175,7 @@ fn crediting(deadline: Arc<Deadline>, body: WasiBody) -> WasiBody {
     body.map_frame(credit).boxed_unsync()
 }
 
-fn refusal(status: StatusCode, message: &'static str) -> Response<WasiBody> {
+fn plain(status: StatusCode, message: &'static str) -> Response<WasiBody> {
     let mut response = Response::new(Full::from(message).map_err(Error::from).boxed_unsync());
     *response.status_mut() = status;
     response.headers_mut().insert(header::CONTENT_TYPE, header::HeaderValue::from_static("text/plain"));

@@ -8,6 +8,7 @@ mod exchange;
 mod imports;
 mod instances;
 mod manifest;
+mod metrics;
 mod request_body;
 mod runtime_config;
 mod timer;
@@ -51,6 +52,12 @@ pub struct Options {
     /// How long a request may take, beside a second for each kilobyte that it moves
     #[arg(long, value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..))]
     request_timeout: u32,
+    /// Serve only this component. Give it again for more. [default: all]
+    #[arg(long, short, value_name = "ID")]
+    component_id: Vec<String>,
+    /// Show counts of requests to Prometheus on this address and port
+    #[arg(long, value_name = "ADDR")]
+    metrics_listen: Option<String>,
     /// Do not log each request
     #[arg(long)]
     quiet: bool,
@@ -78,9 +85,21 @@ pub fn serve(application: &Application, options: Options) -> Result<()> {
         let timer = Timer::new(options.jobs_interval, &mut values)?;
         let server = Arc::new(Server::new(application, &manifest, &values, &config, &options)?);
         let address = listener.local_addr()?;
-        require_health(&server, address).await?;
+        if server.serves(HEALTH_PATH) {
+            require_health(&server, address).await?;
+        }
+        if !options.component_id.is_empty() && values.get("database_url").is_none_or(String::is_empty) {
+            eprintln!(
+                "Warning: without `database_url`, replicas share their records only if they share {}",
+                config.database.display()
+            );
+        }
+        if let Some(address) = &options.metrics_listen {
+            let listener = TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))?;
+            tokio::spawn(server.metrics.clone().serve(listener));
+        }
         if let Some(timer) = timer {
-            for path in JOB_PATHS {
+            for path in JOB_PATHS.into_iter().filter(|path| server.serves(&format!("/server/api/{path}"))) {
                 tokio::spawn(timer.clone().run(server.clone(), address, path));
             }
         }

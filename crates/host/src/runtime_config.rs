@@ -16,15 +16,33 @@ const VARIABLE_PREFIX: &str = "SPIN_VARIABLE";
 #[serde(default, deny_unknown_fields)]
 struct File {
     state_dir: Option<PathBuf>,
-    sqlite_database: Labelled,
-    key_value_store: Labelled,
+    sqlite_database: Labelled<Storage>,
+    key_value_store: Labelled<KeyValueStorage>,
     #[serde(alias = "config_provider")]
     variables_provider: Vec<Provider>,
 }
 
-#[derive(Default, Deserialize)]
-struct Labelled {
-    default: Option<Storage>,
+#[derive(Deserialize)]
+struct Labelled<T> {
+    default: Option<T>,
+}
+
+impl<T> Default for Labelled<T> {
+    fn default() -> Self {
+        Self { default: None }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case", deny_unknown_fields)]
+enum KeyValueStorage {
+    Spin { path: PathBuf },
+    Redis { url: String },
+}
+
+pub enum KeyValuePlace {
+    File(PathBuf),
+    Redis(String),
 }
 
 #[derive(Deserialize)]
@@ -47,7 +65,7 @@ enum Source {
 
 pub struct RuntimeConfig {
     pub database: PathBuf,
-    pub key_value_store: PathBuf,
+    pub key_value_store: KeyValuePlace,
     sources: Vec<Source>,
 }
 
@@ -58,17 +76,26 @@ impl RuntimeConfig {
         let file = file.transpose()?.unwrap_or_default();
         let state_dir = state_dir.or(file.state_dir).unwrap_or_else(|| ".spin".into());
         let beside_config = path.and_then(Path::parent).unwrap_or(Path::new(""));
-        let place = |storage: Labelled, base: &Path, name| -> Result<PathBuf> {
-            let path = storage.default.map_or(state_dir.join(name), |Storage::Spin { path }| base.join(path));
+        let place = |path: Option<PathBuf>, base: &Path, name| -> Result<PathBuf> {
+            let path = path.map_or(state_dir.join(name), |path| base.join(path));
             make_private_folder(path.parent().unwrap_or(base))?;
             Ok(path)
         };
+        let in_file = |path| place(path, beside_config, "sqlite_key_value.db").map(KeyValuePlace::File);
         let dotenv_path = Some(PathBuf::from(".env")).filter(|path| path.is_file());
         let providers = file.variables_provider.into_iter().chain([Provider::Env { prefix: None, dotenv_path }]);
         Ok(Self {
             // Spin resolves the one against the working folder, and the other against the file's.
-            database: place(file.sqlite_database, Path::new(""), "sqlite_db.db")?,
-            key_value_store: place(file.key_value_store, beside_config, "sqlite_key_value.db")?,
+            database: place(
+                file.sqlite_database.default.map(|Storage::Spin { path }| path),
+                Path::new(""),
+                "sqlite_db.db",
+            )?,
+            key_value_store: match file.key_value_store.default {
+                Some(KeyValueStorage::Redis { url }) => KeyValuePlace::Redis(url),
+                Some(KeyValueStorage::Spin { path }) => in_file(Some(path))?,
+                None => in_file(None)?,
+            },
             sources: providers.map(Provider::open).collect::<Result<_>>()?,
         })
     }

@@ -23,6 +23,7 @@ pub enum Error {
         retry_after: u64,
     },
     Unavailable(String),
+    Full(String),
     Internal(anyhow::Error),
 }
 
@@ -86,6 +87,7 @@ impl std::fmt::Display for Error {
             | Self::NotFound(message)
             | Self::TooLarge(message)
             | Self::Unprocessable(message)
+            | Self::Full(message)
             | Self::Unavailable(message) => f.write_str(message),
             other => write!(f, "{other:?}"),
         }

@@ -32,6 +32,11 @@ pub fn sort_key(text: &str) -> String {
     folded(text.trim()).filter(|c| *c != '\0').take(SORT_KEY_CHARS).collect()
 }
 
+/// In quotes, with line breaks and the like escaped. Rust's own `{:?}` would also escape the vowels of Thai and Hindi.
+pub fn quoted(text: &str) -> serde_json::Value {
+    text.into()
+}
+
 /// A name that identifies something: one line, and not blank.
 pub fn name<'a>(what: &str, text: Option<&'a str>) -> Result<&'a str> {
     let text = text.unwrap_or_default().trim();

@@ -2,29 +2,41 @@
 
 use anyhow::{Context, Result};
 
-use crate::bindings::fermyon::spin::key_value::Store;
+use crate::bindings::fermyon::spin::key_value::{Error, Store};
+
+/// It cannot be reached, or is failing.
+#[derive(Debug)]
+pub struct Failure(Error);
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for Failure {}
 
 pub struct KeyValue(Store);
 
 impl KeyValue {
     /// Opens the `default` store, the only one that a bare `spin up` has.
     pub fn open() -> Result<Self> {
-        Store::open("default").map(Self).context("opening the key-value store")
+        Store::open("default").map(Self).map_err(Failure).context("opening the key-value store")
     }
 
     pub fn get(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        self.0.get(key).context("reading from the key-value store")
+        self.0.get(key).map_err(Failure).context("reading from the key-value store")
     }
 
     pub fn set(&self, key: &str, value: &[u8]) -> Result<()> {
-        self.0.set(key, value).context("writing to the key-value store")
+        self.0.set(key, value).map_err(Failure).context("writing to the key-value store")
     }
 
     pub fn exists(&self, key: &str) -> Result<bool> {
-        self.0.exists(key).context("reading from the key-value store")
+        self.0.exists(key).map_err(Failure).context("reading from the key-value store")
     }
 
     pub fn delete(&self, key: &str) -> Result<()> {
-        self.0.delete(key).context("deleting from the key-value store")
+        self.0.delete(key).map_err(Failure).context("deleting from the key-value store")
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod instance;
 pub mod key_value;
+pub mod log;
 pub mod object_store;
 pub mod outbound;
 pub mod site_files;

@@ -28,6 +28,7 @@ pub fn load(db: &Db) -> Result<Option<(Alert, i64)>> {
 }
 
 pub fn save(tx: &Tx, _: SiteAdmin, alert: &Alert) -> Result<i64> {
-    let sql = "INSERT INTO alerts (id, content) VALUES (1, ?1) ON CONFLICT DO UPDATE SET content = ?1, revision = revision + 1 RETURNING revision";
+    let sql = "INSERT INTO alerts (id, content) VALUES (1, ?1) \
+               ON CONFLICT (id) DO UPDATE SET content = ?1, revision = alerts.revision + 1 RETURNING revision";
     tx.value(sql, params![serde_json::to_string(alert)?])
 }

@@ -96,7 +96,7 @@ pub fn move_to(tx: &Tx, file: &Granted, bundle: &Granted) -> Result<()> {
 pub fn identify_in(db: &Db, item: &Object, sequence: Option<i64>, name: Option<&str>) -> Result<Option<String>> {
     db.optional(
         "SELECT f.uuid FROM objects b CROSS JOIN objects f ON f.parent_id = b.id CROSS JOIN bitstreams d ON d.id = f.id \
-         WHERE b.parent_id = ?1 AND (d.sequence_id = ?2 OR f.name = ?3) ORDER BY d.sequence_id = ?2 DESC, b.id, f.position LIMIT 1",
+         WHERE b.parent_id = ?1 AND (d.sequence_id = ?2 OR f.name = ?3) ORDER BY d.sequence_id = ?2 DESC NULLS LAST, b.id, f.position LIMIT 1",
         params![item.id, sequence, name],
     )
 }

@@ -11,7 +11,7 @@ use model::{
 };
 use platform::site_files;
 
-use crate::{Db, Object, fields};
+use crate::{Db, Object, fields, replicas};
 
 thread_local! {
     static LOADED: RefCell<Vec<Rc<dyn Any>>> = RefCell::default();
@@ -28,7 +28,9 @@ pub fn load<T: ConfigFile>() -> Result<Rc<T>> {
 
 pub(crate) fn text(name: &str, default: &str) -> Result<String> {
     let own = site_files::read(name).map_err(|error| Error::misconfigured(format!("config/{name}: {error}")))?;
-    Ok(own.map_or(default.to_owned(), |text| text.trim_start_matches('\u{feff}').to_owned()))
+    let text = own.map_or(default.to_owned(), |text| text.trim_start_matches('\u{feff}').to_owned());
+    replicas::note(&format!("config/{name}"), &text);
+    Ok(text)
 }
 
 /// The collection's deposit licence, and whether that is its own rather than the site's.

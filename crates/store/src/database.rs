@@ -30,7 +30,16 @@ impl Db {
 
     /// Runs `change` whole or not at all. It cannot await, so no other request runs inside it.
     pub fn write<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
-        self.0.begin_write()?;
+        self.transact(false, change)
+    }
+
+    /// As `write`, but gives up soon if another writer has the lock. For what a reader should not wait for.
+    pub(crate) fn write_if_free<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
+        self.transact(true, change)
+    }
+
+    fn transact<T>(&self, is_hasty: bool, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
+        self.0.begin_write(is_hasty)?;
         let tx = Tx { db: self, changed: RefCell::default() };
         let outcome = change(&tx).and_then(|value| {
             tx.settle()?;
@@ -44,15 +53,9 @@ impl Db {
         outcome
     }
 
-    /// As `write`, but gives up soon if another writer has the lock. For what a reader should not wait for.
-    pub(crate) fn write_if_free<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
-        self.0.with_short_wait(|| self.write(change))?
-    }
-
     /// Runs several large reads on one state of the database.
     pub fn snapshot<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.0.prepare_to_scan()?;
-        self.execute("BEGIN", &[])?;
+        self.0.begin_snapshot()?;
         let outcome = read();
         if self.execute("ROLLBACK", &[]).is_err() {
             OPEN.set(None);
@@ -119,7 +122,9 @@ impl Tx<'_> {
         self.execute("SAVEPOINT part", &[])?;
         let outcome = match part() {
             Ok(value) => Ok(value),
-            Err(Error::Internal(cause)) if matches!(cause.downcast_ref(), Some(sql::Error::Constraint(_))) => {
+            Err(Error::Internal(cause))
+                if matches!(cause.downcast_ref(), Some(sql::Error::Constraint(_) | sql::Error::TooLong)) =>
+            {
                 Err(format!("It clashes with what is here: {cause}"))
             }
             Err(error) => Err(error.into_cause()?),

@@ -169,7 +169,7 @@ pub fn held(
         .map(|feature| format!(", coalesce({}, FALSE)", feature.rule.sql(&query, kind, settings)))
         .collect();
     let sql = format!(
-        "SELECT o.id, o.uuid{answers} FROM json_each({}) s CROSS JOIN objects o ON o.uuid = s.value WHERE +o.kind = '{kind}' AND {}",
+        "SELECT o.id, o.uuid{answers} FROM json_each({} /* texts */) s CROSS JOIN objects o ON o.uuid = s.value WHERE +o.kind = '{kind}' AND {}",
         query.bind(serde_json::to_string(uuids)?),
         present("o"),
     );

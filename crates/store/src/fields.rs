@@ -133,8 +133,8 @@ pub(crate) fn require_removable(tx: &Tx, names: &[String]) -> Result<()> {
     let used = match names.iter().find(|name| BUILT_IN.contains(&name.as_str())) {
         Some(name) => Some(name.clone()),
         None => tx.optional(
-            "SELECT used.key FROM objects o, json_each(o.metadata) used \
-             WHERE used.key IN (SELECT value FROM json_each(?1)) \
+            "SELECT used.key FROM objects o, json_each(o.metadata /* keys */) used \
+             WHERE used.key IN (SELECT value FROM json_each(?1 /* texts */)) \
              AND NOT EXISTS (SELECT 1 FROM deleted_containers WHERE id = o.container_id) LIMIT 1",
             params![serde_json::to_string(names)?],
         )?,
@@ -147,7 +147,7 @@ pub fn unregistered<'a>(db: &Db, names: impl IntoIterator<Item = &'a str>) -> Re
     if names.is_empty() {
         return Ok(Vec::new());
     }
-    let sql = "SELECT value FROM json_each(?1) WHERE NOT EXISTS (SELECT 1 FROM metadata_fields WHERE name = value)";
+    let sql = "SELECT value FROM json_each(?1 /* texts */) WHERE NOT EXISTS (SELECT 1 FROM metadata_fields WHERE name = value)";
     db.column(sql, params![serde_json::to_string(&names)?])
 }
 

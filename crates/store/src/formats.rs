@@ -77,8 +77,8 @@ pub fn page(db: &Db, page: &PageRequest) -> Result<Page<Format>> {
 pub fn detect(db: &Db, names: [&str; 2], sniffed_type: Option<&str>) -> Result<i64> {
     let [first, second] = names.map(|name| name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()));
     db.value(
-        "SELECT coalesce((SELECT min(f.id) FROM formats f, json_each(f.extensions) e WHERE lower(e.value) = ?1), \
-         (SELECT min(f.id) FROM formats f, json_each(f.extensions) e WHERE lower(e.value) = ?2), \
+        "SELECT coalesce((SELECT min(f.id) FROM formats f, json_each(f.extensions /* texts */) e WHERE lower(e.value) = ?1), \
+         (SELECT min(f.id) FROM formats f, json_each(f.extensions /* texts */) e WHERE lower(e.value) = ?2), \
          (SELECT min(id) FROM formats WHERE mimetype = ?3 AND internal = 0), ?4)",
         params![first, second, sniffed_type, UNKNOWN],
     )

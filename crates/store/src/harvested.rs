@@ -116,7 +116,7 @@ impl Intake<'_> {
     }
 
     pub fn has_seen_all<'i>(&self, db: &Db, identifiers: impl Iterator<Item = &'i str>) -> Result<bool> {
-        let sql = "SELECT 1 FROM json_each(?3) WHERE NOT EXISTS \
+        let sql = "SELECT 1 FROM json_each(?3 /* texts */) WHERE NOT EXISTS \
                    (SELECT 1 FROM harvested_items WHERE collection_id = ?1 AND identifier = value AND seen_by >= ?2) LIMIT 1";
         Ok(!db.any(
             sql,

@@ -62,8 +62,8 @@ pub struct Job {
 /// Adds a job for each id that `subjects` selects, unless there is one. One that was given up starts again.
 pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: &str, parameters: &[Value]) -> Result<()> {
     let sql = format!(
-        "INSERT INTO jobs (kind, lane, run_after, subject) SELECT '{kind}', '{}', '{}', * FROM ({subjects}) chosen \
-         WHERE TRUE ON CONFLICT DO UPDATE SET attempts = 0, run_after = excluded.run_after WHERE run_after = '{NEVER}'",
+        "INSERT INTO jobs (kind, lane, run_after, subject) SELECT DISTINCT '{kind}', '{}', '{}', * FROM ({subjects}) chosen \
+         WHERE TRUE ON CONFLICT (kind, subject) DO UPDATE SET attempts = 0, run_after = excluded.run_after WHERE jobs.run_after = '{NEVER}'",
         kind.lane(),
         // Mail goes first, since someone is waiting for it.
         if kind == JobKind::SendMail { "0" } else { "1" }

@@ -6,7 +6,9 @@ use model::{Kind, Metadata, Result, policy::Access, search::words::words};
 use platform::params;
 
 use crate::{
-    ANONYMOUS, Actor, Db, Need, Tx, dois, facts,
+    ANONYMOUS, Actor, Db, Need, Tx,
+    dialect::Words,
+    dois, facts,
     jobs::{self, JobKind},
     oai,
     query::Query,
@@ -126,7 +128,7 @@ pub(crate) fn suggested_by(query: &Query, text: &str) -> String {
     let wanted = words(text).take(MAX_WORDS).map(|word| format!("(\"{}\" OR \"{}\"*)", word.stem(), word.folded));
     match wanted.collect::<Vec<_>>().join(" AND ") {
         none if none.is_empty() => "TRUE".into(),
-        all => format!("o.id IN (SELECT rowid FROM listing_text WHERE listing_text MATCH {})", query.bind(all)),
+        all => format!("o.id IN ({})", Words::OfListings.ids_matching(query, &all)),
     }
 }
 

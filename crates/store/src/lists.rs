@@ -63,7 +63,7 @@ fn condition(query: &Query, kind: Kind, filter: &Filter) -> String {
         Filter::Named(names) => {
             let names = query.bind(serde_json::Value::from(*names).to_string());
             format!(
-                "(o.uuid IN (SELECT value FROM json_each({names})) OR o.handle IN (SELECT value FROM json_each({names})))"
+                "(o.uuid IN (SELECT value FROM json_each({names} /* texts */)) OR o.handle IN (SELECT value FROM json_each({names} /* texts */)))"
             )
         }
         Filter::TopLevel => "o.parent_id IS NULL".into(),
@@ -98,7 +98,7 @@ fn first_value(query: &Query, field: &str) -> String {
 pub(crate) fn order(query: &Query, page: &PageRequest, default: &str) -> Result<String> {
     let is_field = |name: &str| name.contains('.') && name != "dc.title" && !name.contains(['"', '\\', '\0']);
     if let Some(sort) = page.sort.as_ref().filter(|sort| is_field(&sort.field)) {
-        let column = format!("lower({})", first_value(query, &sort.field));
+        let column = format!("lower(coalesce({}, ''))", first_value(query, &sort.field));
         return query::order(page, &[(&sort.field, &column)], default, "o.id");
     }
     let fields = [

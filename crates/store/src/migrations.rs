@@ -3,7 +3,7 @@
 use model::{Error, Result};
 use platform::params;
 
-use crate::{Db, first_start, now};
+use crate::{Db, dialect, first_start, now};
 
 /// Append only: a released file is never edited.
 const MIGRATIONS: &[&str] = &[
@@ -14,6 +14,12 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0005_search.sql"),
     include_str!("../../../migrations/0006_links.sql"),
     include_str!("../../../migrations/0007_transfer.sql"),
+    include_str!("../../../migrations/0008_replicas.sql"),
+];
+/// What PostgreSQL needs beside them, each after so many migrations.
+const FOR_POSTGRESQL: &[(usize, &str)] = &[
+    (0, include_str!("../../../migrations/postgresql/0001_functions.sql")),
+    (8, include_str!("../../../migrations/postgresql/0008_triggers.sql")),
 ];
 
 pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {
@@ -28,16 +34,21 @@ pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {
         )?;
         // Another instance may have done the work while this one waited for the lock.
         let applied = applied_version(tx)?;
-        for (version, script) in (1_i64..).zip(MIGRATIONS).skip(applied) {
-            statements(script).try_for_each(|statement| tx.execute(statement, &[]))?;
-            tx.execute("INSERT INTO migrations (version, applied_at) VALUES (?1, ?2)", params![version, now()])?;
+        let after = |version| {
+            FOR_POSTGRESQL.iter().filter(move |(turn, _)| *turn == version).flat_map(|(_, script)| statements(script))
+        };
+        after(0).filter(|_| applied == 0).try_for_each(|statement| tx.0.on_postgresql(statement))?;
+        for (version, script) in (1..).zip(MIGRATIONS).skip(applied) {
+            statements(script).try_for_each(|statement| tx.0.define(statement))?;
+            after(version).try_for_each(|statement| tx.0.on_postgresql(statement))?;
+            tx.execute("INSERT INTO migrations (version, applied_at) VALUES (?1, ?2)", params![version as u64, now()])?;
         }
         if applied == 0 { first_start::create_permanent_objects(tx) } else { Ok(()) }
     })
 }
 
 pub(crate) fn applied_version(db: &Db) -> Result<usize> {
-    if !db.any("SELECT 1 FROM sqlite_master WHERE name = 'migrations'", &[])? {
+    if !db.any(&dialect::table_named("migrations"), &[])? {
         return Ok(0);
     }
     let version: u64 = db.value("SELECT coalesce(max(version), 0) FROM migrations", &[])?;
@@ -51,7 +62,7 @@ pub(crate) fn applied_version(db: &Db) -> Result<usize> {
 }
 
 /// Spin runs only the first statement of a call. A statement ends at a line that ends in `;`,
-/// unless that line is inside a trigger, between a `BEGIN` and an `END;`.
+/// unless that line is inside a trigger, between a `BEGIN` and its `END`.
 fn statements(script: &str) -> impl Iterator<Item = &str> {
     let (mut start, mut end, mut in_trigger) = (0, 0, false);
     script.split_inclusive('\n').filter_map(move |line| {
@@ -60,7 +71,7 @@ fn statements(script: &str) -> impl Iterator<Item = &str> {
         if line.starts_with("--") {
             return None;
         }
-        in_trigger = line.ends_with(" BEGIN") || (in_trigger && line != "END;");
+        in_trigger = line.ends_with(" BEGIN") || (in_trigger && !["END;", "END $$;"].contains(&line));
         (line.ends_with(';') && !in_trigger).then(|| &script[std::mem::replace(&mut start, end)..end])
     })
 }

@@ -104,7 +104,7 @@ pub fn start(tx: &Tx, actor: &Actor, invocation: &Invocation, scope: Option<i64>
     let admin = actor.require_site_admin()?;
     let id = tx.value(
         "INSERT INTO processes (script, parameters, person_id, is_scheduled, scope_id, status, created_at) \
-         VALUES (?1, ?2, ?3, ?3 IS NULL, ?4, 'SCHEDULED', ?5) RETURNING id",
+         VALUES (?1, ?2, ?3, CAST(?3 IS NULL AS INTEGER), ?4, 'SCHEDULED', ?5) RETURNING id",
         params![invocation.script.as_str(), serde_json::to_string(&invocation.parameters)?, actor.id(), scope, now()],
     )?;
     let kind = if invocation.script == Script::Harvest { JobKind::Harvest } else { JobKind::RunScript };

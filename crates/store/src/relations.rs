@@ -12,6 +12,7 @@ use model::{
 use crate::{
     Actor, Db, Need, Object,
     access::present,
+    dialect,
     lists::{self, BY_NAME},
     object,
     query::Query,
@@ -46,7 +47,7 @@ pub const TEMPLATE: ToOne =
 pub(crate) const MAIN_FILE: &str = "SELECT coalesce(d.primary_bitstream_id, \
     (SELECT id FROM objects WHERE parent_id = x.id AND kind = 'bitstream' ORDER BY position LIMIT 1)) \
     FROM objects x INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = x.id \
-    WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'ORIGINAL'";
+    WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'ORIGINAL' ORDER BY x.id LIMIT 1";
 
 /// The primary file's where there is such a file, else the first. One that was uploaded goes before one that was made.
 pub const THUMBNAIL_OF_ITEM: ToOne = to(
@@ -56,7 +57,7 @@ pub const THUMBNAIL_OF_ITEM: ToOne = to(
      WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'THUMBNAIL' AND coalesce( \
          (SELECT coalesce(t.source_id = f.id, t.name = f.name || '.jpg') FROM objects y INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = y.id \
           CROSS JOIN objects f ON f.id = d.primary_bitstream_id \
-          WHERE y.parent_id = s.value AND y.kind = 'bundle' AND y.name = 'ORIGINAL'), TRUE) \
+          WHERE y.parent_id = s.value AND y.kind = 'bundle' AND y.name = 'ORIGINAL' LIMIT 1), TRUE) \
      ORDER BY t.source_id IS NOT NULL, coalesce((SELECT position FROM objects WHERE id = t.source_id), t.position) LIMIT 1",
 );
 
@@ -176,13 +177,17 @@ pub fn page_each(
 ) -> Result<BTreeMap<i64, Page<Object>>> {
     let mut pages: BTreeMap<_, _> = sources.iter().map(|id| (*id, Page { entries: Vec::new(), total: 0 })).collect();
     let (query, kind) = (Query::by(actor), relation.kind);
-    let sql = format!(
-        "SELECT s.value, {} FROM {} s CROSS JOIN objects o ON o.id IN (SELECT o.id FROM {} ORDER BY {} {}) {} ORDER BY {} LIMIT {max_rows} + 1",
-        object::columns(&query, kind),
-        query.each(&pages.keys().copied().collect::<Vec<_>>()),
+    let chosen = format!(
+        "SELECT o.id FROM {} ORDER BY {} {}",
         relation.visible(&query),
         lists::order(&query, page, relation.order.0)?,
-        query.limit(page),
+        query.limit(page)
+    );
+    let sql = format!(
+        "SELECT s.value, {} FROM {} s CROSS JOIN objects o ON {} {} ORDER BY {} LIMIT {max_rows} + 1",
+        object::columns(&query, kind),
+        query.each(&pages.keys().copied().collect::<Vec<_>>()),
+        dialect::among("o.id", &chosen),
         object::joins(kind),
         lists::order(&query, page, relation.order.1)?,
     );

@@ -20,7 +20,7 @@ fn holder_sql(role: Role, container: &str) -> String {
         ),
         false => format!(
             "SELECT g.id FROM objects x CROSS JOIN groups g ON g.id = x.id \
-             WHERE x.parent_id = {container} AND x.kind = 'group' AND g.role = '{}'",
+             WHERE x.parent_id = {container} AND x.kind = 'group' AND g.role = '{}' LIMIT 1",
             role.key()
         ),
     }

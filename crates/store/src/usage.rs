@@ -16,7 +16,8 @@ pub type Ranked = (String, Option<String>, u64);
 
 /// A count is not worth a reader's wait or failure, so one that cannot be written at once is dropped.
 pub fn count(db: &Db, object: i64, event: Event) {
-    let sql = "INSERT INTO usage (object_id, event, month, count) VALUES (?1, ?2, ?3, 1) ON CONFLICT DO UPDATE SET count = count + 1";
+    let sql = "INSERT INTO usage (object_id, event, month, count) VALUES (?1, ?2, ?3, 1) \
+               ON CONFLICT (object_id, event, month) DO UPDATE SET count = usage.count + 1";
     let _ = db.write_if_free(|tx| {
         tx.execute(sql, params![object, event.as_str(), &today()[..7]]).and_then(|()| changes::note(tx, &[object]))
     });

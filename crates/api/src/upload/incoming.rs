@@ -4,10 +4,14 @@ use std::time::{Duration, Instant};
 
 use md5::{Digest, Md5};
 use model::Result;
-use platform::object_store::{ObjectStore, StoreName, Upload};
+use platform::{
+    object_store::{ObjectStore, StoreName, Upload},
+    variables,
+};
 use store::{
     Db,
     blobs::{self, Blob, Written},
+    replicas,
 };
 
 use super::store_failed;
@@ -29,6 +33,11 @@ pub struct Incoming<'a> {
 impl<'a> Incoming<'a> {
     pub fn begin(db: &'a Db) -> Result<Self> {
         let name = StoreName::for_new_files()?;
+        let setting = |name| variables::optional(name).map(Option::unwrap_or_default);
+        replicas::note("`s3_endpoint` and `s3_bucket`", &(setting("s3_endpoint")? + &setting("s3_bucket")?));
+        if let StoreName::Embedded = name {
+            replicas::require_the_store_of_files(db)?;
+        }
         let store = name.open().map_err(store_failed)?;
         let blob = db.write(|tx| blobs::begin(tx, name))?;
         let upload = Upload::new(&blob.key);
@@ -88,7 +97,7 @@ impl<'a> Incoming<'a> {
             Result::<()>::Ok(())
         };
         if let Err(cause) = removal.await {
-            eprintln!("the failed upload {} could not be removed: {cause:?}", self.blob.key);
+            platform::log!("the failed upload {} could not be removed: {cause:?}", self.blob.key);
         }
     }
 }

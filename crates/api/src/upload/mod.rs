@@ -122,7 +122,10 @@ pub async fn script_form(
 
 /// The cause may name the store's hosts and keys, so it goes to the log alone.
 pub fn store_failed(cause: anyhow::Error) -> Error {
-    eprintln!("the file store failed: {cause:#}");
+    platform::log!("the file store failed: {cause:#}");
+    if ["disk is full", "S3 answered 507", "OOM"].iter().any(|sign| format!("{cause:#}").contains(sign)) {
+        return Error::Full("The file store is full".into());
+    }
     Error::Unavailable("The file store failed. The server's log has the cause.".into())
 }
 

@@ -140,7 +140,9 @@ impl Writer<'_> {
             };
             match files::download(self.client, &file.content, &folder.join(&line.path)) {
                 Ok(_) => lines += &format!("{line}\n"),
-                Err(error) => self.report.problem(format!("{record}: the file {:?} is left out: {error:#}", line.path)),
+                Err(error) => {
+                    self.report.problem(format!("{record}: the file \"{}\" is left out: {error:#}", line.path))
+                }
             }
         }
         let collections = record

@@ -117,7 +117,7 @@ impl<'a> Loader<'a> {
             let part =
                 record.whole().into_iter().find(|part| part.file.as_ref().is_some_and(|file| file.content == content));
             let name = part.and_then(|part| part.metadata.first(model::metadata::TITLE)).unwrap_or_default();
-            self.report.problem(format!("{record}: the file {name:?} is left out: {error:#}"));
+            self.report.problem(format!("{record}: the file \"{name}\" is left out: {error:#}"));
             lost.push(content.id);
         }
         record.retain_files(&|content| !lost.contains(&content.id));

@@ -2,9 +2,10 @@
 
 mod key_value;
 mod outbound;
+mod postgres;
 mod sqlite;
 
-use std::{collections::BTreeMap, path::PathBuf, sync::Arc};
+use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
 
 use anyhow::{Context, Result};
 use wasmtime::{
@@ -24,31 +25,43 @@ mod bindings {
     wasmtime::component::bindgen!({
         path: "../../wit",
         world: "imports",
-        imports: { default: trappable },
+        imports: { "spin:postgres/postgres": async | trappable, default: trappable },
         with: {
             "fermyon:spin/sqlite.connection": super::sqlite::Connection,
             "fermyon:spin/key-value.store": super::key_value::Store,
+            "spin:postgres/postgres.connection": super::postgres::Connection,
         },
     });
 }
 
 /// The one label that Carrel's stores have.
 const LABEL: &str = "default";
+/// The one form in which the manifest allows PostgreSQL.
+const ANY_POSTGRES: &str = "postgres://*:*";
 
 pub struct Stores {
     config_dir: Option<PathBuf>,
     database: PathBuf,
     key_value: key_value::Store,
+    postgres: postgres::Pools,
+    /// For an answer from PostgreSQL.
+    timeout: Duration,
 }
 
 impl Stores {
-    pub fn open(config: &RuntimeConfig, config_dir: Option<PathBuf>) -> Result<Self> {
+    pub fn open(config: &RuntimeConfig, config_dir: Option<PathBuf>, timeout: Duration) -> Result<Self> {
         if let Some(folder) = &config_dir {
             std::fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?;
         }
         let key_value = key_value::Store::open(&config.key_value_store);
-        let key_value = key_value.with_context(|| format!("cannot open {}", config.key_value_store.display()))?;
-        Ok(Self { config_dir, database: config.database.clone(), key_value })
+        let key_value = key_value.context("cannot open the key-value store")?;
+        Ok(Self {
+            config_dir,
+            database: config.database.clone(),
+            key_value,
+            postgres: postgres::Pools::default(),
+            timeout,
+        })
     }
 }
 
@@ -56,6 +69,7 @@ pub struct Grants {
     pub component: String,
     database: bool,
     key_value: bool,
+    postgres: bool,
     hosts: Vec<AllowedHost>,
     mounts: Vec<String>,
     variables: BTreeMap<String, String>,
@@ -75,7 +89,13 @@ impl Grants {
             component: id.to_owned(),
             database: declared.sqlite_databases.iter().any(|label| label == LABEL),
             key_value: declared.key_value_stores.iter().any(|label| label == LABEL),
-            hosts: declared.allowed_outbound_hosts.iter().map(host).collect::<Result<_>>()?,
+            postgres: declared.allowed_outbound_hosts.iter().any(|host| host == ANY_POSTGRES),
+            hosts: declared
+                .allowed_outbound_hosts
+                .iter()
+                .filter(|host| *host != ANY_POSTGRES)
+                .map(host)
+                .collect::<Result<_>>()?,
             mounts: declared.files.iter().map(|mount| mount.destination.clone()).collect(),
             variables: declared.variables.iter().map(variable).collect::<Result<_>>()?,
             stores,

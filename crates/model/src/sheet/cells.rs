@@ -8,6 +8,7 @@ use super::{Column, SEPARATOR};
 use crate::{
     Error, Metadata, Result,
     metadata::{MAX_VALUES, Value},
+    text::quoted,
 };
 
 fn could_run(text: &str) -> bool {
@@ -92,11 +93,11 @@ impl Column {
             if let Some(place) = unused.iter().position(|(known, _)| known == piece) {
                 values.push(unused.remove(place).1.clone());
             } else if let Some(value) = self.new_value(piece)? {
-                added.push(format!("{self} + {piece:?}"));
+                added.push(format!("{self} + {}", quoted(piece)));
                 values.push(value);
             }
         }
-        Ok((values, unused.iter().map(|(gone, _)| format!("{self} - {gone:?}")).chain(added).collect()))
+        Ok((values, unused.iter().map(|(gone, _)| format!("{self} - {}", quoted(gone))).chain(added).collect()))
     }
 
     fn new_value(&self, text: &str) -> Result<Option<Value>, String> {

@@ -137,7 +137,7 @@ pub fn page(db: &Db, actor: &Actor, filters: &[Filter], page: &PageRequest) -> R
             Filter::Label(label) => format!("{} IN (e.label, twin.label)", query.bind(label)),
             Filter::With(uuids) => {
                 format!(
-                    "b.uuid IN (SELECT value FROM json_each({}))",
+                    "b.uuid IN (SELECT value FROM json_each({} /* texts */))",
                     query.bind(serde_json::Value::from(*uuids).to_string())
                 )
             }

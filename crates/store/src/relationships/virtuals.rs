@@ -57,7 +57,10 @@ fn links(db: &Db, sight: Sight, items: &[i64], labels: Option<&[&str]>) -> Resul
         ),
     };
     let among = |labels: &[&str]| {
-        format!("e.label IN (SELECT value FROM json_each({}))", query.bind(serde_json::Value::from(labels).to_string()))
+        format!(
+            "e.label IN (SELECT value FROM json_each({} /* texts */))",
+            query.bind(serde_json::Value::from(labels).to_string())
+        )
     };
     let lending = among(&[lending_labels(&entities), via_labels(&entities)].concat());
     let sql = format!(
@@ -183,7 +186,8 @@ pub fn save_mixed(tx: &Tx, object: &Granted, virtuals: &Virtuals, mut edited: Me
     if object.is_related() {
         let places = virtuals.take_out_of(&mut edited, &object.metadata()?)?;
         tx.execute(
-            "UPDATE relationship_ends SET place = s.value ->> 1 FROM json_each(?2) s WHERE item_id = ?1 AND relationship_id = s.value ->> 0",
+            "UPDATE relationship_ends SET place = CAST(s.value ->> 1 AS BIGINT) FROM json_each(?2 /* rows */) s \
+             WHERE item_id = ?1 AND relationship_id = CAST(s.value ->> 0 AS BIGINT)",
             params![object.id, serde_json::to_string(&places)?],
         )?;
     }
@@ -212,7 +216,7 @@ fn mark_borrowers(tx: &Tx, item: i64) -> Result<()> {
     let onward: Vec<_> = entities.rules().filter(|(_, rule)| !rule.via.is_empty()).map(|(label, _)| label).collect();
     let sql = format!(
         "SELECT DISTINCT twin.item_id FROM {ENDS} WHERE e.item_id IN (SELECT value FROM json_each(?1)) \
-         AND twin.is_shown = 1 AND twin.label IN (SELECT value FROM json_each(?2))"
+         AND twin.is_shown = 1 AND twin.label IN (SELECT value FROM json_each(?2 /* texts */))"
     );
     let mut reached = vec![item];
     for step in 0..=longest_via(&entities) {

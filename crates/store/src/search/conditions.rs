@@ -18,6 +18,7 @@ use model::{
 use super::in_files::InFiles;
 use crate::{
     Need,
+    dialect::Words::OfListings,
     query::{Query, like_literal},
     relationships::ENDS,
 };
@@ -158,7 +159,7 @@ pub(super) fn label_sql(query: &Query, filter: &Filter) -> String {
     let today = query.today();
     format!(
         "CASE WHEN t.label NOT LIKE '%..%' THEN t.label WHEN substr(t.label, 1, 10) > {today} THEN 'embargo' \
-         WHEN t.label NOT LIKE '%..' AND substr(t.label, -10) < {today} THEN 'restricted' ELSE 'open.access' END"
+         WHEN t.label NOT LIKE '%..' AND substr(t.label, length(t.label) - 9) < {today} THEN 'restricted' ELSE 'open.access' END"
     )
 }
 
@@ -247,7 +248,7 @@ impl Vocabulary<'_> {
 
     pub fn sql(&self, query: &Query, node: &Node) -> String {
         if let Some(expression) = self.expression(node) {
-            return format!("l.id IN ({})", matching(query, &expression));
+            return format!("l.id IN ({})", OfListings.ids_matching(query, &expression));
         }
         let each = |parts: &[Node], join: &str, none: &str| {
             parts.iter().map(|part| self.sql(query, part)).chain([none.into()]).collect::<Vec<_>>().join(join)
@@ -262,13 +263,13 @@ impl Vocabulary<'_> {
             {
                 format!(
                     "l.id IN ({} UNION ALL SELECT value FROM json_each({}))",
-                    matching(query, &words),
+                    OfListings.ids_matching(query, &words),
                     query.bind(items)
                 )
             }
             Node::Text { field: Some(name), text, is_prefix } if name.starts_with(RELATION) => {
                 let plain = phrase(&tag(name), text, *is_prefix)
-                    .map(|words| format!(" OR l.id IN ({})", matching(query, &words)));
+                    .map(|words| format!(" OR l.id IN ({})", OfListings.ids_matching(query, &words)));
                 format!("({}{})", related(query, name, text), plain.unwrap_or_default())
             }
             Node::Text { field, text, .. } => {
@@ -317,7 +318,7 @@ impl Vocabulary<'_> {
                     query.bind(format!("$.\"{field}\"")),
                     within(query, "lower(v.value ->> 'value')", range, str::to_lowercase),
                 );
-                format!("EXISTS (SELECT 1 FROM json_each(o.metadata, {path}) v WHERE {within})")
+                format!("EXISTS (SELECT 1 FROM json_each(o.metadata, {path} /* rows */) v WHERE {within})")
             }
             None if name == LAST_MODIFIED => {
                 within(query, "o.last_modified", range, |text| text.trim_end_matches('Z').into())
@@ -328,13 +329,9 @@ impl Vocabulary<'_> {
     }
 }
 
-fn matching(query: &Query, expression: &str) -> String {
-    format!("SELECT rowid FROM listing_text WHERE listing_text MATCH {}", query.bind(expression))
-}
-
 pub(super) fn of_entity_types(query: &Query, types: &[String]) -> Option<String> {
     let each: Vec<_> = types.iter().filter_map(|name| phrase(&tag(ENTITY_TYPE), name, false)).collect();
-    (!each.is_empty()).then(|| format!("l.id IN ({})", matching(query, &each.join(" OR "))))
+    (!each.is_empty()).then(|| format!("l.id IN ({})", OfListings.ids_matching(query, &each.join(" OR "))))
 }
 
 /// The listings that have this UUID in a `relation.` field. Relationships are not indexed, but looked up

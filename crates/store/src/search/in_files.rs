@@ -5,7 +5,11 @@ use std::collections::BTreeMap;
 use model::{Kind, Result, search::query::Node};
 
 use super::conditions::phrase;
-use crate::{Actor, Db, Need, query::Query};
+use crate::{
+    Actor, Db, Need,
+    dialect::Words::{OfFiles, OfListings},
+    query::Query,
+};
 
 /// For each FTS5 phrase that such files have, the ids of their items as JSON, the best first.
 #[derive(Default)]
@@ -27,9 +31,10 @@ impl InFiles {
             let query = Query::by(actor);
             let sql = format!(
                 "SELECT json_group_array(item_id) FROM (SELECT o.item_id FROM file_words CROSS JOIN objects o ON o.id = file_words.rowid \
-                 WHERE file_words MATCH {} AND {} ORDER BY bm25(file_words), o.id)",
-                query.bind(&wanted),
+                 WHERE {} AND {} ORDER BY {}, o.id)",
+                OfFiles.matching(&query, &wanted),
                 query.grants("o", Kind::Bitstream, Need::Read),
+                OfFiles.rank(&query, &wanted),
             );
             found.items.extend(Some((wanted, query.value::<String>(db, &sql)?)).filter(|(_, items)| items != "[]"));
         }
@@ -38,12 +43,13 @@ impl InFiles {
 
     /// A table of each listing's `id` and `score`. Any match in metadata is better than all in files.
     pub fn scores(&self, query: &Query) -> String {
-        let in_files =
-            |items| format!(" UNION ALL SELECT value, -1e-12 / (key + 1) FROM json_each({})", query.bind(items));
+        let in_files = |items| {
+            format!(" UNION ALL SELECT value, -0.000000000001 / (key + 1) FROM json_each({})", query.bind(items))
+        };
         format!(
-            "(SELECT id, sum(score) AS score FROM (SELECT rowid AS id, {} AS score FROM listing_text WHERE listing_text MATCH {}{}) GROUP BY id)",
-            super::RANK,
-            query.bind(&self.any),
+            "(SELECT id, total(score) AS score FROM (SELECT rowid AS id, {} AS score FROM listing_text WHERE {}{}) GROUP BY id)",
+            OfListings.rank(query, &self.any),
+            OfListings.matching(query, &self.any),
             self.items.values().map(in_files).collect::<String>(),
         )
     }

@@ -58,8 +58,8 @@ pub(crate) fn update(tx: &Tx, id: i64, mut metadata: Metadata, old_digest: &str)
         .map(|sort| (&sort.field, text::sort_key(metadata.first(&sort.field).unwrap_or_default())))
         .collect();
     tx.execute(
-        "INSERT INTO sort_keys (listing_id, field, key) SELECT ?1, value ->> 0, value ->> 1 FROM json_each(?2) WHERE TRUE \
-         ON CONFLICT DO UPDATE SET key = excluded.key WHERE key <> excluded.key",
+        "INSERT INTO sort_keys (listing_id, field, key) SELECT ?1, value ->> 0, value ->> 1 FROM json_each(?2 /* rows */) WHERE TRUE \
+         ON CONFLICT (listing_id, field) DO UPDATE SET key = excluded.key WHERE sort_keys.key <> excluded.key",
         params![id, serde_json::to_string(&keys)?],
     )?;
     metadata.append(facts);
@@ -82,14 +82,14 @@ fn write_words(tx: &Tx, id: i64, search: &Search, metadata: &Metadata) -> Result
 fn write_terms(tx: &Tx, id: i64, search: &Search, metadata: &Metadata, is_new: bool) -> Result<String> {
     let wanted = serde_json::to_string(&terms::of(search, metadata))?;
     let parts = "s.value ->> 0, s.value ->> 1, s.value ->> 2, s.value ->> 3";
-    tx.execute(&format!("INSERT INTO terms (filter, key, label, authority) SELECT {parts} FROM json_each(?1) s WHERE TRUE ON CONFLICT DO NOTHING"), params![wanted])?;
+    tx.execute(&format!("INSERT INTO terms (filter, key, label, authority) SELECT {parts} FROM json_each(?1 /* rows */) s WHERE TRUE ON CONFLICT DO NOTHING"), params![wanted])?;
     let found: String = tx.value(
-        &format!("SELECT json_group_array(json_array(t.id, t.filter)) FROM json_each(?1) s CROSS JOIN terms t ON (t.filter, t.key, t.label, t.authority) = ({parts})"),
+        &format!("SELECT json_group_array(json_array(t.id, t.filter)) FROM json_each(?1 /* rows */) s CROSS JOIN terms t ON (t.filter, t.key, t.label, t.authority) = ({parts})"),
         params![wanted],
     )?;
-    tx.execute("INSERT INTO listing_terms (term_id, listing_id) SELECT value ->> 0, ?1 FROM json_each(?2) WHERE TRUE ON CONFLICT DO NOTHING", params![id, found])?;
+    tx.execute("INSERT INTO listing_terms (term_id, listing_id) SELECT CAST(value ->> 0 AS BIGINT), ?1 FROM json_each(?2 /* rows */) WHERE TRUE ON CONFLICT DO NOTHING", params![id, found])?;
     if !is_new {
-        tx.execute("DELETE FROM listing_terms WHERE listing_id = ?1 AND +term_id NOT IN (SELECT value ->> 0 FROM json_each(?2))", params![id, found])?;
+        tx.execute("DELETE FROM listing_terms WHERE listing_id = ?1 AND +term_id NOT IN (SELECT CAST(value ->> 0 AS BIGINT) FROM json_each(?2 /* rows */))", params![id, found])?;
     }
     let found: Vec<(i64, &str)> = serde_json::from_str(&found)?;
     Ok(found
@@ -106,7 +106,7 @@ fn facts_of_item(tx: &Tx, id: i64) -> Result<Metadata> {
         "SELECT i.state, i.discoverable, (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id WHERE u.item_id = i.id), \
          who.uuid, {FULL_NAME}, \
          f.id IS NOT NULL, (SELECT coalesce(start_date, '') || '..' || coalesce(end_date, '') FROM policies WHERE object_id = f.id AND {for_everyone} \
-         ORDER BY end_date IS NULL DESC, start_date LIMIT 1), \
+         ORDER BY end_date IS NULL DESC, start_date NULLS FIRST LIMIT 1), \
          (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (SELECT name, metadata FROM objects \
          WHERE parent_id = f.parent_id AND kind = 'bitstream' AND EXISTS (SELECT 1 FROM policies WHERE object_id = f.parent_id AND {for_everyone} \
          AND coalesce(start_date, end_date) IS NULL) ORDER BY position LIMIT {MAX_FILES})) \

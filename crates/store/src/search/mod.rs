@@ -11,17 +11,14 @@ use model::{
     paging::PageRequest,
     search::query::{self as syntax, Node},
 };
-use platform::{params, variables};
+use platform::variables;
 
 pub use self::conditions::{Choice, Operator, Span};
 use self::{conditions::Vocabulary, in_files::InFiles};
-use crate::{Actor, Db, Need, Object, query::Query, submissions};
+use crate::{Actor, Db, Need, Object, dialect::Words::OfListings, query::Query, submissions};
 
 /// With more hits than this, a page is found sooner by walking all listings in order.
 const FEW_HITS: u64 = 3000;
-
-/// The columns are high, medium, low, forms and fields. A better match has a lower figure.
-const RANK: &str = "bm25(listing_text, 8, 3, 1, 0.5, 1)";
 
 pub struct Criteria<'a> {
     pub search: &'a Search,
@@ -148,8 +145,8 @@ impl<'a> Hits<'a> {
     fn from(&self, query: &Query, more: &str) -> String {
         match self.text_expression() {
             Some(words) => format!(
-                "listing_text CROSS JOIN listings l ON l.id = listing_text.rowid {more} WHERE listing_text MATCH {} AND {}",
-                query.bind(words),
+                "listing_text CROSS JOIN listings l ON l.id = listing_text.rowid {more} WHERE {} AND {}",
+                OfListings.matching(query, &words),
                 self.conditions(query, false)
             ),
             None => format!(
@@ -165,9 +162,12 @@ impl<'a> Hits<'a> {
     }
 
     /// How many listings have the words but are no hits, if they are few beside the hits.
-    fn few_other_matches(&self, total: u64) -> Result<Option<u64>> {
-        let sql = "SELECT count(*) FROM listing_text WHERE listing_text MATCH ?1";
-        let matches: u64 = self.db.value(sql, params![self.text_expression()])?;
+    fn few_other_matches(&self, words: &str, total: u64) -> Result<Option<u64>> {
+        let query = Query::by(self.actor);
+        let matches: u64 = query.value(
+            self.db,
+            &format!("SELECT count(*) FROM listing_text WHERE {}", OfListings.matching(&query, words)),
+        )?;
         Ok(matches.checked_sub(total).filter(|others| *others <= total / 4))
     }
 
@@ -176,7 +176,7 @@ impl<'a> Hits<'a> {
         if page.offset() >= total {
             return Ok(Vec::new());
         }
-        let (query, has_words) = (Query::by(self.actor), self.text_expression().is_some());
+        let (query, words) = (Query::by(self.actor), self.text_expression());
         let (forward, backward) = if descending { ("DESC", "ASC") } else { ("ASC", "DESC") };
         let sorted =
             |more: &str, order: String| format!("SELECT l.id FROM {} ORDER BY {order}", self.from(&query, more));
@@ -186,23 +186,24 @@ impl<'a> Hits<'a> {
                     format!("LEFT JOIN {} ranked ON ranked.id = l.id", self.vocabulary.in_files.scores(&query));
                 sorted(&scores, format!("coalesce(ranked.score, 0) {backward}, l.id {forward}"))
             }
-            Order::Score if has_words => match self.few_other_matches(total)? {
+            Order::Score if let Some(words) = &words => match self.few_other_matches(words, total)? {
                 // Ranked first, so that only the best are looked up.
                 Some(others) => format!(
-                    "SELECT l.id FROM (SELECT rowid AS id, {RANK} AS score FROM listing_text WHERE listing_text MATCH {} \
+                    "SELECT l.id FROM (SELECT rowid AS id, {} AS score FROM listing_text WHERE {} \
                      ORDER BY score {backward}, rowid {forward} LIMIT {} + 0) best \
                      CROSS JOIN listings l ON l.id = best.id WHERE {} ORDER BY best.score {backward}, best.id {forward}",
-                    query.bind(self.text_expression()),
+                    OfListings.rank(&query, words),
+                    OfListings.matching(&query, words),
                     query.bind(page.offset() + page.size + others),
                     self.conditions(&query, false),
                 ),
-                None => sorted("", format!("{RANK} {backward}, l.id {forward}")),
+                None => sorted("", format!("{} {backward}, l.id {forward}", OfListings.rank(&query, words))),
             },
             Order::Score => sorted("", format!("l.id {forward}")),
             Order::LastModified => {
                 sorted("CROSS JOIN objects m ON m.id = l.id", format!("m.last_modified {forward}, l.id {forward}"))
             }
-            Order::Field(field) if has_words || total <= FEW_HITS => {
+            Order::Field(field) if words.is_some() || total <= FEW_HITS => {
                 let keys = format!("LEFT JOIN sort_keys k ON k.listing_id = l.id AND k.field = {}", query.bind(field));
                 sorted(&keys, format!("coalesce(k.key, '') = '', k.key {forward}, l.id {forward}"))
             }

@@ -90,7 +90,7 @@ pub fn items(db: &Db, _: SiteAdmin, scope: Option<i64>, after: i64, with_withdra
         let records: Vec<_> = export::records(db, &ids)?.into_values().collect();
         let principals = records.iter().flat_map(Record::whole).flat_map(|part| &part.policies).map(|policy| &policy.principal);
         let named: std::collections::BTreeSet<_> = records.iter().flat_map(|item| item.parent.iter().chain(&item.also_in)).chain(principals).collect();
-        let sql = "SELECT o.uuid, coalesce(o.handle, o.name) FROM json_each(?1) s CROSS JOIN objects o ON o.uuid = s.value WHERE +o.kind <> 'eperson'";
+        let sql = "SELECT o.uuid, coalesce(o.handle, o.name) FROM json_each(?1 /* texts */) s CROSS JOIN objects o ON o.uuid = s.value WHERE +o.kind <> 'eperson'";
         let names = db.rows(sql, params![serde_json::to_string(&named)?])?.into_iter().map(|mut row| Ok((row.take()?, row.take()?)));
         Ok(Items { names: names.collect::<Result<BTreeMap<_, _>>>()?, position: ids.last().copied().unwrap_or(after), records })
     })

@@ -36,7 +36,9 @@ pub fn checked(number: i64) -> Result<i64> {
 
 /// A value for the `id` of a new row: the number in `?1` if no row has it, else the next.
 pub fn if_free(table: &str) -> String {
-    format!("(SELECT ?1 WHERE ?1 BETWEEN 1 AND {MAX} AND NOT EXISTS (SELECT 1 FROM {table} WHERE id = ?1))")
+    format!(
+        "(SELECT CAST(?1 AS BIGINT) WHERE ?1 BETWEEN 1 AND {MAX} AND NOT EXISTS (SELECT 1 FROM {table} WHERE id = ?1))"
+    )
 }
 
 pub fn last_given(db: &Db) -> Result<BTreeMap<String, i64>> {

@@ -25,7 +25,7 @@ fn set_superseded(tx: &Tx, item: i64, is_superseded: bool) -> Result<()> {
 }
 
 fn hand_over_mappings(tx: &Tx, from: i64, to: i64) -> Result<()> {
-    let sql = "UPDATE OR IGNORE mappings SET item_id = ?2 WHERE item_id = ?1 \
+    let sql = "UPDATE mappings SET item_id = ?2 WHERE item_id = ?1 AND collection_id NOT IN (SELECT collection_id FROM mappings WHERE item_id = ?2) \
                AND collection_id <> (SELECT parent_id FROM objects WHERE id = ?2)";
     tx.execute(sql, params![from, to])
 }

@@ -83,12 +83,12 @@ impl Editor<'_> {
                     && old.file().is_ok_and(|old| old.bundle_name.as_ref() == Some(&file.bundle))
             };
             let namesake = old.iter().position(is_namesake).map(|place| old.remove(place));
-            let name = name.unwrap_or_default();
+            let name = text::quoted(name.unwrap_or_default());
             match namesake {
                 Some(same) if same.file()?.md5 == file.content.md5 => {
                     let is_described_anew = same.document != file.metadata.to_document()?;
                     if is_described_anew || !self.has_permissions(file, same.id)? {
-                        notes.push(format!("describe or restrict the file {name:?} anew"));
+                        notes.push(format!("describe or restrict the file {name} anew"));
                         tx.map_or(Ok(()), |tx| {
                             self.give_permissions(tx, item, file, same.id)
                                 .and_then(|()| objects::save_metadata(tx, &same, &file.metadata))
@@ -96,7 +96,7 @@ impl Editor<'_> {
                     }
                 }
                 other => {
-                    notes.push(format!("{} the file {name:?}", if other.is_some() { "replace" } else { "add" }));
+                    notes.push(format!("{} the file {name}", if other.is_some() { "replace" } else { "add" }));
                     let Some(tx) = tx else { continue };
                     self.add_file(tx, item, file, other.as_ref().map(|old| old.id))?;
                     other.map_or(Ok(()), |old| objects::delete(tx, old))?;
@@ -104,7 +104,7 @@ impl Editor<'_> {
             }
         }
         for gone in old {
-            notes.push(format!("delete the file {:?}", gone.name.as_deref().unwrap_or_default()));
+            notes.push(format!("delete the file {}", text::quoted(gone.name.as_deref().unwrap_or_default())));
             tx.map_or(Ok(()), |tx| objects::delete(tx, gone))?;
         }
         Ok(notes)

@@ -97,7 +97,10 @@ impl<'a> Editor<'a> {
                 return Err(Error::unprocessable("column id: the item is a draft or in review"));
             }
             (Some(item), _) if edit.action == Some(ItemAction::Expunge) => {
-                let note = format!("delete {:?} with its files, for good", item.name.as_deref().unwrap_or_default());
+                let note = format!(
+                    "delete {} with its files, for good",
+                    text::quoted(item.name.as_deref().unwrap_or_default())
+                );
                 tx.map_or(Ok(()), |tx| objects::delete(tx, item))?;
                 (Status::Deleted, vec![note])
             }
@@ -147,8 +150,8 @@ impl<'a> Editor<'a> {
             tx.map_or(Ok(()), |tx| handles::pass(tx, handle))?;
         }
         let note = format!(
-            "new item {:?} in {}",
-            metadata.first(TITLE).unwrap_or_default(),
+            "new item {} in {}",
+            text::quoted(metadata.first(TITLE).unwrap_or_default()),
             owner.handle.as_deref().unwrap_or_default()
         );
         let mut outcome = Outcome { id: Some(uuid), notes: vec![note], ..Outcome::new(Status::Created) };

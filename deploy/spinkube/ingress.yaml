@@ -1,0 +1,77 @@
+apiVersion: networking.k8s.io/v1
+kind: Ingress
+metadata:
+  name: carrel
+  # For ingress-nginx. Any controller must let large bodies stream.
+  annotations:
+    nginx.ingress.kubernetes.io/proxy-body-size: "0"
+    nginx.ingress.kubernetes.io/proxy-request-buffering: "off"
+    nginx.ingress.kubernetes.io/proxy-read-timeout: "600"
+spec:
+  tls:
+    - hosts: [repository.example.org]
+      secretName: carrel-tls
+  rules:
+    - host: repository.example.org
+      http:
+        paths:
+          - path: /server
+            pathType: Prefix
+            backend: {service: {name: carrel-core, port: {number: 80}}}
+          - path: /server/api/discover
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/api/statistics
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/oai
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/api/config/workflowdefinitions
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/workflowsteps
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/workflowactions
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissiondefinitions
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissionsections
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissionforms
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissionuploads
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissionaccessoptions
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissioncclicenses
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/config/submissioncclicenseUrls
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/submission
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/workflow
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/system/jobs
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}
+          - path: /server/api/system/scripts
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}
+          - path: /server/api/system/processes
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}
+          - path: /server/api/transfer
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}

@@ -1,0 +1,98 @@
+//! Feeds the parsers that Carrel has of its own. The first byte of an input chooses one. `scripts/fuzz` runs it.
+
+#![no_main]
+
+#[path = "../../crates/carrel/src/saf/contents.rs"]
+mod contents;
+#[path = "../../crates/carrel/src/saf/metadata.rs"]
+mod metadata;
+
+use model::{
+    Kind, Metadata, citation, metadata_patch,
+    patch::Operation,
+    records::{Record, derived_id},
+    search::{query, words::words},
+    sheet::{Layout, Sheet},
+    transfer,
+};
+
+const DUBLIN_CORE: &str = "dublin_core.xml";
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let Some((choice, bytes)) = input.split_first() else { return };
+    let text = String::from_utf8_lossy(bytes);
+    match choice {
+        b'q' => search(&text),
+        b'p' => patch(bytes),
+        b'r' => range(&text),
+        b'b' => drop(citation::read("a.bib", bytes)),
+        b'i' => drop(citation::read("a.ris", bytes)),
+        b'c' => sheet(bytes),
+        b'v' => round_trip(&text),
+        b'l' => drop(contents::Line::parse(&text).map(|line| line.to_string())),
+        b'x' => archive_metadata(&text),
+        _ => {}
+    }
+});
+
+fn search(text: &str) {
+    query::parse(text, &|name| name.contains('.')).free_texts(&mut Vec::new());
+    query::Range::parse(text);
+    // Words go into full-text queries unescaped.
+    assert!(
+        words(text).all(|word| !word.stem().contains(['"', '\'', ' ', '\\', '*', '\0']) && !word.stem().is_empty())
+    );
+}
+
+fn patch(bytes: &[u8]) {
+    let mut described = Metadata::default();
+    ["A", "B"].into_iter().for_each(|text| described.push("dc.title", text));
+    for operation in Operation::parse_list(bytes).unwrap_or_default() {
+        let _ = (metadata_patch::named_fields(&operation).count(), metadata_patch::apply(&mut described, &operation));
+    }
+}
+
+fn range(text: &str) {
+    for size in [0, 1, 1000, u64::MAX] {
+        if let Ok(Some(range)) = transfer::requested_range(text, size) {
+            assert!(range.start < range.end && range.end <= size);
+        }
+    }
+    assert!(transfer::content_disposition(text, true).bytes().all(|byte| (b' '..=b'~').contains(&byte)));
+}
+
+/// Each change that the file would make to the item.
+fn changes(bytes: &[u8], item: &mut Metadata) -> model::Result<Vec<String>> {
+    let (sheet, mut found) = (Sheet::open(|| Ok(Box::new(bytes)), None)?, Vec::new());
+    for (_, edit) in sheet.edits()? {
+        for (column, text) in edit?.cells {
+            found.extend(column.apply(text.as_deref(), item)?);
+        }
+    }
+    Ok(found)
+}
+
+fn sheet(bytes: &[u8]) {
+    let _ = changes(bytes, &mut Metadata::default());
+}
+
+/// Whatever an item holds, its export changes nothing.
+fn round_trip(text: &str) {
+    let mut record = Record { parent: Some(derived_id("collection")), ..Record::new(derived_id("item"), Kind::Item) };
+    text.split('\0').for_each(|value| record.metadata.push("dc.subject", value));
+    let mut layout = Layout::new(true);
+    layout.see(&record);
+    let file = [layout.header(), layout.row(&record, &Default::default())].map(Result::unwrap).concat();
+    assert_eq!(changes(&file, &mut record.metadata).unwrap(), [""; 0]);
+}
+
+/// What was read is written as well-formed XML.
+fn archive_metadata(text: &str) {
+    let mut read = Metadata::default();
+    if metadata::read(text, "dc", &mut read).is_ok() {
+        for (name, text) in metadata::write(&read).unwrap() {
+            assert!(metadata::schema_of(&name).is_some());
+            roxmltree::Document::parse(&text).unwrap();
+        }
+    }
+}

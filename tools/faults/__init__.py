@@ -1,0 +1,1 @@
+"""Kills a server again and again amid writes, and checks what it kept."""
