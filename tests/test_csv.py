@@ -249,17 +249,17 @@ def test_relationships(sheets):
 
 
 def test_an_import_that_dies_is_run_again(sheets):
-    rows = [["id", "collection", "dc.title"]] + [["+", sheets.handle, f"Twin {number // 2}"] for number in range(500)]
+    rows = [["id", "collection", "dc.title"]] + [["+", sheets.handle, f"Twin {number // 2}"] for number in range(800)]
     sheets.path.write_text(written(rows))
     with FlakyProxy(int(sheets.url.split(":")[2].split("/")[0])) as proxy:
         proxy.fault = lambda _, path: process.kill() if "dryRun=false" in path else None
         process = begin_command(proxy.url, "import", "csv", sheets.path, "--yes")
         process.communicate()
     assert process.returncode == -9
-    eventually(lambda: total(search(sheets.admin, scope=sheets.collection["id"])) == 200)
+    eventually(lambda: total(search(sheets.admin, scope=sheets.collection["id"])) == 500)
     rows[-1][2] = "Mended"
-    assert "300 created, 200 unchanged" in sheets.load(rows)
-    assert total(search(sheets.admin, scope=sheets.collection["id"])) == 500
+    assert "300 created, 500 unchanged" in sheets.load(rows)
+    assert total(search(sheets.admin, scope=sheets.collection["id"])) == 800
 
 
 def test_the_scripts_of_the_web_ui(start, tmp_path):

@@ -51,6 +51,8 @@ def redis(postgres, start, tmp_path):
 def site(start, postgres, redis, s3, tmp_path):
     """All start at once on an empty database, so they race to migrate it."""
     with MailApi() as mail:
+        # So that a host compiles the components once, not in three processes.
+        start().stop()
         shared = s3.variables() | mail.variables() | {"database_url": postgres.new_database(), "login_attempts": 3}
         flags = [[*redis.flags(), *(f"--component-id={name}" for name in subset)] for subset in SUBSETS]
         with ThreadPoolExecutor() as pool:

@@ -72,7 +72,7 @@ async fn import(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     let _instance = Reserved::for_this_request();
     let records: Vec<Record> = list(cx, body, MAX_WRITES).await?;
     let import = Import { actor: &cx.actor, source: source(cx)?, overwrites: cx.flag("overwrite")? };
-    Reply::serialized(&cx.db.write(|tx| import.apply(tx, &records))?)
+    Reply::serialized(&cx.db.write_in_bulk(|tx| import.apply(tx, &records))?)
 }
 
 async fn edit(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
@@ -81,7 +81,7 @@ async fn edit(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     let outcomes: Vec<_> = match cx.flag("dryRun")? {
         true => Editor::new(&cx.db, &cx.actor, &handles)
             .and_then(|editor| edits.iter().map(|edit| editor.preview(edit)).collect())?,
-        false => cx.db.write(|tx| {
+        false => cx.db.write_in_bulk(|tx| {
             let editor = Editor::new(tx, &cx.actor, &handles)?;
             edits.iter().map(|edit| editor.apply(tx, edit)).collect()
         })?,

@@ -29,6 +29,9 @@ pub fn folded(text: &str) -> impl Iterator<Item = char> {
 
 /// A key that sorts without regard to case and accents.
 pub fn sort_key(text: &str) -> String {
+    if text.is_ascii() && !text.contains('\0') {
+        return text.trim()[..text.trim().len().min(SORT_KEY_CHARS)].to_ascii_lowercase();
+    }
     folded(text.trim()).filter(|c| *c != '\0').take(SORT_KEY_CHARS).collect()
 }
 

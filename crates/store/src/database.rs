@@ -33,6 +33,12 @@ impl Db {
         self.transact(false, change)
     }
 
+    /// As `write`, for hundreds of records.
+    pub fn write_in_bulk<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
+        self.0.prepare_for_bulk()?;
+        self.write(change)
+    }
+
     /// As `write`, but gives up soon if another writer has the lock. For what a reader should not wait for.
     pub(crate) fn write_if_free<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
         self.transact(true, change)

@@ -48,6 +48,7 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
          AND +o.kind IN ('community', 'collection', 'item')",
         params![serde_json::to_string(changed)?],
     )?;
+    let mut words = index::PendingWords::default();
     for mut row in rows {
         let (id, class, places, policies): (i64, String, String, String) =
             (row.take()?, row.take()?, row.take()?, row.take()?);
@@ -70,9 +71,9 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
             }
             false => listed.metadata,
         };
-        index::update(tx, id, indexed, &digest)?;
+        index::update(tx, &mut words, id, indexed, &digest)?;
     }
-    Ok(())
+    words.write(tx)
 }
 
 /// The policies that let everyone read an archived item today.

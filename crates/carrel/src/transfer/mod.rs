@@ -4,7 +4,7 @@ pub mod editing;
 pub mod files;
 pub mod loading;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use model::records::{Items, Outcome};
@@ -12,8 +12,9 @@ use serde::Serialize;
 
 use crate::client::{Client, encoded};
 
-const BATCH_ENTRIES: usize = 200;
+const BATCH_ENTRIES: usize = 500;
 const BATCH_BYTES: usize = 2 << 20;
+const REST: Duration = Duration::from_millis(25);
 
 /// What is sent in one request.
 struct Batch<T> {
@@ -46,11 +47,10 @@ fn send<T: Serialize>(client: &Client, path: &str, entries: &[T], rests: bool) -
     if entries.is_empty() {
         return Ok(Vec::new());
     }
-    let started = Instant::now();
     let outcomes: Vec<Outcome> = client.post(path, &entries)?;
     ensure!(outcomes.len() == entries.len(), "the server answered for {} of {} entries", outcomes.len(), entries.len());
     // Other writers poll for the database's lock, and must find it free now and then.
-    std::thread::sleep(if rests { started.elapsed() / 8 } else { Duration::ZERO });
+    std::thread::sleep(if rests { REST } else { Duration::ZERO });
     Ok(outcomes)
 }
 

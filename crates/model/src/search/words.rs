@@ -1,6 +1,6 @@
 //! Cuts text into the words that are indexed and searched for.
 
-use std::{borrow::Cow, ops::Range};
+use std::{cell::RefCell, collections::HashMap, ops::Range};
 
 use rust_stemmers::{Algorithm, Stemmer};
 use unicode_normalization::char::is_combining_mark;
@@ -8,6 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 use crate::text;
 
 const MAX_WORD_CHARS: usize = 60;
+const REMEMBERED_STEMS: usize = 25_000;
 
 pub struct Word {
     /// Without case and accents.
@@ -16,12 +17,25 @@ pub struct Word {
     pub span: Range<usize>,
 }
 
+thread_local! {
+    /// Stemming is most of the cost of indexing, and most words come again.
+    static STEMS: RefCell<HashMap<String, String>> = RefCell::default();
+}
+
 impl Word {
-    pub fn stem(&self) -> Cow<'_, str> {
-        match self.folded.bytes().all(|byte| byte.is_ascii_lowercase()) {
-            true => Stemmer::create(Algorithm::English).stem(&self.folded),
-            false => Cow::Borrowed(&self.folded),
+    pub fn stem(&self) -> String {
+        if !self.folded.bytes().all(|byte| byte.is_ascii_lowercase()) {
+            return self.folded.clone();
         }
+        STEMS.with_borrow_mut(|known| {
+            known.get(&self.folded).cloned().unwrap_or_else(|| {
+                let stem = Stemmer::create(Algorithm::English).stem(&self.folded).into_owned();
+                if known.len() < REMEMBERED_STEMS {
+                    known.insert(self.folded.clone(), stem.clone());
+                }
+                stem
+            })
+        })
     }
 }
 
@@ -40,7 +54,11 @@ pub fn words(text: &str) -> impl Iterator<Item = Word> {
         while chars.next_if(|(_, c)| continues(*c)).is_some() {}
         Some(start..chars.peek().map_or(text.len(), |(end, _)| *end))
     });
-    let folded =
-        |word| text::folded(word).filter(|c| !c.is_ascii() || c.is_ascii_alphanumeric()).take(MAX_WORD_CHARS).collect();
+    let folded = |word: &str| match word.is_ascii() {
+        true => word[..word.len().min(MAX_WORD_CHARS)].to_ascii_lowercase(),
+        false => {
+            text::folded(word).filter(|c| !c.is_ascii() || c.is_ascii_alphanumeric()).take(MAX_WORD_CHARS).collect()
+        }
+    };
     spans.map(move |span| Word { folded: folded(&text[span.clone()]), span }).filter(|word| !word.folded.is_empty())
 }

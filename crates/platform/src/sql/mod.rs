@@ -86,6 +86,14 @@ impl Connection {
         }
     }
 
+    /// Has SQLite keep a large transaction's pages, and its statements' journals, in up to 64 MB of the host's memory.
+    pub fn prepare_for_bulk(&self) -> Result<(), Error> {
+        let Self::Sqlite(connection) = self else { return Ok(()) };
+        let settings =
+            ["PRAGMA cache_size = -64000", "PRAGMA temp_store = MEMORY", "PRAGMA wal_autocheckpoint = 20000"];
+        settings.iter().try_for_each(|setting| connection.query(setting, &[]).map(drop))
+    }
+
     /// Starts a transaction that sees one state of the database.
     pub fn begin_snapshot(&self) -> Result<(), Error> {
         match self {

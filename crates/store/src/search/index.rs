@@ -13,7 +13,7 @@ use model::{
     search::{document::Document, terms},
     text,
 };
-use platform::{params, variables};
+use platform::{params, sql, variables};
 use sha2::{Digest, Sha256};
 
 use crate::{
@@ -43,7 +43,13 @@ fn fingerprint() -> Result<String> {
     Ok(FINGERPRINT.with(|known| known.get_or_init(|| hex::encode(&Sha256::digest(settings)[..8])).clone()))
 }
 
-pub(crate) fn update(tx: &Tx, id: i64, mut metadata: Metadata, old_digest: &str) -> Result<()> {
+pub(crate) fn update(
+    tx: &Tx,
+    words: &mut PendingWords,
+    id: i64,
+    mut metadata: Metadata,
+    old_digest: &str,
+) -> Result<()> {
     let facts = facts_of_item(tx, id)?;
     let digest = hex::encode(&Sha256::digest(fingerprint()? + &serde_json::to_string(&(&metadata, &facts))?)[..10]);
     if digest == old_digest {
@@ -51,7 +57,7 @@ pub(crate) fn update(tx: &Tx, id: i64, mut metadata: Metadata, old_digest: &str)
     }
     let search = config::load::<Search>()?;
     metadata.split_off(&variables::list("hidden_metadata")?);
-    write_words(tx, id, &search, &metadata)?;
+    words.add(tx, id, &search, &metadata)?;
     let keys: Vec<_> = search
         .sorts
         .iter()
@@ -67,15 +73,37 @@ pub(crate) fn update(tx: &Tx, id: i64, mut metadata: Metadata, old_digest: &str)
     tx.execute("UPDATE listings SET packed_terms = ?2, digest = ?3 WHERE id = ?1", params![id, packed, digest])
 }
 
-fn write_words(tx: &Tx, id: i64, search: &Search, metadata: &Metadata) -> Result<()> {
-    let mut document = Document::default();
-    for field in metadata.fields() {
-        metadata.values(field).iter().for_each(|value| document.add(&search.text, field, &value.value));
+/// FTS5 writes a segment for each statement, and then has to merge them, so the words of many listings go in one.
+#[derive(Default)]
+pub(crate) struct PendingWords {
+    values: Vec<sql::Value>,
+    bytes: usize,
+}
+
+impl PendingWords {
+    const MAX_BYTES: usize = 2 << 20;
+
+    fn add(&mut self, tx: &Tx, id: i64, search: &Search, metadata: &Metadata) -> Result<()> {
+        let mut document = Document::default();
+        for field in metadata.fields() {
+            metadata.values(field).iter().for_each(|value| document.add(&search.text, field, &value.value));
+        }
+        let columns = document.columns();
+        self.bytes += columns.iter().map(String::len).sum::<usize>();
+        self.values.extend([sql::Value::Integer(id)].into_iter().chain(columns.map(sql::Value::Text)));
+        if self.bytes > Self::MAX_BYTES { self.write(tx) } else { Ok(()) }
     }
-    let [high, medium, low, forms, fields] = document.columns();
-    let sql =
-        "INSERT OR REPLACE INTO listing_text (rowid, high, medium, low, forms, fields) VALUES (?1, ?2, ?3, ?4, ?5, ?6)";
-    tx.execute(sql, params![id, high, medium, low, forms, fields])
+
+    pub fn write(&mut self, tx: &Tx) -> Result<()> {
+        let values = std::mem::take(self).values;
+        let places: Vec<_> = (1..=values.len()).map(|number| format!("?{number}")).collect();
+        let rows: Vec<_> = places.chunks(6).map(|row| format!("({})", row.join(", "))).collect();
+        let sql = format!(
+            "INSERT OR REPLACE INTO listing_text (rowid, high, medium, low, forms, fields) VALUES {}",
+            rows.join(", ")
+        );
+        if values.is_empty() { Ok(()) } else { tx.execute(&sql, &values) }
+    }
 }
 
 /// Returns the terms that are counted, packed.
