@@ -1,4 +1,3 @@
-import os
 from functools import cache
 from urllib.parse import urlsplit
 
@@ -8,7 +7,7 @@ from harness.builder import Builder
 from harness.client import Client
 from harness.datacite import DataCite
 from harness.mail_api import MailApi
-from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server, login_from_environment
 from harness.services import Postgres, program, run_sql
 from harness.sources import Sources
 
@@ -72,8 +71,7 @@ def url(pytestconfig, tmp_path_factory, cluster):
 
 @pytest.fixture(scope="session")
 def admin(url):
-    email, password = os.environ.get("CARREL_EMAIL", ADMIN_EMAIL), os.environ.get("CARREL_PASSWORD", ADMIN_PASSWORD)
-    return Client(url).log_in(email, password)
+    return Client(url).log_in(*login_from_environment())
 
 
 @pytest.fixture(scope="session")

@@ -9,6 +9,7 @@ import pytest
 
 from harness import streams
 from harness.client import op, values
+from harness.servers import ROOT
 from support import begin_upload, eventually, query, refusal_to_serve, status_on
 
 carrel_serve = pytest.mark.carrel_serve
@@ -90,6 +91,19 @@ def test_a_guest_that_outgrows_its_memory_takes_nothing_with_it(start):
     server.restart()
     make.admin.patch(item, op("add", "/metadata/dc.subject/-", "x" * (3 << 20)), status=503)
     assert values(make.admin.patch(item, op("add", "/metadata/dc.subject/-", "bees")), "dc.subject") == ["bees"]
+
+
+@carrel_serve
+def test_a_damaged_cache_is_compiled_again(start, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    site = start(database_url="", waits=False)
+    site.application = ROOT / "tools/floor/spin.toml"
+    site.start().restart()
+    assert site.log.count("Compiling") == 1
+    site.stop()
+    (entry,) = tmp_path.glob("carrel/*.cwasm")
+    entry.write_bytes(entry.read_bytes()[:5000])
+    assert site.start().log.count("Compiling") == 2 and entry.stat().st_size > 5000
 
 
 def test_a_locked_database_gives_503_to_writers_alone(start):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from compare.contents import Reader
-from support import carrel, hits, search, total
+from support import carrel, hits, query, search, total
 
 FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("state-*.tar.xz"))
 
@@ -27,6 +27,8 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
     admin = server.start().builder().admin
     require_contents(server, server.state)
     assert total(search(server.client(), "Bienen")) == 1 and len(admin.all("submission/workspaceitems")) == 1
+    sizes = "SELECT count(*) FROM terms WHERE size <> (SELECT count(*) FROM listing_terms WHERE term_id = terms.id)"
+    assert query(server, sizes) == [(0,)]
     assert server.work().returncode == 0 and len(hits(search(server.client(), "Bienen"))) == 1
     assert "0 damaged" in carrel(server.url, "verify")
     carrel(server.url, "backup", tmp_path / "backup")

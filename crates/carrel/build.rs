@@ -9,7 +9,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     // The manifest changes whenever a component is added.
     println!("cargo::rerun-if-changed={}", root.join("spin.toml").display());
     let built = match env::var_os("CARREL_COMPONENTS") {
-        Some(folder) => root.join(folder),
+        Some(folder) => {
+            println!("cargo::rerun-if-changed={}", root.join(&folder).display());
+            root.join(folder)
+        }
         None => {
             for input in ["components", "config", "crates", "migrations", "wit", "Cargo.lock"] {
                 println!("cargo::rerun-if-changed={}", root.join(input).display());
@@ -24,7 +27,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut entries = String::new();
     for folder in fs::read_dir(root.join("components"))? {
         let name = folder?.file_name().to_string_lossy().into_owned();
-        entries += &format!("({name:?}, include_bytes!({:?})),", built.join(format!("{name}.wasm")));
+        let file = built.join(format!("{name}.wasm"));
+        let digest = xxhash_rust::xxh3::xxh3_128(&fs::read(&file)?);
+        entries += &format!("host::Binary::built_in({name:?}, {digest}, include_bytes!({file:?})),");
     }
-    Ok(fs::write(out.join("components.rs"), format!("&[{entries}]"))?)
+    Ok(fs::write(out.join("components.rs"), format!("vec![{entries}]"))?)
 }

@@ -1,5 +1,4 @@
 import argparse
-import os
 import re
 import sys
 import tempfile
@@ -13,7 +12,7 @@ from compare.replies import differences
 from harness.client import Client
 from harness.mail_api import MailApi
 from harness.routes import CASES
-from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server, login_from_environment
 from harness.sources import Sources
 
 # DSpace has no jobs or transfers, and would call real services for the others.
@@ -60,7 +59,7 @@ def main() -> None:
     parser.add_argument("--routes", default="", help="only routes that match this pattern")
     parser.add_argument("--copy", metavar="URL", help="change nothing, and compare its contents with this Carrel's")
     options = parser.parse_args()
-    login = os.environ.get("CARREL_EMAIL", ADMIN_EMAIL), os.environ.get("CARREL_PASSWORD", ADMIN_PASSWORD)
+    login = login_from_environment()
     if options.copy:
         sys.exit(contents.report(*(Client(url).log_in(*login) for url in [options.reference, options.copy])))
     dspace = Player(Client(options.reference).log_in(*login))

@@ -26,6 +26,11 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
+def login_from_environment() -> tuple[str, str]:
+    """For a server that is already running."""
+    return os.environ.get("CARREL_EMAIL", ADMIN_EMAIL), os.environ.get("CARREL_PASSWORD", ADMIN_PASSWORD)
+
+
 def begin_command(url: str, *words: object, **environment: str) -> subprocess.Popen[str]:
     """A client command of `carrel`, as the first administrator."""
     login = {"CARREL_URL": url, "CARREL_EMAIL": ADMIN_EMAIL, "CARREL_PASSWORD": ADMIN_PASSWORD} | environment
@@ -42,7 +47,7 @@ def begin_command(url: str, *words: object, **environment: str) -> subprocess.Po
 
 def run_command(url: str, *words: object, **environment: str) -> subprocess.CompletedProcess[str]:
     process = begin_command(url, *words, **environment)
-    printed, errors = process.communicate(timeout=3600)
+    printed, errors = process.communicate(timeout=7200)
     return subprocess.CompletedProcess(process.args, process.returncode, printed, errors)
 
 
@@ -87,7 +92,7 @@ class Process:
         while self.process.poll() is None and time.monotonic() < deadline:
             if self.answers(probe):
                 return
-            time.sleep(0.02)
+            time.sleep(0.01)
         self.stop()
         raise RuntimeError(f"the server did not start:\n{self.log}")
 
@@ -120,12 +125,15 @@ class Server(Process):
         # No real source is ever called.
         self.variables.setdefault("external_sources", "")
         self.config: Path | None = None
+        # A manifest to serve in place of Carrel's.
+        self.application: Path | None = None
         self.state = folder / "state"
         self.url = f"http://127.0.0.1:{self.port}/server"
 
     def start(self) -> Self:
         command: list[object] = [self.spin, "up", "--from", self.manifest()] if self.spin else [CARREL, "serve"]
         if not self.spin:
+            command += ["--from", self.application] if self.application else []
             command += ["--config-dir", self.config] if self.config else []
             command += [] if "--jobs-interval" in self.flags else ["--jobs-interval", 0]
         command += ["--listen", f"127.0.0.1:{self.port}", "--state-dir", self.state]
@@ -137,7 +145,7 @@ class Server(Process):
     def manifest(self) -> Path:
         """Spin mounts the config/ that is beside its manifest."""
         if not self.config:
-            return ROOT / "spin.toml"
+            return self.application or ROOT / "spin.toml"
         shutil.copytree(ROOT / "target/components", self.folder / "target/components", dirs_exist_ok=True)
         return Path(shutil.copy(ROOT / "spin.toml", self.folder))
 

@@ -3,19 +3,15 @@
 use std::rc::Rc;
 
 use bytes::Bytes;
-use futures::{StreamExt, TryStreamExt, stream};
-use http::{HeaderValue, Method, StatusCode, header, request::Parts};
-use http_body::Frame;
-use http_body_util::StreamBody;
+use http::{HeaderValue, header, request::Parts};
 use model::{Error, Result};
 use platform::instance;
 use spin_sdk::http::{IntoResponse, Request};
 
 use crate::{
-    BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag,
-    reply::Body,
-    request_body,
+    BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag, request_body,
     route::{self, Handler},
+    sending,
     settings::Settings,
 };
 
@@ -26,7 +22,7 @@ pub async fn serve(routes: &'static [Route], request: Request) -> impl IntoRespo
     let id = request_id(&head);
     let mut reply = instance::in_turns(id.as_str().into(), reply(routes, &head, request_body::stream(body))).await;
     reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
-    into_response(&head, reply)
+    sending::response(&head, reply).await
 }
 
 /// That of the host or a proxy, unless it could disturb a log.
@@ -79,27 +75,4 @@ async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settin
         Handler::Streaming(handler) => handler(&Context::new(head, routes, parameters, settings)?, body).await,
         Handler::Unsupported => Err(Error::MethodNotAllowed { allow: String::new() }),
     }
-}
-
-fn into_response(head: &Parts, reply: Reply) -> impl IntoResponse + use<> {
-    let Reply { status, mut headers, body, .. } = reply;
-    let (length, mut bytes) = match body {
-        Body::Whole(bytes) => (bytes.len() as u64, stream::iter([Ok(bytes)]).boxed_local()),
-        Body::Stream { length, bytes } => (length, bytes),
-    };
-    let has_no_body = matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
-    if has_no_body || length == 0 || head.method == Method::HEAD {
-        bytes = stream::empty().boxed_local();
-    }
-    if !has_no_body {
-        headers.insert(header::CONTENT_LENGTH, length.into());
-    }
-    // What a reply holds depends on who asks and on today's date, so no shared cache may keep it.
-    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("private, no-cache"));
-    headers.insert(header::VARY, HeaderValue::from_static("Origin, Authorization"));
-    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    let frames = bytes.inspect_err(|error| platform::log!("a download broke off: {error:#}")).map_ok(Frame::data);
-    let mut response = http::Response::new(StreamBody::new(frames));
-    (*response.status_mut(), *response.headers_mut()) = (status, headers);
-    response
 }

@@ -18,6 +18,7 @@ mod represent;
 mod request_body;
 pub mod roles;
 mod route;
+mod sending;
 pub mod settings;
 pub mod stored;
 pub mod tokens;

@@ -16,10 +16,12 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-const APPLICATION: host::Application = host::Application {
-    manifest: include_str!("../../../spin.toml"),
-    components: include!(concat!(env!("OUT_DIR"), "/components.rs")),
-};
+fn application() -> host::Application {
+    host::Application {
+        manifest: include_str!("../../../spin.toml").into(),
+        components: include!(concat!(env!("OUT_DIR"), "/components.rs")),
+    }
+}
 
 #[derive(Parser)]
 #[command(name = "carrel", version, about)]
@@ -70,7 +72,7 @@ fn main() -> ExitCode {
     #[expect(deprecated, reason = "Wasmtime's HTTP client is built with ring, and a second provider would stop it")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let outcome = match Command::parse() {
-        Command::Serve(options) => host::serve(&APPLICATION, options),
+        Command::Serve(options) => host::serve(application(), options),
         Command::Demo(options) => demo::run(options),
         Command::Worker(options) => worker::run(options),
         Command::Import(Import::Dspace(options)) => dspace::run(options),

@@ -9,13 +9,14 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
+use futures::{StreamExt, stream};
 use http::{Request, Response, StatusCode, Uri, header};
-use http_body_util::{BodyExt, Full};
+use http_body_util::{BodyExt, BodyStream, Full, StreamBody};
 use hyper::body::Incoming;
 use wasmtime_wasi_http::{Error, WasiBody, handler::ProxyHandler};
 
 use crate::{
-    Application, Options,
+    Application, Binary, Options,
     deadline::{Deadline, GRACE},
     engine,
     imports::{Grants, Stores},
@@ -49,19 +50,19 @@ impl Server {
         config: &RuntimeConfig,
         options: &Options,
     ) -> Result<Self> {
-        let stores = Arc::new(Stores::open(config, options.config_dir.clone(), options.timeout())?);
+        let stores = Arc::new(Stores::open(config, options)?);
         if let Some(unknown) = options.component_id.iter().find(|id| !manifest.component.contains_key(*id)) {
             bail!(
                 "there is no component {unknown}. There are: {}",
                 Vec::from_iter(manifest.component.keys().cloned()).join(", ")
             );
         }
-        let is_chosen = |(id, _): &(&str, _)| {
-            options.component_id.is_empty() || options.component_id.iter().any(|chosen| chosen == id)
+        let is_chosen = |binary: &&Binary| {
+            options.component_id.is_empty() || options.component_id.iter().any(|chosen| chosen == binary.id)
         };
         let (chosen, mut handlers): (Vec<_>, _) =
-            (application.components.iter().copied().filter(is_chosen).collect(), BTreeMap::new());
-        for ((id, _), component) in chosen.iter().zip(engine::prepare(&chosen)?) {
+            (application.components.iter().filter(is_chosen).collect(), BTreeMap::new());
+        for (Binary { id, .. }, component) in chosen.iter().zip(engine::prepare(&chosen)?) {
             let declared = manifest.component.get(*id).with_context(|| format!("spin.toml has no component {id}"))?;
             let grants = Arc::new(Grants::new(id, declared, values, stores.clone())?);
             handlers.insert(
@@ -144,10 +145,12 @@ async fn pass_on(
     if address(&mut request, client).is_none() {
         return plain(StatusCode::BAD_REQUEST, "The request needs a valid Host header, and headers in UTF-8.");
     }
+    let answering =
+        async { wasmtime::Result::<_>::Ok(with_first_piece(handler.handle(deadline.clone(), request).await?).await) };
     tokio::select! {
         biased;
-        outcome = handler.handle(deadline.clone(), request) => match outcome {
-            Ok(response) => response.map(|body| crediting(deadline, body)),
+        outcome = answering => match outcome {
+            Ok(response) => response.map(|body| crediting(deadline.clone(), body)),
             Err(error) => {
                 eprintln!("a request failed: {error:#}");
                 plain(StatusCode::SERVICE_UNAVAILABLE, "The component stopped. The server's log has the cause.")
@@ -155,6 +158,16 @@ async fn pass_on(
         },
         () = deadline.passed_by(GRACE) => plain(StatusCode::GATEWAY_TIMEOUT, "The request took too long."),
     }
+}
+
+/// Lets the head and a short body leave in one packet.
+async fn with_first_piece(response: Response<WasiBody>) -> Response<WasiBody> {
+    let (head, mut body) = response.into_parts();
+    let Some(first) = body.frame().await else { return Response::from_parts(head, request_body::empty()) };
+    Response::from_parts(
+        head,
+        BodyExt::boxed_unsync(StreamBody::new(stream::iter([first]).chain(BodyStream::new(body)))),
+    )
 }
 
 /// Gives the request the absolute URI and the client's address that Spin would.

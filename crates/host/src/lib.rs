@@ -1,6 +1,8 @@
 //! Runs a Spin application in Wasmtime, with just the Spin interfaces that Carrel imports.
 //! It knows nothing of repositories.
 
+mod application;
+mod cache;
 mod connections;
 mod deadline;
 mod engine;
@@ -18,16 +20,13 @@ use std::{collections::BTreeMap, net::SocketAddr, path::PathBuf, sync::Arc, time
 use anyhow::{Context, Result, ensure};
 use tokio::net::TcpListener;
 
-pub use crate::timer::JOB_PATHS;
+pub use crate::{
+    application::{Application, Binary},
+    timer::JOB_PATHS,
+};
 use crate::{exchange::Server, manifest::Manifest, runtime_config::RuntimeConfig, timer::Timer};
 
 const HEALTH_PATH: &str = "/server/actuator/health";
-
-/// A manifest, and each of its components by id.
-pub struct Application {
-    pub manifest: &'static str,
-    pub components: &'static [(&'static str, &'static [u8])],
-}
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -37,6 +36,9 @@ pub struct Options {
     /// Where the database and the embedded file store are kept [default: .spin]
     #[arg(long, value_name = "DIR")]
     state_dir: Option<PathBuf>,
+    /// Serve the components of this Spin manifest, and not the built-in ones
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
     /// A Spin runtime config file
     #[arg(long, value_name = "FILE")]
     runtime_config_file: Option<PathBuf>,
@@ -61,6 +63,9 @@ pub struct Options {
     /// Do not log each request
     #[arg(long)]
     quiet: bool,
+    /// Log each statement that SQLite runs, with its work but without its values
+    #[arg(long)]
+    log_sql: bool,
 }
 
 impl Options {
@@ -70,11 +75,12 @@ impl Options {
 }
 
 /// Serves until SIGINT or SIGTERM.
-pub fn serve(application: &Application, options: Options) -> Result<()> {
+pub fn serve(built_in: Application, options: Options) -> Result<()> {
+    let application = options.from.as_deref().map_or(Ok(built_in), Application::read)?;
     // Reads run on these threads, so there are spare ones for while some are slow.
     let threads = 2 * std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
     tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build()?.block_on(async {
-        let manifest = Manifest::parse(application.manifest)?;
+        let manifest = Manifest::parse(&application.manifest)?;
         let config = RuntimeConfig::load(options.runtime_config_file.as_deref(), options.state_dir.clone())?;
         let listener = TcpListener::bind(&options.listen).await;
         let listener = listener.with_context(|| format!("cannot listen on {}", options.listen))?;
@@ -83,7 +89,7 @@ pub fn serve(application: &Application, options: Options) -> Result<()> {
         };
         let mut values: BTreeMap<_, _> = manifest.variables.iter().map(value).collect();
         let timer = Timer::new(options.jobs_interval, &mut values)?;
-        let server = Arc::new(Server::new(application, &manifest, &values, &config, &options)?);
+        let server = Arc::new(Server::new(&application, &manifest, &values, &config, &options)?);
         let address = listener.local_addr()?;
         if server.serves(HEALTH_PATH) {
             require_health(&server, address).await?;

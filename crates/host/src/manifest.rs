@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 #[derive(Deserialize)]
 pub struct Manifest {
+    #[serde(default)]
     pub variables: BTreeMap<String, Variable>,
     pub trigger: Triggers,
     pub component: BTreeMap<String, Component>,
@@ -31,6 +32,7 @@ pub struct Trigger {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Component {
+    pub source: String,
     pub sqlite_databases: Vec<String>,
     pub key_value_stores: Vec<String>,
     pub allowed_outbound_hosts: Vec<String>,

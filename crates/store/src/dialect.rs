@@ -18,6 +18,14 @@ pub fn among(column: &str, subquery: &str) -> String {
     if is_postgresql() { format!("{column} = ANY (ARRAY({subquery}))") } else { format!("{column} IN ({subquery})") }
 }
 
+/// Splits an expression's matches into those that weigh most and the rest, which a first page then need not rank.
+pub fn titles_first(expression: &str) -> Vec<String> {
+    match is_postgresql() {
+        true => vec![expression.into()],
+        false => vec![format!("high : {expression}"), format!("{expression} NOT high : {expression}")],
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Words {
     OfListings,

@@ -52,10 +52,14 @@ pub fn actor_of(db: &Db, asker: &Actor, uuid: &str) -> Result<Option<Actor>> {
     Ok(find(db, uuid)?.map(|(actor, _)| actor))
 }
 
+/// The walk up all of a person's groups is dear, and needed only where administrators have a subgroup.
 fn find(db: &Db, uuid: &str) -> Result<Option<(Actor, Option<String>)>> {
     let mut rows = db.rows(
-        "SELECT p.id, CASE WHEN p.can_log_in = 1 THEN p.session_key END, EXISTS (WITH RECURSIVE mine (id) AS (SELECT p.id \
-         UNION SELECT m.group_id FROM members m JOIN mine ON m.member_id = mine.id) SELECT 1 FROM mine WHERE id = ?2) \
+        "SELECT p.id, CASE WHEN p.can_log_in = 1 THEN p.session_key END, \
+         CASE WHEN EXISTS (SELECT 1 FROM members WHERE member_id = p.id AND group_id = ?2) THEN TRUE \
+         WHEN NOT EXISTS (SELECT 1 FROM members WHERE group_id = ?2 AND member_kind = 'group') THEN FALSE \
+         ELSE EXISTS (WITH RECURSIVE mine (id) AS (SELECT p.id \
+         UNION SELECT m.group_id FROM members m JOIN mine ON m.member_id = mine.id) SELECT 1 FROM mine WHERE id = ?2) END \
          FROM objects o JOIN people p ON p.id = o.id WHERE o.uuid = ?1",
         params![uuid, ADMINISTRATORS],
     )?;

@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 
+const USUAL_BYTES: usize = 256;
+
 pub struct Resource {
     href: String,
+    href_json: String,
     // Each holds the members of a JSON object, with a comma after each.
     fields: String,
     links: String,
@@ -24,7 +27,8 @@ fn push_member(members: &mut String, name: &str, json: &[&str]) {
 /// Names are the program's own words, and are not escaped.
 impl Resource {
     pub fn at(href: String) -> Self {
-        Self { href, fields: String::new(), links: String::new(), embedded: String::new() }
+        let (fields, links) = (String::with_capacity(USUAL_BYTES), String::with_capacity(USUAL_BYTES));
+        Self { href_json: json(&href), href, fields, links, embedded: String::new() }
     }
 
     pub fn of_type(kind: &str, href: String) -> Self {
@@ -64,7 +68,7 @@ impl Resource {
 
     /// A link to the path `name` below this resource.
     pub fn link_below(&mut self, name: &str) {
-        let href = json(&self.href);
+        let href = &self.href_json;
         push_member(&mut self.links, name, &["{\"href\":", &href[..href.len() - 1], "/", name, "\"}"]);
     }
 
@@ -73,8 +77,7 @@ impl Resource {
     }
 
     pub fn into_json(self) -> String {
-        let href = json(&self.href);
-        let links = ["\"_links\":{", &self.links, "\"self\":{\"href\":", &href, "}}}"];
+        let links = ["\"_links\":{", &self.links, "\"self\":{\"href\":", &self.href_json, "}}}"];
         let embedded = self.embedded.strip_suffix(',').map_or([""; 3], |members| ["\"_embedded\":{", members, "},"]);
         [&["{", &self.fields][..], &embedded, &links].concat().concat()
     }

@@ -107,6 +107,9 @@ fn visible_metadata<'a>(cx: &Context, object: &Object, document: &'a str) -> Res
     if object.is_withdrawn() {
         return Ok(Cow::Borrowed("{}"));
     }
+    if !cx.settings.hidden_metadata.iter().any(|hidden| document.contains(hidden.as_str())) {
+        return Ok(Cow::Borrowed(document));
+    }
     let mut fields: BTreeMap<&str, &RawValue> = serde_json::from_str(document)?;
     fields.retain(|name, _| !cx.settings.hidden_metadata.iter().any(|hidden| hidden == name));
     Ok(Cow::Owned(serde_json::to_string(&fields)?))

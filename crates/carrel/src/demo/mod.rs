@@ -5,9 +5,14 @@ mod records;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 use ureq::http::Method;
+use uuid::Uuid;
 
 use self::records::{FIELDS, Generator, Record, metadata};
-use crate::client::{Address, Client, Payload, json};
+use crate::{
+    client::{Address, Client, Payload, json},
+    report::Report,
+    transfer::editing,
+};
 
 const BOUNDARY: &str = "carrel-demo-boundary";
 const EMBARGO_END: &str = "2099-01-01";
@@ -38,8 +43,11 @@ pub fn run(options: Options) -> Result<()> {
     ensure!(communities == 0, "the repository is not empty, and fictional records must not mix with real ones");
     let collections = make_collections(&client)?;
     let mut generator = Generator::new(options.seed, options.items);
-    for _ in 0..options.items {
-        let record = generator.record();
+    let mut records = (0..options.items).map(|_| generator.record());
+    if options.no_files && client.get::<Value>("")?["carrelVersion"].is_string() {
+        add_in_bulk(&client, &collections, &mut records)?;
+    }
+    for record in records {
         let body = json!({"metadata": record.metadata, "inArchive": true, "discoverable": true});
         let item =
             uuid(&client.post(&format!("core/items?owningCollection={}", collections[record.collection]), &body)?)?;
@@ -48,6 +56,18 @@ pub fn run(options: Options) -> Result<()> {
         }
     }
     println!("Made {} items in {} collections", options.items, collections.len());
+    Ok(())
+}
+
+fn add_in_bulk(client: &Client, collections: &[String], records: impl Iterator<Item = Record>) -> Result<()> {
+    let edit = |record: Record| {
+        let package = json!({"metadata": record.metadata});
+        let edit = json!({"item": Uuid::new_v4(), "isNew": true, "collections": [collections[record.collection]], "package": package});
+        Ok(("an item".into(), Ok(serde_json::from_value(edit)?)))
+    };
+    let report = Report::new();
+    editing::run(client, &report, false, records.map(edit), |_, _, _| Ok(()))?;
+    ensure!(!report.has_problems(), "some items were refused");
     Ok(())
 }
 

@@ -37,8 +37,10 @@ impl Store {
             KeyValuePlace::Redis(url) => Backend::Redis(redis::Client::open(url.as_str())?, None),
             KeyValuePlace::File(path) => {
                 let connection = Connection::open(path)?;
+                // Large pages suit chunks of files, and a journal that stays spares a sync of its folder.
                 connection.execute_batch(
-                    "CREATE TABLE IF NOT EXISTS spin_key_value \
+                    "PRAGMA page_size = 32768; PRAGMA journal_mode = TRUNCATE; \
+                     CREATE TABLE IF NOT EXISTS spin_key_value \
                      (store TEXT NOT NULL, key TEXT NOT NULL, value BLOB NOT NULL, PRIMARY KEY (store, key))",
                 )?;
                 Backend::File(connection)

@@ -19,7 +19,7 @@ use self::{
     bindings::fermyon::spin::variables,
     outbound::{AllowedHost, Outbound},
 };
-use crate::{manifest, runtime_config::RuntimeConfig};
+use crate::{Options, manifest, runtime_config::RuntimeConfig};
 
 mod bindings {
     wasmtime::component::bindgen!({
@@ -46,21 +46,25 @@ pub struct Stores {
     postgres: postgres::Pools,
     /// For an answer from PostgreSQL.
     timeout: Duration,
+    long_reads: sqlite::LongReads,
+    logs_sql: bool,
 }
 
 impl Stores {
-    pub fn open(config: &RuntimeConfig, config_dir: Option<PathBuf>, timeout: Duration) -> Result<Self> {
-        if let Some(folder) = &config_dir {
+    pub fn open(config: &RuntimeConfig, options: &Options) -> Result<Self> {
+        if let Some(folder) = &options.config_dir {
             std::fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?;
         }
         let key_value = key_value::Store::open(&config.key_value_store);
         let key_value = key_value.context("cannot open the key-value store")?;
         Ok(Self {
-            config_dir,
+            config_dir: options.config_dir.clone(),
             database: config.database.clone(),
             key_value,
             postgres: postgres::Pools::default(),
-            timeout,
+            timeout: options.timeout(),
+            long_reads: sqlite::LongReads::default(),
+            logs_sql: options.log_sql,
         })
     }
 }

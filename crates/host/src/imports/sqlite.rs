@@ -1,6 +1,13 @@
 //! `fermyon:spin/sqlite`, on the file that Spin would use, with Spin's defaults.
 
+use std::{
+    collections::HashSet,
+    io::Write,
+    sync::{Arc, RwLock},
+};
+
 use rusqlite::{
+    StatementStatus,
     limits::Limit,
     params_from_iter,
     types::{self, ValueRef},
@@ -8,7 +15,7 @@ use rusqlite::{
 use wasmtime::{Result, component::Resource};
 
 use super::{
-    Guest, LABEL,
+    Guest, LABEL, Stores,
     bindings::fermyon::spin::sqlite::{self, Error, QueryResult, RowResult, Value},
 };
 
@@ -16,7 +23,30 @@ use super::{
 const MAX_RESULT_BYTES: usize = 128 << 20;
 const CACHED_STATEMENTS: usize = 128;
 
-pub struct Connection(rusqlite::Connection);
+/// Of SQLite's virtual machine, in about a millisecond.
+const MANY_STEPS: i32 = 30_000;
+const REMEMBERED_READS: usize = 2000;
+
+pub struct Connection(rusqlite::Connection, Arc<Stores>);
+
+/// Digests of the statements that have taken many steps at some time, and so may again.
+#[derive(Default)]
+pub struct LongReads(RwLock<HashSet<u64>>);
+
+impl LongReads {
+    fn have(&self, digest: u64) -> bool {
+        self.0.read().is_ok_and(|known| known.contains(&digest))
+    }
+
+    fn add(&self, digest: u64) {
+        if let Ok(mut known) = self.0.write() {
+            if known.len() >= REMEMBERED_READS {
+                known.clear();
+            }
+            known.insert(digest);
+        }
+    }
+}
 
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
@@ -32,15 +62,28 @@ impl Connection {
         let connection = rusqlite::Connection::open(&guest.grants.stores.database)?;
         connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
         connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
-        Ok(Self(connection))
+        Ok(Self(connection, guest.grants.stores.clone()))
     }
 
     fn execute(&self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
         let mut statement = self.0.prepare_cached(sql)?;
         let waits_for_lock_or_disk = sql == "COMMIT" || (self.0.is_autocommit() && !statement.readonly());
+        let digest = xxhash_rust::xxh3::xxh3_64(sql.as_bytes());
         let run = || run(&mut statement, parameters);
         // Handing the thread over costs more than most statements do.
-        if waits_for_lock_or_disk { tokio::task::block_in_place(run) } else { run() }
+        let outcome = match waits_for_lock_or_disk || self.1.long_reads.have(digest) {
+            true => tokio::task::block_in_place(run),
+            false => run(),
+        };
+        let steps = statement.reset_status(StatementStatus::VmStep);
+        if steps > MANY_STEPS {
+            self.1.long_reads.add(digest);
+        }
+        if self.1.logs_sql {
+            let scanned = statement.reset_status(StatementStatus::FullscanStep);
+            let _ = writeln!(std::io::stdout(), "sql steps={steps} scanned={scanned} {}", sql.replace('\n', " "));
+        }
+        outcome
     }
 }
 

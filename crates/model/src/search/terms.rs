@@ -98,11 +98,8 @@ impl Tally {
         tally
     }
 
-    pub fn count(&self, id: u32) -> u32 {
-        self.counts.get(id as usize).copied().unwrap_or(0)
-    }
-
-    pub fn terms(&self, place: usize) -> &[u32] {
-        &self.seen[place]
+    /// Each term that occurs at the place, with its count.
+    pub fn counted(&self, place: usize) -> Vec<(u32, u32)> {
+        self.seen[place].iter().map(|id| (*id, self.counts[*id as usize])).collect()
     }
 }

@@ -1,6 +1,9 @@
 //! The values of a filter among some hits, with their counts.
 
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, HashMap},
+};
 
 use model::{
     Result,
@@ -10,11 +13,14 @@ use model::{
     text,
 };
 
-use super::{Hits, conditions};
+use super::{Hits, conditions, remainder::Remainder};
 use crate::query::{Query, like_literal};
 
 /// More terms than this are put in order sooner by reading all of their filter's.
-const FEW_TERMS: usize = 4000;
+const FEW_TERMS: usize = 20_000;
+
+/// A term's id, and how many hits have it.
+pub(super) type Counted = (u32, u32);
 
 pub struct FacetValue {
     pub label: String,
@@ -34,15 +40,37 @@ pub enum Wanted<'a> {
     },
 }
 
+impl Wanted<'_> {
+    /// A condition on the term `t`.
+    pub(super) fn condition(self, query: &Query) -> String {
+        match self {
+            Self::Commonest(None) | Self::Alphabetical(None) => "TRUE".into(),
+            Self::Commonest(Some(start)) | Self::Alphabetical(Some(start)) => {
+                let pattern = query.bind(format!("% {}%", like_literal(&text::sort_key(start))));
+                format!("' ' || t.key || ' ' || replace(t.key, '::', ' ') LIKE {pattern} ESCAPE '\\'")
+            }
+            Self::Starting { with, .. } => conditions::starting_with(query, "t.key", &text::sort_key(with)),
+        }
+    }
+}
+
+enum Source<'a> {
+    Pass(Tally),
+    Remainder(Remainder<'a>),
+}
+
 pub struct Counts<'a> {
     hits: &'a Hits<'a>,
-    tally: Tally,
+    source: Source<'a>,
     pub total: u64,
 }
 
 impl Hits<'_> {
-    /// One pass over the hits counts them and the values of all these filters.
+    /// Counts the hits and the values of all these filters, in one pass at most.
     pub fn tally(&self, filters: &[&Filter]) -> Result<Counts<'_>> {
+        if let Some(remainder) = Remainder::of(self)? {
+            return Ok(Counts { hits: self, total: remainder.total, source: Source::Remainder(remainder) });
+        }
         let query = Query::by(self.actor);
         // As bytes, since the host would check megabytes of text for UTF-8.
         let mut rows = query.run(
@@ -56,26 +84,34 @@ impl Hits<'_> {
             rows.first_mut().map_or(Ok((0, Vec::new())), |row| Result::<_>::Ok((row.take()?, row.take()?)))?;
         let places: Vec<_> =
             filters.iter().filter_map(|filter| self.criteria.search.counted_place(filter.name.get_ref())).collect();
-        Ok(Counts { hits: self, tally: Tally::of(&packed, &places), total })
+        Ok(Counts { hits: self, source: Source::Pass(Tally::of(&packed, &places)), total })
     }
 }
 
 impl Counts<'_> {
-    fn terms(&self, filter: &Filter) -> &[u32] {
-        self.hits.criteria.search.counted_place(filter.name.get_ref()).map_or(&[], |place| self.tally.terms(place))
+    /// Those that are wanted, and perhaps others.
+    fn terms(&self, filter: &Filter, wanted: Wanted) -> Result<Vec<Counted>> {
+        match &self.source {
+            Source::Pass(tally) => {
+                let place = self.hits.criteria.search.counted_place(filter.name.get_ref());
+                Ok(place.map(|place| tally.counted(place)).unwrap_or_default())
+            }
+            Source::Remainder(remainder) => remainder.all(filter, wanted),
+        }
     }
 
     /// For a filter with few values, such as years: all of them, by label.
     pub fn all(&self, filter: &Filter) -> Result<BTreeMap<String, u64>> {
         let mut merged = BTreeMap::new();
-        self.labelled(filter, self.terms(filter))?
+        self.labelled(filter, &self.terms(filter, Wanted::Commonest(None))?)?
             .into_iter()
             .for_each(|value| *merged.entry(value.label).or_default() += value.count);
         Ok(merged)
     }
 
+    /// The total of the commonest tells only whether there is a further page.
     pub fn page(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<FacetValue>> {
-        let (mut ids, by_count) = (self.terms(filter).to_vec(), matches!(wanted, Wanted::Commonest(_)));
+        let by_count = matches!(wanted, Wanted::Commonest(_));
         if filter.fields.contains(Fact::AccessStatus.as_str()) {
             let mut all: Vec<_> = self
                 .all(filter)?
@@ -86,69 +122,81 @@ impl Counts<'_> {
             all.sort_by_key(|value| Reverse(value.count * u64::from(by_count)));
             return Ok(page.cut(all));
         }
-        let (mut dropped, reach) = (0, usize::try_from(page.offset() + page.size).unwrap_or(usize::MAX));
-        if matches!(wanted, Wanted::Commonest(None)) && reach < ids.len() {
+        let Page { entries, total } = match &self.source {
+            Source::Remainder(remainder) if !by_count => remainder.alphabetical(filter, wanted, page)?,
+            _ => self.sorted_page(filter, wanted, page)?,
+        };
+        Ok(Page { entries: self.labelled(filter, &entries)?, total })
+    }
+
+    fn sorted_page(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<Counted>> {
+        let enough = usize::try_from(page.offset() + page.size + 1).unwrap_or(usize::MAX);
+        let mut terms = match (&self.source, wanted) {
+            (Source::Remainder(remainder), Wanted::Commonest(None)) => remainder.commonest(filter, enough)?,
+            _ => self.terms(filter, wanted)?,
+        };
+        let mut dropped = 0;
+        if matches!(wanted, Wanted::Commonest(None)) && enough <= terms.len() {
             // Only those that can reach the page need their order looked up.
-            let least =
-                self.tally.count(*ids.select_nth_unstable_by_key(reach - 1, |id| Reverse(self.tally.count(*id))).1);
-            ids.retain(|id| self.tally.count(*id) >= least);
-            dropped = (self.terms(filter).len() - ids.len()) as u64;
+            let (all, (_, least)) =
+                (terms.len(), *terms.select_nth_unstable_by_key(enough - 2, |term| Reverse(term.1)).1);
+            terms.retain(|(_, count)| *count >= least);
+            dropped = (all - terms.len()) as u64;
         }
-        let mut ids = self.in_order(filter, &ids, wanted)?;
+        let mut terms = self.in_order(filter, terms, wanted)?;
         match wanted {
-            Wanted::Commonest(_) => ids.sort_by_key(|id| Reverse(self.tally.count(*id))),
-            Wanted::Starting { descending: true, .. } => ids.reverse(),
+            Wanted::Commonest(_) => terms.sort_by_key(|(_, count)| Reverse(*count)),
+            Wanted::Starting { descending: true, .. } => terms.reverse(),
             _ => {}
         }
-        let Page { entries, total } = page.cut(ids);
-        Ok(Page { entries: self.labelled(filter, &entries)?, total: total + dropped })
+        let Page { entries, total } = page.cut(terms);
+        Ok(Page { entries, total: total + dropped })
     }
 
     /// Those of the terms that are wanted, alphabetically.
-    fn in_order(&self, filter: &Filter, ids: &[u32], wanted: Wanted) -> Result<Vec<u32>> {
-        if ids.is_empty() {
-            return Ok(Vec::new());
+    fn in_order(&self, filter: &Filter, terms: Vec<Counted>, wanted: Wanted) -> Result<Vec<Counted>> {
+        if terms.is_empty() {
+            return Ok(terms);
         }
-        let query = Query::by(self.hits.actor);
-        let test = match wanted {
-            Wanted::Commonest(None) | Wanted::Alphabetical(None) => "TRUE".into(),
-            Wanted::Commonest(Some(start)) | Wanted::Alphabetical(Some(start)) => {
-                let pattern = query.bind(format!("% {}%", like_literal(&text::sort_key(start))));
-                format!("' ' || t.key || ' ' || replace(t.key, '::', ' ') LIKE {pattern} ESCAPE '\\'")
-            }
-            Wanted::Starting { with, .. } => conditions::starting_with(&query, "t.key", &text::sort_key(with)),
-        };
+        let (query, ids) = (Query::by(self.hits.actor), ids(&terms));
+        let test = wanted.condition(&query);
         let among = if ids.len() > FEW_TERMS {
             "terms t".into()
         } else {
-            format!("json_each({}) s CROSS JOIN terms t ON t.id = s.value", query.bind(serde_json::to_string(ids)?))
+            format!("json_each({}) s CROSS JOIN terms t ON t.id = s.value", query.bind(serde_json::to_string(&ids)?))
         };
         let sql = format!(
             "SELECT json_group_array(id) FROM (SELECT t.id FROM {among} WHERE t.filter = {} AND {test} ORDER BY t.key, t.label, t.authority)",
             query.bind(filter.name.get_ref())
         );
         let ordered: Vec<u32> = serde_json::from_str(&query.value::<String>(self.hits.db, &sql)?)?;
-        Ok(ordered.into_iter().filter(|id| self.tally.count(*id) > 0).collect())
+        let counts = HashMap::<_, _>::from_iter(terms);
+        Ok(ordered.into_iter().filter_map(|id| Some((id, *counts.get(&id)?))).collect())
     }
 
-    fn labelled(&self, filter: &Filter, ids: &[u32]) -> Result<Vec<FacetValue>> {
-        if ids.is_empty() {
+    fn labelled(&self, filter: &Filter, terms: &[Counted]) -> Result<Vec<FacetValue>> {
+        if terms.is_empty() {
             return Ok(Vec::new());
         }
         let query = Query::by(self.hits.actor);
         let sql = format!(
             "SELECT t.id, {}, nullif(t.authority, '') FROM json_each({}) s CROSS JOIN terms t ON t.id = s.value WHERE t.filter = {} ORDER BY s.key",
             conditions::label_sql(&query, filter),
-            query.bind(serde_json::to_string(ids)?),
+            query.bind(serde_json::to_string(&ids(terms))?),
             query.bind(filter.name.get_ref()),
         );
+        let counts = HashMap::<_, _>::from_iter(terms.iter().copied());
         let read = |mut row: platform::sql::Row| {
             Ok(FacetValue {
-                count: self.tally.count(row.take::<u64>()? as u32).into(),
+                count: counts.get(&(row.take::<u64>()? as u32)).copied().unwrap_or(0).into(),
                 label: row.take()?,
                 authority: row.take()?,
             })
         };
         query.run(self.hits.db, &sql)?.into_iter().map(read).collect()
     }
+}
+
+fn ids(terms: &[Counted]) -> Vec<u32> {
+    terms.iter().map(|(id, _)| *id).collect()
 }

@@ -4,21 +4,22 @@ mod conditions;
 pub mod facets;
 mod in_files;
 pub mod index;
+mod order;
+mod remainder;
 
 use model::{
     Kind, Result,
     config::search::{Configuration, Coverage, Search},
-    paging::PageRequest,
     search::query::{self as syntax, Node},
 };
 use platform::variables;
 
-pub use self::conditions::{Choice, Operator, Span};
 use self::{conditions::Vocabulary, in_files::InFiles};
+pub use self::{
+    conditions::{Choice, Operator, Span},
+    order::Order,
+};
 use crate::{Actor, Db, Need, Object, dialect::Words::OfListings, query::Query, submissions};
-
-/// With more hits than this, a page is found sooner by walking all listings in order.
-const FEW_HITS: u64 = 3000;
 
 pub struct Criteria<'a> {
     pub search: &'a Search,
@@ -29,12 +30,6 @@ pub struct Criteria<'a> {
     pub kinds: Vec<Kind>,
     pub choices: Vec<Choice<'a>>,
     pub span: Option<Span<'a>>,
-}
-
-pub enum Order<'a> {
-    Score,
-    LastModified,
-    Field(&'a str),
 }
 
 /// The listings that meet some criteria and that the actor may read.
@@ -156,81 +151,39 @@ impl<'a> Hits<'a> {
         }
     }
 
+    /// Whether nothing but a span picks among the members of the cohorts.
+    fn are_whole_cohorts(&self) -> bool {
+        let Criteria { configuration, choices, .. } = self.criteria;
+        matches!(&self.query, Node::All(parts) if parts.is_empty())
+            && choices.is_empty()
+            && configuration.entity_types.is_empty()
+            && matches!(configuration.covers, Coverage::Archive | Coverage::Administered)
+    }
+
+    /// How many listings are in the cohorts, and how many are not.
+    fn sizes_of_cohorts(&self) -> Result<(u64, u64)> {
+        let query = Query::by(self.actor);
+        let sql = format!(
+            "SELECT coalesce(sum(size), 0) FROM cohorts WHERE id IN (SELECT value FROM json_each({}))",
+            query.bind(&self.cohorts)
+        );
+        let inside = query.value(self.db, &sql)?;
+        Ok((inside, self.db.value::<u64>("SELECT coalesce(sum(size), 0) FROM cohorts", &[])?.saturating_sub(inside)))
+    }
+
     pub fn count(&self) -> Result<u64> {
         let query = Query::by(self.actor);
-        query.value(self.db, &format!("SELECT count(*) FROM {}", self.from(&query, "")))
-    }
-
-    /// How many listings have the words but are no hits, if they are few beside the hits.
-    fn few_other_matches(&self, words: &str, total: u64) -> Result<Option<u64>> {
-        let query = Query::by(self.actor);
-        let matches: u64 = query.value(
-            self.db,
-            &format!("SELECT count(*) FROM listing_text WHERE {}", OfListings.matching(&query, words)),
-        )?;
-        Ok(matches.checked_sub(total).filter(|others| *others <= total / 4))
-    }
-
-    /// The id and kind of each hit on a page. `total` is what `count` or a tally gave.
-    pub fn page(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<(i64, Kind)>> {
-        if page.offset() >= total {
-            return Ok(Vec::new());
+        if let Some(Span { field, from: "", to: "" }) = &self.criteria.span
+            && self.are_whole_cohorts()
+        {
+            let sql = format!(
+                "SELECT count(*) FROM sort_keys k CROSS JOIN listings l ON l.id = k.listing_id \
+                 WHERE k.field = {} AND k.key = '' AND +l.cohort_id IN (SELECT value FROM json_each({}))",
+                query.bind(field),
+                query.bind(&self.cohorts)
+            );
+            return Ok(self.sizes_of_cohorts()?.0.saturating_sub(query.value(self.db, &sql)?));
         }
-        let (query, words) = (Query::by(self.actor), self.text_expression());
-        let (forward, backward) = if descending { ("DESC", "ASC") } else { ("ASC", "DESC") };
-        let sorted =
-            |more: &str, order: String| format!("SELECT l.id FROM {} ORDER BY {order}", self.from(&query, more));
-        let ids = match order {
-            Order::Score if !self.vocabulary.in_files.items.is_empty() => {
-                let scores =
-                    format!("LEFT JOIN {} ranked ON ranked.id = l.id", self.vocabulary.in_files.scores(&query));
-                sorted(&scores, format!("coalesce(ranked.score, 0) {backward}, l.id {forward}"))
-            }
-            Order::Score if let Some(words) = &words => match self.few_other_matches(words, total)? {
-                // Ranked first, so that only the best are looked up.
-                Some(others) => format!(
-                    "SELECT l.id FROM (SELECT rowid AS id, {} AS score FROM listing_text WHERE {} \
-                     ORDER BY score {backward}, rowid {forward} LIMIT {} + 0) best \
-                     CROSS JOIN listings l ON l.id = best.id WHERE {} ORDER BY best.score {backward}, best.id {forward}",
-                    OfListings.rank(&query, words),
-                    OfListings.matching(&query, words),
-                    query.bind(page.offset() + page.size + others),
-                    self.conditions(&query, false),
-                ),
-                None => sorted("", format!("{} {backward}, l.id {forward}", OfListings.rank(&query, words))),
-            },
-            Order::Score => sorted("", format!("l.id {forward}")),
-            Order::LastModified => {
-                sorted("CROSS JOIN objects m ON m.id = l.id", format!("m.last_modified {forward}, l.id {forward}"))
-            }
-            Order::Field(field) if words.is_some() || total <= FEW_HITS => {
-                let keys = format!("LEFT JOIN sort_keys k ON k.listing_id = l.id AND k.field = {}", query.bind(field));
-                sorted(&keys, format!("coalesce(k.key, '') = '', k.key {forward}, l.id {forward}"))
-            }
-            Order::Field(field) => {
-                let (field, tests, reach) = (
-                    query.bind(field),
-                    self.conditions(&query, false).replace("l.id IN", "+l.id IN"),
-                    query.bind(page.offset() + page.size),
-                );
-                let walk = |keys| {
-                    format!(
-                        "SELECT * FROM (SELECT l.id FROM sort_keys k INDEXED BY sort_keys_in_order CROSS JOIN listings l ON l.id = k.listing_id \
-                     WHERE k.field = {field} AND k.key {keys} '' AND {tests} ORDER BY k.key {forward}, k.listing_id {forward} LIMIT {reach} + 0)"
-                    )
-                };
-                // Those with no value come last in both directions.
-                format!("{} UNION ALL {}", walk(">"), walk("="))
-            }
-        };
-        let sql = format!(
-            "SELECT hit.id, (SELECT kind FROM objects WHERE id = hit.id) FROM ({ids} {}) hit",
-            query.limit(page)
-        );
-        query
-            .run(self.db, &sql)?
-            .iter_mut()
-            .map(|row| Ok((row.take()?, crate::query::variant(row, Kind::from_name)?)))
-            .collect()
+        query.value(self.db, &format!("SELECT count(*) FROM {}", self.from(&query, "")))
     }
 }

@@ -1,0 +1,28 @@
+//! The benchmark's floor: the least that a component does to answer from the database. It checks nobody's rights.
+
+use anyhow::{Context, Result};
+use bytes::Bytes;
+use http::{Response, header};
+use http_body_util::Full;
+use platform::{params, sql::Connection};
+use spin_sdk::http::{IntoResponse, Request};
+
+thread_local! {
+    static CONNECTION: Option<Connection> = Connection::open().ok();
+}
+
+fn answer(path: &str) -> Result<Response<Full<Bytes>>> {
+    let uuid = path.rsplit('/').next();
+    let mut rows = CONNECTION.with(|connection| {
+        let connection = connection.as_ref().context("no database")?;
+        anyhow::Ok(connection.query("SELECT metadata FROM objects WHERE uuid = ?1", params![uuid])?)
+    })?;
+    let metadata: String = rows.first_mut().context("no such object")?.take()?;
+    let head = Response::builder().header(header::CONTENT_TYPE, "application/json");
+    Ok(head.header(header::CONTENT_LENGTH, metadata.len()).body(metadata.into())?)
+}
+
+#[spin_sdk::http_service]
+async fn handle(request: Request) -> impl IntoResponse {
+    answer(request.uri().path())
+}
