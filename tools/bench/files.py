@@ -1,14 +1,19 @@
 """The throughput of one large file, each way."""
 
+import tempfile
 import time
+from pathlib import Path
 
+from bench import hosts
 from harness import streams
 from harness.builder import Builder
+from harness.servers import S3Server
 
 SIZE = 1 << 30
 
 
-def run(make: Builder, store: str) -> None:
+def speeds(make: Builder) -> tuple[float, float]:
+    """Up and down, in MB a second."""
     bundle = make.bundle()
     started = time.monotonic()
     file = streams.upload(make.admin, bundle, SIZE)
@@ -17,4 +22,14 @@ def run(make: Builder, store: str) -> None:
     downloaded = time.monotonic()
     if received != SIZE or file["checkSum"]["value"] != streams.md5(SIZE):
         raise RuntimeError("the file did not come back whole")
-    print(f"| {store} | {SIZE / 1e6 / (uploaded - started):.0f} | {SIZE / 1e6 / (downloaded - uploaded):.0f} |")
+    return SIZE / 1e6 / (uploaded - started), SIZE / 1e6 / (downloaded - uploaded)
+
+
+def on_s3(spin: str | None) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        s3 = S3Server(Path(folder)).start()
+        try:
+            with hosts.running(spin, **s3.variables()) as server:
+                print("{:.0f} MB/s up, and {:.0f} down".format(*speeds(hosts.builder(server))))
+        finally:
+            s3.stop()

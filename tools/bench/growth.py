@@ -1,103 +1,65 @@
-"""What one request costs when its object is small, and when it is huge."""
+"""What one request costs as the repository grows."""
 
-import json
-import statistics
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import random
+from collections.abc import Iterator
+from pathlib import Path
 
-from bench.load import fill
-from harness import deposits, streams
-from harness.builder import PASSWORD, Builder, unique
-from harness.client import Client, Json, metadata, op
+from bench import catalogue, hosts, plot, work
+from bench.catalogue import Catalogue
+from harness.services import Postgres, run_sql
 
-FEW, FILES, MEMBERS, SUBGROUPS, ITEMS, TASKS = 25, 5_000, 50_000, 5_000, 50_000, 700
+Column = dict[str, float]
 
 
-def milliseconds(request: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    request()
-    return (time.perf_counter() - started) * 1000
+def searches(site: Catalogue) -> Iterator[work.Reading]:
+    client, dice = site.anonymous, random.Random(1)
+    scopes = [one["id"] for one in client.all("core/collections") if not one["name"].startswith(("Coll", "Inbox"))]
+    yield work.word_searches(site, client, "One word")
+    yield work.searches(client, "Two words", [{"query": " ".join(dice.sample(words, 2))} for words in site.words])
+    yield work.searches(client, "Empty query", [{"page": page} for page in range(5)])
+    yield work.searches(client, "Newest items", [{"sort": "dc.date.accessioned,DESC", "dsoType": "item"}])
+    yield work.searches(client, "A collection", [{"scope": one, "configuration": "collection"} for one in scopes])
+    yield work.pages(client, "Browse by title", "discover/browses/title/items", 50)
+    yield work.pages(client, "Browse authors", "discover/browses/author/entries", 50)
 
 
-def row(name: str, request: Callable[[Json], object], small: Json, large: Json) -> None:
-    turns = [(milliseconds(lambda: request(small)), milliseconds(lambda: request(large))) for _ in range(41)]
-    few, many = (statistics.median(column) for column in zip(*turns, strict=True))
-    print(f"| {name} | {few:.1f} | {many:.1f} |", flush=True)
+def column(site: Catalogue, seconds: int) -> Column:
+    found = {"Read an item, p50 ms": work.item_reads(site, site.anonymous).measure(seconds, 1).p50}
+    # One long run, since a p95 needs many searches.
+    found |= {f"{reading.name}, p95 ms": reading.measure(2 * seconds, 1, 1).p95 for reading in searches(site)}
+    found["Create an item, p50 ms"] = work.create(site, seconds, 1).p50
+    found["Patch an item, p50 ms"] = work.patch(site, seconds, 1).p50
+    return found
 
 
-def files(make: Builder) -> None:
-    anonymous, bundles = Client(make.admin.server_url), [make.bundle(), make.bundle()]
-    for bundle, count in zip(bundles, [FEW, FILES], strict=True):
-        body = (streams.HEAD + b"File #" + streams.TAIL).decode()
-        fill(make.admin, make.admin.url(bundle, "bitstreams"), body, count, streams.MULTIPART["Content-Type"])
-    row(f"A page of 5 among {FILES:,} files", lambda bundle: anonymous.get(bundle, "bitstreams", size=5), *bundles)
-    row(f"An upload beside {FILES:,} files", make.file, *bundles)
+def on_sqlite(size: int, seconds: int) -> Column:
+    state = hosts.filled(size)
+    megabytes = sum(path.stat().st_size for path in state.iterdir()) / 1e6
+    with hosts.copy_of(state) as copy, hosts.running(None, copy) as server:
+        return column(catalogue.load(server.url, size), seconds) | {"On disk, MB": megabytes}
 
 
-def members(make: Builder, link: str, family: str, count: int) -> None:
-    admin, word, small, large = make.admin, unique("member"), make.group(), make.group()
-    fill(
-        admin, admin.url(f"eperson/{family}"), json.dumps({"email": f"{word}#@example.org", "name": f"{word}#"}), count
-    )
-    for page in range(count // 1000):
-        found = admin.get(f"eperson/{family}/search/byMetadata", query=word, size=1000, page=page)["_embedded"][family]
-        admin.expect(204, "POST", large, link, uris=found)
-    admin.expect(204, "POST", small, link, uris=found[:FEW])
-    newcomer = make.group() if family == "groups" else make.person()
-
-    def join_and_leave(group: Json) -> None:
-        make.join(group, newcomer)
-        admin.delete(group, f"{link}/{newcomer['id']}")
-
-    row(f"A page among {count:,} {link}", lambda group: admin.get(group, link), small, large)
-    row(f"Joining and leaving {count:,} {link}", join_and_leave, small, large)
+def on_postgresql(size: int, seconds: int) -> Column:
+    cluster = Postgres("shared_buffers=512MB", "random_page_cost=1.1", "max_wal_size=2GB").start()
+    try:
+        with hosts.running(None, database_url=(url := cluster.new_database())) as server:
+            site = catalogue.load(server.url, size)
+            run_sql(url, "VACUUM ANALYZE")
+            megabytes = run_sql(url, "SELECT pg_database_size(current_database())")[0][0] / 1e6
+            return column(site, seconds) | {"On disk, MB": megabytes}
+    finally:
+        cluster.remove()
 
 
-def tasks(make: Builder) -> None:
-    admin, reviewers = make.admin, []
-    for count in [FEW, TASKS]:
-        collection = make.collection()
-        reviewers.append(make.user_in(collection, "workflowGroups/reviewer").person)
-        for _ in range(count):
-            deposits.deposit(admin, deposits.complete_draft(admin, collection))
-    clients = {person["id"]: Client(admin.server_url).log_in(person["email"], PASSWORD) for person in reviewers}
-    pool = f"{deposits.POOL}/search/findByUser"
-    row(f"A reviewer's page among {TASKS} tasks", lambda who: clients[who["id"]].get(pool, uuid=who["id"]), *reviewers)
-    row("The same page for an administrator", lambda who: admin.get(pool, uuid=who["id"]), *reviewers)
-
-
-def deletion(make: Builder) -> None:
-    admin, other, took = make.admin, make.item(), []
-    for count in [FEW, ITEMS]:
-        collection = make.collection()
-        body = json.dumps({"metadata": metadata(dc_title="Item #"), "inArchive": True, "discoverable": True})
-        fill(admin, admin.url(f"core/items?owningCollection={collection['id']}"), body, count)
-        took.append(admin.send("DELETE", collection).elapsed.total_seconds() * 1000)
-        admin.expect(404, "GET", collection)
-    print(f"| Deleting a collection of {ITEMS:,} items (one run) | {took[0]:.1f} | {took[1]:.1f} |")
-    worker = Client(admin.server_url)
-    worker.session.headers["Authorization"] = admin.session.headers["Authorization"]
-
-    def purge() -> None:
-        while worker.status("POST", "system/jobs/run") == 202:
-            pass
-
-    with ThreadPoolExecutor(1) as pool:
-        started, purging, waits = time.monotonic(), pool.submit(purge), []
-        while not purging.done():
-            waits.append(milliseconds(lambda: admin.patch(other, op("replace", "/discoverable", True))))
-            time.sleep(0.02)
-    if admin.get("system/jobs")["kinds"]:
-        raise RuntimeError("the purge did not finish")
-    print(f"\nThe purge took {time.monotonic() - started:.0f} s. Writes meanwhile: ", end="")
-    print(f"median {statistics.median(waits):.0f} ms, longest {max(waits):.0f} ms.")
-
-
-def run(make: Builder, _: int) -> None:
-    print(f"| Request | With {FEW}, ms | At full size, ms |\n|---|--:|--:|")
-    files(make)
-    members(make, "epersons", "epersons", MEMBERS)
-    members(make, "subgroups", "groups", SUBGROUPS)
-    tasks(make)
-    deletion(make)
+def run(sizes: list[int], postgresql_sizes: list[int], seconds: int, picture: Path) -> None:
+    sqlite = {size: on_sqlite(size, seconds) for size in sizes}
+    columns = {f"SQLite, {size:,}": found for size, found in sqlite.items()}
+    columns |= {f"PostgreSQL, {size:,}": on_postgresql(size, seconds) for size in postgresql_sizes}
+    print(f"| Request | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for name in next(iter(columns.values())):
+        cells = [f"{found[name]:,.{2 if found[name] < 10 else 0}f}" for found in columns.values()]
+        print(f"| {name} | {' | '.join(cells)} |")
+    if len(sizes) > 1:
+        drawn = ["One word, p95", "A collection, p95", "Empty query, p95", "Create an item, p50", "Read an item, p50"]
+        picture.write_text(plot.lines({name: {size: sqlite[size][f"{name} ms"] for size in sizes} for name in drawn}))
+        print(f"\nThe plot is {picture}")

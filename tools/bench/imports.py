@@ -3,10 +3,10 @@
 import csv
 import random
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from harness.builder import Builder
+from bench import hosts
+from bench.memory import watched
 from harness.servers import Server, begin_command
 
 HEADER = "id collection dc.title dc.contributor.author dc.date.issued dc.type dc.subject dc.description.abstract"
@@ -30,23 +30,14 @@ def write_sheet(path: Path, collections: list[str], count: int) -> None:
             sheet.writerow(["+", dice.choice(collections), some(9, 29_000), authors, *facts, some(100, 29_000)])
 
 
-def megabytes(pid: int) -> float:
-    """What a process holds that is no file's cache, or 0 once it has ended."""
-    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    return sum(int(line.split()[1]) for line in lines if line.startswith("RssAnon")) / 1000
-
-
-def run(make: Builder, server: Server, count: int) -> None:
-    sheet = server.folder / "items.csv"
+def run(server: Server, count: int) -> None:
+    make, sheet = hosts.builder(server), server.folder / "items.csv"
     write_sheet(sheet, [make.collection()["handle"] for _ in range(20)], count)
-    started, peaks = time.monotonic(), [0.0, 0.0]
-    command = begin_command(server.url, "import", "csv", sheet, "--yes")
-    with ThreadPoolExecutor() as pool:
-        printed = pool.submit(lambda: list(command.stdout or [])[-1])
-        while not printed.done():
-            held = [megabytes(command.pid), sum(map(megabytes, server.pids()))]
-            peaks = list(map(max, peaks, held))
-            time.sleep(0.1)
-    if command.wait() or printed.result() != f"Done: {count} created.\n":
-        raise RuntimeError(command.communicate()[1])
-    print(f"| {count:,} | {count / (time.monotonic() - started):.0f} | {peaks[0]:.0f} | {peaks[1]:.0f} |", flush=True)
+    started, command = time.monotonic(), begin_command(server.url, "import", "csv", sheet, "--yes")
+    with watched([command.pid], "Pss_Anon", 0.5) as own, watched(server.pids(), "Pss_Anon", 0.5) as servers:
+        printed, errors = command.communicate()
+    if command.returncode or not printed.endswith(f"Done: {count} created.\n"):
+        raise RuntimeError(errors)
+    print(
+        f"| {count:,} | {count / (time.monotonic() - started):.0f} | {max(own):.0f} | {max(servers):.0f} |", flush=True
+    )

@@ -1,9 +1,10 @@
-"""Drives wrk over a list of URLs."""
+"""Drives wrk."""
 
 import json
 import statistics
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -11,22 +12,7 @@ from urllib.parse import urlsplit
 from harness.client import Client
 
 CONNECTIONS = 16
-
-SCRIPT = """
-local requests, turn = {}, 0
-function init(arguments)
-  for path in io.lines(arguments[1]) do requests[#requests + 1] = wrk.format("GET", path) end
-end
-function request()
-  turn = turn % #requests + 1
-  return requests[turn]
-end
-function done(summary, latency)
-  local errors = summary.errors
-  print(string.format("[%f, %f, %f, %f, %d]", summary.requests / summary.duration * 1e6, latency:percentile(50) / 1e3,
-    latency:percentile(95) / 1e3, latency:percentile(99) / 1e3, errors.status + errors.timeout + errors.read))
-end
-"""
+SCRIPTS = Path(__file__).parent / "scripts"
 
 
 @dataclass
@@ -35,49 +21,53 @@ class Measured:
     p50: float
     p95: float
     p99: float
+    # Of all runs, the one that warms up too.
+    replies: int
 
 
-def measure(client: Client, urls: list[str], seconds: int, connections: int = CONNECTIONS) -> Measured:
-    """The median of three runs, after one that warms up. Any reply that is not a success fails it."""
-    headers = {"Cookie": "DSPACE-XSRF-COOKIE=bench", "Authorization": client.session.headers.get("Authorization")}
-    with tempfile.TemporaryDirectory() as folder:
-        script, paths = Path(folder, "script.lua"), Path(folder, "paths")
-        script.write_text(SCRIPT)
-        paths.write_text("".join(urlsplit(url)._replace(scheme="", netloc="").geturl() + "\n" for url in urls))
-        command = ["wrk", "-t1", f"-c{connections}", "--timeout=60s", f"-s{script}"]
-        command += [f"-H{name}: {value!s}" for name, value in headers.items() if value]
-        runs = []
-        for duration in [1, seconds, seconds, seconds]:
-            printed = subprocess.check_output([*command, f"-d{duration}s", client.api, "--", str(paths)], text=True)
-            *figures, errors = json.loads(printed.splitlines()[-1])
-            if errors:
-                raise RuntimeError(f"{errors} requests failed among those like {urls[0]}")
-            runs.append(figures)
-    return Measured(*(statistics.median(column) for column in zip(*runs[1:], strict=True)))
+@dataclass
+class Load:
+    """Requests that are sent in turn, as a client would. A # in a body becomes a new number each time."""
+
+    client: Client
+    urls: Sequence[str]
+    method: str = "GET"
+    bodies: Sequence[str] = ("",)
+    connections: int = CONNECTIONS
+    headers: Sequence[str] = ()
+    script: str = "turns.lua"
 
 
-FILL_SCRIPT = """
-local sent, answered, body, wanted = 0, 0
-function init(arguments) body, wanted = arguments[1], tonumber(arguments[2]) end
-function request()
-  sent = sent + 1
-  return wrk.format("POST", nil, nil, (body:gsub("#", sent)))
-end
-function response(status, _, text)
-  answered = answered + 1
-  if status ~= 201 then io.stderr:write(text) os.exit(1) end
-  if answered == wanted then os.exit(0) end
-end
-"""
+def header_flags(client: Client, more: Sequence[str]) -> list[str]:
+    token = client.session.headers.get("Authorization")
+    common = ["Cookie: DSPACE-XSRF-COOKIE=a", "X-XSRF-TOKEN: a", *([f"Authorization: {token!s}"] if token else [])]
+    return [f"-H{header}" for header in [*common, *more]]
+
+
+def run(load: Load, seconds: int, folder: Path) -> list[float]:
+    # Each thread has one place in a script, so a script of several steps needs a thread for each connection.
+    threads = 1 if load.script == "turns.lua" else load.connections
+    command = ["wrk", f"-t{threads}", f"-c{load.connections}", f"-d{seconds}s", "--timeout=60s", f"-s{load.script}"]
+    command += [*header_flags(load.client, load.headers), load.client.api, "--", str(folder), load.method]
+    *figures, errors = json.loads(subprocess.check_output(command, text=True, cwd=SCRIPTS).splitlines()[-1])
+    if errors:
+        raise RuntimeError(f"{errors} requests failed among those like {load.method} {load.urls[0]}")
+    return list(figures)
+
+
+def measure(load: Load, seconds: int, runs: int = 3) -> Measured:
+    """The median of some runs, after one that warms up. Any reply that is not a success fails it."""
+    with tempfile.TemporaryDirectory() as name:
+        paths = [urlsplit(url)._replace(scheme="", netloc="").geturl() for url in load.urls]
+        Path(name, "paths").write_text("\n".join(paths) + "\n")
+        Path(name, "bodies").write_text("\n".join(load.bodies) + "\n")
+        results = [run(load, seconds, Path(name)) for _ in range(runs + 1)]
+    rate, p50, p95, p99, _ = (statistics.median(column) for column in zip(*results[1:], strict=True))
+    return Measured(rate, p50, p95, p99, int(sum(result[-1] for result in results)))
 
 
 def fill(client: Client, url: str, body: str, count: int, media_type: str = "application/json") -> None:
     """Posts the body so many times, with a new number in place of each #."""
-    headers = {"Cookie": "DSPACE-XSRF-COOKIE=a", "X-XSRF-TOKEN": "a", "Content-Type": media_type}
-    headers["Authorization"] = str(client.session.headers["Authorization"])
-    with tempfile.NamedTemporaryFile("w") as script:
-        script.write(FILL_SCRIPT)
-        script.flush()
-        command = ["wrk", "-t1", "-c1", "-d1h", "--timeout=60s", f"-s{script.name}"]
-        command += [f"-H{name}: {value}" for name, value in headers.items()]
-        subprocess.run([*command, url, "--", body, str(count)], check=True, stdout=subprocess.DEVNULL)
+    command = ["wrk", "-t1", "-c1", "-d1h", "--timeout=60s", "-sfill.lua"]
+    command += [*header_flags(client, [f"Content-Type: {media_type}"]), url, "--", body, str(count)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL, cwd=SCRIPTS)

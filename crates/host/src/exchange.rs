@@ -25,18 +25,22 @@ use crate::{
     metrics::Metrics,
     request_body,
     runtime_config::RuntimeConfig,
+    turns::Turns,
 };
 
 /// As in Spin, it says only that the host is up.
 const ALIVE_PATH: &str = "/.well-known/spin/health";
 const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
 
-/// A component's id, and its instances.
-type Handler = (&'static str, ProxyHandler<Instances>);
+struct Handler {
+    component: &'static str,
+    instances: ProxyHandler<Instances>,
+    turns: Turns,
+}
 
 pub struct Server {
     /// `None` for the routes of components that are left to other replicas.
-    routes: routefinder::Router<Option<Handler>>,
+    routes: routefinder::Router<Option<Arc<Handler>>>,
     pub metrics: Arc<Metrics>,
     pub timeout: Duration,
     quiet: bool,
@@ -62,24 +66,23 @@ impl Server {
         };
         let (chosen, mut handlers): (Vec<_>, _) =
             (application.components.iter().filter(is_chosen).collect(), BTreeMap::new());
+        // On PostgreSQL, a request spends its time waiting and not computing.
+        let at_once = if crate::uses_postgresql(values) { usize::MAX } else { crate::threads() };
         for (Binary { id, .. }, component) in chosen.iter().zip(engine::prepare(&chosen)?) {
             let declared = manifest.component.get(*id).with_context(|| format!("spin.toml has no component {id}"))?;
             let grants = Arc::new(Grants::new(id, declared, values, stores.clone())?);
-            handlers.insert(
-                *id,
-                ProxyHandler::new(Instances { component, grants, max_memory: options.max_instance_memory }),
-            );
+            let instances = ProxyHandler::new(Instances { component, grants, max_memory: options.max_instance_memory });
+            handlers.insert(*id, Arc::new(Handler { component: id, instances, turns: Turns::new(at_once) }));
         }
         let mut routes = routefinder::Router::new();
         for trigger in &manifest.trigger.http {
-            let handler =
-                handlers.get_key_value(trigger.component.as_str()).map(|(id, handler)| (*id, handler.clone()));
+            let handler = handlers.get(trigger.component.as_str()).cloned();
             routes.add(trigger.route.replace("/...", "/*"), handler).map_err(anyhow::Error::msg)?;
         }
         Ok(Self { routes, timeout: options.timeout(), quiet: options.quiet, metrics: Arc::default() })
     }
 
-    fn handler(&self, path: &str) -> Option<Handler> {
+    fn handler(&self, path: &str) -> Option<Arc<Handler>> {
         self.routes.best_match(path)?.handler().clone()
     }
 
@@ -93,7 +96,7 @@ impl Server {
         }
         let (started, deadline) = (Instant::now(), Arc::new(Deadline::after(self.timeout)));
         let (id, handler) = (identify(&mut request), self.handler(request.uri().path()));
-        let component = handler.as_ref().map_or("none", |(id, _)| id);
+        let component = handler.as_ref().map_or("none", |handler| handler.component);
         // The query is left out of the log: it can hold a token.
         let line = (!self.quiet).then(|| format!("{} {} {}", client.ip(), request.method(), request.uri().path()));
         let request = request.map(|body| request_body::within(deadline.clone(), body));
@@ -134,19 +137,22 @@ fn identify(request: &mut Request<Incoming>) -> String {
 }
 
 async fn pass_on(
-    handler: Option<Handler>,
+    handler: Option<Arc<Handler>>,
     mut request: Request<WasiBody>,
     client: SocketAddr,
     deadline: Arc<Deadline>,
 ) -> Response<WasiBody> {
-    let Some((_, handler)) = handler else {
+    let Some(handler) = handler else {
         return plain(StatusCode::NOT_FOUND, "This server has nothing at this path. The API is at /server/api.");
     };
     if address(&mut request, client).is_none() {
         return plain(StatusCode::BAD_REQUEST, "The request needs a valid Host header, and headers in UTF-8.");
     }
-    let answering =
-        async { wasmtime::Result::<_>::Ok(with_first_piece(handler.handle(deadline.clone(), request).await?).await) };
+    let answering = async {
+        wasmtime::Result::<_>::Ok(
+            with_first_piece(handler.turns.take(handler.instances.handle(deadline.clone(), request)).await?).await,
+        )
+    };
     tokio::select! {
         biased;
         outcome = answering => match outcome {

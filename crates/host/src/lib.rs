@@ -14,6 +14,7 @@ mod metrics;
 mod request_body;
 mod runtime_config;
 mod timer;
+mod turns;
 
 use std::{collections::BTreeMap, net::SocketAddr, path::PathBuf, sync::Arc, time::Duration};
 
@@ -74,12 +75,19 @@ impl Options {
     }
 }
 
+/// Reads run on these threads, so there are spare ones for while some are slow.
+fn threads() -> usize {
+    2 * std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2))
+}
+
+fn uses_postgresql(variables: &BTreeMap<String, String>) -> bool {
+    variables.get("database_url").is_some_and(|url| !url.is_empty())
+}
+
 /// Serves until SIGINT or SIGTERM.
 pub fn serve(built_in: Application, options: Options) -> Result<()> {
     let application = options.from.as_deref().map_or(Ok(built_in), Application::read)?;
-    // Reads run on these threads, so there are spare ones for while some are slow.
-    let threads = 2 * std::thread::available_parallelism().map_or(2, |cores| cores.get().max(2));
-    tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build()?.block_on(async {
+    tokio::runtime::Builder::new_multi_thread().worker_threads(threads()).enable_all().build()?.block_on(async {
         let manifest = Manifest::parse(&application.manifest)?;
         let config = RuntimeConfig::load(options.runtime_config_file.as_deref(), options.state_dir.clone())?;
         let listener = TcpListener::bind(&options.listen).await;
@@ -94,7 +102,7 @@ pub fn serve(built_in: Application, options: Options) -> Result<()> {
         if server.serves(HEALTH_PATH) {
             require_health(&server, address).await?;
         }
-        if !options.component_id.is_empty() && values.get("database_url").is_none_or(String::is_empty) {
+        if !options.component_id.is_empty() && !uses_postgresql(&values) {
             eprintln!(
                 "Warning: without `database_url`, replicas share their records only if they share {}",
                 config.database.display()

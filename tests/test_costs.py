@@ -1,0 +1,116 @@
+"""Guards speed without a clock: the statements of the busiest requests, and the steps that SQLite takes for them."""
+
+import re
+from dataclasses import dataclass
+
+import pytest
+
+from bench import catalogue, work
+from harness import deposits
+from harness.client import op
+from harness.servers import Server
+
+pytestmark = pytest.mark.carrel_serve
+
+SMALL, LARGE = 400, 4000
+# What may be read from end to end: the cohorts, or a page that is being sorted.
+FEW_ROWS = 250
+
+
+@dataclass
+class Cost:
+    statements: int
+    steps: int
+    scans: list[str]
+
+
+class Logged:
+    def __init__(self, folder, size):
+        self.server = Server(folder, None, ["--quiet", "--log-sql"]).start()
+        self.site = catalogue.load(self.server.url, size)
+        self.site.make.item(self.site.inbox, "Aardvark", dc_contributor_author="Rare, Ann", dc_date_issued="2020")
+
+    def cost(self, request):
+        """Of the cheapest of some tries, since an instance's first request also opens its connection."""
+        costs = []
+        with (self.server.folder / "log").open() as log:
+            for turn in range(3):
+                log.seek(0, 2)
+                request(self.site, turn)
+                found = re.findall(r"^sql steps=(\d+) scanned=(\d+) (.*)", log.read(), re.MULTILINE)
+                scans = [sql for _, scanned, sql in found if int(scanned) > FEW_ROWS]
+                costs.append(Cost(len(found), sum(int(steps) for steps, _, _ in found), scans))
+        return min(costs, key=lambda cost: (cost.statements, cost.steps))
+
+
+@pytest.fixture(scope="module")
+def sites(pytestconfig, tmp_path_factory):
+    if pytestconfig.getoption("--postgresql") or pytestconfig.getoption("--base-url"):
+        pytest.skip("it reads what SQLite reports")
+    both = [Logged(tmp_path_factory.mktemp("costs"), size) for size in [SMALL, LARGE]]
+    yield both
+    for logged in both:
+        logged.server.stop()
+
+
+def get(path, who="anonymous"):
+    def request(site, _):
+        client = site.make.admin if who == "admin" else getattr(site, who)
+        return client.get(path.format(item=site.with_files[0]["id"], group=site.groups[0]["id"]))
+
+    return request
+
+
+def revise(site, turn):
+    site.make.admin.patch(site.items[turn], op("add", "/metadata/dc.subject/-", f"Revised {turn}"))
+
+
+def submit(site, _):
+    deposits.deposit(site.make.admin, deposits.complete_draft(site.make.admin, site.inbox))
+
+
+# Each request, and the most statements that it may take.
+BUDGETS = {
+    "item": (get("core/items/{item}"), 1),
+    "item, logged in": (get("core/items/{item}", "reader"), 2),
+    "item with embeds": (get(f"core/items/{{item}}?{work.EMBEDS}"), 7),
+    "collections": (get("core/collections"), 3),
+    "members": (get("eperson/groups/{group}/epersons", "admin"), 4),
+    "rare word": (get("discover/search/objects?query=aardvark"), 15),
+    "empty query": (get("discover/search/objects"), 30),
+    "newest items": (get("discover/search/objects?sort=dc.date.accessioned,DESC&dsoType=item"), 30),
+    "titles": (get("discover/browses/title/items"), 10),
+    "an author's items": (get("discover/browses/author/items?filterValue=Rare, Ann"), 10),
+    "create": (lambda site, _: site.make.item(site.inbox), 30),
+    "patch": (revise, 30),
+    "submission": (submit, 210),
+}
+
+
+@pytest.mark.parametrize("name", BUDGETS)
+def test_a_request_costs_no_more_among_ten_times_the_items(sites, name):
+    request, budget = BUDGETS[name]
+    small, large = (logged.cost(request) for logged in sites)
+    assert 0 < large.statements <= budget
+    assert large.scans == []
+    assert large.steps < 1.5 * small.steps
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        f"core/items?{work.EMBEDS}",
+        "core/collections?embed=parentCommunity,logo",
+        "discover/search/objects?query=fictional&embed=thumbnail,accessStatus",
+    ],
+)
+def test_statements_do_not_grow_with_the_page(sites, path):
+    few, many = (sites[0].cost(get(f"{path}&size={size}", "admin")) for size in [20, 100])
+    assert few.statements == many.statements
+
+
+def test_a_scan_would_be_noticed(sites):
+    small, large = (
+        logged.cost(get("discover/search/objects?query=dc.description.abstract:[a TO b]")) for logged in sites
+    )
+    assert large.scans and large.steps > 5 * small.steps

@@ -1,0 +1,51 @@
+"""Carrel on a host, for as long as a part of the benchmark needs it."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bench import catalogue
+from harness.builder import Builder
+from harness.client import Client
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server
+
+# Filled state folders are kept, since a million items take long to make.
+KEPT = ROOT / "target/bench"
+
+
+def name(spin: str | None) -> str:
+    return "Spin" if spin else "`carrel serve`"
+
+
+@contextmanager
+def running(spin: str | None, state: Path | None = None, **variables: object) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder:
+        flags = ["--quiet", "--max-instance-memory", 256 << 20]
+        server = Server(Path(folder), spin, flags, **variables)
+        server.state = state or server.state
+        try:
+            yield server.start()
+        finally:
+            server.stop()
+
+
+def builder(server: Server) -> Builder:
+    return Builder(Client(server.url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD))
+
+
+def filled(size: int) -> Path:
+    state, unfinished = KEPT / str(size), KEPT / "unfinished" / str(size)
+    if not state.exists():
+        shutil.rmtree(unfinished, ignore_errors=True)
+        with running(None, unfinished) as server:
+            catalogue.load(server.url, size)
+        unfinished.rename(state)
+    return state
+
+
+@contextmanager
+def copy_of(state: Path) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(dir=KEPT) as folder:
+        yield Path(shutil.copytree(state, Path(folder, "state")))
