@@ -51,8 +51,14 @@ TERMS = ["id", "action", "name", "description", "policyType", "startDate", "endD
 
 
 def stored(metadata: Json) -> Json:
-    """Of these computed values DSpace shows only the first, and with no place."""
-    return {field: values for field, values in metadata.items() if not field.endswith(".latestForDiscovery")}
+    """Without what docs/compatibility.md says differs in the computed fields `relation.*`."""
+    return {
+        field: [value | {"place": place} for place, value in enumerate(values)]
+        if field.startswith("relation.")
+        else values
+        for field, values in metadata.items()
+        if not field.endswith(".latestForDiscovery")
+    }
 
 
 class Reader:
