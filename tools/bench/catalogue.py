@@ -3,6 +3,7 @@
 import random
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from harness.builder import PASSWORD, Builder
 from harness.client import Client, Json, entries, op, values
@@ -27,7 +28,7 @@ class Catalogue:
     inbox: Json
 
 
-def found(client: Client, **parameters: object) -> Json:
+def found(client: Client, **parameters: Any) -> Json:
     return dict(client.get("discover/search/objects", **parameters)["_embedded"]["searchResult"])
 
 

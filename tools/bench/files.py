@@ -29,7 +29,7 @@ def on_s3(spin: str | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         s3 = S3Server(Path(folder)).start()
         try:
-            with hosts.running(spin, **s3.variables()) as server:
+            with hosts.running(spin, None, **s3.variables()) as server:
                 print("{:.0f} MB/s up, and {:.0f} down".format(*speeds(hosts.builder(server))))
         finally:
             s3.stop()

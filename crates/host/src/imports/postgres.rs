@@ -91,7 +91,13 @@ fn from_driver(row: &Row) -> Result<Vec<DbValue>, tokio_postgres::Error> {
 }
 
 impl Connection {
-    async fn query(&mut self, sql: &str, parameters: &[ParameterValue], timeout: Duration) -> Result<RowSet, Error> {
+    /// The rows of a statement, and how many it changed or gave.
+    async fn run(
+        &mut self,
+        sql: &str,
+        parameters: &[ParameterValue],
+        timeout: Duration,
+    ) -> Result<(Vec<Row>, u64), Error> {
         let (client, parameters) = (
             self.0.as_ref().ok_or_else(|| failed("it was given up"))?,
             parameters.iter().map(to_driver).collect::<Result<Vec<_>, _>>()?,
@@ -100,25 +106,34 @@ impl Connection {
             client.statement_cache.clear();
         }
         let run = async {
-            client
-                .query(&client.prepare_cached(sql).await?, &parameters)
-                .await?
-                .iter()
-                .map(from_driver)
-                .collect::<Result<_, _>>()
+            let statement = client.prepare_cached(sql).await?;
+            if statement.columns().is_empty() {
+                return Ok((Vec::new(), client.execute(&statement, &parameters).await?));
+            }
+            let rows = client.query(&statement, &parameters).await?;
+            let count = rows.len() as u64;
+            Ok((rows, count))
         };
         match tokio::time::timeout(timeout, run).await {
-            // Carrel reads columns by their place.
-            Ok(rows) => Ok(RowSet {
-                columns: Vec::new(),
-                rows: rows.map_err(|error| Error::QueryFailed(format!("{error:?}")))?,
-            }),
+            Ok(outcome) => outcome.map_err(refused),
             Err(_) => {
                 self.0.take().map(Object::take);
                 Err(failed("PostgreSQL did not answer in time"))
             }
         }
     }
+}
+
+fn refused(error: tokio_postgres::Error) -> Error {
+    Error::QueryFailed(format!("{error:?}"))
+}
+
+fn row_set((rows, _): (Vec<Row>, u64)) -> Result<RowSet, Error> {
+    if rows.is_empty() {
+        return Err(Error::BadParameter("Spin would never answer a query that has no rows".into()));
+    }
+    // Carrel reads columns by their place.
+    Ok(RowSet { columns: Vec::new(), rows: rows.iter().map(from_driver).collect::<Result<_, _>>().map_err(refused)? })
 }
 
 impl postgres::Host for Guest {}
@@ -147,7 +162,17 @@ impl postgres::HostConnection for Guest {
         parameters: Vec<ParameterValue>,
     ) -> Result<Result<RowSet, Error>> {
         let timeout = self.grants.stores.timeout;
-        Ok(self.table.get_mut(&connection)?.query(&sql, &parameters, timeout).await)
+        Ok(self.table.get_mut(&connection)?.run(&sql, &parameters, timeout).await.and_then(row_set))
+    }
+
+    async fn execute(
+        &mut self,
+        connection: Resource<Connection>,
+        sql: String,
+        parameters: Vec<ParameterValue>,
+    ) -> Result<Result<u64, Error>> {
+        let timeout = self.grants.stores.timeout;
+        Ok(self.table.get_mut(&connection)?.run(&sql, &parameters, timeout).await.map(|(_, count)| count))
     }
 
     async fn drop(&mut self, connection: Resource<Connection>) -> Result<()> {

@@ -2,6 +2,7 @@
 //!
 //! The pool has 64 connections and no limit on the wait for one, so a connection is held only until its request pauses.
 //! Spin takes one back with any transaction that a stopped guest left open, so each is checked when it is taken.
+//! Spin never answers a `query` that has no rows, so each is made to have one, and other statements go by `execute`.
 
 use std::cell::RefCell;
 
@@ -60,27 +61,22 @@ impl Pool {
             connection.query(ON_TAKING, &[])?.rows.first().and_then(|row| row.first()),
             Some(DbValue::Boolean(true))
         ) {
-            connection.query("ROLLBACK", &[])?;
+            connection.execute("ROLLBACK", &[])?;
             connection.query(ON_TAKING, &[])?;
         }
         Ok(connection)
     }
 
     /// A connection that has broken stays held, so that the rest of its transaction cannot run on another.
-    fn run(&self, statement: &str, parameters: &[ParameterValue]) -> Result<Vec<Row>, Error> {
-        let found = HELD.with_borrow_mut(|held| {
+    fn run<T>(&self, call: impl FnOnce(&Connection) -> Result<T, postgres::Error>) -> Result<T, Error> {
+        HELD.with_borrow_mut(|held| {
             let connection = if let Some(connection) = held { connection } else { held.insert(self.take()?) };
-            Ok::<_, Error>(connection.query(statement, parameters)?)
-        })?;
-        found
-            .rows
-            .into_iter()
-            .map(|row| Ok(Row(row.into_iter().map(value).collect::<Result<Vec<_>, _>>()?.into_iter())))
-            .collect()
+            Ok(call(connection)?)
+        })
     }
 
     pub fn verbatim(&self, statement: &str) -> Result<(), Error> {
-        self.run(statement, &[]).map(drop)
+        self.run(|connection| connection.execute(statement, &[])).map(drop)
     }
 
     pub fn query(&self, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
@@ -95,7 +91,17 @@ impl Pool {
             };
             names.get_mut(number.wrapping_sub(1)).map_or("?".into(), |known| known.get_or_insert_with(name).clone())
         });
-        self.run(&translated, &sent)
+        if !translation::gives_rows(statement) {
+            return self.run(|connection| connection.execute(&translated, &sent)).map(|_| Vec::new());
+        }
+        let never_empty = format!(
+            "WITH answer AS MATERIALIZED ({translated}) \
+             SELECT marked.* FROM (SELECT 1) one LEFT JOIN (SELECT TRUE, * FROM answer) marked ON TRUE"
+        );
+        let rows = self.run(|connection| connection.query(&never_empty, &sent))?.rows.into_iter();
+        rows.filter(|row| matches!(row.first(), Some(DbValue::Boolean(true))))
+            .map(|row| Ok(Row(row.into_iter().skip(1).map(value).collect::<Result<Vec<_>, _>>()?.into_iter())))
+            .collect()
     }
 
     pub fn begin_snapshot(&self) -> Result<(), Error> {

@@ -110,6 +110,13 @@ pub fn statement(mut sql: &str, parameter: &mut dyn FnMut(usize) -> String) -> S
     write(&parse(&mut sql), parameter)
 }
 
+pub fn gives_rows(mut sql: &str) -> bool {
+    let nodes = parse(&mut sql);
+    let mut words = nodes.iter().filter_map(|node| if let Token(word) = node { Some(*word) } else { None });
+    words.find(|word| ["SELECT", "INSERT", "UPDATE", "DELETE", "CREATE"].contains(word)) == Some("SELECT")
+        || words.any(|word| word == "RETURNING")
+}
+
 /// A migration's statement, as none or several. Triggers and full-text tables are written for each database.
 pub fn definition(sql: &str) -> Vec<String> {
     let sql = statement(sql, &mut |_| String::new());
