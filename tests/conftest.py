@@ -65,7 +65,9 @@ def url(pytestconfig, tmp_path_factory, cluster):
         server = Server(tmp_path_factory.mktemp("shared"), pytestconfig.getoption("--spin"), **variables).start()
         yield server.url
         server.stop()
-    failures = [line for line in server.log.splitlines() if "panicked" in line or " failed: " in line]
+    # Spin says this of each instance that is alive when it stops.
+    lines = server.log.replace("worker failed: worker panicked", "").splitlines()
+    failures = [line for line in lines if "panicked" in line or " failed: " in line]
     assert not failures
 
 

@@ -204,6 +204,7 @@ def test_a_slow_s3_holds_up_nothing_else(start, s3):
         assert content(make.admin, file) == b"kept"
 
 
+@pytest.mark.carrel_serve
 def test_redis_goes_down_and_comes_back(start, tmp_path):
     if not program("redis-server"):
         pytest.skip("it needs redis-server")

@@ -14,7 +14,7 @@ from harness.servers import ROOT, Server
 
 SIZE = 10_000
 # So many requests are under way when a run ends that a slow server needs longer runs.
-DSPACE_TIME = 3
+DSPACE_TIME = 6
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Results:
 
 
 def play(site: Catalogue, pids: Sequence[int], seconds: int) -> Results:
-    results = Results(facts=[catalogue.count(site.anonymous, query=word) for word in ["zeppelin", "golden", "yeti"]])
+    results = Results(facts=[catalogue.count(site.anonymous, query=f"dc.title:{word}") for word in ["yeti", "golden"]])
     with memory.watched(pids) as samples:
         for reading in [*work.reads(site), *work.discovery(site)]:
             results.loads[reading.name] = reading.measure(seconds)

@@ -39,7 +39,8 @@ def count(client: Client, **parameters: object) -> int:
 def sample(client: Client, size: int) -> list[Json]:
     """Runs of 100 that are spread over the order of titles, which is random beside that of the database."""
     pages = range(0, size // 100, max(1, size // SAMPLE))
-    return [item for page in pages for item in entries(client.get("discover/browses/title/items", page=page, size=100))]
+    items = [one for page in pages for one in entries(client.get("discover/browses/title/items", page=page, size=100))]
+    return [item for item in items if "fictional" in str(values(item, "dc.description.abstract"))]
 
 
 def furnish(make: Builder, items: list[Json]) -> None:
@@ -69,17 +70,18 @@ def load(url: str, size: int) -> Catalogue:
     if count(anonymous, query="fictional") != size:
         raise RuntimeError(f"{url} is not empty, and does not hold the {size:,} generated items")
     make, items = Builder(Client(url).log_in(email, password)), sample(anonymous, size)
-    with_files = items[:: len(items) // WITH_FILES]
     if not make.admin.all("eperson/epersons/search/byMetadata", query=READER):
-        furnish(make, with_files)
+        furnish(make, items[:: len(items) // WITH_FILES])
     random.Random(1).shuffle(items)
+    has_files = {"f.has_content_in_original_bundle": "true,equals"}
+    with_files = found(anonymous, query="fictional", size=WITH_FILES, **has_files)
     return Catalogue(
         make=make,
         anonymous=anonymous,
         reader=Client(url).log_in(READER, PASSWORD),
         size=size,
         items=items,
-        with_files=with_files,
+        with_files=[hit["_embedded"]["indexableObject"] for hit in entries(with_files)],
         groups=make.admin.all("eperson/groups/search/byMetadata", query="Readers"),
         words=[re.findall(r"\w{4,}", values(item, "dc.title")[0]) for item in items],
         inbox=next(one for one in anonymous.all("core/collections") if one["name"] == "Inbox"),
