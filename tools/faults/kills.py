@@ -102,6 +102,8 @@ class Writer:
 def run(server: Server, kills: int) -> tuple[Counter[str], list[str]]:
     """Returns how many requests ended in each way, and what is wrong afterwards."""
     writers = [Writer(Client(server.url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD), seed) for seed in range(WRITERS + 1)]
+    # On PostgreSQL, a new server's first deposit takes longer.
+    longest = 1.1 if server.variables.get("database_url") else 0.5
     stop, dice = threading.Event(), random.Random(kills)
     with ThreadPoolExecutor(len(writers)) as pool:
         working = [
@@ -111,7 +113,7 @@ def run(server: Server, kills: int) -> tuple[Counter[str], list[str]]:
         working.append(pool.submit(writers[0].work, stop, [writers[0].sweep]))
         try:
             for _ in range(kills):
-                time.sleep(dice.uniform(0.1, 0.5))
+                time.sleep(dice.uniform(0.1, longest))
                 server.restart(signal.SIGKILL)
         finally:
             stop.set()
