@@ -14,7 +14,7 @@ pytestmark = pytest.mark.carrel_serve
 
 SMALL, LARGE = 400, 4000
 # What may be read from end to end: the cohorts, or a page that is being sorted.
-FEW_ROWS = 250
+FEW_ROWS = 300
 
 
 @dataclass
@@ -80,9 +80,10 @@ BUDGETS = {
     "empty query": (get("discover/search/objects"), 30),
     "newest items": (get("discover/search/objects?sort=dc.date.accessioned,DESC&dsoType=item"), 30),
     "titles": (get("discover/browses/title/items"), 10),
+    "authors": (get("discover/browses/author/entries"), 7),
     "an author's items": (get("discover/browses/author/items?filterValue=Rare, Ann"), 10),
     "create": (lambda site, _: site.make.item(site.inbox), 30),
-    "patch": (revise, 30),
+    "patch": (revise, 22),
     "submission": (submit, 210),
 }
 

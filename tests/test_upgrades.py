@@ -29,6 +29,8 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
     assert total(search(server.client(), "Bienen")) == 1 and len(admin.all("submission/workspaceitems")) == 1
     sizes = "SELECT count(*) FROM terms WHERE size <> (SELECT count(*) FROM listing_terms WHERE term_id = terms.id)"
     assert query(server, sizes) == [(0,)]
+    counted = "SELECT filter, count(*) FROM terms GROUP BY filter ORDER BY 1"
+    assert query(server, counted) == query(server, "SELECT filter, size FROM filter_sizes WHERE size > 0 ORDER BY 1")
     assert server.work().returncode == 0 and len(hits(search(server.client(), "Bienen"))) == 1
     assert "0 damaged" in carrel(server.url, "verify")
     carrel(server.url, "backup", tmp_path / "backup")

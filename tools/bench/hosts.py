@@ -1,5 +1,6 @@
 """Carrel on a host, for as long as a part of the benchmark needs it."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -48,4 +49,7 @@ def filled(size: int) -> Path:
 @contextmanager
 def copy_of(state: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(dir=KEPT) as folder:
-        yield Path(shutil.copytree(state, Path(folder, "state")))
+        copy = Path(shutil.copytree(state, Path(folder, "state")))
+        # Or the first commits would wait for the copy to reach the disk.
+        os.sync()
+        yield copy

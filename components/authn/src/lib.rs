@@ -16,7 +16,7 @@ use crate::throttle::Throttle;
 
 const ROUTES: &[Route] = &[
     Route::get("/api/authn", index),
-    Route::post("/api/authn/login", login),
+    Route::post("/api/authn/login", login).slow(),
     Route::post("/api/authn/logout", logout),
     Route::get("/api/authn/status", status),
     Route::get("/api/authn/status/specialGroups", special_groups),

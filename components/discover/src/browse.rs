@@ -106,8 +106,11 @@ pub fn entries(cx: &Context) -> Result<Reply> {
         let choice = authority.as_ref().map_or(format!("filterValue={}", encoded(&label)), |authority| {
             format!("filterAuthority={}", encoded(authority))
         });
-        let items = json!({"href": cx.url(format_args!("discover/browses/{}/items?{choice}", index.0.name.get_ref()))});
-        json!({"authority": authority, "value": label, "valueLang": null, "count": count, "type": "browseEntry", "_links": {"items": items}}).to_string()
+        let href = cx.url(format_args!("discover/browses/{}/items?{choice}", index.0.name.get_ref()));
+        let [authority, label, href] = [json!(authority), label.into(), href.into()];
+        format!(
+            r#"{{"authority":{authority},"value":{label},"valueLang":null,"count":{count},"type":"browseEntry","_links":{{"items":{{"href":{href}}}}}}}"#
+        )
     };
     cx.linked_page("entries", &Page { entries: entries.into_iter().map(entry).collect(), total })
 }

@@ -13,12 +13,12 @@ use store::lists::Filter;
 
 const ROUTES: &[Route] = &[
     Route::get("/api/eperson/epersons", |cx| objects::list_for_site_admin(cx, Person, &[])),
-    Route::post("/api/eperson/epersons", people::create),
+    Route::post("/api/eperson/epersons", people::create).slow(),
     Route::get("/api/eperson/epersons/search/byEmail", people::by_email),
     Route::get("/api/eperson/epersons/search/byMetadata", |cx| search(cx, Person, None)),
     Route::get("/api/eperson/epersons/search/isNotMemberOf", |cx| search(cx, Person, Some("group"))),
     Route::get("/api/eperson/epersons/{id}", |cx| objects::read(cx, Person)),
-    Route::patch("/api/eperson/epersons/{id}", people::patch),
+    Route::patch("/api/eperson/epersons/{id}", people::patch).slow(),
     Route::delete("/api/eperson/epersons/{id}", people::delete),
     Route::get("/api/eperson/epersons/{id}/groups", |cx| objects::link(cx, Person)),
     Route::get("/api/eperson/groups", |cx| objects::list_for_site_admin(cx, Group, &[])),

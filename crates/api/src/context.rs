@@ -11,6 +11,7 @@ use model::{
     Error, Result,
     paging::{DEFAULT_SIZE, MAX_SIZE, PageRequest, Sort},
 };
+use platform::instance::Reserved;
 use store::{Actor, Db, Object};
 use uuid::Uuid;
 
@@ -28,6 +29,7 @@ pub struct Context<'a> {
     pub(crate) query: Vec<(String, String)>,
     path_parameters: PathParameters,
     pub(crate) body: OnceCell<Bytes>,
+    pub(crate) instance: Cell<Option<Reserved>>,
     pub(crate) embeds: Embeds,
     /// How many resources the reply holds so far.
     pub(crate) rendered: Cell<u64>,
@@ -88,6 +90,7 @@ impl<'a> Context<'a> {
             query,
             path_parameters,
             body: OnceCell::new(),
+            instance: Cell::default(),
             embeds,
             rendered: Cell::new(0),
             db,

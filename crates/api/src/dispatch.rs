@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use bytes::Bytes;
 use http::{HeaderValue, header, request::Parts};
 use model::{Error, Result};
 use platform::instance;
@@ -22,7 +21,7 @@ pub async fn serve(routes: &'static [Route], request: Request) -> impl IntoRespo
     let id = request_id(&head);
     let mut reply = instance::in_turns(id.as_str().into(), reply(routes, &head, request_body::stream(body))).await;
     reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
-    sending::response(&head, reply).await
+    sending::response(&head, reply)
 }
 
 /// That of the host or a proxy, unless it could disturb a log.
@@ -67,7 +66,11 @@ async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settin
     }
     match route.handler {
         Handler::Plain(handler) => {
-            let body = if head.method.is_safe() { Bytes::new() } else { request_body::collect(head, body).await? };
+            let (body, _instance) =
+                if head.method.is_safe() { Default::default() } else { request_body::collect(head, body).await? };
+            if route.is_slow {
+                instance::let_others_finish().await;
+            }
             let cx = Context::new(head, routes, parameters, settings)?;
             cx.body.get_or_init(|| body);
             handler(&cx)

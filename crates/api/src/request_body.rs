@@ -8,6 +8,7 @@ use http::{
 };
 use http_body_util::BodyExt;
 use model::{Error, Kind, Result, patch::Operation};
+use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
 use store::{handles, objects};
@@ -28,8 +29,10 @@ pub(crate) fn stream(body: IncomingRequestBody) -> BodyStream {
     body.into_data_stream().map_err(|code| std::io::Error::other(code.to_string())).boxed()
 }
 
-pub(crate) async fn collect(head: &Parts, pieces: BodyStream) -> Result<Bytes> {
-    collect_up_to(head, pieces, MAX_BYTES).await
+/// Also reserves the instance, since a write may wait for the database's lock and no read should wait with it.
+pub(crate) async fn collect(head: &Parts, pieces: BodyStream) -> Result<(Bytes, Option<Reserved>)> {
+    let (body, instance) = Reserved::for_this_request().unless_long(collect_up_to(head, pieces, MAX_BYTES)).await;
+    Ok((body?, instance))
 }
 
 pub async fn next_piece(pieces: &mut BodyStream) -> Result<Option<Bytes>> {
@@ -65,7 +68,8 @@ impl Context<'_> {
 
     /// Lets a streaming handler use its body as a plain one does.
     pub async fn read_body(&self, body: BodyStream) -> Result<()> {
-        let whole = collect(self.head, body).await?;
+        let (whole, instance) = collect(self.head, body).await?;
+        self.instance.set(instance);
         self.body.get_or_init(|| whole);
         Ok(())
     }

@@ -25,16 +25,22 @@ pub struct Route {
     path: &'static str,
     pub(crate) handler: Handler,
     pub(crate) checks_csrf: bool,
+    pub(crate) is_slow: bool,
 }
 
 impl Route {
     const fn new(method: &'static str, path: &'static str, handler: Handler) -> Self {
-        Self { method, path, handler, checks_csrf: true }
+        Self { method, path, handler, checks_csrf: true, is_slow: false }
     }
 
     /// For a route that only programs call, with a secret that no browser adds by itself.
     pub const fn without_csrf(self) -> Self {
         Self { checks_csrf: false, ..self }
+    }
+
+    /// For a plain handler that can hash a password. It lets the other requests of its instance finish first.
+    pub const fn slow(self) -> Self {
+        Self { is_slow: true, ..self }
     }
 
     pub const fn get(path: &'static str, handler: Plain) -> Self {

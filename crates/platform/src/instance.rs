@@ -1,8 +1,19 @@
 //! The instance that a request shares with others.
 
-use std::{pin::pin, rc::Rc};
+use std::{pin::pin, rc::Rc, time::Duration};
 
-use spin_sdk::wit_bindgen::{backpressure_dec, backpressure_inc};
+use futures::future::{Either, select};
+use spin_sdk::{
+    time::sleep,
+    wit_bindgen::{backpressure_dec, backpressure_inc},
+};
+
+const LONG_WAIT: Duration = Duration::from_millis(100);
+
+/// Gives the requests that are here already a moment to finish, before work that has no pause.
+pub async fn let_others_finish() {
+    sleep(Duration::from_millis(2)).await;
+}
 
 /// Runs a request's work, which takes turns with others'. Each turn logs under its id, and ends with no connection held.
 pub async fn in_turns<T>(request_id: Rc<str>, work: impl Future<Output = T>) -> T {
@@ -25,6 +36,17 @@ impl Reserved {
     pub fn for_this_request() -> Self {
         backpressure_inc();
         Self(())
+    }
+
+    /// Keeps the reservation if `wait` ends soon. Clients that send slowly must not take an instance each.
+    pub async fn unless_long<T>(self, wait: impl Future<Output = T>) -> (T, Option<Self>) {
+        match select(pin!(wait), pin!(sleep(LONG_WAIT))).await {
+            Either::Left((value, _)) => (value, Some(self)),
+            Either::Right(((), wait)) => {
+                drop(self);
+                (wait.await, None)
+            }
+        }
     }
 }
 

@@ -42,8 +42,9 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
          (SELECT coalesce(string_agg(terms, ';'), '') FROM (SELECT DISTINCT action || ',' || principal_id || ',' \
          || coalesce(start_date, '') || ',' || coalesce(end_date, '') AS terms \
          FROM policies WHERE object_id = o.id AND action IN ('READ', 'ADMIN') ORDER BY 1) sorted), \
-         o.metadata, i.id IS NOT NULL, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
+         c.signature, l.digest, o.metadata, i.id IS NOT NULL, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
          EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) FROM objects o LEFT JOIN items i ON i.id = o.id \
+         LEFT JOIN listings l ON l.id = o.id LEFT JOIN cohorts c ON c.id = l.cohort_id \
          WHERE o.id IN (SELECT coalesce(x.item_id, x.id) FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) \
          AND +o.kind IN ('community', 'collection', 'item')",
         params![serde_json::to_string(changed)?],
@@ -52,8 +53,12 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
     for mut row in rows {
         let (id, class, places, policies): (i64, String, String, String) =
             (row.take()?, row.take()?, row.take()?, row.take()?);
-        let sql = "INSERT INTO listings (id, cohort_id) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET cohort_id = ?2 RETURNING digest";
-        let digest: String = tx.value(sql, params![id, cohort(tx, &class, &places, &policies)?])?;
+        let sql = "INSERT INTO listings (id, cohort_id) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET cohort_id = ?2";
+        let signature = format!("{class} {places} {policies}");
+        if row.take::<Option<String>>()?.as_ref() != Some(&signature) {
+            tx.execute(sql, params![id, cohort(tx, &signature, &class, &places)?])?;
+        }
+        let digest = row.take::<Option<String>>()?.unwrap_or_default();
         let open = open_periods(&class, &policies);
         let (is_open, stays_open) = (!open.is_empty(), open.iter().any(|access| access.end.is_none()));
         let metadata = serde_json::from_str(&row.take::<String>()?)?;
@@ -109,8 +114,7 @@ pub fn finish_refresh(tx: &Tx, job: &jobs::Job) -> Result<()> {
     jobs::advance(tx, job, true)
 }
 
-fn cohort(tx: &Tx, class: &str, places: &str, policies: &str) -> Result<i64> {
-    let signature = format!("{class} {places} {policies}");
+fn cohort(tx: &Tx, signature: &str, class: &str, places: &str) -> Result<i64> {
     if let Some(id) = tx.optional("SELECT id FROM cohorts WHERE signature = ?1", params![signature])? {
         return Ok(id);
     }

@@ -16,12 +16,14 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0007_transfer.sql"),
     include_str!("../../../migrations/0008_replicas.sql"),
     include_str!("../../../migrations/0009_term_sizes.sql"),
+    include_str!("../../../migrations/0010_filter_sizes.sql"),
 ];
 /// What PostgreSQL needs beside them, each after so many migrations.
 const FOR_POSTGRESQL: &[(usize, &str)] = &[
     (0, include_str!("../../../migrations/postgresql/0001_functions.sql")),
     (8, include_str!("../../../migrations/postgresql/0008_triggers.sql")),
     (9, include_str!("../../../migrations/postgresql/0009_triggers.sql")),
+    (10, include_str!("../../../migrations/postgresql/0010_triggers.sql")),
 ];
 
 pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {

@@ -125,11 +125,14 @@ pub(crate) fn insert_as(
 /// Replaces all of the metadata. An object's name is its title, where its kind has no name of its own.
 pub fn save_metadata(tx: &Tx, object: &Granted, metadata: &Metadata) -> Result<()> {
     fields::require_registered(tx, metadata.fields())?;
-    tx.execute("UPDATE objects SET metadata = ?2 WHERE id = ?1", params![object.id, metadata.to_document()?])?;
-    if !matches!(object.kind, Kind::Site | Kind::Person | Kind::Group) {
-        set_name(tx, object.id, metadata.first(TITLE))?;
-    }
-    touch(tx, object)
+    let (title, has_own_name) = (metadata.first(TITLE), matches!(object.kind, Kind::Site | Kind::Person | Kind::Group));
+    tx.changed(object.id);
+    tx.execute(
+        "UPDATE objects SET metadata = ?2, revision = revision + 1, last_modified = ?3, \
+         name = CASE ?4 WHEN 1 THEN name ELSE ?5 END, sort_name = CASE ?4 WHEN 1 THEN sort_name ELSE ?6 END WHERE id = ?1",
+        params![object.id, metadata.to_document()?, now(), has_own_name, title, text::sort_key(title.unwrap_or_default())],
+    )?;
+    touch_item_above(tx, object.item_id.filter(|item| *item != object.id))
 }
 
 pub(crate) fn set_name(tx: &Tx, id: i64, name: Option<&str>) -> Result<()> {

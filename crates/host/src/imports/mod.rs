@@ -4,6 +4,7 @@ mod key_value;
 mod outbound;
 mod postgres;
 mod sqlite;
+mod writers;
 
 use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
 
@@ -47,6 +48,7 @@ pub struct Stores {
     /// For an answer from PostgreSQL.
     timeout: Duration,
     long_reads: sqlite::LongReads,
+    writers: Arc<writers::Writers>,
     logs_sql: bool,
 }
 
@@ -64,6 +66,7 @@ impl Stores {
             postgres: postgres::Pools::default(),
             timeout: options.timeout(),
             long_reads: sqlite::LongReads::default(),
+            writers: Arc::default(),
             logs_sql: options.log_sql,
         })
     }

@@ -4,6 +4,7 @@ use std::{
     collections::HashSet,
     io::Write,
     sync::{Arc, RwLock},
+    time::Duration,
 };
 
 use rusqlite::{
@@ -17,6 +18,7 @@ use wasmtime::{Result, component::Resource};
 use super::{
     Guest, LABEL, Stores,
     bindings::fermyon::spin::sqlite::{self, Error, QueryResult, RowResult, Value},
+    writers::Turn,
 };
 
 /// As in Spin.
@@ -27,7 +29,16 @@ const CACHED_STATEMENTS: usize = 128;
 const MANY_STEPS: i32 = 30_000;
 const REMEMBERED_READS: usize = 2000;
 
-pub struct Connection(rusqlite::Connection, Arc<Stores>);
+pub struct Connection {
+    sqlite: rusqlite::Connection,
+    stores: Arc<Stores>,
+    /// Held for as long as a transaction that writes.
+    turn: Option<Turn>,
+    /// Of a wait that ran out. It holds if the next statement is another try.
+    ticket: Option<u64>,
+    /// The guest has changed settings that the writers' shared connection lacks.
+    is_tuned: bool,
+}
 
 /// Digests of the statements that have taken many steps at some time, and so may again.
 #[derive(Default)]
@@ -59,32 +70,70 @@ impl Connection {
         if label != LABEL || !guest.grants.database {
             return Err(Error::AccessDenied);
         }
-        let connection = rusqlite::Connection::open(&guest.grants.stores.database)?;
-        connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
-        connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
-        Ok(Self(connection, guest.grants.stores.clone()))
+        let stores = guest.grants.stores.clone();
+        Ok(Self { sqlite: connect(&stores)?, stores, turn: None, ticket: None, is_tuned: false })
     }
 
-    fn execute(&self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
-        let mut statement = self.0.prepare_cached(sql)?;
-        let waits_for_lock_or_disk = sql == "COMMIT" || (self.0.is_autocommit() && !statement.readonly());
+    fn current(&self) -> &rusqlite::Connection {
+        let shared = self.turn.as_ref().and_then(|turn| turn.connection.as_ref());
+        shared.filter(|_| !self.is_tuned).unwrap_or(&self.sqlite)
+    }
+
+    fn execute(&mut self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
+        let ticket = self.ticket.take();
+        if self.turn.is_none() && self.sqlite.is_autocommit() {
+            self.is_tuned |= sql.starts_with("PRAGMA") && !sql.starts_with("PRAGMA busy_timeout");
+            if sql == "BEGIN IMMEDIATE" {
+                self.turn = Some(self.wait_for_turn(ticket.unwrap_or_else(|| self.stores.writers.ticket()))?);
+            }
+        }
+        let outcome = self.run_statement(sql, parameters);
+        if self.current().is_autocommit() {
+            self.turn = None;
+        }
+        outcome
+    }
+
+    fn wait_for_turn(&mut self, ticket: u64) -> Result<Turn, Error> {
+        let milliseconds: u32 = self.sqlite.pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
+        let patience = Duration::from_millis(milliseconds.into());
+        let wait = |patience| self.stores.writers.wait(ticket, patience);
+        let Some(mut turn) = wait(Duration::ZERO).or_else(|| tokio::task::block_in_place(|| wait(patience))) else {
+            self.ticket = Some(ticket);
+            return Err(Error::Io("database is locked".into()));
+        };
+        let connection = turn.connection.take().map_or_else(|| connect(&self.stores), Ok)?;
+        turn.connection.insert(connection).busy_timeout(patience)?;
+        Ok(turn)
+    }
+
+    fn run_statement(&self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
+        let mut statement = self.current().prepare_cached(sql)?;
+        let waits_for_lock_or_disk = sql == "COMMIT" || (self.current().is_autocommit() && !statement.readonly());
         let digest = xxhash_rust::xxh3::xxh3_64(sql.as_bytes());
         let run = || run(&mut statement, parameters);
         // Handing the thread over costs more than most statements do.
-        let outcome = match waits_for_lock_or_disk || self.1.long_reads.have(digest) {
+        let outcome = match waits_for_lock_or_disk || self.stores.long_reads.have(digest) {
             true => tokio::task::block_in_place(run),
             false => run(),
         };
         let steps = statement.reset_status(StatementStatus::VmStep);
         if steps > MANY_STEPS {
-            self.1.long_reads.add(digest);
+            self.stores.long_reads.add(digest);
         }
-        if self.1.logs_sql {
+        if self.stores.logs_sql {
             let scanned = statement.reset_status(StatementStatus::FullscanStep);
             let _ = writeln!(std::io::stdout(), "sql steps={steps} scanned={scanned} {}", sql.replace('\n', " "));
         }
         outcome
     }
+}
+
+fn connect(stores: &Stores) -> Result<rusqlite::Connection, Error> {
+    let connection = rusqlite::Connection::open(&stores.database)?;
+    connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
+    connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
+    Ok(connection)
 }
 
 fn run(statement: &mut rusqlite::Statement, parameters: Vec<Value>) -> Result<QueryResult, Error> {
@@ -142,7 +191,7 @@ impl sqlite::HostConnection for Guest {
         sql: String,
         parameters: Vec<Value>,
     ) -> Result<Result<QueryResult, Error>> {
-        Ok(self.table.get(&connection)?.execute(&sql, parameters))
+        Ok(self.table.get_mut(&connection)?.execute(&sql, parameters))
     }
 
     fn drop(&mut self, connection: Resource<Connection>) -> Result<()> {

@@ -1,5 +1,7 @@
 //! Spin's SQLite. Foreign keys are on, and sync is full, in every connection.
 
+use std::cell::Cell;
+
 use super::{Error, Row, Value};
 use crate::bindings::fermyon::spin::sqlite;
 
@@ -20,31 +22,46 @@ impl From<sqlite::Error> for Error {
     }
 }
 
-pub struct Connection(sqlite::Connection);
+/// Of 50 ms each.
+const PATIENT_TRIES: u32 = 100;
+const HASTY_TRIES: u32 = 5;
+
+pub struct Connection {
+    host: sqlite::Connection,
+    waits_briefly: Cell<bool>,
+    is_mapped: Cell<bool>,
+}
 
 impl Connection {
     pub fn open() -> Result<Self, Error> {
-        Ok(Self(sqlite::Connection::open("default")?))
+        Ok(Self { host: sqlite::Connection::open("default")?, waits_briefly: false.into(), is_mapped: false.into() })
     }
 
     /// Spin ignores any text after the first statement.
     pub fn query(&self, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
-        let rows = self.0.execute(statement, parameters)?.rows;
-        Ok(rows.into_iter().map(|row| Row(row.values.into_iter())).collect())
+        self.attempt(if self.waits_briefly.get() { PATIENT_TRIES } else { 1 }, statement, parameters)
+    }
+
+    fn attempt(&self, tries: u32, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
+        let mut outcomes = (0..tries).map(|_| self.host.execute(statement, parameters).map_err(Error::from));
+        let found = outcomes.find(|outcome| !matches!(outcome, Err(Error::Busy))).unwrap_or(Err(Error::Busy))?;
+        Ok(found.rows.into_iter().map(|row| Row(row.values.into_iter())).collect())
+    }
+
+    fn set_once(&self, is_set: &Cell<bool>, pragma: &str) -> Result<(), Error> {
+        if is_set.get() { Ok(()) } else { self.query(pragma, &[]).map(|_| is_set.set(true)) }
     }
 
     /// Reads the file through memory that all connections share. A scan is then free of a system call for each page.
     pub fn begin_snapshot(&self) -> Result<(), Error> {
-        self.query("PRAGMA mmap_size = 2000000000", &[])?;
+        self.set_once(&self.is_mapped, "PRAGMA mmap_size = 64000000000")?;
         self.query("BEGIN", &[]).map(drop)
     }
 
     /// SQLite's own wait polls ever more slowly, so that among many writers the one who has waited longest starves.
     /// Short waits in a row give each the same chance.
     pub fn begin_write(&self, is_hasty: bool) -> Result<(), Error> {
-        self.query("PRAGMA busy_timeout = 50", &[])?;
-        let mut tries = (0..if is_hasty { 5 } else { 100 }).map(|_| self.query("BEGIN IMMEDIATE", &[]));
-        let outcome = tries.find(|outcome| !matches!(outcome, Err(Error::Busy))).unwrap_or(Err(Error::Busy));
-        self.query("PRAGMA busy_timeout = 5000", &[]).and(outcome).map(drop)
+        self.set_once(&self.waits_briefly, "PRAGMA busy_timeout = 50")?;
+        self.attempt(if is_hasty { HASTY_TRIES } else { PATIENT_TRIES }, "BEGIN IMMEDIATE", &[]).map(drop)
     }
 }

@@ -41,6 +41,11 @@ pub enum Wanted<'a> {
 }
 
 impl Wanted<'_> {
+    /// Whether `condition` leaves any term out.
+    pub(super) fn is_narrow(self) -> bool {
+        !matches!(self, Self::Commonest(None) | Self::Alphabetical(None) | Self::Starting { with: "", .. })
+    }
+
     /// A condition on the term `t`.
     pub(super) fn condition(self, query: &Query) -> String {
         match self {
@@ -68,7 +73,7 @@ pub struct Counts<'a> {
 impl Hits<'_> {
     /// Counts the hits and the values of all these filters, in one pass at most.
     pub fn tally(&self, filters: &[&Filter]) -> Result<Counts<'_>> {
-        if let Some(remainder) = Remainder::of(self)? {
+        if let Some(remainder) = Remainder::of(self, filters)? {
             return Ok(Counts { hits: self, total: remainder.total, source: Source::Remainder(remainder) });
         }
         let query = Query::by(self.actor);

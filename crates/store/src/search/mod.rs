@@ -38,9 +38,17 @@ pub struct Hits<'a> {
     actor: &'a Actor,
     criteria: &'a Criteria<'a>,
     vocabulary: Vocabulary<'a>,
-    /// As a JSON list.
-    cohorts: String,
+    cohorts: Cohorts,
     pub query: Node,
+}
+
+/// Those that a search covers and that the actor may read.
+struct Cohorts {
+    /// As a JSON list.
+    ids: String,
+    /// How many listings are in them, and how many are not.
+    members: u64,
+    others: u64,
 }
 
 /// The cohorts that have a place in or below a container.
@@ -50,7 +58,7 @@ fn cohorts_below(container: &str) -> String {
     )
 }
 
-fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<String> {
+fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Cohorts> {
     let query = Query::by(actor);
     let covered = match criteria.configuration.covers {
         Coverage::Archive => "c.class IN ('community', 'collection', 'listed')".into(),
@@ -65,10 +73,13 @@ fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Strin
     };
     let mut tests = vec![covered, query.permits("o", Kind::Item, Need::Read)];
     if !criteria.kinds.is_empty() {
-        tests.push(format!(
-            "+o.kind IN ({})",
-            criteria.kinds.iter().map(|kind| format!("'{kind}'")).collect::<Vec<_>>().join(", ")
-        ));
+        let kinds: Vec<_> = criteria.kinds.iter().map(|kind| format!("c.class = '{kind}'")).collect();
+        let items = if criteria.kinds.contains(&Kind::Item) {
+            " OR c.class <> 'collection' AND c.class <> 'community'"
+        } else {
+            ""
+        };
+        tests.push(format!("({}{items})", kinds.join(" OR ")));
     }
     tests.extend(
         criteria
@@ -77,10 +88,13 @@ fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Strin
             .map(|scope| format!("o.id <> {scope} AND c.id IN {}", cohorts_below(&scope))),
     );
     let sql = format!(
-        "SELECT json_group_array(c.id) FROM cohorts c CROSS JOIN objects o ON o.id = (SELECT id FROM listings WHERE cohort_id = c.id LIMIT 1) WHERE {}",
+        "SELECT json_group_array(c.id), coalesce(sum(c.size), 0), (SELECT coalesce(sum(size), 0) FROM cohorts) \
+         FROM cohorts c CROSS JOIN objects o ON o.id = (SELECT id FROM listings WHERE cohort_id = c.id LIMIT 1) WHERE {}",
         tests.join(" AND ")
     );
-    query.value(db, &sql)
+    let mut row = query.run(db, &sql)?.pop().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?;
+    let (ids, members) = (row.take()?, row.take()?);
+    Ok(Cohorts { ids, members, others: row.take::<u64>()?.saturating_sub(members) })
 }
 
 impl<'a> Hits<'a> {
@@ -112,7 +126,7 @@ impl<'a> Hits<'a> {
         let mut tests = vec![format!(
             "{}l.cohort_id IN (SELECT value FROM json_each({}))",
             if by_cohort { "" } else { "+" },
-            query.bind(&self.cohorts)
+            query.bind(&self.cohorts.ids)
         )];
         tests.extend(
             self.vocabulary
@@ -153,22 +167,14 @@ impl<'a> Hits<'a> {
 
     /// Whether nothing but a span picks among the members of the cohorts.
     fn are_whole_cohorts(&self) -> bool {
-        let Criteria { configuration, choices, .. } = self.criteria;
-        matches!(&self.query, Node::All(parts) if parts.is_empty())
-            && choices.is_empty()
-            && configuration.entity_types.is_empty()
-            && matches!(configuration.covers, Coverage::Archive | Coverage::Administered)
+        matches!(&self.query, Node::All(parts) if parts.is_empty()) && self.are_unfiltered()
     }
 
-    /// How many listings are in the cohorts, and how many are not.
-    fn sizes_of_cohorts(&self) -> Result<(u64, u64)> {
-        let query = Query::by(self.actor);
-        let sql = format!(
-            "SELECT coalesce(sum(size), 0) FROM cohorts WHERE id IN (SELECT value FROM json_each({}))",
-            query.bind(&self.cohorts)
-        );
-        let inside = query.value(self.db, &sql)?;
-        Ok((inside, self.db.value::<u64>("SELECT coalesce(sum(size), 0) FROM cohorts", &[])?.saturating_sub(inside)))
+    fn are_unfiltered(&self) -> bool {
+        let Criteria { configuration, choices, .. } = self.criteria;
+        choices.is_empty()
+            && configuration.entity_types.is_empty()
+            && matches!(configuration.covers, Coverage::Archive | Coverage::Administered)
     }
 
     pub fn count(&self) -> Result<u64> {
@@ -180,9 +186,9 @@ impl<'a> Hits<'a> {
                 "SELECT count(*) FROM sort_keys k CROSS JOIN listings l ON l.id = k.listing_id \
                  WHERE k.field = {} AND k.key = '' AND +l.cohort_id IN (SELECT value FROM json_each({}))",
                 query.bind(field),
-                query.bind(&self.cohorts)
+                query.bind(&self.cohorts.ids)
             );
-            return Ok(self.sizes_of_cohorts()?.0.saturating_sub(query.value(self.db, &sql)?));
+            return Ok(self.cohorts.members.saturating_sub(query.value(self.db, &sql)?));
         }
         query.value(self.db, &format!("SELECT count(*) FROM {}", self.from(&query, "")))
     }

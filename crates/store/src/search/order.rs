@@ -18,8 +18,13 @@ pub enum Order<'a> {
 }
 
 impl Hits<'_> {
-    /// How many listings have the words but are no hits, if they are few beside the hits.
+    /// How many listings at most have the words but are no hits, if they are few beside the hits.
     fn few_other_matches(&self, words: &str, total: u64) -> Result<Option<u64>> {
+        let is_only_words = self.vocabulary.split(std::slice::from_ref(&self.query)).1.is_empty();
+        if is_only_words && self.are_unfiltered() && self.criteria.span.is_none() && self.cohorts.others <= total / 100
+        {
+            return Ok(Some(self.cohorts.others));
+        }
         let query = Query::by(self.actor);
         let matches: u64 = query.value(
             self.db,

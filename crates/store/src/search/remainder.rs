@@ -28,11 +28,11 @@ pub(super) struct Remainder<'a> {
 
 impl<'a> Remainder<'a> {
     /// `None` where a pass over the hits is needed, or is quicker.
-    pub fn of(hits: &'a Hits<'a>) -> Result<Option<Self>> {
+    pub fn of(hits: &'a Hits<'a>, filters: &[&Filter]) -> Result<Option<Self>> {
         if !hits.are_whole_cohorts() || hits.criteria.span.is_some() {
             return Ok(None);
         }
-        let (total, others) = hits.sizes_of_cohorts()?;
+        let (total, others) = (hits.cohorts.members, hits.cohorts.others);
         if others * DEARER > total {
             return Ok(None);
         }
@@ -40,8 +40,13 @@ impl<'a> Remainder<'a> {
         let query = Query::by(hits.actor);
         let sql = format!(
             "SELECT json_group_array(x.term_id) FROM cohorts c CROSS JOIN listings l ON l.cohort_id = c.id \
-             CROSS JOIN listing_terms x ON x.listing_id = l.id WHERE c.id NOT IN (SELECT value FROM json_each({}))",
-            query.bind(&hits.cohorts)
+             CROSS JOIN listing_terms x ON x.listing_id = l.id WHERE c.id NOT IN (SELECT value FROM json_each({})) {}",
+            query.bind(&hits.cohorts.ids),
+            match filters {
+                [only] =>
+                    format!("AND (SELECT filter FROM terms WHERE id = x.term_id) = {}", query.bind(only.name.get_ref())),
+                _ => String::new(),
+            }
         );
         let mut left_out = HashMap::new();
         for term in serde_json::from_str::<Vec<u32>>(&query.value::<String>(hits.db, &sql)?)? {
@@ -85,29 +90,37 @@ impl<'a> Remainder<'a> {
     }
 
     pub fn alphabetical(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<Counted>> {
-        let absent = self.absent(filter)?;
+        let (absent, is_narrowed) = (self.absent(filter)?, wanted.is_narrow());
+        let listed = serde_json::to_string(&absent)?;
+        // Each test is paid for again by every term before the page.
         let tests = |query: &Query| {
-            format!(
-                "{} AND +t.id NOT IN (SELECT value FROM json_each({}))",
-                wanted.condition(query),
-                query.bind(&absent)
-            )
+            let start = if is_narrowed { wanted.condition(query) } else { "TRUE".into() };
+            match absent.is_empty() {
+                true => start,
+                false => format!("{start} AND +t.id NOT IN (SELECT value FROM json_each({}))", query.bind(&listed)),
+            }
         };
         let way = if matches!(wanted, Wanted::Starting { descending: true, .. }) { "DESC" } else { "ASC" };
         let sized = self.sized(filter, |query| {
             format!("{} ORDER BY t.key {way}, t.label {way}, t.authority {way} {}", tests(query), query.limit(page))
         })?;
         let query = Query::by(self.hits.actor);
-        let sql = format!(
-            "SELECT count(*) FROM terms t WHERE t.filter = {} AND {}",
-            query.bind(filter.name.get_ref()),
-            tests(&query)
-        );
+        let name = query.bind(filter.name.get_ref());
+        let sql = match is_narrowed {
+            true => format!("SELECT count(*) FROM terms t WHERE t.filter = {name} AND {}", tests(&query)),
+            false => {
+                let absent = query.bind(absent.len() as u64);
+                format!("SELECT coalesce((SELECT size FROM filter_sizes WHERE filter = {name}), 0) - {absent}")
+            }
+        };
         Ok(Page { entries: self.among_hits(&sized), total: query.value(self.hits.db, &sql)? })
     }
 
-    /// The filter's terms that no hit has, as a JSON list.
-    fn absent(&self, filter: &Filter) -> Result<String> {
+    /// The filter's terms that no hit has.
+    fn absent(&self, filter: &Filter) -> Result<Vec<u32>> {
+        if self.left_out.is_empty() {
+            return Ok(Vec::new());
+        }
         let query = Query::by(self.hits.actor);
         let sql = format!(
             "SELECT json_group_array(t.id) FROM json_each({} /* rows */) s CROSS JOIN terms t ON t.id = CAST(s.value ->> 0 AS BIGINT) \
@@ -115,6 +128,6 @@ impl<'a> Remainder<'a> {
             query.bind(serde_json::to_string(&Vec::from_iter(&self.left_out))?),
             query.bind(filter.name.get_ref()),
         );
-        query.value(self.hits.db, &sql)
+        Ok(serde_json::from_str(&query.value::<String>(self.hits.db, &sql)?)?)
     }
 }
