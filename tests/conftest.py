@@ -1,7 +1,9 @@
 from functools import cache
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 from harness.builder import Builder
 from harness.client import Client
@@ -19,7 +21,8 @@ def pytest_addoption(parser):
     parser.addoption("--base-url", help="test a running server, whose URL ends in /server; its data will change")
     parser.addoption("--ui-url", help="drive this dspace-angular, which is in front of --base-url")
     parser.addoption("--oai-source", help="a DSpace to harvest, as URL,SET,HOST_OF_ITS_UI")
-    parser.addoption("--chromium", default="/usr/bin/chromium", help="the browser for --ui-url")
+    parser.addoption("--examples", type=int, default=3, help="how many requests schemathesis makes up for each route")
+    parser.addoption("--chromium", default="/usr/bin/chromium", help="the browser for the public pages and --ui-url")
 
 
 @cache
@@ -153,3 +156,12 @@ def mail(start):
 def sources(start):
     with Sources() as mock:
         yield mock
+
+
+@pytest.fixture(scope="module")
+def chromium(pytestconfig):
+    path = pytestconfig.getoption("--chromium")
+    if not Path(path).exists():
+        pytest.skip("it needs Chromium: install it, or give --chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -9,6 +9,7 @@ from bench import catalogue, work
 from harness import deposits
 from harness.client import op
 from harness.servers import Server
+from pages import page
 
 pytestmark = pytest.mark.carrel_serve
 
@@ -82,8 +83,11 @@ BUDGETS = {
     "titles": (get("discover/browses/title/items"), 10),
     "authors": (get("discover/browses/author/entries"), 7),
     "an author's items": (get("discover/browses/author/items?filterValue=Rare, Ann"), 10),
-    "create": (lambda site, _: site.make.item(site.inbox), 30),
-    "patch": (revise, 22),
+    "an item's page": (lambda site, _: page(site.anonymous, f"/items/{site.with_files[0]['id']}"), 20),
+    "the home page": (lambda site, _: page(site.anonymous, "/"), 14),
+    "an item's trail": (get("audit/entries/search/byObject?uuid={item}", "admin"), 6),
+    "create": (lambda site, _: site.make.item(site.inbox), 28),
+    "patch": (revise, 23),
     "submission": (submit, 210),
 }
 

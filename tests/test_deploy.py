@@ -44,9 +44,10 @@ def test_the_ingress_sends_each_route_to_a_group_that_serves_it():
     assert sorted(name for app in apps.values() for name in app["components"]) == sorted(MANIFEST["component"])
     assert {scaler["scaleTargetRef"]["name"] for scaler in of_kind("HorizontalPodAutoscaler").values()} == apps.keys()
     assert all(app["enableAutoscaling"] and "replicas" not in app for app in apps.values())
-    for path in ("/server" + route.split()[1] for route in declared()):
+    pages = [start + route.split()[1] for route in declared(pages=True) for start in ["", "/server"]]
+    for path in ["/server" + route.split()[1] for route in declared()] + pages:
         entry = max(
-            (one for one in rule["http"]["paths"] if f"{path}/".startswith(f"{one['path']}/")),
+            (one for one in rule["http"]["paths"] if f"{path}/".startswith(f"{one['path'].rstrip('/')}/")),
             key=lambda one: len(one["path"]),
         )
         assert component_for(path) in apps[entry["backend"]["service"]["name"]]["components"], path

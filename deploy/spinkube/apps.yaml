@@ -26,7 +26,7 @@ spec:
     - type: Resource
       resource: {name: cpu, target: {type: Utilization, averageUtilization: 70}}
 ---
-# Search, browse, statistics and OAI-PMH: what crawlers load.
+# Search, browse, statistics, OAI-PMH and the public pages: what crawlers load.
 apiVersion: core.spinkube.dev/v1alpha1
 kind: SpinApp
 metadata:
@@ -34,7 +34,7 @@ metadata:
 spec:
   image: registry.example.org/carrel:0.1.0
   executor: containerd-shim-spin
-  components: [discover, statistics, oai]
+  components: [discover, statistics, oai, web]
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config
@@ -62,7 +62,7 @@ metadata:
 spec:
   image: registry.example.org/carrel:0.1.0
   executor: containerd-shim-spin
-  components: [submission, workflow, forms]
+  components: [submission, workflow, forms, uploads]
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config

@@ -75,3 +75,28 @@ spec:
           - path: /server/api/transfer
             pathType: Prefix
             backend: {service: {name: carrel-jobs, port: {number: 80}}}
+          - path: /server/api/uploads
+            pathType: Prefix
+            backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/web
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/opensearch
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/sitemaps
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/signposting/linksets
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/api/openapi.json
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          - path: /server/api/reference
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}
+          # The public pages. With DSpace's web UI, send this to the UI.
+          - path: /
+            pathType: Prefix
+            backend: {service: {name: carrel-search, port: {number: 80}}}

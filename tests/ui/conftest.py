@@ -1,5 +1,5 @@
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from harness.servers import ROOT
 from harness.visitor import PATIENCE_MS, Visitor
@@ -7,13 +7,12 @@ from harness.visitor import PATIENCE_MS, Visitor
 SCREENSHOTS = ROOT / "target/screenshots"
 
 
-@pytest.fixture(scope="session")
-def browser(pytestconfig):
+@pytest.fixture(scope="module")
+def browser(pytestconfig, request):
     if not (pytestconfig.getoption("--ui-url") and pytestconfig.getoption("--base-url")):
         pytest.skip("it needs a running dspace-angular: give --ui-url and --base-url")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=pytestconfig.getoption("--chromium"))
+    return request.getfixturevalue("chromium")
 
 
 @pytest.fixture

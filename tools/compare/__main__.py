@@ -15,8 +15,9 @@ from harness.routes import CASES
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server, login_from_environment
 from harness.sources import Sources
 
-# DSpace has no jobs or transfers, and would call real services for the others.
-LEFT_OUT = r"/system/jobs|/api/transfer|prometheus|externalsources/\{id\}/entr|cclicense|POST /api/pid"
+# DSpace has none of the first, and would call real services for the others.
+CARRELS_OWN = r"/system/jobs|/api/transfer|/api/audit|/api/uploads|/authn/tokens|/zip|prometheus|"
+LEFT_OUT = CARRELS_OWN + r"externalsources/\{id\}/entr|cclicense|POST /api/pid"
 
 
 def load_reasons() -> dict[str, list[str]]:

@@ -18,6 +18,10 @@ def day(days_from_now: int) -> str:
     return str(datetime.now(UTC).date() + timedelta(days=days_from_now))
 
 
+def new_token(client: Client, **terms: object) -> Json:
+    return client.create("authn/tokens", body={"name": unique("Script"), **terms})
+
+
 class Builder:
     def __init__(self, admin: Client) -> None:
         self.admin = admin

@@ -70,6 +70,10 @@ class Client:
                     raise AssertionError(f"{len(found)} entries in a list of {page['page']['totalElements']}")
                 return found
 
+    def use_token(self, token: str) -> Self:
+        self.session.headers["Authorization"] = f"Bearer {token}"
+        return self
+
     def log_in(self, email: str, password: str) -> Self:
         reply = self.send("POST", "authn/login", data={"user": email, "password": password})
         reply.raise_for_status()

@@ -10,12 +10,14 @@ from harness.builder import PASSWORD, day, unique
 from harness.client import Json, metadata, op
 from harness.deposits import FILES, typed
 from harness.servers import ROOT
+from harness.tus import NEW_UPLOAD, TUS, piece_at
 from harness.world import (
     AUTHOR,
     CONTENT,
     QUIET_ALERT,
     World,
     new_edits,
+    new_entries,
     new_format,
     new_person,
     new_records,
@@ -28,9 +30,10 @@ ANYONE, LOGGED_IN, ENTITLED = (None, None), (401, None), (401, 403)
 NOT_TOLD = (404, 404)
 
 
-def declared() -> set[str]:
-    """Every method and path in the components' route tables."""
-    text = "".join(path.read_text() for path in ROOT.glob("components/*/src/**/*.rs"))
+def declared(pages: bool = False) -> set[str]:
+    """Every method and path in the route tables of the public pages, or else of all other components."""
+    tables = (path for path in ROOT.glob("components/*/src/lib.rs") if (path.parts[-3] == "web") == pages)
+    text = "".join(path.read_text() for path in tables)
     found = re.findall(r'Route::(get|post|put|patch|delete)(?:_streaming)?\(\s*"([^"]+)"', text)
     return {f"{method.upper()} {path}" for method, path in found}
 
@@ -51,6 +54,8 @@ class Case:
     upload: bool = False
     form: str = ""
     properties: list[Json] | None = None
+    headers: dict[str, str] = field(default_factory=dict)
+    content: bytes = b""
     # The refusal that even an administrator gets.
     admin_gets: int | None = None
 
@@ -59,7 +64,9 @@ class Case:
         family = re.sub("(?<=ss)es$|s$", "", re.sub("ies$", "ys", (path.split("/") + [""] * 3)[3]))
         names = {"id": f"{{{family}}}", "role": "reviewer"} | self.ids
         path = re.sub(r"\{\*?(\w+)\}", lambda found: names[found[1]], path) + (f"?{self.query}" if self.query else "")
-        options: Json = {}
+        options: Json = {"headers": self.headers} if self.headers else {}
+        if self.content:
+            options["data"] = self.content
         if self.json is not None:
             options["json"] = self.json(world) if callable(self.json) else self.json
         if self.uris:
@@ -145,6 +152,8 @@ RELATIONSHIPS, SCRIPT = "/api/core/relationships", "/api/system/scripts/{id}/pro
 FIRST_PAGE = {"number": 0, "size": 10, "totalElements": 0, "totalPages": 0}
 SEARCHED = {"query": "bees", "page": FIRST_PAGE, "sort": {"by": "score", "order": "desc"}}
 
+UPLOAD = {"id": "{upload}"}
+
 CASES = [
     *[Case(f"GET {path}", ANYONE) for path in ["/api", "/actuator", "/actuator/health", "/api/security/csrf"]],
     Case("GET /actuator/info", ENTITLED),
@@ -152,6 +161,17 @@ CASES = [
     Case("POST /api/authn/login", LOGGED_IN),
     Case("POST /api/authn/logout", ANYONE),
     Case("POST /api/authn/shortlivedtokens", LOGGED_IN),
+    Case("GET /api/authn/tokens", ENTITLED, "eperson={admin}"),
+    Case(
+        "POST /api/authn/tokens", LOGGED_IN, json=lambda _: {"name": unique("t"), "expiresInDays": 1, "readOnly": True}
+    ),
+    *[Case(f"{method} /api/authn/tokens/{{id}}", ENTITLED) for method in ["GET", "DELETE"]],
+    *reads(ENTITLED, "audit/entries", "search/byObject", "uuid={item}"),
+    Case("GET /api/audit/entries/{id}", ENTITLED),
+    Case("POST /api/uploads", ENTITLED, "bundle={bundle}", headers=NEW_UPLOAD),
+    *[Case(f"{method} /api/uploads/{{id}}", ENTITLED, ids=UPLOAD, headers=TUS) for method in ["GET", "DELETE"]],
+    Case("PATCH /api/uploads/{id}", ENTITLED, ids=UPLOAD, headers=piece_at(0), content=b"bees"),
+    Case("GET /api/core/items/{id}/zip", ENTITLED, "of={bitstream}"),
     Case("GET /api/pid/find", ENTITLED, "id={item_handle}"),
     Case("GET /api/dso/find", ENTITLED, "uuid={item}"),
     *reads(ANYONE, "core/sites", ". {id}"),
@@ -320,8 +340,9 @@ CASES = [
     Case("GET /api/system/jobs", ENTITLED),
     Case("POST /api/system/jobs/run", ENTITLED),
     *[Case(f"POST /api/system/jobs/{path}", ENTITLED) for path in ["retry", "harvests/run", "media/run", "fixity/run"]],
-    *reads(ENTITLED, "transfer", ". changes items origins damage", "source=x&after=0&scope={item}"),
+    *reads(ENTITLED, "transfer", ". changes items origins damage audit", "source=x&after=0&scope={item}"),
     Case("POST /api/transfer/records", ENTITLED, "source=x", json=new_records),
+    Case("POST /api/transfer/audit", ENTITLED, json=new_entries),
     Case("POST /api/transfer/edits", ENTITLED, json=new_edits),
     Case("POST /api/transfer/contents/missing", ENTITLED, json=[{"id": CONTENT, "size": 1, "md5": "0"}]),
     Case("GET /api/transfer/contents/{id}", ENTITLED, ids={"id": "{transfer}"}),

@@ -149,12 +149,12 @@ class Server(Process):
         shutil.copytree(ROOT / "target/components", self.folder / "target/components", dirs_exist_ok=True)
         return Path(shutil.copy(ROOT / "spin.toml", self.folder))
 
-    def configure(self, files: Mapping[str, str]) -> None:
+    def configure(self, files: Mapping[str, str | bytes]) -> None:
         """Gives the next start these files of config/."""
         self.config = self.folder / "config"
         self.config.mkdir(exist_ok=True)
-        for name, text in files.items():
-            (self.config / name).write_text(text)
+        for name, content in files.items():
+            (self.config / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
     def work(self, *flags: str) -> subprocess.CompletedProcess[str]:
         """Runs the jobs that are due. Nothing else does, unless a test asks for the host's timer."""

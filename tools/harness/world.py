@@ -7,8 +7,9 @@ from typing import Any
 from uuid import uuid4
 
 from harness import deposits
-from harness.builder import Builder, unique
+from harness.builder import Builder, new_token, unique
 from harness.client import Json, metadata
+from harness.tus import NEW_UPLOAD
 
 AUTHOR = "isAuthorOfPublication"
 CONTENT = "c0000000-0000-4000-8000-000000000000"
@@ -45,6 +46,12 @@ def new_records(world: "World") -> list[Json]:
 def new_edits(world: "World") -> list[Json]:
     cells = [[{"field": "dc.subject", "language": "en"}, "Bees||Wasps"]]
     return [{"item": world["item"], "cells": cells, "collections": [world["other_collection"]], "action": "withdraw"}]
+
+
+def new_entries(world: "World") -> list[Json]:
+    changes = [{"path": "/state", "before": "draft", "after": "archived"}]
+    entry = {"object": world["item"], "objectType": "item", "action": "update", "timestamp": "2020-01-01T00:00:00Z"}
+    return [entry | {"changes": changes}]
 
 
 class World:
@@ -128,6 +135,12 @@ class World:
             case ["transfer"]:
                 admin.expect(204, "PUT", f"transfer/contents/{CONTENT}?md5={md5(b'{}').hexdigest()}", json={})
                 return {"id": CONTENT}
+            case ["token"]:
+                return new_token(admin)
+            case ["entry"]:
+                return admin.all("audit/entries/search/byObject", uuid=self["item"])[0]
+            case ["upload"]:
+                return admin.expect(201, "POST", f"uploads?bundle={self['bundle']}", headers=NEW_UPLOAD)
             case ["feature"]:
                 return admin.get("authz/features/canDownload")
             case ["authorization"]:

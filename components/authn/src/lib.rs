@@ -1,5 +1,6 @@
-//! Logging in and out.
+//! Logging in and out, and API tokens.
 
+mod api_tokens;
 mod throttle;
 
 use api::{
@@ -15,13 +16,19 @@ use store::{Need, objects, replicas, sessions};
 use crate::throttle::Throttle;
 
 const ROUTES: &[Route] = &[
-    Route::get("/api/authn", index),
-    Route::post("/api/authn/login", login).slow(),
-    Route::post("/api/authn/logout", logout),
-    Route::get("/api/authn/status", status),
+    Route::get("/api/authn", index).about("The links of logging in").gives("Resource"),
+    Route::post("/api/authn/login", login).about("Log in").body("Login").gives("Login").slow(),
+    Route::post("/api/authn/logout", logout).about("End all of your logins").gives("Nothing"),
+    Route::get("/api/authn/status", status).about("Say who is logged in"),
     Route::get("/api/authn/status/specialGroups", special_groups),
     Route::get("/api/authn/status/eperson", |cx| cx.one_or_none(logged_in(cx)?)),
-    Route::post("/api/authn/shortlivedtokens", short_lived_token),
+    Route::post("/api/authn/shortlivedtokens", short_lived_token).about("Get a token for one download").only_reading(),
+    Route::get("/api/authn/tokens", api_tokens::list).about("List your API tokens, or a person's").takes("eperson"),
+    Route::post("/api/authn/tokens", api_tokens::create)
+        .about("Make an API token. Only this reply has its secret")
+        .body("Token"),
+    Route::get("/api/authn/tokens/{id}", api_tokens::read).about("Read an API token"),
+    Route::delete("/api/authn/tokens/{id}", api_tokens::revoke).about("Revoke an API token"),
 ];
 
 api::component!(ROUTES);
@@ -61,6 +68,9 @@ fn open_session(cx: &Context, user: &str, secret: &str) -> Result<Session> {
 }
 
 fn full_session<'a>(cx: &'a Context) -> Result<&'a Session> {
+    if cx.api_token.is_some() {
+        return Err(Error::Forbidden("This needs a login with a password. An API token buys no other token.".into()));
+    }
     let session = cx.session.as_ref().filter(|session| !session.is_short_lived);
     session.ok_or_else(|| Error::Unauthorized("Authentication is required".into()))
 }
@@ -102,7 +112,14 @@ fn special_groups(cx: &Context) -> Result<Reply> {
 }
 
 fn short_lived_token(cx: &Context) -> Result<Reply> {
-    let token = full_session(cx)?.short_lived_token()?;
+    let token = match &cx.api_token {
+        Some(token) => {
+            let mut session = Session::new(token.person.clone(), sessions::key_of(&cx.db, &cx.actor)?);
+            session.is_read_only = true;
+            session.short_lived_token()?
+        }
+        None => full_session(cx)?.short_lived_token()?,
+    };
     Ok(Reply::hal(
         Resource::of_type("shortlivedtoken", cx.url("authn/shortlivedtokens")).field("token", token).into_json(),
     ))

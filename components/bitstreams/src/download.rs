@@ -27,7 +27,7 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
         None => Reply::stream(StatusCode::OK, file.size, open(cx, file, 0..file.size).await?),
     };
     if is_counted && file.bundle_name.as_deref() == Some("ORIGINAL") {
-        usage::count(&cx.db, bitstream.id, usage::Event::Download);
+        usage::count(&cx.db, &[bitstream.id], usage::Event::Download);
     }
     let mimetype = formats::load(&cx.db, file.format_id)?.about.mimetype.filter(|mimetype| !mimetype.is_empty());
     let mimetype = mimetype.map_or("application/octet-stream".into(), |mimetype| mimetype.to_ascii_lowercase());

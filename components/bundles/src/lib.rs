@@ -16,8 +16,10 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/core/bundles/{id}", |cx| objects::delete(cx, Bundle)),
     Route::get("/api/core/bundles/{id}/item", |cx| objects::link(cx, Bundle)),
     Route::get("/api/core/bundles/{id}/primaryBitstream", |cx| objects::link(cx, Bundle)),
-    Route::post("/api/core/bundles/{id}/primaryBitstream", |cx| cx.created(change_primary(cx, Primary::Create)?)),
-    Route::put("/api/core/bundles/{id}/primaryBitstream", |cx| cx.one(change_primary(cx, Primary::Replace)?)),
+    Route::post("/api/core/bundles/{id}/primaryBitstream", |cx| cx.created(change_primary(cx, Primary::Create)?))
+        .body("Uris"),
+    Route::put("/api/core/bundles/{id}/primaryBitstream", |cx| cx.one(change_primary(cx, Primary::Replace)?))
+        .body("Uris"),
     Route::delete("/api/core/bundles/{id}/primaryBitstream", clear_primary),
 ];
 

@@ -25,21 +25,26 @@ use store::{
 
 const ROUTES: &[Route] = &[
     Route::get("/api/core/collections", |cx| objects::list(cx, Collection, &[])),
-    Route::post("/api/core/collections", create),
-    Route::get("/api/core/collections/search/findAdminAuthorized", |cx| permitted(cx, Collection, Need::Admin)),
-    Route::get("/api/core/collections/search/findEditAuthorized", |cx| permitted(cx, Collection, Need::Write)),
-    Route::get("/api/core/collections/search/findSubmitAuthorized", |cx| submittable(cx, None, None)),
+    Route::post("/api/core/collections", create).takes("parent!").body("Described"),
+    Route::get("/api/core/collections/search/findAdminAuthorized", |cx| permitted(cx, Collection, Need::Admin))
+        .takes("query"),
+    Route::get("/api/core/collections/search/findEditAuthorized", |cx| permitted(cx, Collection, Need::Write))
+        .takes("query"),
+    Route::get("/api/core/collections/search/findSubmitAuthorized", |cx| submittable(cx, None, None)).takes("query"),
     Route::get("/api/core/collections/search/findSubmitAuthorizedByCommunity", |cx| {
         submittable(cx, Some(community(cx)?), None)
-    }),
+    })
+    .takes("uuid! query"),
     Route::get("/api/core/collections/search/findSubmitAuthorizedByEntityType", |cx| {
         submittable(cx, None, Some(entity_type(cx)?))
-    }),
+    })
+    .takes("entityType! query"),
     Route::get("/api/core/collections/search/findSubmitAuthorizedByCommunityAndEntityType", |cx| {
         submittable(cx, Some(community(cx)?), Some(entity_type(cx)?))
-    }),
+    })
+    .takes("uuid! entityType! query"),
     Route::get("/api/core/collections/{id}", |cx| objects::read(cx, Collection)),
-    Route::put("/api/core/collections/{id}", |cx| objects::put(cx, Collection)),
+    Route::put("/api/core/collections/{id}", |cx| objects::put(cx, Collection)).body("Described"),
     Route::patch("/api/core/collections/{id}", |cx| objects::patch(cx, Collection)),
     Route::delete("/api/core/collections/{id}", |cx| objects::delete(cx, Collection)),
     Route::get("/api/core/collections/{id}/parentCommunity", |cx| objects::link(cx, Collection)),
@@ -47,21 +52,24 @@ const ROUTES: &[Route] = &[
     Route::get("/api/core/collections/{id}/mappedItems", |cx| objects::link(cx, Collection)),
     Route::get("/api/core/collections/{id}/defaultAccessConditions", default_access::list),
     Route::get("/api/core/collections/{id}/harvester", harvester::read),
-    Route::put("/api/core/collections/{id}/harvester", harvester::put),
+    Route::put("/api/core/collections/{id}/harvester", harvester::put).body("Harvester"),
     Route::get("/api/config/harvestermetadata", |cx| Ok(Reply::hal(harvester::formats(cx)))),
     Route::get("/api/core/collections/{id}/adminGroup", |cx| roles::read(cx, Collection, Role::Admin)),
-    Route::post("/api/core/collections/{id}/adminGroup", |cx| roles::create(cx, Collection, Role::Admin)),
+    Route::post("/api/core/collections/{id}/adminGroup", |cx| roles::create(cx, Collection, Role::Admin)).body("Role"),
     Route::delete("/api/core/collections/{id}/adminGroup", |cx| roles::delete(cx, Collection, Role::Admin)),
     Route::get("/api/core/collections/{id}/submittersGroup", |cx| roles::read(cx, Collection, Role::Submit)),
-    Route::post("/api/core/collections/{id}/submittersGroup", |cx| roles::create(cx, Collection, Role::Submit)),
+    Route::post("/api/core/collections/{id}/submittersGroup", |cx| roles::create(cx, Collection, Role::Submit))
+        .body("Role"),
     Route::delete("/api/core/collections/{id}/submittersGroup", |cx| roles::delete(cx, Collection, Role::Submit)),
     Route::get("/api/core/collections/{id}/itemReadGroup", |cx| roles::read(cx, Collection, Role::ItemRead)),
-    Route::post("/api/core/collections/{id}/itemReadGroup", |cx| roles::create(cx, Collection, Role::ItemRead)),
+    Route::post("/api/core/collections/{id}/itemReadGroup", |cx| roles::create(cx, Collection, Role::ItemRead))
+        .body("Role"),
     Route::delete("/api/core/collections/{id}/itemReadGroup", |cx| roles::delete(cx, Collection, Role::ItemRead)),
     Route::get("/api/core/collections/{id}/bitstreamReadGroup", |cx| roles::read(cx, Collection, Role::BitstreamRead)),
     Route::post("/api/core/collections/{id}/bitstreamReadGroup", |cx| {
         roles::create(cx, Collection, Role::BitstreamRead)
-    }),
+    })
+    .body("Role"),
     Route::delete("/api/core/collections/{id}/bitstreamReadGroup", |cx| {
         roles::delete(cx, Collection, Role::BitstreamRead)
     }),
@@ -70,12 +78,13 @@ const ROUTES: &[Route] = &[
     }),
     Route::post("/api/core/collections/{id}/workflowGroups/{role}", |cx| {
         roles::create(cx, Collection, workflow_role(cx)?)
-    }),
+    })
+    .body("Role"),
     Route::delete("/api/core/collections/{id}/workflowGroups/{role}", |cx| {
         roles::delete(cx, Collection, workflow_role(cx)?)
     }),
     Route::get("/api/core/collections/{id}/itemtemplate", templates::of_collection),
-    Route::post("/api/core/collections/{id}/itemtemplate", templates::create),
+    Route::post("/api/core/collections/{id}/itemtemplate", templates::create).body("Described"),
     Route::unsupported("/api/core/itemtemplates"),
     Route::get("/api/core/itemtemplates/{id}", |cx| objects::read(cx, Template)),
     Route::patch("/api/core/itemtemplates/{id}", templates::patch),

@@ -6,7 +6,7 @@ use api::{
 };
 use model::{
     Error, Result,
-    config::search::{Browse, Filter, Search},
+    config::search::{Browse, Filter, Search, is_date},
     paging::Page,
 };
 use serde_json::json;
@@ -18,14 +18,7 @@ use store::{
     },
 };
 
-use crate::{
-    hits,
-    request::{Request, encoded},
-};
-
-fn is_date(field: &str) -> bool {
-    field.contains(".date")
-}
+use crate::request::{Request, encoded};
 
 pub struct Index(Browse);
 
@@ -133,15 +126,9 @@ pub fn items(cx: &Context) -> Result<Reply> {
     }
     let (start, descending) =
         (cx.parameter("startsWith").unwrap_or_default(), page.sort.as_ref().is_some_and(|sort| sort.descending));
-    // As in DSpace, a date is a place to go on from, not a prefix.
-    let (from, to) = match (is_date(usual), descending) {
-        (false, _) => (start, start),
-        (true, false) => (start, ""),
-        (true, true) => ("", start),
-    };
-    criteria.span = (!start.is_empty() || index.0.sort.is_some()).then_some(Span { field: usual, from, to });
+    criteria.span = (!start.is_empty() || index.0.sort.is_some()).then(|| Span::starting(usual, start, descending));
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let total = found.count()?;
-    let items = cx.render(&hits::load(cx, &found.page(Order::Field(field), descending, &page, total)?)?)?;
+    let items = cx.render(&found.objects(Order::Field(field), descending, &page, total)?)?;
     cx.linked_page("items", &Page { entries: items.into_iter().map(|(_, json)| json).collect(), total })
 }

@@ -1,7 +1,5 @@
 //! Facets and their values.
 
-use std::collections::BTreeMap;
-
 use api::{Context, Reply, hal::Resource};
 use model::{
     Error, Result,
@@ -11,13 +9,10 @@ use model::{
 use serde_json::json;
 use store::search::{
     Hits,
-    facets::{Counts, FacetValue, Wanted},
+    facets::{Counts, FacetValue, Wanted, periods},
 };
 
 use crate::request::{Request, encoded};
-
-/// Years are grouped so that there are about this many groups at most.
-const MAX_PERIODS: u32 = 10;
 
 fn described(resource: Resource, filter: &Filter) -> Resource {
     resource
@@ -111,12 +106,8 @@ fn with_page(
     } else {
         counts.page(filter, wanted, page)?
     };
-    let value = |FacetValue { label, authority, count }: FacetValue| {
-        let choice = match (&authority, label.split_once(" - ").filter(|_| filter.kind == FilterType::Date)) {
-            (Some(authority), _) => format!("{authority},authority"),
-            (_, Some((first, last))) => format!("[{first} TO {last}],equals"),
-            _ => format!("{label},equals"),
-        };
+    let value = |value: FacetValue| {
+        let (FacetValue { label, authority, count }, choice) = (&value, value.choice(filter));
         let search = json!({"href": request.link("search/objects", &format!("f.{name}={}", encoded(&choice)))});
         Ok(json!({"label": label, "count": count, "authorityKey": authority, "type": "discover", "_links": {"search": search}}).to_string())
     };
@@ -133,18 +124,4 @@ fn with_page(
             .link(link, &request.link(&format!("facets/{name}"), &format!("page={number}&size={}{asked}", page.size)));
     }
     Ok(described(resource, filter).field("page", json!({"number": page.number, "size": page.size})).into_json())
-}
-
-/// Single years, or else decades, centuries or millennia.
-fn periods(years: &BTreeMap<String, u64>) -> Vec<FacetValue> {
-    let years: BTreeMap<u32, u64> =
-        years.iter().filter_map(|(year, count)| Some((year.parse().ok()?, *count))).collect();
-    let (Some(&first), Some(&last)) = (years.keys().next(), years.keys().next_back()) else { return Vec::new() };
-    let length = [1, 10, 100].into_iter().find(|length| (last - first) / length <= MAX_PERIODS).unwrap_or(1000);
-    let mut counts = BTreeMap::new();
-    years.iter().for_each(|(year, count)| *counts.entry(year / length * length).or_default() += count);
-    let label = |start: u32| {
-        if length == 1 { start.to_string() } else { format!("{} - {}", start.max(first), last.min(start + length - 1)) }
-    };
-    counts.into_iter().map(|(start, count)| FacetValue { label: label(start), authority: None, count }).collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use api::{Context, hal::Represent};
 use model::{
-    Kind, Result,
+    Result,
     config::search::Coverage,
     paging::PageRequest,
     search::{highlight::highlights, query::Node},
@@ -12,27 +12,11 @@ use model::{
 use serde_json::json;
 use store::{
     Object,
-    relations::{self, Target},
     relationships::virtuals,
     review::Assignment,
     search::Criteria,
     submissions::{self, Filter},
 };
-
-/// The objects, in the order of `found`.
-pub fn load(cx: &Context, found: &[(i64, Kind)]) -> Result<Vec<Object>> {
-    let mut loaded = BTreeMap::new();
-    for kind in [Kind::Item, Kind::Collection, Kind::Community] {
-        let ids: Vec<_> = found.iter().filter(|(_, other)| *other == kind).map(|(id, _)| *id).collect();
-        if !ids.is_empty() {
-            loaded.append(&mut relations::one_each(&cx.db, &cx.actor, &relations::itself(kind), &ids)?);
-        }
-    }
-    Ok(found
-        .iter()
-        .filter_map(|(id, _)| if let Some(Target::Visible(object)) = loaded.remove(id) { Some(*object) } else { None })
-        .collect())
-}
 
 /// Each record's self link and JSON, by the id of the object that it stands for.
 #[derive(Default)]
@@ -57,8 +41,8 @@ impl Shown {
 }
 
 /// An item that is not archived yet shows as its submission, or among tasks as its task.
-pub fn render(cx: &Context, criteria: &Criteria, query: &Node, found: &[(i64, Kind)]) -> Result<Vec<String>> {
-    let (objects, mut shown) = (load(cx, found)?, Shown::default());
+pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Object>) -> Result<Vec<String>> {
+    let mut shown = Shown::default();
     let (in_progress, archived): (Vec<_>, Vec<_>) = objects.iter().cloned().partition(Object::is_in_progress);
     shown.add(cx, &archived, |object| object.id, |object| object.kind as u8)?;
     if !in_progress.is_empty() {

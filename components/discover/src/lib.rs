@@ -10,17 +10,32 @@ use api::{Context, Reply, Route, hal::Resource};
 use model::Result;
 
 const ROUTES: &[Route] = &[
-    Route::get("/api/discover", index),
-    Route::get("/api/discover/search", search::options),
-    Route::get("/api/discover/search/objects", |cx| cx.db.snapshot(|| search::objects(cx))),
-    Route::get("/api/discover/search/facets", |cx| cx.db.snapshot(|| facets::with_values(cx))),
-    Route::get("/api/discover/facets", facets::list),
-    Route::get("/api/discover/facets/{id}", |cx| cx.db.snapshot(|| facets::one(cx))),
-    Route::get("/api/discover/browses", browse::list),
-    Route::get("/api/discover/browses/search/byFields", browse::by_fields),
-    Route::get("/api/discover/browses/{id}", |cx| cx.one(browse::load(cx)?)),
-    Route::get("/api/discover/browses/{id}/entries", |cx| cx.db.snapshot(|| browse::entries(cx))),
-    Route::get("/api/discover/browses/{id}/items", |cx| cx.db.snapshot(|| browse::items(cx))),
+    Route::get("/api/discover", index).about("The links of search").gives("Resource"),
+    Route::get("/api/discover/search", search::options)
+        .about("Describe a search's filters and sorts")
+        .takes("scope configuration")
+        .gives("Resource"),
+    Route::get("/api/discover/search/objects", |cx| cx.db.snapshot(|| search::objects(cx)))
+        .about("Search")
+        .takes("query scope configuration dsoType filters"),
+    Route::get("/api/discover/search/facets", |cx| cx.db.snapshot(|| facets::with_values(cx)))
+        .about("Count a search's facets")
+        .takes("query scope configuration dsoType filters"),
+    Route::get("/api/discover/facets", facets::list).about("List a search's facets").takes("scope configuration"),
+    Route::get("/api/discover/facets/{id}", |cx| cx.db.snapshot(|| facets::one(cx)))
+        .about("Count one facet's values")
+        .takes("query scope configuration dsoType filters prefix page size sort"),
+    Route::get("/api/discover/browses", browse::list).about("List the browses"),
+    Route::get("/api/discover/browses/search/byFields", browse::by_fields)
+        .about("Find the browse of some fields")
+        .takes("fields!"),
+    Route::get("/api/discover/browses/{id}", |cx| cx.one(browse::load(cx)?)).about("Read a browse"),
+    Route::get("/api/discover/browses/{id}/entries", |cx| cx.db.snapshot(|| browse::entries(cx)))
+        .about("Browse values")
+        .takes("scope startsWith"),
+    Route::get("/api/discover/browses/{id}/items", |cx| cx.db.snapshot(|| browse::items(cx)))
+        .about("Browse items")
+        .takes("scope startsWith filterValue filterAuthority"),
 ];
 
 api::component!(ROUTES);

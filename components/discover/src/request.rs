@@ -10,12 +10,10 @@ use model::{
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 use store::{
-    Need, Object, config, objects,
+    Object, config,
     search::{Choice, Criteria},
 };
 
-const MAX_QUERY_CHARS: usize = 20_000;
-const MAX_FILTERS: usize = 50;
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b',').remove(b':');
 
 pub fn encoded(text: &str) -> impl std::fmt::Display {
@@ -29,18 +27,8 @@ pub struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// As in DSpace, a scope that is no community or collection is the whole site.
     pub fn of(cx: &'a Context<'a>) -> Result<Self> {
-        let uuid = cx.parameter("scope").and_then(api::parse_uuid);
-        let kind = uuid
-            .map(|uuid| objects::identify(&cx.db, uuid))
-            .transpose()?
-            .flatten()
-            .map(|(_, kind)| kind)
-            .filter(|kind| kind.is_container());
-        let scope =
-            kind.zip(uuid).map(|(kind, uuid)| objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)).transpose()?;
-        Ok(Self { cx, search: config::load()?, scope })
+        Ok(Self { cx, search: config::load()?, scope: api::objects::scope(cx)? })
     }
 
     pub fn configuration(&self) -> &Configuration {
@@ -49,27 +37,13 @@ impl<'a> Request<'a> {
 
     /// Every item in the scope that a public search can find.
     pub fn browsed(&self) -> Criteria<'_> {
-        let (search, scope) = (&*self.search, self.scope.as_ref());
-        Criteria {
-            search,
-            configuration: search.configuration(None),
-            text: "",
-            scope,
-            kinds: vec![Kind::Item],
-            choices: Vec::new(),
-            span: None,
-        }
+        Criteria::of_items(&self.search, self.scope.as_ref())
     }
 
     pub fn criteria(&self) -> Result<Criteria<'_>> {
         let (configuration, text) = (self.configuration(), self.cx.parameter("query").unwrap_or_default());
         let choice = |(name, text)| Choice::parse(self.search.offered(configuration, name)?, text);
         let choices = self.cx.parameters_starting("f.").map(choice).collect::<Result<Vec<_>>>()?;
-        if text.chars().count() > MAX_QUERY_CHARS || choices.len() > MAX_FILTERS {
-            return Err(Error::bad_request(format!(
-                "A search may have {MAX_QUERY_CHARS} characters and {MAX_FILTERS} filters"
-            )));
-        }
         let kind = |name: &&str| {
             let kind = Kind::from_name(&name.to_lowercase()).filter(|kind| kind.is_container() || *kind == Kind::Item);
             kind.ok_or_else(|| {

@@ -1,25 +1,13 @@
 //! Searching, and what a search offers.
 
 use api::{Context, Reply};
-use model::{
-    Error, Result,
-    config::search::{LAST_MODIFIED, SCORE, Search},
-    paging::{Page, Sort},
-};
+use model::{Result, config::search::SCORE, paging::Page};
 use serde_json::json;
 use store::search::{Hits, Order};
 
 use crate::{facets, hits, request::Request};
 
 const OPERATORS: [&str; 7] = ["equals", "notequals", "authority", "notauthority", "contains", "notcontains", "query"];
-
-/// The sort that a configuration lists by this name, in its usual direction.
-fn usual(search: &Search, name: &str) -> Sort {
-    search.sort(name).map_or(Sort { field: name.into(), descending: true }, |sort| Sort {
-        field: sort.field.clone(),
-        descending: sort.descending,
-    })
-}
 
 pub fn options(cx: &Context) -> Result<Reply> {
     let request = Request::of(cx)?;
@@ -35,7 +23,7 @@ pub fn options(cx: &Context) -> Result<Reply> {
                 "openByDefault": filter.open,
             })
         });
-    let sorts = configuration.sorts.iter().map(|name| usual(search, name.get_ref()));
+    let sorts = configuration.sorts.iter().map(|name| search.usual_sort(name.get_ref()));
     let sorts: Vec<_> = sorts
         .map(|sort| json!({"name": sort.field, "sortOrder": if sort.descending { "desc" } else { "asc" }}))
         .collect();
@@ -51,21 +39,13 @@ pub fn options(cx: &Context) -> Result<Reply> {
 pub fn objects(cx: &Context) -> Result<Reply> {
     let (request, page) = (Request::of(cx)?, cx.page()?);
     let (search, criteria) = (&request.search, request.criteria()?);
-    let first = usual(search, criteria.configuration.sorts.first().map_or(SCORE, |name| name.get_ref()));
+    let first = search.usual_sort(criteria.configuration.sorts.first().map_or(SCORE, |name| name.get_ref()));
     let sort = page.sort.clone().unwrap_or(first.clone());
-    let order = match if sort.field == "default" { &first.field } else { &sort.field }.as_str() {
-        SCORE => Order::Score,
-        LAST_MODIFIED => Order::LastModified,
-        name => Order::Field(
-            &search
-                .sort(name)
-                .ok_or_else(|| Error::unprocessable(format!("A search cannot be sorted by {name}")))?
-                .field,
-        ),
-    };
+    let order = Order::named(search, if sort.field == "default" { &first.field } else { &sort.field })?;
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let counts = found.tally(&search.filters_named(&criteria.configuration.facets).collect::<Vec<_>>())?;
-    let entries = hits::render(cx, &criteria, &found.query, &found.page(order, sort.descending, &page, counts.total)?)?;
+    let entries =
+        hits::render(cx, &criteria, &found.query, found.objects(order, sort.descending, &page, counts.total)?)?;
     let mut reply = request.echo(&criteria)?;
     reply.embed("searchResult", &cx.page_json("objects", &page, &Page { entries, total: counts.total }));
     reply.embed("facets", &facets::all(&request, &counts)?);

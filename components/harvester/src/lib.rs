@@ -18,8 +18,10 @@ use store::{
 
 use crate::{fetch::Trouble, harvest::State};
 
-const ROUTES: &[Route] =
-    &[Route::post_streaming("/api/system/jobs/harvests/run", |cx, _| Box::pin(run(cx))).without_csrf()];
+const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/harvests/run", |cx, _| Box::pin(run(cx)))
+    .about("Take some steps of this lane's jobs")
+    .gives("Json")
+    .without_csrf()];
 
 api::component!(ROUTES);
 

@@ -16,10 +16,13 @@ const ROUTES: &[Route] = &[
     Route::get("/api/integration/externalsources", |cx| list(cx, None)),
     Route::get("/api/integration/externalsources/search/findByEntityType", |cx| {
         list(cx, Some(cx.required_parameter("entityType")?))
-    }),
+    })
+    .takes("entityType!"),
     Route::get("/api/integration/externalsources/{id}", |cx| cx.one(Listed(source(cx)?))),
     Route::get("/api/integration/externalsources/{id}/entityTypes", |cx| cx.follow(Listed(source(cx)?))),
-    Route::get_streaming("/api/integration/externalsources/{id}/entries", |cx, _| Box::pin(search(cx))),
+    Route::get_streaming("/api/integration/externalsources/{id}/entries", |cx, _| Box::pin(search(cx)))
+        .about("Search the source")
+        .takes("query!"),
     Route::get_streaming("/api/integration/externalsources/{id}/entryValues/{*entry}", |cx, _| Box::pin(entry(cx))),
     Route::get("/api/core/entitytypes/search/findAllByAuthorizedExternalSource", importable_types),
 ];

@@ -27,20 +27,29 @@ const ROUTES: &[Route] = &[
     Route::get("/api/core/items", |cx| objects::list_for_site_admin(cx, Item, &[Filter::Archived])),
     Route::get("/api/core/items/search/findEditAuthorized", |cx| {
         objects::list_permitted_to_login(cx, Item, Need::Write)
-    }),
-    Route::post_streaming("/api/core/items", |cx, body| Box::pin(create(cx, body))),
+    })
+    .takes("query"),
+    Route::post_streaming("/api/core/items", |cx, body| Box::pin(create(cx, body)))
+        .about("Archive an item at once")
+        .takes("owningCollection!")
+        .body("Item"),
     Route::get("/api/core/items/{id}", |cx| {
         objects::read(cx, Item).or_else(|error| unless_template(cx, error, Error::BadRequest))
     }),
-    Route::put("/api/core/items/{id}", |cx| objects::put(cx, Item)),
+    Route::put("/api/core/items/{id}", |cx| objects::put(cx, Item)).body("Described"),
     Route::patch("/api/core/items/{id}", patch),
-    Route::delete("/api/core/items/{id}", delete),
+    Route::delete("/api/core/items/{id}", delete).takes("copyVirtualMetadata"),
     Route::get("/api/core/items/{id}/bundles", |cx| objects::link(cx, Item)),
-    Route::post("/api/core/items/{id}/bundles", create_bundle),
+    Route::post("/api/core/items/{id}/bundles", create_bundle).body("Bundle").gives("Object"),
     Route::get("/api/core/items/{id}/owningCollection", |cx| objects::link(cx, Item)),
-    Route::put("/api/core/items/{id}/owningCollection", placement::move_item),
+    Route::put("/api/core/items/{id}/owningCollection", placement::move_item)
+        .about("Move the item")
+        .takes("inheritPolicies")
+        .body("Uris"),
     Route::get("/api/core/items/{id}/mappedCollections", |cx| objects::link(cx, Item)),
-    Route::post("/api/core/items/{id}/mappedCollections", |cx| placement::set_mapped(cx, || cx.uris(), true)),
+    Route::post("/api/core/items/{id}/mappedCollections", |cx| placement::set_mapped(cx, || cx.uris(), true))
+        .body("Uris")
+        .gives("Nothing"),
     Route::delete("/api/core/items/{id}/mappedCollections/{collection}", |cx| {
         placement::set_mapped(cx, || Ok(vec![cx.path_parameter("collection")]), false)
     }),
@@ -53,8 +62,8 @@ const ROUTES: &[Route] = &[
     Route::get("/api/core/items/{id}/submitter", |cx| objects::link(cx, Item)),
     Route::get("/api/core/items/{id}/thumbnail", |cx| objects::link(cx, Item)),
     Route::get("/api/core/items/{id}/version", |cx| objects::link(cx, Item)),
-    Route::post("/api/pid/identifiers", identifiers::mint),
-    Route::get("/api/pid/identifiers/search/findByItem", identifiers::by_item),
+    Route::post("/api/pid/identifiers", identifiers::mint).about("Give an item a DOI").takes("type!").body("Uris"),
+    Route::get("/api/pid/identifiers/search/findByItem", identifiers::by_item).takes("uuid!"),
 ];
 
 api::component!(ROUTES);

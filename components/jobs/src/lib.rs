@@ -16,14 +16,20 @@ use store::{
 };
 
 const ROUTES: &[Route] = &[
-    Route::get("/api/system/jobs", summarise),
-    Route::post_streaming("/api/system/jobs/run", |cx, _| Box::pin(run(cx))).without_csrf(),
-    Route::post("/api/system/jobs/retry", retry),
+    Route::get("/api/system/jobs", summarise).about("Count the jobs that wait").gives("Resource"),
+    Route::post_streaming("/api/system/jobs/run", |cx, _| Box::pin(run(cx)))
+        .about("Take some steps of this lane's jobs")
+        .gives("Json")
+        .without_csrf(),
+    Route::post("/api/system/jobs/retry", retry).about("Try the jobs that failed again").gives("Nothing"),
     Route::get("/api/system/scripts", scripts::list),
     Route::get("/api/system/scripts/{id}", scripts::read),
-    Route::post_streaming("/api/system/scripts/{id}/processes", |cx, body| Box::pin(scripts::start(cx, body))),
+    Route::post_streaming("/api/system/scripts/{id}/processes", |cx, body| Box::pin(scripts::start(cx, body)))
+        .about("Start the script")
+        .body("Script"),
     Route::get("/api/system/processes", processes::list),
-    Route::get("/api/system/processes/search/byProperty", processes::by_property),
+    Route::get("/api/system/processes/search/byProperty", processes::by_property)
+        .takes("userId scriptName processStatus"),
     Route::get("/api/system/processes/search/own", processes::own),
     Route::get("/api/system/processes/{id}", |cx| cx.one(processes::load(cx)?)),
     Route::delete("/api/system/processes/{id}", processes::delete),

@@ -14,8 +14,10 @@ use store::{
     jobs::{self, Job, JobKind, Lane},
 };
 
-const ROUTES: &[Route] =
-    &[Route::post_streaming("/api/system/jobs/media/run", |cx, _| Box::pin(run(cx))).without_csrf()];
+const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/media/run", |cx, _| Box::pin(run(cx)))
+    .about("Take some steps of this lane's jobs")
+    .gives("Json")
+    .without_csrf()];
 
 api::component!(ROUTES);
 

@@ -13,7 +13,18 @@ use crate::{
     xml::Xml,
 };
 
-const ROUTES: &[Route] = &[Route::get("/oai/request", answer), Route::post("/oai/request", answer).without_csrf()];
+const ROUTES: &[Route] = &[
+    Route::get("/oai/request", answer)
+        .about("Ask by OAI-PMH")
+        .takes("verb! metadataPrefix record set from until resumptionToken")
+        .gives("Xml"),
+    Route::post("/oai/request", answer)
+        .about("Ask by OAI-PMH")
+        .takes("verb! metadataPrefix record set from until resumptionToken")
+        .gives("Xml")
+        .without_csrf()
+        .only_reading(),
+];
 
 api::component!(ROUTES);
 

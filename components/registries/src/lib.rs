@@ -12,28 +12,29 @@ use store::{Db, SiteAdmin, Tx};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/core/metadataschemas", schemas::list),
-    Route::post("/api/core/metadataschemas", schemas::create),
+    Route::post("/api/core/metadataschemas", schemas::create).body("Schema"),
     Route::get("/api/core/metadataschemas/{id}", schemas::read),
-    Route::put("/api/core/metadataschemas/{id}", schemas::put),
+    Route::put("/api/core/metadataschemas/{id}", schemas::put).body("Schema"),
     Route::delete("/api/core/metadataschemas/{id}", schemas::delete),
     Route::get("/api/core/metadatafields", fields::list),
-    Route::post("/api/core/metadatafields", fields::create),
-    Route::get("/api/core/metadatafields/search/bySchema", fields::by_schema),
-    Route::get("/api/core/metadatafields/search/byFieldName", fields::by_name),
+    Route::post("/api/core/metadatafields", fields::create).takes("schemaId!").body("Field"),
+    Route::get("/api/core/metadatafields/search/bySchema", fields::by_schema).takes("schema!"),
+    Route::get("/api/core/metadatafields/search/byFieldName", fields::by_name)
+        .takes("schema element qualifier exactName query"),
     Route::get("/api/core/metadatafields/{id}", fields::read),
-    Route::put("/api/core/metadatafields/{id}", fields::put),
+    Route::put("/api/core/metadatafields/{id}", fields::put).body("Field"),
     Route::delete("/api/core/metadatafields/{id}", fields::delete),
     Route::get("/api/core/metadatafields/{id}/schema", fields::schema),
     Route::get("/api/core/bitstreamformats", formats::list),
-    Route::post("/api/core/bitstreamformats", formats::create),
+    Route::post("/api/core/bitstreamformats", formats::create).body("Format"),
     Route::get("/api/core/bitstreamformats/{id}", formats::read),
-    Route::put("/api/core/bitstreamformats/{id}", formats::put),
+    Route::put("/api/core/bitstreamformats/{id}", formats::put).body("Format"),
     Route::delete("/api/core/bitstreamformats/{id}", formats::delete),
     Route::get("/api/core/entitytypes", entity_types::list),
     Route::get("/api/core/entitytypes/search/findAllByAuthorizedCollection", entity_types::submittable),
     Route::get("/api/core/entitytypes/{id}", |cx| cx.one(entity_types::load(cx)?)),
     Route::get("/api/core/entitytypes/{id}/relationshiptypes", |cx| cx.follow(entity_types::load(cx)?)),
-    Route::get("/api/core/entitytypes/label/{label}", entity_types::by_label),
+    Route::get("/api/core/entitytypes/label/{label}", entity_types::by_label).about("Read an entity type by its label"),
 ];
 
 api::component!(ROUTES);

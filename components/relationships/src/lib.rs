@@ -16,18 +16,19 @@ use store::{
 
 const ROUTES: &[Route] = &[
     Route::get("/api/core/relationshiptypes", |cx| list_types(cx, config::load::<Entities>()?.relationships.clone())),
-    Route::get("/api/core/relationshiptypes/search/byEntityType", types_by_entity_type),
+    Route::get("/api/core/relationshiptypes/search/byEntityType", types_by_entity_type).takes("type!"),
     Route::get("/api/core/relationshiptypes/{id}", |cx| cx.one(kind(cx.number()?)?)),
     Route::get("/api/core/relationships", |cx| searches::list(cx, &[])),
-    Route::post("/api/core/relationships", create),
-    Route::get("/api/core/relationships/search/byLabel", searches::by_label),
-    Route::get("/api/core/relationships/search/byItemsAndType", searches::by_items_and_type),
+    Route::post("/api/core/relationships", create).takes("relationshipType! leftwardValue rightwardValue").body("Uris"),
+    Route::get("/api/core/relationships/search/byLabel", searches::by_label).takes("label! dso relatedEntityType"),
+    Route::get("/api/core/relationships/search/byItemsAndType", searches::by_items_and_type)
+        .takes("typeId! relationshipLabel! focusItem! relatedItem!"),
     Route::get("/api/core/relationships/{id}", |cx| cx.one(load(cx)?)),
-    Route::put("/api/core/relationships/{id}", put),
-    Route::delete("/api/core/relationships/{id}", delete),
+    Route::put("/api/core/relationships/{id}", put).body("Relationship"),
+    Route::delete("/api/core/relationships/{id}", delete).takes("copyVirtualMetadata"),
     Route::get("/api/core/relationships/{id}/relationshipType", |cx| cx.follow(load(cx)?)),
-    Route::put("/api/core/relationships/{id}/leftItem", |cx| replace_item(cx, true)),
-    Route::put("/api/core/relationships/{id}/rightItem", |cx| replace_item(cx, false)),
+    Route::put("/api/core/relationships/{id}/leftItem", |cx| replace_item(cx, true)).body("Uris"),
+    Route::put("/api/core/relationships/{id}/rightItem", |cx| replace_item(cx, false)).body("Uris"),
 ];
 
 api::component!(ROUTES);

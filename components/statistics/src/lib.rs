@@ -12,12 +12,14 @@ use store::{
 };
 
 const ROUTES: &[Route] = &[
-    Route::get("/api/statistics", index),
-    Route::post("/api/statistics/viewevents", count_view),
-    Route::post("/api/statistics/searchevents", count_search),
+    Route::get("/api/statistics", index).about("The links of statistics").gives("Resource"),
+    Route::post("/api/statistics/viewevents", count_view).about("Count a view").body("View"),
+    Route::post("/api/statistics/searchevents", count_search).about("Count a search").body("Searched"),
     Route::unsupported("/api/statistics/usagereports"),
-    Route::get("/api/statistics/usagereports/search/object", reports::of_object),
-    Route::get("/api/statistics/usagereports/{id}", reports::read),
+    Route::get("/api/statistics/usagereports/search/object", reports::of_object)
+        .about("List an object's usage reports")
+        .takes("uri!"),
+    Route::get("/api/statistics/usagereports/{id}", reports::read).about("Read a usage report"),
 ];
 
 api::component!(ROUTES);
@@ -44,7 +46,7 @@ fn count_view(cx: &Context) -> Result<Reply> {
     let object = objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)
         .map_err(|error| error.missing_as(Error::Unprocessable))?;
     if !cx.is_robot() {
-        usage::count(&cx.db, object.id, Event::View);
+        usage::count(&cx.db, &[object.id], Event::View);
     }
     let event = Resource::of_type("viewevent", cx.own_url())
         .field("targetId", view.target_id)
@@ -56,7 +58,7 @@ fn count_view(cx: &Context) -> Result<Reply> {
 fn count_search(cx: &Context) -> Result<Reply> {
     let sent: serde_json::Value = cx.json().map_err(Error::into_bad_request)?;
     if !cx.is_robot() {
-        usage::count(&cx.db, store::SITE, Event::Search);
+        usage::count(&cx.db, &[store::SITE], Event::Search);
     }
     let keys = ["query", "scope", "configuration", "dsoType", "clickedObject", "appliedFilters", "sort", "page"];
     let event = Resource::of_type("searchevent", cx.own_url()).field("id", ());

@@ -8,7 +8,7 @@ use model::{
     Error, Kind, Result, citation,
     config::{
         forms::Form,
-        submission::{Section, SectionType, Submissions},
+        submission::{Section, Submissions},
     },
     kind::ItemState,
     patch::{Op, Operation},
@@ -32,17 +32,7 @@ pub async fn upload(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Res
 }
 
 pub fn attach(cx: &Context, tx: &Tx, submission: &Editable, files: Vec<Received>) -> Result<()> {
-    for mut file in files {
-        if !config::load::<Submissions>()?
-            .sections_for(&submission.collection)
-            .any(|section| section.kind == SectionType::Upload)
-        {
-            return Err(Error::unprocessable("Deposits in this collection take no files"));
-        }
-        file.metadata.set("dc.source", &file.file_name);
-        file.attach(cx, tx, &submission_files::uploads(tx, &cx.actor, submission)?)?;
-    }
-    Ok(())
+    files.into_iter().try_for_each(|file| file.attach_to_submission(cx, tx, submission).map(drop))
 }
 
 /// A file with one reference fills the fields that are still empty. One with many is just a file: a work's bibliography.

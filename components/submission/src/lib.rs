@@ -19,27 +19,34 @@ use store::{
 };
 
 const ROUTES: &[Route] = &[
-    Route::post_streaming("/api/submission/workspaceitems", |cx, body| Box::pin(create::draft(cx, body))),
+    Route::post_streaming("/api/submission/workspaceitems", |cx, body| Box::pin(create::draft(cx, body)))
+        .about("Begin a draft")
+        .takes("owningCollection")
+        .body("Draft"),
     Route::delete("/api/submission/workspaceitems/{id}", discard),
-    Route::post("/api/workflow/workflowitems", deposit),
-    Route::delete("/api/workflow/workflowitems/{id}", end_review),
+    Route::post("/api/workflow/workflowitems", deposit).about("Deposit a draft").body("Uris"),
+    Route::delete("/api/workflow/workflowitems/{id}", end_review).about("Return it to its submitter").takes("expunge"),
     Route::get("/api/workflow/workflowitems/{id}/step", |cx| cx.follow(load(cx, Review)?)),
     Route::get("/api/submission/workspaceitems", |cx| list(cx, Draft)),
-    Route::get("/api/submission/workspaceitems/search/findBySubmitter", |cx| by_submitter(cx, Draft)),
-    Route::get("/api/submission/workspaceitems/search/item", |cx| by_item(cx, Draft)),
+    Route::get("/api/submission/workspaceitems/search/findBySubmitter", |cx| by_submitter(cx, Draft)).takes("uuid!"),
+    Route::get("/api/submission/workspaceitems/search/item", |cx| by_item(cx, Draft)).takes("uuid!"),
     Route::get("/api/submission/workspaceitems/{id}", |cx| cx.one(load(cx, Draft)?)),
     Route::patch_streaming("/api/submission/workspaceitems/{id}", |cx, body| Box::pin(patch::apply(cx, Draft, body))),
-    Route::post_streaming("/api/submission/workspaceitems/{id}", |cx, body| Box::pin(files::upload(cx, Draft, body))),
+    Route::post_streaming("/api/submission/workspaceitems/{id}", |cx, body| Box::pin(files::upload(cx, Draft, body)))
+        .about("Add files")
+        .body("File"),
     Route::get("/api/submission/workspaceitems/{id}/collection", |cx| cx.follow(load(cx, Draft)?)),
     Route::get("/api/submission/workspaceitems/{id}/item", |cx| cx.follow(load(cx, Draft)?)),
     Route::get("/api/submission/workspaceitems/{id}/submissionDefinition", |cx| cx.follow(load(cx, Draft)?)),
     Route::get("/api/submission/workspaceitems/{id}/submitter", |cx| cx.follow(load(cx, Draft)?)),
     Route::get("/api/workflow/workflowitems", |cx| list(cx, Review)),
-    Route::get("/api/workflow/workflowitems/search/findBySubmitter", |cx| by_submitter(cx, Review)),
-    Route::get("/api/workflow/workflowitems/search/item", |cx| by_item(cx, Review)),
+    Route::get("/api/workflow/workflowitems/search/findBySubmitter", |cx| by_submitter(cx, Review)).takes("uuid!"),
+    Route::get("/api/workflow/workflowitems/search/item", |cx| by_item(cx, Review)).takes("uuid!"),
     Route::get("/api/workflow/workflowitems/{id}", |cx| cx.one(load(cx, Review)?)),
     Route::patch_streaming("/api/workflow/workflowitems/{id}", |cx, body| Box::pin(patch::apply(cx, Review, body))),
-    Route::post_streaming("/api/workflow/workflowitems/{id}", |cx, body| Box::pin(files::upload(cx, Review, body))),
+    Route::post_streaming("/api/workflow/workflowitems/{id}", |cx, body| Box::pin(files::upload(cx, Review, body)))
+        .about("Add files")
+        .body("File"),
     Route::get("/api/workflow/workflowitems/{id}/collection", |cx| cx.follow(load(cx, Review)?)),
     Route::get("/api/workflow/workflowitems/{id}/item", |cx| cx.follow(load(cx, Review)?)),
     Route::get("/api/workflow/workflowitems/{id}/submissionDefinition", |cx| cx.follow(load(cx, Review)?)),

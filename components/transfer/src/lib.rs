@@ -9,24 +9,72 @@ use model::{Error, Kind, Result, edits::Edit, records::Record, text};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use serde_json::json;
+use store::audit;
 use store::transfer::{self, Import, edits::Editor};
 
 const ROUTES: &[Route] = &[
-    Route::get("/api/transfer", |cx| Reply::serialized(&transfer::summary(&cx.db, cx.actor.require_site_admin()?)?)),
+    Route::get("/api/transfer", |cx| Reply::serialized(&transfer::summary(&cx.db, cx.actor.require_site_admin()?)?))
+        .about("Count the objects")
+        .gives("Json"),
     Route::get("/api/transfer/changes", |cx| {
         Reply::serialized(&transfer::changes(&cx.db, cx.actor.require_site_admin()?, after(cx)?)?)
-    }),
-    Route::get("/api/transfer/items", items),
-    Route::get("/api/transfer/origins", origins),
-    Route::post_streaming("/api/transfer/records", |cx, body| Box::pin(import(cx, body))),
-    Route::post_streaming("/api/transfer/edits", |cx, body| Box::pin(edit(cx, body))),
-    Route::post_streaming("/api/transfer/contents/missing", |cx, body| Box::pin(contents::missing(cx, body))),
-    Route::get_streaming("/api/transfer/contents/{id}", |cx, _| Box::pin(contents::read(cx))),
-    Route::put_streaming("/api/transfer/contents/{id}", |cx, body| Box::pin(contents::write(cx, body))),
-    Route::get("/api/transfer/damage", fixity::damage),
-    Route::post_streaming("/api/transfer/checks", |cx, _| Box::pin(fixity::check_some(cx))),
-    Route::post("/api/transfer/accounts", accounts::set_up),
-    Route::post_streaming("/api/system/jobs/fixity/run", |cx, _| Box::pin(fixity::run(cx))).without_csrf(),
+    })
+    .about("Read records in the order of their last change")
+    .takes("after")
+    .gives("Json"),
+    Route::get("/api/transfer/items", items)
+        .about("Read the records of items")
+        .takes("within withdrawn after")
+        .gives("Json"),
+    Route::get("/api/transfer/origins", origins)
+        .about("List what came from a source")
+        .takes("source! after")
+        .gives("Json"),
+    Route::post_streaming("/api/transfer/records", |cx, body| Box::pin(import(cx, body)))
+        .about("Store records")
+        .takes("source! overwrite")
+        .body("Records")
+        .gives("Json"),
+    Route::post_streaming("/api/transfer/edits", |cx, body| Box::pin(edit(cx, body)))
+        .about("Apply edits")
+        .takes("dryRun")
+        .body("Edits")
+        .gives("Json"),
+    Route::post_streaming("/api/transfer/contents/missing", |cx, body| Box::pin(contents::missing(cx, body)))
+        .about("Say which contents are not here")
+        .body("Contents")
+        .gives("Json"),
+    Route::get_streaming("/api/transfer/contents/{id}", |cx, _| Box::pin(contents::read(cx)))
+        .about("Download a content")
+        .gives("Bytes"),
+    Route::put_streaming("/api/transfer/contents/{id}", |cx, body| Box::pin(contents::write(cx, body)))
+        .about("Upload a content")
+        .takes("md5! sha256")
+        .body("Bytes")
+        .gives("Nothing"),
+    Route::get("/api/transfer/audit", |cx| {
+        Reply::serialized(&audit::after(&cx.db, cx.actor.require_site_admin()?, after(cx)?)?)
+    })
+    .about("Read all of the audit trail")
+    .takes("after")
+    .gives("Json"),
+    Route::post_streaming("/api/transfer/audit", |cx, body| Box::pin(restore_trail(cx, body)))
+        .about("Restore entries of the audit trail")
+        .body("Trail")
+        .gives("Nothing"),
+    Route::get("/api/transfer/damage", fixity::damage).about("List the damaged files").gives("Json"),
+    Route::post_streaming("/api/transfer/checks", |cx, _| Box::pin(fixity::check_some(cx)))
+        .about("Check the next files")
+        .takes("after")
+        .gives("Json"),
+    Route::post("/api/transfer/accounts", accounts::set_up)
+        .about("Set a password, or make an administrator")
+        .body("Account")
+        .gives("Json"),
+    Route::post_streaming("/api/system/jobs/fixity/run", |cx, _| Box::pin(fixity::run(cx)))
+        .about("Take some steps of this lane's jobs")
+        .gives("Json")
+        .without_csrf(),
 ];
 
 api::component!(ROUTES);
@@ -73,6 +121,12 @@ async fn import(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     let records: Vec<Record> = list(cx, body, MAX_WRITES).await?;
     let import = Import { actor: &cx.actor, source: source(cx)?, overwrites: cx.flag("overwrite")? };
     Reply::serialized(&cx.db.write_in_bulk(|tx| import.apply(tx, &records))?)
+}
+
+async fn restore_trail(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
+    let _instance = Reserved::for_this_request();
+    let (entries, admin) = (list(cx, body, MAX_WRITES).await?, cx.actor.require_site_admin()?);
+    cx.db.write_in_bulk(|tx| audit::restore(tx, admin, &entries)).map(|()| Reply::no_content())
 }
 
 async fn edit(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {

@@ -13,7 +13,7 @@ use store::{
 };
 
 const ROUTES: &[Route] = &[
-    Route::post("/api/versioning/versions", create),
+    Route::post("/api/versioning/versions", create).about("Begin an item's next version").takes("summary").body("Uris"),
     Route::get("/api/versioning/versions/{id}", |cx| cx.one(load(cx)?)),
     Route::patch("/api/versioning/versions/{id}", patch),
     Route::get("/api/versioning/versions/{id}/item", |cx| cx.follow(load(cx)?)),

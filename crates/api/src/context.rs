@@ -12,7 +12,7 @@ use model::{
     paging::{DEFAULT_SIZE, MAX_SIZE, PageRequest, Sort},
 };
 use platform::instance::Reserved;
-use store::{Actor, Db, Object};
+use store::{Actor, Db, Object, api_tokens::Token, audit::Author};
 use uuid::Uuid;
 
 use crate::{
@@ -20,7 +20,7 @@ use crate::{
     hal::Embeds,
     route::PathParameters,
     settings::Settings,
-    tokens::{self, Session},
+    tokens::{self, Caller, Session},
 };
 
 pub struct Context<'a> {
@@ -33,10 +33,11 @@ pub struct Context<'a> {
     pub(crate) embeds: Embeds,
     /// How many resources the reply holds so far.
     pub(crate) rendered: Cell<u64>,
-    pub db: Rc<Db>,
+    pub db: Db,
     pub settings: Rc<Settings>,
     pub actor: Actor,
     pub session: Option<Session>,
+    pub api_token: Option<Token>,
     /// Ends in `/server`.
     pub server_url: String,
 }
@@ -81,8 +82,8 @@ impl<'a> Context<'a> {
     ) -> Result<Self> {
         let query = decode_pairs(head.uri.query().unwrap_or_default().as_bytes());
         let db = Db::shared()?;
-        let (actor, session) =
-            tokens::authenticate(&db, head, &query)?.map(|(actor, session)| (actor, Some(session))).unwrap_or_default();
+        let Caller { actor, session, api_token } = tokens::authenticate(&db, head, &query)?;
+        db.write_as(Author::person(&actor, api_token.as_ref().map(|token| token.name.as_str())));
         let (embeds, server_url) = (Embeds::parse(&query)?, server_url(head, &settings));
         let cx = Self {
             head,
@@ -97,6 +98,7 @@ impl<'a> Context<'a> {
             settings,
             actor,
             session,
+            api_token,
             server_url,
         };
         crate::rate_limits::admit(&cx)?;
@@ -105,6 +107,24 @@ impl<'a> Context<'a> {
             return Err(Error::bad_request("Acting on behalf of another person is not enabled"));
         }
         Ok(cx)
+    }
+
+    pub(crate) fn require_right_to_write(&self) -> Result<()> {
+        let by_session = self.session.as_ref().is_some_and(|session| session.is_read_only);
+        match by_session || self.api_token.as_ref().is_some_and(|token| token.is_read_only) {
+            true => Err(Error::Forbidden("This token is read-only".into())),
+            false => Ok(()),
+        }
+    }
+
+    /// Makes the request that of any visitor, whoever sent it.
+    pub(crate) fn forget_caller(&mut self) {
+        (self.actor, self.session, self.api_token) = Default::default();
+    }
+
+    /// Every parameter of the query, in order.
+    pub fn query(&self) -> &[(String, String)] {
+        &self.query
     }
 
     pub fn is_head(&self) -> bool {
@@ -125,7 +145,7 @@ impl<'a> Context<'a> {
     }
 
     /// The request's path below `/server`.
-    pub(crate) fn path(&self) -> &str {
+    pub fn path(&self) -> &str {
         crate::dispatch::local_path(self.head)
     }
 

@@ -7,8 +7,10 @@ use crate::{Reply, settings::Settings};
 
 const METHODS: &str = "GET, HEAD, POST, PUT, PATCH, DELETE, OPTIONS";
 const ALLOWED_HEADERS: &str = "Accept, Authorization, Content-Type, Content-MD5, If-Match, If-None-Match, Origin, Range, \
-     X-On-Behalf-Of, X-Requested-With, X-XSRF-TOKEN, X-CORRELATION-ID, X-REFERRER, x-captcha-payload";
-const EXPOSED_HEADERS: &str = "Authorization, DSPACE-XSRF-TOKEN, Location, WWW-Authenticate, ETag, Retry-After, Content-Disposition, Content-Range";
+     X-On-Behalf-Of, X-Requested-With, X-XSRF-TOKEN, X-CORRELATION-ID, X-REFERRER, x-captcha-payload, \
+     Tus-Resumable, Upload-Checksum, Upload-Length, Upload-Metadata, Upload-Offset, X-HTTP-Method-Override";
+const EXPOSED_HEADERS: &str = "Authorization, DSPACE-XSRF-TOKEN, Location, WWW-Authenticate, ETag, Retry-After, Content-Disposition, \
+     Content-Range, Tus-Resumable, Tus-Version, Tus-Extension, Tus-Max-Size, Upload-Expires, Upload-Length, Upload-Metadata, Upload-Offset";
 
 fn allowed_origin<'a>(head: &'a Parts, settings: &Settings) -> Option<&'a HeaderValue> {
     head.headers.get(header::ORIGIN).filter(|origin| settings.cors_origins.iter().any(|allowed| allowed == *origin))

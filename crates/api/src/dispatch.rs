@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use http::{HeaderValue, header, request::Parts};
+use http::{HeaderValue, Method, header, request::Parts};
 use model::{Error, Result};
 use platform::instance;
 use spin_sdk::http::{IntoResponse, Request};
@@ -12,16 +12,33 @@ use crate::{
     route::{self, Handler},
     sending,
     settings::Settings,
+    tokens,
 };
 
 const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
 
-pub async fn serve(routes: &'static [Route], request: Request) -> impl IntoResponse {
-    let (head, body) = request.into_parts();
-    let id = request_id(&head);
-    let mut reply = instance::in_turns(id.as_str().into(), reply(routes, &head, request_body::stream(body))).await;
+/// How a component treats its requests and replies.
+pub struct Manner {
+    /// It shows everyone the same, and sets no cookie.
+    pub is_public: bool,
+    /// Sees each request before it is routed.
+    pub prepare: fn(&mut Parts),
+    /// Sees each reply, refusals too, with the base of links.
+    pub finish: fn(&Parts, &str, Reply) -> Reply,
+}
+
+impl Manner {
+    pub const API: Self = Self { is_public: false, prepare: |_| {}, finish: |_, _, reply| reply };
+}
+
+pub async fn serve(routes: &'static [Route], manner: Manner, request: Request) -> impl IntoResponse {
+    let (mut head, body) = request.into_parts();
+    let (id, is_head) = (request_id(&head), head.method == Method::HEAD);
+    (manner.prepare)(&mut head);
+    let mut reply =
+        instance::in_turns(id.as_str().into(), reply(routes, &manner, &head, request_body::stream(body))).await;
     reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
-    sending::response(&head, reply)
+    sending::response(is_head, reply)
 }
 
 /// That of the host or a proxy, unless it could disturb a log.
@@ -32,15 +49,17 @@ fn request_id(head: &Parts) -> String {
     context::header(head, REQUEST_ID).filter(is_plain).map_or_else(random, str::to_owned)
 }
 
-async fn reply(routes: &'static [Route], head: &Parts, body: BodyStream) -> Reply {
+async fn reply(routes: &'static [Route], manner: &Manner, head: &Parts, body: BodyStream) -> Reply {
     match Settings::shared() {
         Ok(settings) => {
-            let answer = answer(routes, head, body, settings.clone()).await;
-            let mut reply = answer.unwrap_or_else(|error| errors::reply(head, error));
+            let answer = answer(routes, manner, head, body, settings.clone()).await;
+            let server_url = context::server_url(head, &settings);
+            let mut reply =
+                (manner.finish)(head, &server_url, answer.unwrap_or_else(|error| errors::reply(head, error)));
             etag::apply(head, &mut reply);
             cors::add_headers(head, &settings, &mut reply.headers);
-            if !cors::is_preflight(head) {
-                csrf::add_token(head, &context::server_url(head, &settings), &mut reply);
+            if !cors::is_preflight(head) && !manner.is_public && tokens::api_token(head).is_none() {
+                csrf::add_token(head, &server_url, &mut reply);
             }
             reply
         }
@@ -49,10 +68,19 @@ async fn reply(routes: &'static [Route], head: &Parts, body: BodyStream) -> Repl
 }
 
 pub(crate) fn local_path(head: &Parts) -> &str {
-    head.uri.path().strip_prefix(BASE_PATH).unwrap_or_default().trim_end_matches('/')
+    let path = head.uri.path();
+    Some(path.strip_prefix(BASE_PATH).unwrap_or(path).trim_end_matches('/'))
+        .filter(|path| !path.is_empty())
+        .unwrap_or("/")
 }
 
-async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settings: Rc<Settings>) -> Result<Reply> {
+async fn answer(
+    routes: &'static [Route],
+    manner: &Manner,
+    head: &Parts,
+    body: BodyStream,
+    settings: Rc<Settings>,
+) -> Result<Reply> {
     if cors::is_preflight(head) {
         return cors::preflight(head, &settings);
     }
@@ -60,10 +88,18 @@ async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settin
         return Ok(Context::new(head, routes, Vec::new(), settings)?.search_index());
     }
     let (route, parameters) = route::find(routes, &head.method, local_path(head))?;
-    if route.checks_csrf && !csrf::passes(head) {
+    // No browser adds an API token by itself, and one that is wrong is refused.
+    if route.checks_csrf && tokens::api_token(head).is_none() && !csrf::passes(head) {
         let refusal = Error::Forbidden("Access is denied. Invalid CSRF token.".into());
         return Ok(errors::reply(head, refusal).with_new_csrf_token());
     }
+    let context = || {
+        let mut cx = Context::new(head, routes, parameters, settings)?;
+        if manner.is_public {
+            cx.forget_caller();
+        }
+        if head.method.is_safe() || route.only_reads { Ok(cx) } else { cx.require_right_to_write().map(|()| cx) }
+    };
     match route.handler {
         Handler::Plain(handler) => {
             let (body, _instance) =
@@ -71,11 +107,11 @@ async fn answer(routes: &'static [Route], head: &Parts, body: BodyStream, settin
             if route.is_slow {
                 instance::let_others_finish().await;
             }
-            let cx = Context::new(head, routes, parameters, settings)?;
+            let cx = context()?;
             cx.body.get_or_init(|| body);
             handler(&cx)
         }
-        Handler::Streaming(handler) => handler(&Context::new(head, routes, parameters, settings)?, body).await,
+        Handler::Streaming(handler) => handler(&context()?, body).await,
         Handler::Unsupported => Err(Error::MethodNotAllowed { allow: String::new() }),
     }
 }

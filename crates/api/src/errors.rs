@@ -5,7 +5,7 @@ use model::Error;
 use platform::{key_value, sql};
 use serde_json::json;
 
-use crate::{Reply, tokens};
+use crate::{Context, Reply, tokens};
 
 const MAX_MESSAGE_CHARS: usize = 500;
 
@@ -23,6 +23,7 @@ pub(crate) fn reply(head: &Parts, error: Error) -> Reply {
             extra = Some((header::ALLOW, allow));
             (StatusCode::METHOD_NOT_ALLOWED, format!("{} is not supported here", head.method))
         }
+        Error::Conflict(message) => (StatusCode::CONFLICT, message),
         Error::PreconditionFailed(message) => (StatusCode::PRECONDITION_FAILED, message),
         Error::TooLarge(message) => (StatusCode::PAYLOAD_TOO_LARGE, message),
         Error::UnsupportedMediaType(message) => (StatusCode::UNSUPPORTED_MEDIA_TYPE, message),
@@ -67,14 +68,26 @@ pub(crate) fn reply(head: &Parts, error: Error) -> Reply {
     if status == StatusCode::SERVICE_UNAVAILABLE {
         platform::log!("{message}");
     }
+    let mut reply = refusal(head, status, &message);
+    reply.headers.extend(extra.and_then(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?))));
+    reply
+}
+
+impl Context<'_> {
+    /// For a status that only one protocol has.
+    pub fn refuse(&self, status: StatusCode, message: &str) -> Reply {
+        refusal(self.head, status, message)
+    }
+}
+
+fn refusal(head: &Parts, status: StatusCode, message: &str) -> Reply {
+    let message: String = message.chars().take(MAX_MESSAGE_CHARS).collect();
     let body = json!({
         "timestamp": store::now(),
         "status": status.as_u16(),
         "error": status.canonical_reason(),
-        "message": message.chars().take(MAX_MESSAGE_CHARS).collect::<String>(),
+        "message": message,
         "path": head.uri.path(),
     });
-    let mut reply = Reply::json(status, &body);
-    reply.headers.extend(extra.and_then(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?))));
-    reply
+    Reply { refusal: Some(message), ..Reply::json(status, &body) }
 }

@@ -8,7 +8,8 @@ use platform::{instance::Reserved, variables};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::json;
 use store::{
-    Tx,
+    Actor, Tx,
+    audit::Author,
     jobs::{self, Job, Lane},
     processes::{Run, Status},
 };
@@ -40,6 +41,7 @@ pub async fn run(
         && let Some(job) = jobs::lease(&cx.db, lane)?
     {
         let began = Instant::now();
+        cx.db.write_as(Author::job(job.kind, &Actor::default()));
         if let Err(error) = step(&job).await {
             platform::log!("the job {} {} did not succeed: {error}", job.kind, job.subject);
             cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;

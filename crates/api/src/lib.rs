@@ -25,22 +25,25 @@ pub mod tokens;
 pub mod upload;
 
 pub use context::{Context, parse_uuid};
-pub use dispatch::serve;
+pub use dispatch::{Manner, serve};
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
 pub use request_body::{BodyStream, last_segment, next_piece};
 pub use route::Route;
 
-/// The path that every route stands below.
+/// The path that every route of the API stands below.
 const BASE_PATH: &str = "/server";
 
 /// Makes the crate a component that serves these routes.
 #[macro_export]
 macro_rules! component {
     ($routes:ident) => {
+        $crate::component!($routes, $crate::Manner::API);
+    };
+    ($routes:ident, $manner:expr) => {
         #[spin_sdk::http_service]
         async fn handle(request: spin_sdk::http::Request) -> impl spin_sdk::http::IntoResponse {
-            $crate::serve($routes, request).await
+            $crate::serve($routes, $manner, request).await
         }
     };
 }

@@ -161,6 +161,13 @@ pub fn claim_parent(cx: &Context, tx: &Tx, parameter: &str, kind: Kind) -> Resul
     objects::claim(tx, &cx.actor, kind, uuid, Need::Add).map_err(|error| error.missing_as(status))
 }
 
+/// The community or collection that the parameter `scope` names. As in DSpace, anything else is the whole site.
+pub fn scope(cx: &Context) -> Result<Option<Object>> {
+    let Some(uuid) = cx.parameter("scope").and_then(parse_uuid) else { return Ok(None) };
+    let kind = objects::identify(&cx.db, uuid)?.map(|(_, kind)| kind).filter(|kind| kind.is_container());
+    kind.map(|kind| objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)).transpose()
+}
+
 /// The collection that a parameter names, to look up its settings.
 pub fn home(cx: &Context, parameter: &str) -> Result<Home> {
     objects::load(&cx.db, &cx.actor, Kind::Collection, cx.required_uuid_parameter(parameter)?, Need::View)?.home()

@@ -13,7 +13,7 @@ use crate::{Context, clients::Networks};
 
 /// A client reaches its limit after about this many writes.
 const SAMPLES: u64 = 100;
-const SEARCHES: [&str; 2] = ["/api/discover/", "/oai/"];
+const SEARCHES: [&str; 6] = ["/api/discover/", "/oai/", "/search", "/browse/", "/opensearch/", "/sitemap"];
 
 thread_local! {
     /// The second in which this instance last asked who is over their limit, and the answer.

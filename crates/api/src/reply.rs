@@ -7,16 +7,18 @@ use platform::object_store::ByteStream;
 
 pub(crate) enum Body {
     Whole(Bytes),
-    /// The length is always known: a chunked reply waits 44 ms for an ACK on Spin.
+    /// Give the length wherever it can be known: a chunked reply waits 44 ms for an ACK on Spin.
     Stream {
-        length: u64,
+        length: Option<u64>,
         bytes: ByteStream,
     },
 }
 
 pub struct Reply {
-    pub(crate) status: StatusCode,
-    pub(crate) headers: HeaderMap,
+    pub status: StatusCode,
+    pub headers: HeaderMap,
+    /// Why the request was refused, if it was.
+    pub refusal: Option<String>,
     pub(crate) body: Body,
     /// The revision of the record that the body shows, for its ETag.
     pub(crate) revision: Option<i64>,
@@ -28,6 +30,7 @@ impl Reply {
         Self {
             status,
             headers: HeaderMap::new(),
+            refusal: None,
             body: Body::Whole(Bytes::new()),
             revision: None,
             renews_csrf_token: false,
@@ -54,14 +57,14 @@ impl Reply {
         Self::document(StatusCode::OK, "text/xml;charset=UTF-8", text)
     }
 
-    pub fn document(status: StatusCode, media_type: &'static str, text: String) -> Self {
-        let mut reply = Self { body: Body::Whole(text.into()), ..Self::empty(status) };
+    pub fn document(status: StatusCode, media_type: &'static str, content: impl Into<Bytes>) -> Self {
+        let mut reply = Self { body: Body::Whole(content.into()), ..Self::empty(status) };
         reply.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(media_type));
         reply
     }
 
-    pub fn stream(status: StatusCode, length: u64, bytes: ByteStream) -> Self {
-        Self { body: Body::Stream { length, bytes }, ..Self::empty(status) }
+    pub fn stream(status: StatusCode, length: impl Into<Option<u64>>, bytes: ByteStream) -> Self {
+        Self { body: Body::Stream { length: length.into(), bytes }, ..Self::empty(status) }
     }
 
     pub fn with_header(mut self, name: impl header::IntoHeaderName, value: impl AsRef<str>) -> Result<Self> {

@@ -19,18 +19,19 @@ pub(crate) enum Handler {
     Unsupported,
 }
 
-/// A method and a path below `/server`. A GET route also answers HEAD.
+/// A method and a path below `/server`, or a page's path. A GET route also answers HEAD.
 pub struct Route {
     method: &'static str,
     path: &'static str,
     pub(crate) handler: Handler,
     pub(crate) checks_csrf: bool,
     pub(crate) is_slow: bool,
+    pub(crate) only_reads: bool,
 }
 
 impl Route {
     const fn new(method: &'static str, path: &'static str, handler: Handler) -> Self {
-        Self { method, path, handler, checks_csrf: true, is_slow: false }
+        Self { method, path, handler, checks_csrf: true, is_slow: false, only_reads: false }
     }
 
     /// For a route that only programs call, with a secret that no browser adds by itself.
@@ -41,6 +42,15 @@ impl Route {
     /// For a plain handler that can hash a password. It lets the other requests of its instance finish first.
     pub const fn slow(self) -> Self {
         Self { is_slow: true, ..self }
+    }
+
+    /// For a POST that changes no record, and that a read-only token may send.
+    pub const fn only_reading(self) -> Self {
+        Self { only_reads: true, ..self }
+    }
+
+    pub const fn options(path: &'static str, handler: Plain) -> Self {
+        Self::new("OPTIONS", path, Handler::Plain(handler))
     }
 
     pub const fn get(path: &'static str, handler: Plain) -> Self {
@@ -82,6 +92,28 @@ impl Route {
     /// A path that the contract names as unsupported, and answers with 405.
     pub const fn unsupported(path: &'static str) -> Self {
         Self::new("", path, Handler::Unsupported)
+    }
+}
+
+/// These four say what the OpenAPI document cannot tell from a path. The build of `web` reads them from the source.
+impl Route {
+    pub const fn about(self, _summary: &str) -> Self {
+        self
+    }
+
+    /// Names among the parameters of `web`'s openapi.json, with spaces. One that is required ends in `!`.
+    pub const fn takes(self, _parameters: &str) -> Self {
+        self
+    }
+
+    /// A name among the request bodies there.
+    pub const fn body(self, _name: &str) -> Self {
+        self
+    }
+
+    /// A name among the responses there.
+    pub const fn gives(self, _name: &str) -> Self {
+        self
     }
 }
 

@@ -1,24 +1,24 @@
 //! Hands a reply to the host, with the headers that all replies carry.
 
 use futures::{StreamExt, TryStreamExt, stream};
-use http::{HeaderValue, Method, StatusCode, header, request::Parts};
+use http::{HeaderValue, StatusCode, header};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use spin_sdk::http::IntoResponse;
 
 use crate::{Reply, reply::Body};
 
-pub fn response(head: &Parts, reply: Reply) -> impl IntoResponse + use<> {
+pub fn response(is_head: bool, reply: Reply) -> impl IntoResponse + use<> {
     let Reply { status, mut headers, body, .. } = reply;
     let (length, mut bytes) = match body {
-        Body::Whole(bytes) => (bytes.len() as u64, stream::iter([Ok(bytes)]).boxed_local()),
+        Body::Whole(bytes) => (Some(bytes.len() as u64), stream::iter([Ok(bytes)]).boxed_local()),
         Body::Stream { length, bytes } => (length, bytes),
     };
     let has_no_body = matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
-    if has_no_body || length == 0 || head.method == Method::HEAD {
+    if has_no_body || length == Some(0) || is_head {
         bytes = stream::empty().boxed_local();
     }
-    if !has_no_body {
+    if let Some(length) = length.filter(|_| !has_no_body) {
         headers.insert(header::CONTENT_LENGTH, length.into());
     }
     // What a reply holds depends on who asks and on today's date, so no shared cache may keep it.

@@ -38,8 +38,9 @@ impl Settings {
     }
 
     fn load() -> anyhow::Result<Self> {
-        let public_url = url("public_url")?.map(|url| url.strip_suffix(BASE_PATH).map_or(url.clone(), str::to_owned));
-        let ui_url = url("ui_url")?.or(public_url.clone()).unwrap_or_else(|| DEFAULT_UI_URL.into());
+        let public_url =
+            read_url("public_url")?.map(|url| url.strip_suffix(BASE_PATH).map_or(url.clone(), str::to_owned));
+        let ui_url = read_url("ui_url")?.or(public_url.clone()).unwrap_or_else(|| DEFAULT_UI_URL.into());
         let mut cors_origins = list("cors_origins")?;
         cors_origins.push(ui_url.clone());
         Ok(Self {
@@ -54,7 +55,11 @@ impl Settings {
     }
 }
 
-fn url(name: &'static str) -> anyhow::Result<Option<String>> {
+pub fn url(name: &'static str) -> Result<Option<String>> {
+    read_url(name).map_err(Error::misconfigured)
+}
+
+fn read_url(name: &'static str) -> anyhow::Result<Option<String>> {
     let Some(text) = variables::optional(name)? else { return Ok(None) };
     let is_web = text.parse::<http::Uri>().is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https")));
     anyhow::ensure!(is_web, "the variable `{name}` must be a URL that starts with http:// or https://");
@@ -68,7 +73,7 @@ pub fn variable<T: std::str::FromStr<Err: std::fmt::Display>>(name: &'static str
 
 /// Which of the features that need mail are on.
 pub fn mail_features() -> Result<Vec<Setting>> {
-    if url("mail_api_url").map_err(Error::misconfigured)?.is_none() {
+    if url("mail_api_url")?.is_none() {
         return Ok(Vec::new());
     }
     let registration = variable::<bool>("self_registration")?.then_some(Setting::Registration);
@@ -77,8 +82,7 @@ pub fn mail_features() -> Result<Vec<Setting>> {
 
 /// What precedes a handle to make its URL.
 pub fn handle_url(cx: &Context) -> Result<String> {
-    let base =
-        url("handle_url").map_err(Error::misconfigured)?.unwrap_or_else(|| format!("{}/handle", cx.settings.ui_url));
+    let base = url("handle_url")?.unwrap_or_else(|| format!("{}/handle", cx.settings.ui_url));
     Ok(base + "/")
 }
 

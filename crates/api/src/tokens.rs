@@ -1,4 +1,4 @@
-//! Bearer tokens: JWTs with DSpace's claims, signed with the person's own key.
+//! Bearer tokens: JWTs with DSpace's claims, signed with the person's own key, and personal API tokens.
 
 use chrono::{TimeDelta, Utc};
 use http::{header, request::Parts};
@@ -8,7 +8,11 @@ use jwt_compact::{
 };
 use model::Result;
 use serde::{Deserialize, Serialize};
-use store::{Actor, Db, sessions};
+use store::{
+    Actor, Db,
+    api_tokens::{self, Token},
+    sessions,
+};
 
 use crate::context;
 
@@ -25,6 +29,8 @@ struct Payload {
     authentication_method: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     short_lived: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    read_only: bool,
 }
 
 pub struct Session {
@@ -32,11 +38,21 @@ pub struct Session {
     key: String,
     /// Such a token travels in URLs, so it must never buy a longer one.
     pub is_short_lived: bool,
+    /// One that an API token bought is for downloads alone.
+    pub is_read_only: bool,
+}
+
+/// Who sent a request, and with what.
+#[derive(Default)]
+pub(crate) struct Caller {
+    pub actor: Actor,
+    pub session: Option<Session>,
+    pub api_token: Option<Token>,
 }
 
 impl Session {
     pub fn new(person: String, key: String) -> Self {
-        Self { person, key, is_short_lived: false }
+        Self { person, key, is_short_lived: false, is_read_only: false }
     }
 
     pub fn token(&self, seconds: u32) -> Result<String> {
@@ -49,26 +65,42 @@ impl Session {
 
     fn sign(&self, seconds: u32, short_lived: bool) -> Result<String> {
         let authentication_method = "password".into();
-        let mut claims =
-            Claims::new(Payload { eid: self.person.clone(), sg: Vec::new(), authentication_method, short_lived });
+        let (eid, read_only) = (self.person.clone(), self.is_read_only);
+        let mut claims = Claims::new(Payload { eid, sg: Vec::new(), authentication_method, short_lived, read_only });
         claims.expiration = Some(Utc::now() + TimeDelta::seconds(seconds.into()));
         Ok(Hs256.token(&Header::empty(), &claims, &Hs256Key::new(&self.key))?)
     }
 }
 
+/// dspace-rest-client sends API tokens and short-lived ones without the word Bearer.
+fn in_header(head: &Parts) -> Option<&str> {
+    context::header(head, header::AUTHORIZATION)?.split_whitespace().last()
+}
+
+pub(crate) fn api_token(head: &Parts) -> Option<&str> {
+    in_header(head).filter(|token| token.starts_with(api_tokens::PREFIX))
+}
+
+pub(crate) fn authenticate(db: &Db, head: &Parts, query: &[(String, String)]) -> Result<Caller> {
+    if let Some(secret) = api_token(head) {
+        let (actor, token) = api_tokens::resume(db, secret)?;
+        return Ok(Caller { actor, session: None, api_token: Some(token) });
+    }
+    let caller = |(actor, session)| Caller { actor, session: Some(session), api_token: None };
+    Ok(resume_login(db, in_header(head), query)?.map(caller).unwrap_or_default())
+}
+
 /// As in DSpace, a token that is bad or has expired makes the request anonymous.
-pub(crate) fn authenticate(db: &Db, head: &Parts, query: &[(String, String)]) -> Result<Option<(Actor, Session)>> {
-    // dspace-rest-client sends a short-lived token without the word Bearer.
-    let in_header = context::header(head, header::AUTHORIZATION).and_then(|value| value.split_whitespace().last());
+fn resume_login(db: &Db, in_header: Option<&str>, query: &[(String, String)]) -> Result<Option<(Actor, Session)>> {
     let in_query = query.iter().find(|(name, _)| name == "authentication-token").map(|(_, token)| token.as_str());
     let Some(Ok(token)) = in_header.or(in_query).map(UntrustedToken::new) else { return Ok(None) };
     let Ok(claims) = token.deserialize_claims_unchecked::<Payload>() else { return Ok(None) };
     let is_current = claims.expiration.is_some_and(|last| Utc::now().timestamp() <= last.timestamp());
-    let Payload { eid: person, short_lived: is_short_lived, .. } = claims.custom;
+    let Payload { eid: person, short_lived: is_short_lived, read_only: is_read_only, .. } = claims.custom;
     if !is_current || (in_header.is_none() && !is_short_lived) {
         return Ok(None);
     }
     let is_signed_with = |key: &str| Hs256.validator::<Payload>(&Hs256Key::new(key)).validate(&token).is_ok();
     let resumed = sessions::resume(db, &person, is_signed_with)?;
-    Ok(resumed.map(|(actor, key)| (actor, Session { person, key, is_short_lived })))
+    Ok(resumed.map(|(actor, key)| (actor, Session { person, key, is_short_lived, is_read_only })))
 }

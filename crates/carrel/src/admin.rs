@@ -3,7 +3,10 @@
 use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 
-use crate::{client::Client, report::Common};
+use crate::{
+    client::{Address, Client},
+    report::Common,
+};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -32,7 +35,7 @@ pub fn run(command: Command) -> Result<()> {
     let (Command::Create(options) | Command::ResetPassword(options)) = command;
     let client = match options.recovery_secret {
         Some(secret) => {
-            let mut client = Client::new(options.common.address);
+            let mut client = Client::new(Address { token: None, ..options.common.address });
             client.secret = Some(("x-recovery-secret", secret));
             client
         }

@@ -30,12 +30,15 @@ pub struct Address {
     /// The repository's URL, ending in /server
     #[arg(long, env = "CARREL_URL", default_value = "http://127.0.0.1:8080/server")]
     pub url: String,
-    /// A site administrator's email address
+    /// Your email address. Most commands need a site administrator's
     #[arg(long, env = "CARREL_EMAIL", requires = "password")]
     pub email: Option<String>,
-    /// That administrator's password
+    /// Your password
     #[arg(long, env = "CARREL_PASSWORD", hide_env_values = true)]
     pub password: Option<String>,
+    /// An API token, in place of the email address and password
+    #[arg(long, env = "CARREL_TOKEN", hide_env_values = true)]
+    pub token: Option<String>,
 }
 
 pub type Open<'a> = &'a dyn Fn() -> Result<Box<dyn Read>>;
@@ -94,8 +97,8 @@ impl Client {
             .timeout_connect(Some(Duration::from_secs(30)));
         Self {
             agent: config.build().into(),
+            authorization: address.token.as_ref().map(|token| format!("Bearer {}", token.trim())).into(),
             address,
-            authorization: RefCell::default(),
             secret: None,
             is_patient: false,
             pace: Duration::ZERO,
@@ -109,7 +112,7 @@ impl Client {
         let client = Self { is_patient: true, ..Self::new(address) };
         ensure!(
             client.log_in()?,
-            "give a site administrator's --email and --password, or set CARREL_EMAIL and CARREL_PASSWORD"
+            "give a site administrator's --email and --password or --token, or set CARREL_EMAIL and CARREL_PASSWORD or CARREL_TOKEN"
         );
         Ok(client)
     }
@@ -120,6 +123,13 @@ impl Client {
 
     /// Returns false if no account was given.
     pub fn log_in(&self) -> Result<bool> {
+        if self.address.token.is_some() {
+            let status =
+                self.persist(&Method::GET, "authn/status", Payload::None).and_then(successful).and_then(json::<Value>);
+            let status = status.with_context(|| format!("cannot log in to {}", self.address.url))?;
+            ensure!(status["authenticated"] == true, "{} does not take this as a token", self.address.url);
+            return Ok(true);
+        }
         let (Some(email), Some(password)) = (&self.address.email, &self.address.password) else { return Ok(false) };
         let form = format!("user={}&password={}", encoded(email), encoded(password));
         self.authorization.take();

@@ -8,6 +8,7 @@ mod dspace;
 mod report;
 mod saf;
 mod sheets;
+mod tokens;
 mod transfer;
 mod verify;
 mod worker;
@@ -47,6 +48,9 @@ enum Command {
     /// Make an administrator, or reset a password
     #[command(subcommand)]
     Admin(admin::Command),
+    /// Make, list or revoke API tokens
+    #[command(subcommand)]
+    Token(tokens::Command),
 }
 
 #[derive(clap::Subcommand)]
@@ -84,6 +88,7 @@ fn main() -> ExitCode {
         Command::Restore(options) => backup::restore::run(options),
         Command::Verify(options) => verify::run(options),
         Command::Admin(command) => admin::run(command),
+        Command::Token(command) => tokens::run(command),
     };
     outcome.map_or_else(
         |error| {

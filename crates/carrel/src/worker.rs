@@ -28,7 +28,8 @@ const MAX_SERVER_ERRORS: u32 = 10;
 
 /// Outlasts a server that is down, but ends on a wrong secret or password.
 pub fn run(options: Options) -> Result<()> {
-    ensure!(options.secret.is_some() || options.address.email.is_some(), "give --secret, or --email and --password");
+    let credentials = [&options.secret, &options.address.token, &options.address.email];
+    ensure!(credentials.iter().any(|given| given.is_some()), "give --secret, or --email and --password, or --token");
     if options.once {
         return run_until_idle(&options);
     }

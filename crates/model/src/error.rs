@@ -11,6 +11,7 @@ pub enum Error {
     MethodNotAllowed {
         allow: String,
     },
+    Conflict(String),
     PreconditionFailed(String),
     TooLarge(String),
     UnsupportedMediaType(String),

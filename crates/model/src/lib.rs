@@ -1,5 +1,6 @@
 //! Plain types and rules, with no I/O.
 
+pub mod audit;
 pub mod citation;
 pub mod config;
 pub mod creative_commons;

@@ -43,6 +43,12 @@ pub struct Page<T> {
     pub total: u64,
 }
 
+impl<T> Page<T> {
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
+        Page { entries: self.entries.into_iter().map(change).collect(), total: self.total }
+    }
+}
+
 impl<T> Default for Page<T> {
     fn default() -> Self {
         Self { entries: Vec::new(), total: 0 }

@@ -6,6 +6,10 @@ thread_local! {
     pub(crate) static REQUEST: RefCell<Option<Rc<str>>> = const { RefCell::new(None) };
 }
 
+pub fn request_id() -> Option<Rc<str>> {
+    REQUEST.with_borrow(Clone::clone)
+}
+
 pub fn line(text: Arguments) {
     // In one write, so that the lines of instances do not mix.
     let line = REQUEST.with_borrow(|id| format!("{text} id={}\n", id.as_deref().unwrap_or("-")));

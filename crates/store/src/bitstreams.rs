@@ -4,11 +4,12 @@ use model::{Error, Kind, Metadata, Result};
 use platform::params;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx,
-    blobs::{self, Written},
+    Actor, Db, Granted, Need, Object, Tx, audit,
+    blobs::{self, Blob, Written},
     bundles, containers, derived,
     formats::Format,
     inheritance, objects,
+    query::Query,
 };
 
 /// Makes stored bytes the last file of a bundle, or the logo of a community or a collection.
@@ -74,6 +75,8 @@ pub fn move_to(tx: &Tx, file: &Granted, bundle: &Granted) -> Result<()> {
         return Ok(());
     }
     bundles::close_gap(tx, file)?;
+    // The file's own entry goes to the trail of its new item.
+    file.parent_id.map_or(Ok(()), |left| audit::note(tx, left, "file", file.uuid.as_str().into(), ().into()))?;
     tx.execute("UPDATE bundles SET primary_bitstream_id = NULL WHERE primary_bitstream_id = ?1", params![file.id])?;
     tx.execute(
         "UPDATE objects SET parent_id = ?2, item_id = ?3, container_id = ?4, position = \
@@ -99,6 +102,39 @@ pub fn identify_in(db: &Db, item: &Object, sequence: Option<i64>, name: Option<&
          WHERE b.parent_id = ?1 AND (d.sequence_id = ?2 OR f.name = ?3) ORDER BY d.sequence_id = ?2 DESC NULLS LAST, b.id, f.position LIMIT 1",
         params![item.id, sequence, name],
     )
+}
+
+/// A file as it goes into an archive.
+pub struct Packed {
+    pub id: i64,
+    pub name: String,
+    pub last_modified: String,
+    pub size: u64,
+    pub blob: Blob,
+}
+
+/// The files of an item's bundle that the actor may read, in order, up to a number.
+pub fn readable_in(db: &Db, actor: &Actor, item: &Object, bundle: &str, limit: usize) -> Result<Vec<Packed>> {
+    let query = Query::by(actor);
+    let sql = format!(
+        "SELECT o.id, coalesce(o.name, o.uuid), o.last_modified, b.size, b.id, b.key, b.store FROM objects x INDEXED BY objects_by_parent \
+         CROSS JOIN objects o ON o.parent_id = x.id CROSS JOIN bitstreams d ON d.id = o.id CROSS JOIN blobs b ON b.id = d.blob_id \
+         WHERE x.parent_id = {} AND x.kind = 'bundle' AND x.name = {} AND {} AND {} ORDER BY x.id, o.position LIMIT {limit}",
+        query.bind(item.id),
+        query.bind(bundle),
+        query.grants("x", Kind::Bundle, Need::Read),
+        query.grants("o", Kind::Bitstream, Need::Read),
+    );
+    let read = |mut row: platform::sql::Row| {
+        Ok(Packed {
+            id: row.take()?,
+            name: row.take()?,
+            last_modified: row.take()?,
+            size: row.take()?,
+            blob: Blob::read(&mut row)?,
+        })
+    };
+    query.run(db, &sql)?.into_iter().map(read).collect()
 }
 
 fn next_sequence(tx: &Tx, holder: &Object) -> Result<Option<i64>> {

@@ -1,7 +1,7 @@
 //! The record of each object in an object store. Its row is written before its bytes, and outlives them.
 
 use model::{Error, Result};
-use platform::{object_store::StoreName, params};
+use platform::{object_store::StoreName, params, sql::Row};
 use uuid::Uuid;
 
 use crate::{
@@ -12,13 +12,20 @@ use crate::{
 };
 
 /// An upload that has given no sign of life for this long is taken as abandoned.
-const ABANDONED_AFTER_SECONDS: i64 = 24 * 3600;
+pub(crate) const ABANDONED_AFTER_SECONDS: i64 = 24 * 3600;
 
 #[derive(Clone)]
 pub struct Blob {
     pub(crate) id: i64,
     pub key: String,
     pub store: StoreName,
+}
+
+impl Blob {
+    /// From the columns `id`, `key` and `store`.
+    pub(crate) fn read(row: &mut Row) -> Result<Self> {
+        Ok(Self { id: row.take()?, key: row.take()?, store: variant(row, StoreName::from_name)? })
+    }
 }
 
 /// A blob whose bytes are all stored.
@@ -67,9 +74,8 @@ pub fn forget(tx: &Tx, blob: &Blob) -> Result<()> {
 }
 
 pub fn of_file(db: &Db, file: &File) -> Result<Blob> {
-    let mut rows = db.rows("SELECT key, store FROM blobs WHERE id = ?1", params![file.blob_id])?;
-    let row = rows.first_mut().ok_or_else(|| Error::NotFound("The file was deleted".into()))?;
-    Ok(Blob { id: file.blob_id, key: row.take()?, store: variant(row, StoreName::from_name)? })
+    let mut rows = db.rows("SELECT id, key, store FROM blobs WHERE id = ?1", params![file.blob_id])?;
+    Blob::read(rows.first_mut().ok_or_else(|| Error::NotFound("The file was deleted".into()))?)
 }
 
 /// Adds jobs for the blobs that no file uses: those of deleted files, and of uploads whose server died.
@@ -89,8 +95,7 @@ pub fn schedule_removals(db: &Db) -> Result<()> {
 
 /// A dead blob, and the store's id for its upload if that never finished.
 pub fn dead(db: &Db, id: i64) -> Result<Option<(Blob, Option<String>)>> {
-    let mut rows = db.rows("SELECT key, store, upload_id FROM blobs WHERE id = ?1 AND state = 'dead'", params![id])?;
-    rows.first_mut()
-        .map(|row| Ok((Blob { id, key: row.take()?, store: variant(row, StoreName::from_name)? }, row.take()?)))
-        .transpose()
+    let mut rows =
+        db.rows("SELECT id, key, store, upload_id FROM blobs WHERE id = ?1 AND state = 'dead'", params![id])?;
+    rows.first_mut().map(|row| Ok((Blob::read(row)?, row.take()?))).transpose()
 }

@@ -3,7 +3,7 @@
 use model::{Error, Kind, Metadata, Result, metadata::TITLE};
 use platform::params;
 
-use crate::{Actor, Granted, Object, Tx, inheritance, objects};
+use crate::{Actor, Granted, Object, Tx, audit, inheritance, objects};
 
 pub fn create(tx: &Tx, actor: &Actor, item: &Granted, name: &str, mut metadata: Metadata) -> Result<Object> {
     metadata.set(TITLE, name);
@@ -46,6 +46,7 @@ pub fn move_file(tx: &Tx, bundle: &Granted, from: u64, to: u64) -> Result<()> {
          WHERE parent_id = ?1 AND kind = 'bitstream' AND position BETWEEN ?4 AND ?5",
         params![bundle.id, from, to, from.min(to), from.max(to)],
     )?;
+    audit::note(tx, bundle.id, "placeOfFile", from.into(), to.into())?;
     objects::touch(tx, bundle)
 }
 

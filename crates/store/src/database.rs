@@ -5,27 +5,40 @@ use std::{cell::RefCell, collections::BTreeSet, ops::Deref, rc::Rc};
 use model::{Error, Result};
 use platform::sql::{self, Connection, FromSql, Row, Value};
 
-use crate::{changes, listings, migrations};
+use crate::{
+    audit::{self, Author},
+    changes, listings, migrations,
+};
 
 /// Bounds the memory that their metadata takes.
 const LISTINGS_AT_ONCE: usize = 200;
 
 thread_local! {
-    static OPEN: RefCell<Option<Rc<Db>>> = const { RefCell::new(None) };
+    static OPEN: RefCell<Option<Rc<Connection>>> = const { RefCell::new(None) };
 }
 
-pub struct Db(pub(crate) Connection);
+/// One request's use of the connection.
+pub struct Db {
+    pub(crate) connection: Rc<Connection>,
+    pub(crate) author: RefCell<Author>,
+}
 
 impl Db {
     /// The instance's connection, opened and migrated on first use.
-    pub fn shared() -> Result<Rc<Self>> {
-        if let Some(db) = OPEN.with_borrow(Clone::clone) {
-            return Ok(db);
+    pub fn shared() -> Result<Self> {
+        let on = |connection| Self { connection, author: RefCell::default() };
+        if let Some(connection) = OPEN.with_borrow(Clone::clone) {
+            return Ok(on(connection));
         }
-        let db = Rc::new(Self(Connection::open()?));
+        let db = on(Rc::new(Connection::open()?));
         migrations::bring_up_to_date(&db)?;
-        OPEN.set(Some(db.clone()));
+        OPEN.set(Some(db.connection.clone()));
         Ok(db)
+    }
+
+    /// Whom the audit trail names for the writes from now on.
+    pub fn write_as(&self, author: Author) {
+        self.author.replace(author);
     }
 
     /// Runs `change` whole or not at all. It cannot await, so no other request runs inside it.
@@ -35,20 +48,24 @@ impl Db {
 
     /// As `write`, for hundreds of records.
     pub fn write_in_bulk<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
-        self.0.prepare_for_bulk()?;
+        self.connection.prepare_for_bulk()?;
         self.write(change)
     }
 
-    /// As `write`, but gives up soon if another writer has the lock. For what a reader should not wait for.
+    /// As `write`, but gives up soon if another writer has the lock. For counts that a reader should not wait
+    /// for, and that the audit trail leaves out.
     pub(crate) fn write_if_free<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
         self.transact(true, change)
     }
 
     fn transact<T>(&self, is_hasty: bool, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
-        self.0.begin_write(is_hasty)?;
+        self.connection.begin_write(is_hasty)?;
         let tx = Tx { db: self, changed: RefCell::default() };
         let outcome = change(&tx).and_then(|value| {
             tx.settle()?;
+            if !is_hasty {
+                audit::write_entries(&tx)?;
+            }
             tx.execute("COMMIT", &[])?;
             Ok(value)
         });
@@ -61,7 +78,7 @@ impl Db {
 
     /// Runs several large reads on one state of the database.
     pub fn snapshot<T>(&self, read: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.0.begin_snapshot()?;
+        self.connection.begin_snapshot()?;
         let outcome = read();
         if self.execute("ROLLBACK", &[]).is_err() {
             OPEN.set(None);
@@ -75,7 +92,7 @@ impl Db {
     }
 
     pub(crate) fn rows(&self, sql: &str, parameters: &[Value]) -> Result<Vec<Row>> {
-        Ok(self.0.query(sql, parameters)?)
+        Ok(self.connection.query(sql, parameters)?)
     }
 
     pub(crate) fn execute(&self, sql: &str, parameters: &[Value]) -> Result<()> {

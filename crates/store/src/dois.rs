@@ -28,6 +28,10 @@ pub struct Doi {
 }
 
 impl Doi {
+    pub fn is_registered(&self) -> bool {
+        matches!(self.status.as_str(), "IS_REGISTERED" | "UPDATE_REGISTERED")
+    }
+
     pub fn url(&self) -> String {
         format!("{RESOLVER}{}", self.name)
     }

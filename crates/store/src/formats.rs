@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The format of every file that has no other.
-pub(crate) const UNKNOWN: i64 = 1;
+pub const UNKNOWN: i64 = 1;
 
 named_enum! {
     SupportLevel { Unknown = "UNKNOWN", Known = "KNOWN", Supported = "SUPPORTED" }

@@ -7,6 +7,8 @@ mod access;
 pub mod access_status;
 mod actor;
 pub mod alerts;
+pub mod api_tokens;
+pub mod audit;
 pub mod bitstreams;
 pub mod blobs;
 pub mod bundles;
@@ -58,6 +60,7 @@ pub mod sessions;
 pub mod submission_files;
 pub mod submissions;
 pub mod transfer;
+pub mod uploads;
 pub mod usage;
 pub mod versions;
 

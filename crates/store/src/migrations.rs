@@ -17,6 +17,8 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0008_replicas.sql"),
     include_str!("../../../migrations/0009_term_sizes.sql"),
     include_str!("../../../migrations/0010_filter_sizes.sql"),
+    include_str!("../../../migrations/0011_tokens_and_uploads.sql"),
+    include_str!("../../../migrations/0012_audit.sql"),
 ];
 /// What PostgreSQL needs beside them, each after so many migrations.
 const FOR_POSTGRESQL: &[(usize, &str)] = &[
@@ -30,7 +32,7 @@ pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {
     if applied_version(db)? == MIGRATIONS.len() {
         return Ok(());
     }
-    db.0.prepare_new_database()?;
+    db.connection.prepare_new_database()?;
     db.write(|tx| {
         tx.execute(
             "CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY, applied_at TEXT NOT NULL)",
@@ -41,10 +43,10 @@ pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {
         let after = |version| {
             FOR_POSTGRESQL.iter().filter(move |(turn, _)| *turn == version).flat_map(|(_, script)| statements(script))
         };
-        after(0).filter(|_| applied == 0).try_for_each(|statement| tx.0.on_postgresql(statement))?;
+        after(0).filter(|_| applied == 0).try_for_each(|statement| tx.connection.on_postgresql(statement))?;
         for (version, script) in (1..).zip(MIGRATIONS).skip(applied) {
-            statements(script).try_for_each(|statement| tx.0.define(statement))?;
-            after(version).try_for_each(|statement| tx.0.on_postgresql(statement))?;
+            statements(script).try_for_each(|statement| tx.connection.define(statement))?;
+            after(version).try_for_each(|statement| tx.connection.on_postgresql(statement))?;
             tx.execute("INSERT INTO migrations (version, applied_at) VALUES (?1, ?2)", params![version as u64, now()])?;
         }
         if applied == 0 { first_start::create_permanent_objects(tx) } else { Ok(()) }

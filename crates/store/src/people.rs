@@ -4,7 +4,8 @@ use model::{Error, Kind, Metadata, Result};
 use platform::params;
 
 use crate::{
-    ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx, groups, objects, query::Query, registrations,
+    ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx, api_tokens, groups, objects, query::Query,
+    registrations,
 };
 
 /// The name of the person in the row `who` of `objects`.
@@ -52,6 +53,9 @@ pub fn update(tx: &Tx, _: SiteAdmin, person: &Granted, account: &Account) -> Res
          session_key = CASE WHEN ?4 = 1 THEN session_key END WHERE id = ?1",
         params![person.id, account.email, account.netid, account.can_log_in, account.require_certificate],
     )?;
+    if !account.can_log_in {
+        api_tokens::revoke_all(tx, person.id)?;
+    }
     objects::set_name(tx, person.id, Some(&account.email))?;
     objects::touch(tx, person)?;
     groups::require_an_administrator(tx)
@@ -61,13 +65,16 @@ pub fn password_hash(db: &Db, person: &Object) -> Result<Option<String>> {
     Ok(db.optional("SELECT password_hash FROM people WHERE id = ?1", params![person.id])?.flatten())
 }
 
-/// A password set by someone else also ends the person's logins. Their own change does not, as
+/// A password set by someone else also ends the person's logins and tokens. Their own change does not, as
 /// DSpace's UI goes on with the same token.
 pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted, hash: &str) -> Result<()> {
     tx.execute(
         "UPDATE people SET password_hash = ?2, session_key = CASE WHEN id = ?3 THEN session_key END WHERE id = ?1",
         params![person.id, hash, actor.id()],
     )?;
+    if actor.id() != Some(person.id) {
+        api_tokens::revoke_all(tx, person.id)?;
+    }
     registrations::void_tokens(tx, &person.account()?.email)?;
     objects::touch(tx, person)
 }

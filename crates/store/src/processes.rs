@@ -165,7 +165,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
         })
     }
 
-    /// Whoever started the process, if they are a site administrator still.
+    /// Whoever started the process, if they are a site administrator still. The step's writes are then theirs.
     pub fn actor(&self, db: &Db) -> Result<Actor> {
         let found = self
             .process
@@ -176,6 +176,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
         found
             .flatten()
             .filter(Actor::is_site_admin)
+            .inspect(|actor| db.write_as(crate::audit::Author::job(self.job.kind, actor)))
             .ok_or_else(|| Error::unprocessable("Whoever started this is no site administrator any more"))
     }
 

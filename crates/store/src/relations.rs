@@ -77,6 +77,12 @@ pub enum Target {
     Forbidden,
 }
 
+impl Target {
+    pub fn visible(self) -> Option<Object> {
+        if let Self::Visible(object) = self { Some(*object) } else { None }
+    }
+}
+
 /// Each source's target, by the source's id. A source that has none is left out.
 pub fn one_each(db: &Db, actor: &Actor, relation: &ToOne, sources: &[i64]) -> Result<BTreeMap<i64, Target>> {
     let (query, kind) = (Query::by(actor), relation.kind);

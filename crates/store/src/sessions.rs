@@ -33,6 +33,15 @@ pub fn open(tx: &Tx, checked: &Credentials) -> Result<Option<String>> {
     )
 }
 
+/// The signing key of an actor who came with an API token, and so may have none yet.
+pub fn key_of(db: &Db, actor: &Actor) -> Result<String> {
+    if let Some(key) = db.value("SELECT session_key FROM people WHERE id = ?1", params![actor.require_login()?])? {
+        return Ok(key);
+    }
+    let sql = "UPDATE people SET session_key = coalesce(session_key, ?2) WHERE id = ?1 RETURNING session_key";
+    db.write(|tx| tx.value(sql, params![actor.id(), hex::encode(platform::random_bytes::<32>()?)]))
+}
+
 /// Voids every token of the actor.
 pub fn close(tx: &Tx, actor: &Actor) -> Result<()> {
     tx.execute("UPDATE people SET session_key = NULL WHERE id = ?1", params![actor.id()])

@@ -15,11 +15,12 @@ named_enum! {
 pub type Ranked = (String, Option<String>, u64);
 
 /// A count is not worth a reader's wait or failure, so one that cannot be written at once is dropped.
-pub fn count(db: &Db, object: i64, event: Event) {
-    let sql = "INSERT INTO usage (object_id, event, month, count) VALUES (?1, ?2, ?3, 1) \
+pub fn count(db: &Db, objects: &[i64], event: Event) {
+    let sql = "INSERT INTO usage (object_id, event, month, count) SELECT value, ?2, ?3, 1 FROM json_each(?1) WHERE TRUE \
                ON CONFLICT (object_id, event, month) DO UPDATE SET count = usage.count + 1";
     let _ = db.write_if_free(|tx| {
-        tx.execute(sql, params![object, event.as_str(), &today()[..7]]).and_then(|()| changes::note(tx, &[object]))
+        tx.execute(sql, params![serde_json::to_string(objects)?, event.as_str(), &today()[..7]])?;
+        changes::note(tx, objects)
     });
 }
 

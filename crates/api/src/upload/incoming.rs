@@ -26,19 +26,22 @@ pub struct Incoming<'a> {
     part: Vec<u8>,
     size: u64,
     md5: Md5,
-
     last_heartbeat: Instant,
+}
+
+pub fn open_for_writing(db: &Db, name: StoreName) -> Result<Box<dyn ObjectStore>> {
+    let setting = |name| variables::optional(name).map(Option::unwrap_or_default);
+    replicas::note("`s3_endpoint` and `s3_bucket`", &(setting("s3_endpoint")? + &setting("s3_bucket")?));
+    if let StoreName::Embedded = name {
+        replicas::require_the_store_of_files(db)?;
+    }
+    name.open().map_err(store_failed)
 }
 
 impl<'a> Incoming<'a> {
     pub fn begin(db: &'a Db) -> Result<Self> {
         let name = StoreName::for_new_files()?;
-        let setting = |name| variables::optional(name).map(Option::unwrap_or_default);
-        replicas::note("`s3_endpoint` and `s3_bucket`", &(setting("s3_endpoint")? + &setting("s3_bucket")?));
-        if let StoreName::Embedded = name {
-            replicas::require_the_store_of_files(db)?;
-        }
-        let store = name.open().map_err(store_failed)?;
+        let store = open_for_writing(db, name)?;
         let blob = db.write(|tx| blobs::begin(tx, name))?;
         let upload = Upload::new(&blob.key);
         Ok(Self { db, store, blob, upload, part: Vec::new(), size: 0, md5: Md5::new(), last_heartbeat: Instant::now() })

@@ -3,14 +3,26 @@
 mod incoming;
 mod parts;
 use base64::{Engine, prelude::BASE64_STANDARD};
-use model::{Error, Metadata, Result, citation, metadata::TITLE};
+use model::{
+    Error, Metadata, Result, citation,
+    config::submission::{SectionType, Submissions},
+    metadata::TITLE,
+};
 use multer::Field;
 use platform::instance::Reserved;
 use serde::Deserialize;
-use store::{Granted, Object, Tx, bitstreams, blobs::Written, formats};
+use store::{
+    Granted, Object, Tx, bitstreams,
+    blobs::Written,
+    config, formats, submission_files,
+    submissions::{Editable, Submission},
+};
 
-pub use self::incoming::Incoming;
-use self::parts::{Parts, too_large};
+use self::parts::Parts;
+pub use self::{
+    incoming::{Incoming, open_for_writing},
+    parts::too_large,
+};
 use crate::{BodyStream, Context, objects::Described, settings};
 
 const MAX_FILES: usize = 50;
@@ -40,6 +52,19 @@ pub struct Received {
 }
 
 impl Received {
+    /// Fails unless the bytes have the MD5 that was declared, in hex or in Base64.
+    pub fn new(written: Written, file_name: String, beginning: Vec<u8>, md5: Option<String>) -> Result<Self> {
+        verify(&written, None, md5.as_slice())?;
+        Ok(Self { written, metadata: describe(Described::default(), &file_name), file_name, beginning })
+    }
+
+    /// Makes it the last of a submission's uploads.
+    pub fn attach_to_submission(mut self, cx: &Context, tx: &Tx, submission: &Editable) -> Result<Object> {
+        require_upload_section(submission)?;
+        self.metadata.set("dc.source", &self.file_name);
+        self.attach(cx, tx, &submission_files::uploads(tx, &cx.actor, submission)?)
+    }
+
     /// Makes it a file of a bundle, or a container's logo.
     pub fn attach(&self, cx: &Context, tx: &Tx, holder: &Granted) -> Result<Object> {
         let names = [self.metadata.first(TITLE).unwrap_or_default(), &self.file_name];
@@ -51,6 +76,12 @@ impl Received {
     pub fn content(&self) -> Option<&[u8]> {
         Some(&self.beginning[..]).filter(|bytes| bytes.len() as u64 == self.written.size)
     }
+}
+
+pub fn require_upload_section(submission: &Submission) -> Result<()> {
+    let forms = config::load::<Submissions>()?;
+    let takes_files = forms.sections_for(&submission.collection).any(|section| section.kind == SectionType::Upload);
+    if takes_files { Ok(()) } else { Err(Error::unprocessable("Deposits in this collection take no files")) }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -169,7 +200,7 @@ async fn receive<'a>(
 }
 
 async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incoming<'_>) -> Result<Received> {
-    let (file_name, mut beginning) = (name_of(part), Vec::new());
+    let (file_name, mut beginning) = (base_name(part.file_name().unwrap_or_default()), Vec::new());
     let digest = part.headers().get("content-md5").map(|md5| String::from_utf8_lossy(md5.as_bytes()).into_owned());
     while let Some(piece) = parts.piece_of(part).await? {
         if incoming.size() + piece.len() as u64 > parts.max_file_bytes {
@@ -178,14 +209,12 @@ async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incomi
         beginning.extend_from_slice(&piece[..piece.len().min(citation::MAX_BYTES - beginning.len())]);
         incoming.write(&piece).await?;
     }
-    let written = incoming.finish().await?;
-    verify(&written, None, digest.as_slice())?;
-    Ok(Received { written, metadata: describe(Described::default(), &file_name), file_name, beginning })
+    Received::new(incoming.finish().await?, file_name, beginning, digest)
 }
 
 /// Some clients send the file's whole path.
-fn name_of(part: &Field) -> String {
-    part.file_name().unwrap_or_default().rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
+pub fn base_name(path: &str) -> String {
+    path.rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
 }
 
 /// Only the first JSON value counts: dspace-rest-client puts `;application/json` after it.

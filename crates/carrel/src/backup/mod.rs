@@ -2,6 +2,7 @@
 
 pub mod restore;
 pub mod take;
+mod trail;
 
 use std::{
     collections::HashMap,
@@ -38,6 +39,8 @@ struct Run {
     taken_at: String,
     lineage: String,
     position: i64,
+    /// A run by a release that had no audit trail has none.
+    audit_position: Option<i64>,
     /// It does not build on the runs before it.
     is_full: bool,
     /// Files that could not be read, by their record. The next run tries them again.
@@ -54,6 +57,10 @@ pub type Checksums = HashMap<Uuid, [u8; 32]>;
 
 fn records_name(run: usize) -> String {
     format!("records/{run:06}.jsonl")
+}
+
+fn trail_name(run: usize) -> String {
+    format!("audit/{run:06}.jsonl")
 }
 
 fn manifest_name(run: usize) -> String {
@@ -114,7 +121,14 @@ impl Backup {
 
     /// A run's records are the last line of its manifest, so a manifest that was cut short shows too.
     fn check_records(&self, run: usize) -> Result<()> {
-        let (sum, name) = self.manifest(run)?.last().transpose()?.unwrap_or_default();
+        let mut last = (String::new(), String::new());
+        for line in self.manifest(run)? {
+            last = line?;
+            if last.1 == trail_name(run) {
+                self.check(&last.0, &last.1)?;
+            }
+        }
+        let (sum, name) = last;
         ensure!(name == records_name(run), "{} is cut short", manifest_name(run));
         self.check(&sum, &name)
     }

@@ -15,7 +15,7 @@ use model::{
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::{Backup, Run, records_name};
+use super::{Backup, Run, records_name, trail};
 use crate::{
     client::Client,
     report::{Common, Report},
@@ -52,7 +52,8 @@ pub fn run(options: Options) -> Result<()> {
     let all = &backup.index.runs;
     let runs = all.get(..options.run.unwrap_or(all.len())).filter(|runs| !runs.is_empty());
     let runs = runs.with_context(|| format!("the backup has {} finished runs", all.len()))?;
-    let lines = last_lines(&backup, &runs[runs.iter().rposition(|run| run.is_full).unwrap_or(0)..])?;
+    let runs = &runs[runs.iter().rposition(|run| run.is_full).unwrap_or(0)..];
+    let lines = last_lines(&backup, runs)?;
     let (client, checksums) = (Client::as_administrator(options.common.address)?, backup.checksums()?);
     let mut loader = Loader::new(
         &client,
@@ -79,6 +80,9 @@ pub fn run(options: Options) -> Result<()> {
     }
     loader.unseen().into_iter().try_for_each(|(kind, id)| loader.remove(kind, id))?;
     loader.finish()?;
+    if !options.common.dry_run {
+        trail::restore(&client, &backup, runs)?;
+    }
     report.say(format!("The backup is of {}.", runs.last().map_or("", |run| &run.taken_at)));
     report.end_with_tally(options.common.dry_run)
 }

@@ -13,7 +13,7 @@ use indicatif::HumanBytes;
 use model::records::{Changes, Content, Summary};
 use uuid::Uuid;
 
-use super::{Backup, Checksums, FORMAT, INDEX, Index, Run, file_name, manifest_name, records_name};
+use super::{Backup, Checksums, FORMAT, INDEX, Index, Run, file_name, manifest_name, records_name, trail, trail_name};
 use crate::{
     client::{Client, status},
     report::{Common, Report},
@@ -84,14 +84,19 @@ pub fn run(options: Options) -> Result<()> {
         let (.., summary) = copy(&mut std::io::sink(), &mut std::io::sink())?;
         return report.end(format!("The backup would gain {summary}. Nothing was written."));
     }
-    let (position, lacking, summary) = write_buffered(&folder.join(manifest_name(number)), |manifest| {
-        let path = folder.join(records_name(number));
-        let copied = write_buffered(&path, |records| copy(records, manifest))?;
-        writeln!(manifest, "{}  {}", Digests::of(&path)?.sha256, records_name(number))?;
-        Ok(copied)
-    })?;
+    let ((position, lacking, summary), audit_position) =
+        write_buffered(&folder.join(manifest_name(number)), |manifest| {
+            let path = folder.join(records_name(number));
+            let copied = write_buffered(&path, |records| copy(records, manifest))?;
+            let after = last.and_then(|last| last.audit_position).unwrap_or(0);
+            let reached = write_buffered(&folder.join(trail_name(number)), |out| trail::copy(&client, after, out))?;
+            for name in [trail_name(number), records_name(number)] {
+                writeln!(manifest, "{}  {name}", Digests::of(&folder.join(&name))?.sha256)?;
+            }
+            Ok((copied, Some(reached)))
+        })?;
     let (taken_at, is_full) = (chrono::Utc::now().format("%FT%TZ").to_string(), last.is_none());
-    backup.index.runs.push(Run { number, taken_at, lineage: site.lineage, position, is_full, lacking });
+    backup.index.runs.push(Run { number, taken_at, lineage: site.lineage, position, audit_position, is_full, lacking });
     save_index(&backup)?;
     report.end(format!("Run {number} added {summary}."))
 }
@@ -131,7 +136,7 @@ fn prepare(folder: &Path, site: Uuid) -> Result<File> {
         ensure!(!fs::read_dir(folder)?.flatten().any(is_foreign), "{} is neither empty nor a backup", folder.display());
         save_index(&empty(folder, site))?;
     }
-    ["records", "manifests", "files"].iter().try_for_each(|name| private(&folder.join(name))).map(|()| lock)
+    ["records", "audit", "manifests", "files"].iter().try_for_each(|name| private(&folder.join(name))).map(|()| lock)
 }
 
 impl Copier<'_> {

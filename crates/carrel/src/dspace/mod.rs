@@ -66,8 +66,12 @@ struct Copier<'a> {
 
 pub fn run(options: Options) -> Result<()> {
     let (target, report) = (Client::as_administrator(options.common.address)?, Report::new());
-    let mut client =
-        Client::new(Address { url: options.source, email: options.source_email, password: options.source_password });
+    let mut client = Client::new(Address {
+        url: options.source,
+        email: options.source_email,
+        password: options.source_password,
+        token: None,
+    });
     (client.is_patient, client.pace) = (true, Duration::from_secs(1).checked_div(options.rate).unwrap_or_default());
     let source = Source::open(client, &target)?;
     let site = registries::site(&source)?;

@@ -61,7 +61,7 @@ impl Source {
         if everyone.is_none() {
             client.get::<Value>("core/items?size=1").context("the source's login must be a site administrator's")?;
         }
-        let public = Client::new(Address { email: None, password: None, ..client.address().clone() });
+        let public = Client::new(Address { email: None, password: None, token: None, ..client.address().clone() });
         Ok(Self { client, public, everyone, left_out: RefCell::default() })
     }
 

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::{ConfigFile, Mistake, Name, check_known, check_names};
-use crate::{Error, named_enum};
+use crate::{Error, named_enum, paging::Sort};
 
 pub const SCORE: &str = "score";
 pub const LAST_MODIFIED: &str = "lastModified";
@@ -94,6 +94,10 @@ pub struct SortField {
     pub descending: bool,
 }
 
+pub fn is_date(field: &str) -> bool {
+    field.contains(".date")
+}
+
 /// All items in the order of `sort`, or the values of `filter`: as a list, or as the tree of `vocabulary`.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -146,6 +150,14 @@ impl Search {
     /// By its name, as browses give it, or by its field, as searches do.
     pub fn sort(&self, name: &str) -> Option<&SortField> {
         self.sorts.iter().find(|sort| sort.name.get_ref() == name || sort.field == name)
+    }
+
+    /// The sort that a configuration lists by this name, in its usual direction.
+    pub fn usual_sort(&self, name: &str) -> Sort {
+        self.sort(name).map_or(Sort { field: name.into(), descending: true }, |sort| Sort {
+            field: sort.field.clone(),
+            descending: sort.descending,
+        })
     }
 
     /// The place of a filter whose values are counted somewhere.

@@ -43,7 +43,7 @@ impl ObjectStore for Embedded {
     async fn append(&self, upload: &mut Upload, part: Bytes) -> Result<()> {
         let name = chunk_key(&upload.key, upload.receipts.len() as u64);
         self.0.set(&name, &part)?;
-        upload.receipts.push(name);
+        upload.receipts.push(String::new());
         Ok(())
     }
 

@@ -38,7 +38,7 @@ pub struct Upload {
     /// The store's name for an unfinished upload, where it has one.
     pub id: Option<String>,
     /// What the store answered for each part so far.
-    receipts: Vec<String>,
+    pub receipts: Vec<String>,
 }
 
 impl Upload {

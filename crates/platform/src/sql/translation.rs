@@ -117,12 +117,22 @@ pub fn gives_rows(mut sql: &str) -> bool {
         || words.any(|word| word == "RETURNING")
 }
 
-/// A migration's statement, as none or several. Triggers and full-text tables are written for each database.
+/// A migration's statement, as none or several. Full-text tables are written for each database, as are triggers
+/// that do not say `FOR EACH ROW`.
 pub fn definition(sql: &str) -> Vec<String> {
     let sql = statement(sql, &mut |_| String::new());
     let typed =
         || sql.replace(" INTEGER", " BIGINT").replace(" TEXT", " TEXT COLLATE \"C\"").replace(" AUTOINCREMENT", "");
     match sql.splitn(4, ' ').collect::<Vec<_>>()[..] {
+        ["CREATE", "TRIGGER", name, rest] if let Some((event, body)) = rest.split_once(" FOR EACH ROW BEGIN ") => {
+            let body = body.trim_end_matches("END ;");
+            vec![
+                format!(
+                    "CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {body} RETURN coalesce(NEW, OLD); END $$"
+                ),
+                format!("CREATE TRIGGER {name} {event} FOR EACH ROW EXECUTE FUNCTION {name}()"),
+            ]
+        }
         ["CREATE", "TRIGGER" | "VIRTUAL", ..] => Vec::new(),
         ["CREATE", "TABLE", table, columns] if columns.contains("AUTOINCREMENT") => {
             vec![

@@ -2,7 +2,7 @@
 
 use model::{
     Error, Kind, Result,
-    config::search::{Configuration, Fact, Filter, FilterType, LAST_MODIFIED, Search},
+    config::search::{Configuration, Fact, Filter, FilterType, LAST_MODIFIED, Search, is_date},
     metadata::ENTITY_TYPE,
     named_enum,
     search::{
@@ -139,7 +139,17 @@ pub struct Span<'a> {
     pub to: &'a str,
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    /// As in DSpace's browses, a date is a place to go on from, and any other text a prefix.
+    pub fn starting(field: &'a str, start: &'a str, descending: bool) -> Self {
+        let (from, to) = match (is_date(field), descending) {
+            (false, _) => (start, start),
+            (true, false) => (start, ""),
+            (true, true) => ("", start),
+        };
+        Self { field, from, to }
+    }
+
     pub(super) fn sql(&self, query: &Query) -> String {
         let keys = format!("SELECT listing_id FROM sort_keys WHERE field = {}", query.bind(self.field));
         let (from, to) = (text::sort_key(self.from), text::sort_key(self.to));

@@ -7,7 +7,7 @@ use std::{
 
 use model::{
     Result,
-    config::search::{Fact, Filter},
+    config::search::{Fact, Filter, FilterType},
     paging::{Page, PageRequest},
     search::terms::Tally,
     text,
@@ -19,6 +19,9 @@ use crate::query::{Query, like_literal};
 /// More terms than this are put in order sooner by reading all of their filter's.
 const FEW_TERMS: usize = 20_000;
 
+/// Years are grouped so that there are about this many groups at most.
+const MAX_PERIODS: u32 = 10;
+
 /// A term's id, and how many hits have it.
 pub(super) type Counted = (u32, u32);
 
@@ -26,6 +29,17 @@ pub struct FacetValue {
     pub label: String,
     pub authority: Option<String>,
     pub count: u64,
+}
+
+impl FacetValue {
+    /// What the filter's parameter says to choose this value.
+    pub fn choice(&self, filter: &Filter) -> String {
+        match (&self.authority, self.label.split_once(" - ").filter(|_| filter.kind == FilterType::Date)) {
+            (Some(authority), _) => format!("{authority},authority"),
+            (_, Some((first, last))) => format!("[{first} TO {last}],equals"),
+            _ => format!("{},equals", self.label),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -204,4 +218,18 @@ impl Counts<'_> {
 
 fn ids(terms: &[Counted]) -> Vec<u32> {
     terms.iter().map(|(id, _)| *id).collect()
+}
+
+/// Single years, or else decades, centuries or millennia.
+pub fn periods(years: &BTreeMap<String, u64>) -> Vec<FacetValue> {
+    let years: BTreeMap<u32, u64> =
+        years.iter().filter_map(|(year, count)| Some((year.parse().ok()?, *count))).collect();
+    let (Some(&first), Some(&last)) = (years.keys().next(), years.keys().next_back()) else { return Vec::new() };
+    let length = [1, 10, 100].into_iter().find(|length| (last - first) / length <= MAX_PERIODS).unwrap_or(1000);
+    let mut counts = BTreeMap::new();
+    years.iter().for_each(|(year, count)| *counts.entry(year / length * length).or_default() += count);
+    let label = |start: u32| {
+        if length == 1 { start.to_string() } else { format!("{} - {}", start.max(first), last.min(start + length - 1)) }
+    };
+    counts.into_iter().map(|(start, count)| FacetValue { label: label(start), authority: None, count }).collect()
 }

@@ -6,9 +6,10 @@ mod in_files;
 pub mod index;
 mod order;
 mod remainder;
+mod sitemap;
 
 use model::{
-    Kind, Result,
+    Error, Kind, Result,
     config::search::{Configuration, Coverage, Search},
     search::query::{self as syntax, Node},
 };
@@ -21,6 +22,9 @@ pub use self::{
 };
 use crate::{Actor, Db, Need, Object, dialect::Words::OfListings, query::Query, submissions};
 
+const MAX_QUERY_CHARS: usize = 20_000;
+const MAX_FILTERS: usize = 50;
+
 pub struct Criteria<'a> {
     pub search: &'a Search,
     pub configuration: &'a Configuration,
@@ -30,6 +34,14 @@ pub struct Criteria<'a> {
     pub kinds: Vec<Kind>,
     pub choices: Vec<Choice<'a>>,
     pub span: Option<Span<'a>>,
+}
+
+impl<'a> Criteria<'a> {
+    /// Every item in the scope that a public search can find.
+    pub fn of_items(search: &'a Search, scope: Option<&'a Object>) -> Self {
+        let configuration = search.configuration(None);
+        Self { search, configuration, text: "", scope, kinds: vec![Kind::Item], choices: Vec::new(), span: None }
+    }
 }
 
 /// The listings that meet some criteria and that the actor may read.
@@ -99,6 +111,11 @@ fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Cohor
 
 impl<'a> Hits<'a> {
     pub fn of(db: &'a Db, actor: &'a Actor, criteria: &'a Criteria<'a>) -> Result<Self> {
+        if criteria.text.chars().count() > MAX_QUERY_CHARS || criteria.choices.len() > MAX_FILTERS {
+            return Err(Error::bad_request(format!(
+                "A search may have {MAX_QUERY_CHARS} characters and {MAX_FILTERS} filters"
+            )));
+        }
         let mut vocabulary = Vocabulary {
             search: criteria.search,
             configuration: criteria.configuration,
@@ -178,6 +195,9 @@ impl<'a> Hits<'a> {
     }
 
     pub fn count(&self) -> Result<u64> {
+        if self.criteria.span.is_none() && self.are_whole_cohorts() {
+            return Ok(self.cohorts.members);
+        }
         let query = Query::by(self.actor);
         if let Some(Span { field, from: "", to: "" }) = &self.criteria.span
             && self.are_whole_cohorts()

@@ -1,23 +1,55 @@
 //! One page of some hits, in order.
 
-use model::{Kind, Result, paging::PageRequest};
+use std::collections::BTreeMap;
+
+use model::{
+    Error, Kind, Result,
+    config::search::{LAST_MODIFIED, SCORE, Search},
+    paging::PageRequest,
+};
 
 use super::Hits;
 use crate::{
+    Object,
     dialect::{self, Words::OfListings},
     query::Query,
+    relations::{self, Target},
 };
 
 /// With more hits than this, a page is found sooner by walking all listings in order, or by ranking titles first.
 const FEW_HITS: u64 = 3000;
 
+#[derive(Clone, Copy)]
 pub enum Order<'a> {
     Score,
     LastModified,
     Field(&'a str),
 }
 
+impl<'a> Order<'a> {
+    pub fn named(search: &'a Search, name: &str) -> Result<Self> {
+        match (name, search.sort(name)) {
+            (SCORE, _) => Ok(Self::Score),
+            (LAST_MODIFIED, _) => Ok(Self::LastModified),
+            (_, Some(sort)) => Ok(Self::Field(&sort.field)),
+            (_, None) => Err(Error::unprocessable(format!("A search cannot be sorted by {name}"))),
+        }
+    }
+}
+
 impl Hits<'_> {
+    /// The hits on a page. `total` is what `count` or a tally gave.
+    pub fn objects(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<Object>> {
+        let (found, mut loaded) = (self.page(order, descending, page, total)?, BTreeMap::new());
+        for kind in [Kind::Item, Kind::Collection, Kind::Community] {
+            let ids: Vec<_> = found.iter().filter(|(_, other)| *other == kind).map(|(id, _)| *id).collect();
+            if !ids.is_empty() {
+                loaded.append(&mut relations::one_each(self.db, self.actor, &relations::itself(kind), &ids)?);
+            }
+        }
+        Ok(found.iter().filter_map(|(id, _)| loaded.remove(id).and_then(Target::visible)).collect())
+    }
+
     /// How many listings at most have the words but are no hits, if they are few beside the hits.
     fn few_other_matches(&self, words: &str, total: u64) -> Result<Option<u64>> {
         let is_only_words = self.vocabulary.split(std::slice::from_ref(&self.query)).1.is_empty();
@@ -33,8 +65,8 @@ impl Hits<'_> {
         Ok(matches.checked_sub(total).filter(|others| *others <= total / 4))
     }
 
-    /// The id and kind of each hit on a page. `total` is what `count` or a tally gave.
-    pub fn page(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<(i64, Kind)>> {
+    /// The id and kind of each hit on a page.
+    fn page(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<(i64, Kind)>> {
         if page.offset() >= total {
             return Ok(Vec::new());
         }

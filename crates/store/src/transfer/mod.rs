@@ -16,6 +16,7 @@ use model::{
 use platform::{params, sql::Row, variables};
 
 pub use self::import::Import;
+pub(crate) use self::import::instant;
 use crate::{Db, SITE, SiteAdmin, access::present, facts, query::variant};
 
 const RECORDS_AT_ONCE: usize = 500;
@@ -25,7 +26,7 @@ const WEIGHT: &str = "coalesce(length(o.metadata), 0) + coalesce((SELECT 1000 * 
     (SELECT 40 * people FROM groups WHERE id = o.id), 0)";
 
 /// The first rows that make a page. Each starts with its weight.
-fn light_enough(rows: Vec<Row>) -> Result<Vec<Row>> {
+pub(crate) fn light_enough(rows: Vec<Row>) -> Result<Vec<Row>> {
     let (mut page, mut weight) = (Vec::new(), 0);
     for mut row in rows {
         if weight > PAGE_WEIGHT {

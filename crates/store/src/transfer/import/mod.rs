@@ -15,6 +15,7 @@ use model::{
 use platform::params;
 use uuid::Uuid;
 
+pub(crate) use self::object::instant;
 use super::site;
 use crate::{ADMINISTRATORS, ANONYMOUS, Actor, SITE, Tx, access::present, changes, objects, query::variant};
 

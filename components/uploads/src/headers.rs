@@ -1,0 +1,118 @@
+//! The headers of tus.
+
+use std::collections::BTreeMap;
+
+use api::{Context, Reply, upload};
+use base64::{Engine, prelude::BASE64_STANDARD};
+use http::{HeaderValue, Method, request::Parts};
+use model::{Error, Result, text};
+use serde::{Deserialize, Serialize};
+
+use crate::progress::Upload;
+
+const VERSION: &str = "1.0.0";
+const MAX_METADATA_BYTES: usize = 3000;
+
+/// For clients that can send only POST. No other method is overridden, so a read never becomes a write.
+pub fn override_method(head: &mut Parts) {
+    let wanted = head.headers.get("x-http-method-override").and_then(|name| Method::from_bytes(name.as_bytes()).ok());
+    if let (Some(method), &Method::POST) = (wanted, &head.method) {
+        head.method = method;
+    }
+}
+
+pub fn finish(_: &Parts, _: &str, mut reply: Reply) -> Reply {
+    for (name, value) in [("tus-resumable", VERSION), ("tus-version", VERSION), ("cache-control", "no-store")] {
+        reply.headers.insert(name, HeaderValue::from_static(value));
+    }
+    reply
+}
+
+pub fn require_version(cx: &Context) -> Result<()> {
+    match cx.header("tus-resumable") {
+        Some(VERSION) => Ok(()),
+        _ => Err(Error::PreconditionFailed(format!("The header Tus-Resumable must be {VERSION}"))),
+    }
+}
+
+pub fn number(cx: &Context, name: &str) -> Result<u64> {
+    let digits = cx.header(name).filter(|text| text.bytes().all(|c| c.is_ascii_digit()));
+    let number = digits.and_then(|digits| digits.parse().ok());
+    number.ok_or_else(|| Error::bad_request(format!("The header {name} must be a whole number, 0 or more")))
+}
+
+/// What `Upload-Metadata` says of the file.
+#[derive(Serialize, Deserialize)]
+pub struct Described {
+    pub name: String,
+    pub description: Option<String>,
+    pub md5: Option<String>,
+    /// The protocol has it sent back as it came.
+    header: String,
+}
+
+/// Other keys than these are ignored. Clients differ in whether they say `filename` or `name`.
+pub fn metadata(cx: &Context) -> Result<Described> {
+    let (header, mut values) = (cx.header("upload-metadata").unwrap_or_default(), BTreeMap::new());
+    let wrong = |why: &str| Error::bad_request(format!("The header Upload-Metadata {why}"));
+    if header.len() > MAX_METADATA_BYTES {
+        return Err(wrong(&format!("may have {MAX_METADATA_BYTES} bytes")));
+    }
+    for pair in header.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
+        let (key, value) = pair.split_once(' ').unwrap_or((pair, ""));
+        let value = BASE64_STANDARD.decode(value).map_err(|_| wrong(&format!("has a {key} that is not Base64")))?;
+        if values.insert(key, value).is_some() {
+            return Err(wrong(&format!("has {key} twice")));
+        }
+    }
+    let text = |key| {
+        let read = |bytes: &Vec<u8>| String::from_utf8(bytes.clone()).ok().filter(|text| !text.contains('\0'));
+        let given = values.get(key).filter(|bytes| !bytes.is_empty());
+        given
+            .map(|bytes| read(bytes).ok_or_else(|| wrong(&format!("has a {key} that is not text in UTF-8"))))
+            .transpose()
+    };
+    let name = upload::base_name(&text("filename")?.or(text("name")?).ok_or_else(|| wrong("must have a filename"))?);
+    let md5 = text("md5")?.map(|md5| md5.to_ascii_lowercase());
+    if md5.as_ref().is_some_and(|md5| !hex::decode(md5).is_ok_and(|bytes| bytes.len() == 16)) {
+        return Err(wrong("has an md5 that is not 32 hexadecimal digits"));
+    }
+    Ok(Described {
+        name: text::name("filename", Some(&name))?.into(),
+        description: text("description")?,
+        md5,
+        header: header.into(),
+    })
+}
+
+pub enum Checksum {
+    Sha1(Vec<u8>),
+    Md5(Vec<u8>),
+}
+
+impl Checksum {
+    pub fn holds_for(&self, piece: &[u8]) -> bool {
+        match self {
+            Self::Sha1(sum) => <sha1::Sha1 as sha1::Digest>::digest(piece)[..] == sum[..],
+            Self::Md5(sum) => <md5::Md5 as md5::Digest>::digest(piece)[..] == sum[..],
+        }
+    }
+}
+
+pub fn checksum(cx: &Context) -> Result<Option<Checksum>> {
+    let read = |sent: &str| match sent.split_once(' ').map(|(name, sum)| (name, BASE64_STANDARD.decode(sum))) {
+        Some(("sha1", Ok(sum))) => Ok(Checksum::Sha1(sum)),
+        Some(("md5", Ok(sum))) => Ok(Checksum::Md5(sum)),
+        _ => Err(Error::bad_request("The header Upload-Checksum must be sha1 or md5, a space, and Base64")),
+    };
+    cx.header("upload-checksum").map(read).transpose()
+}
+
+pub fn with_state(reply: Reply, upload: &Upload) -> Result<Reply> {
+    let expires = chrono::DateTime::parse_from_rfc3339(&upload.expires_at)?.format("%a, %d %b %Y %T GMT");
+    reply
+        .with_header("upload-offset", upload.progress.offset.to_string())?
+        .with_header("upload-length", upload.progress.length.to_string())?
+        .with_header("upload-metadata", &upload.progress.described.header)?
+        .with_header("upload-expires", expires.to_string())
+}

@@ -1,0 +1,91 @@
+//! Browsing all items in an order, or a filter's values and the items of each.
+
+use api::{Context, Reply, objects};
+use askama::Template;
+use model::{
+    Result,
+    config::search::{Search, is_date},
+    metadata::TITLE,
+};
+use store::{
+    config,
+    search::{
+        Choice, Criteria, Hits, Operator, Order, Span,
+        facets::{FacetValue, Wanted},
+    },
+};
+
+use crate::{
+    links::{self, Link, Pager, Paging},
+    listing::{self, Entry},
+    page::{self, Frame},
+    text,
+};
+
+const PAGE: &str = "bbm.page";
+const VALUES: u64 = 60;
+const ITEMS: u64 = 20;
+
+#[derive(Template)]
+#[template(path = "browse.html")]
+struct Browsed<'a> {
+    frame: Frame,
+    scope: &'a str,
+    start: &'a str,
+    /// What the field for `start` is called, if there is one.
+    prompt: Option<&'static str>,
+    found: String,
+    places: Vec<Link>,
+    entries: Vec<Entry>,
+    pager: Option<Pager>,
+}
+
+pub fn page(cx: &Context) -> Result<Reply> {
+    let (search, scope) = (config::load::<Search>()?, objects::scope(cx)?);
+    let browse = cx.named("browse", |name| search.browses.iter().find(|browse| browse.name.get_ref() == name))?;
+    let filter = browse.filter.as_ref().and_then(|name| search.filter(name.get_ref()));
+    let sort = search.usual_sort(browse.sort.as_ref().map_or(TITLE, |name| name.get_ref()));
+    let descending =
+        cx.parameter("bbm.sd").map_or(filter.is_none() && sort.descending, |way| way.eq_ignore_ascii_case("desc"));
+    let (start, value) = (cx.parameter("startsWith").unwrap_or_default(), cx.parameter("value"));
+    let by_authority = cx.parameter("authority").map(|key| (Operator::Authority, key));
+    let choice = filter.zip(by_authority.or(value.map(|value| (Operator::Equals, value))));
+    let subject =
+        text::label(browse.filter.as_ref().filter(|_| browse.vocabulary.is_some()).unwrap_or(&browse.name).get_ref());
+    let title = choice.map_or(format!("Browse by {}", subject.to_lowercase()), |(_, (_, key))| {
+        format!("{subject}: {}", value.unwrap_or(key))
+    });
+    let mut frame = Frame::new(cx, &title)?;
+    frame.crumbs.extend(scope.as_ref().map(|scope| Link::to(&frame.site, scope)).transpose()?);
+    let (site, mut criteria) = (&frame.site, Criteria::of_items(&search, scope.as_ref()));
+    criteria.choices.extend(choice.map(|(filter, (operator, value))| Choice { filter, operator, value: value.into() }));
+    criteria.span = filter.is_none().then(|| Span::starting(&sort.field, start, descending));
+    let (hits, listed) = (Hits::of(&cx.db, &cx.actor, &criteria)?, filter.filter(|_| choice.is_none()));
+    let paging = Paging::asked(cx, PAGE, if listed.is_some() { VALUES } else { ITEMS })?;
+    let (total, places, entries) = match listed {
+        Some(filter) => {
+            let link = |FacetValue { label, authority, count }| {
+                let chosen = [("value", label.as_str()), ("authority", authority.as_deref().unwrap_or_default())];
+                let href = links::varied(cx, site, |name, _| name != "scope", &chosen);
+                Link::new(text::cut(&label.replace("::", " › "), 120), href).noting(text::number(count))
+            };
+            let found =
+                hits.tally(&[filter])?.page(filter, Wanted::Starting { with: start, descending }, &paging.request)?;
+            (found.total, found.map(link).entries, Vec::new())
+        }
+        None => {
+            let (total, order) = (hits.count()?, Order::named(&search, &sort.field).unwrap_or(Order::Score));
+            (total, Vec::new(), listing::entries(cx, site, &hits.objects(order, descending, &paging.request, total)?)?)
+        }
+    };
+    page::html(&Browsed {
+        scope: scope.as_ref().map_or("", |scope| &scope.uuid),
+        start,
+        prompt: choice.is_none().then_some(if is_date(&sort.field) { "Go to a year" } else { "Starting with" }),
+        found: text::counted(total, if listed.is_some() { "heading" } else { "item" }),
+        places,
+        entries,
+        pager: paging.pager(cx, site, total)?,
+        frame,
+    })
+}

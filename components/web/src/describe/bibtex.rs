@@ -1,0 +1,74 @@
+//! BibTeX, in UTF-8.
+
+use model::text::folded;
+
+use super::work::{Person, Work};
+use crate::text;
+
+/// BibTeX counts braces even after a backslash, so they are written as commands.
+fn escaped(text: &str) -> String {
+    let escape = |c: char| match c {
+        '\\' => r"\textbackslash{}".into(),
+        '{' => r"\textbraceleft{}".into(),
+        '}' => r"\textbraceright{}".into(),
+        '~' => r"\textasciitilde{}".into(),
+        '^' => r"\textasciicircum{}".into(),
+        '&' | '%' | '$' | '#' | '_' => format!(r"\{c}"),
+        _ => c.to_string(),
+    };
+    text::one_line(text).chars().map(escape).collect()
+}
+
+/// For fields that are read as they stand.
+fn verbatim(text: &str) -> String {
+    text.replace('{', "%7B").replace('}', "%7D").replace('\\', "%5C")
+}
+
+/// A name that BibTeX would take apart wrongly stays whole in braces.
+fn names(people: &[Person]) -> String {
+    let name =
+        |person: &Person| match person.name.to_lowercase().contains(" and ") || person.name.matches(',').count() > 1 {
+            true => format!("{{{}}}", escaped(&person.name)),
+            false => escaped(&person.name),
+        };
+    people.iter().map(name).collect::<Vec<_>>().join(" and ")
+}
+
+/// The first author, the year and the start of the UUID, such as `curie1903-5f2a`.
+pub fn key(work: &Work) -> String {
+    let name = work.authors.first().map_or("", |author| author.parts().map_or(&author.name, |(family, _)| family));
+    let name: String = folded(name).filter(char::is_ascii_alphabetic).take(20).collect();
+    format!("{}{}-{:.4}", if name.is_empty() { "item" } else { &name }, work.year(), work.uuid)
+}
+
+pub fn entry(work: &Work) -> String {
+    let (container, publisher) = match work.genre.bibtex {
+        "article" => ("journal", "publisher"),
+        "incollection" | "inproceedings" => ("booktitle", "publisher"),
+        "phdthesis" | "mastersthesis" => ("series", "school"),
+        "techreport" => ("series", "institution"),
+        _ => ("series", "publisher"),
+    };
+    let fields = [
+        ("author", names(&work.authors)),
+        ("editor", names(&work.editors)),
+        // The inner braces keep its capitals.
+        ("title", format!("{{{}}}", escaped(&work.title))),
+        (container, escaped(&work.container)),
+        ("volume", escaped(&work.volume)),
+        ("number", escaped(&work.issue)),
+        ("pages", escaped(&work.pages("--"))),
+        (publisher, escaped(&work.publisher)),
+        ("year", work.year().into()),
+        ("date", work.date.clone()),
+        ("isbn", escaped(&work.isbn)),
+        ("issn", escaped(&work.issn)),
+        ("doi", verbatim(&work.doi)),
+        ("url", verbatim(&work.identifier)),
+        ("keywords", escaped(&work.keywords().collect::<Vec<_>>().join(", "))),
+        ("abstract", escaped(&work.summary)),
+    ];
+    let lines =
+        fields.iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| format!("  {name} = {{{value}}},\n"));
+    format!("@{}{{{},\n{}}}\n", work.genre.bibtex, key(work), lines.collect::<String>())
+}

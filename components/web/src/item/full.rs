@@ -1,0 +1,67 @@
+//! An item's full record, over as many pages as it needs.
+
+use api::{Context, Reply};
+use askama::Template;
+use model::{Metadata, Result};
+
+use crate::{
+    describe::work,
+    links::{Pager, Paging},
+    listing,
+    page::{self, Frame},
+};
+
+const PAGE_BYTES: usize = 24_000;
+/// A longer value goes on in further rows.
+const ROW_BYTES: usize = 4000;
+const MARKUP_BYTES: usize = 70;
+
+struct Row<'a> {
+    field: &'a str,
+    text: &'a str,
+    language: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "full.html")]
+struct Record<'a> {
+    frame: Frame,
+    href: String,
+    rows: Vec<Row<'a>>,
+    pager: Option<Pager>,
+}
+
+fn pages(metadata: &Metadata) -> Vec<Vec<Row<'_>>> {
+    let (mut pages, mut page, mut bytes) = (Vec::new(), Vec::new(), 0);
+    for (field, value) in
+        metadata.fields().flat_map(|field| metadata.values(field).iter().map(move |value| (field, value)))
+    {
+        let (mut rest, language) = (value.value.as_str(), value.language.as_deref().unwrap_or_default());
+        while !rest.is_empty() {
+            if bytes > PAGE_BYTES {
+                pages.push(std::mem::take(&mut page));
+                bytes = 0;
+            }
+            let text;
+            (text, rest) = rest.split_at(rest.floor_char_boundary(ROW_BYTES));
+            bytes += field.len() + text.len() + MARKUP_BYTES;
+            page.push(Row { field, text, language: &language[..language.floor_char_boundary(20)] });
+        }
+    }
+    pages.push(page);
+    pages
+}
+
+pub fn page(cx: &Context) -> Result<Reply> {
+    let (item, paging) = (super::load(cx)?, Paging::asked(cx, "page", 1)?);
+    if item.is_withdrawn() {
+        return super::tombstone(cx, &item);
+    }
+    let metadata = listing::metadata_of(cx, &item)?;
+    let (frame, mut found) = (
+        Frame { canonical: None, ..Frame::of(cx, &item, &work::title(&metadata))? },
+        paging.request.cut(pages(&metadata)),
+    );
+    let (href, pager) = (frame.site.href(&item), paging.pager(cx, &frame.site, found.total)?);
+    page::html(&Record { frame, href, rows: found.entries.pop().unwrap_or_default(), pager })
+}

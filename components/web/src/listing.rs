@@ -1,0 +1,83 @@
+//! Objects as the entries of a list.
+
+use api::Context;
+use model::{
+    Kind, Metadata, Result,
+    config::search::Search,
+    metadata::ACCESSIONED,
+    paging::{Page, PageRequest},
+};
+use store::{
+    Object, config,
+    relationships::virtuals,
+    search::{Criteria, Hits, Order},
+};
+
+use crate::{describe::work, site::Site, text};
+
+const AUTHORS: usize = 3;
+
+pub struct Entry {
+    pub title: String,
+    pub href: String,
+    pub byline: String,
+    pub summary: String,
+}
+
+/// Each object's metadata with what it borrows, and without what is hidden.
+pub fn public_metadata(cx: &Context, objects: &[Object]) -> Result<Vec<Metadata>> {
+    let mut borrowed = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
+    let public = |object: &Object| {
+        let mut metadata = borrowed.remove(&object.id).unwrap_or_default().mixed_into(object.metadata()?);
+        metadata.split_off(&cx.settings.hidden_metadata);
+        Ok(metadata)
+    };
+    objects.iter().map(public).collect()
+}
+
+pub fn entries(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Entry>> {
+    let entry = |(object, metadata): (&Object, Metadata)| {
+        let authors: Vec<_> =
+            work::authors(&metadata).map(|author| text::cut(&author.value, 80)).take(AUTHORS + 1).collect();
+        let parts = match object.kind {
+            Kind::Item => [
+                authors[..authors.len().min(AUTHORS)].join("; ") + if authors.len() > AUTHORS { " et al." } else { "" },
+                work::date(&metadata).get(..4).unwrap_or_default().into(),
+                text::cut(work::type_name(&metadata), 60),
+            ],
+            kind => [text::label(kind.as_str()), String::new(), String::new()],
+        };
+        Entry {
+            title: text::cut(&work::title(&metadata), 350),
+            href: site.href(object),
+            byline: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · "),
+            summary: text::cut(metadata.first(work::ABSTRACT).unwrap_or_default(), 220),
+        }
+    };
+    Ok(objects.iter().zip(public_metadata(cx, objects)?).map(entry).collect())
+}
+
+/// Where a site's settings have no such sort, the order of ids is nearly the same.
+pub fn by_arrival(search: &Search) -> Order<'_> {
+    Order::named(search, ACCESSIONED).unwrap_or(Order::Score)
+}
+
+pub fn newest(cx: &Context, site: &Site, scope: Option<&Object>, page: &PageRequest) -> Result<Page<Entry>> {
+    let search = config::load::<Search>()?;
+    cx.db.snapshot(|| {
+        let criteria = Criteria::of_items(&search, scope);
+        let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
+        let total = hits.count()?;
+        Ok(Page { entries: entries(cx, site, &hits.objects(by_arrival(&search), true, page, total)?)?, total })
+    })
+}
+
+pub fn count_view(cx: &Context, object: &Object) {
+    if !cx.is_head() && !cx.is_robot() {
+        store::usage::count(&cx.db, &[object.id], store::usage::Event::View);
+    }
+}
+
+pub fn metadata_of(cx: &Context, object: &Object) -> Result<Metadata> {
+    Ok(public_metadata(cx, std::slice::from_ref(object))?.pop().unwrap_or_default())
+}

@@ -1,0 +1,136 @@
+//! What every page has around its content, and the headers that it is sent with.
+
+use api::{Context, Reply};
+use askama::Template;
+use http::{HeaderValue, StatusCode, header, request::Parts};
+use model::{Kind, Result, config::search::Search};
+use store::{Object, alerts, config, relations};
+
+use crate::{
+    links::Link,
+    site::{self, Site},
+    text,
+};
+
+const HTML: &str = "text/html;charset=UTF-8";
+const MAX_CRUMBS: usize = 5;
+
+pub struct Frame {
+    pub site: Site,
+    pub title: String,
+    pub description: String,
+    /// A page with none asks not to be indexed.
+    pub canonical: Option<String>,
+    pub feed: Option<String>,
+    pub alert: Option<String>,
+    pub crumbs: Vec<Link>,
+    pub browses: Vec<Link>,
+}
+
+impl Frame {
+    fn bare(site: Site, title: &str) -> Self {
+        let (description, crumbs, browses) = Default::default();
+        Self {
+            site,
+            title: text::cut(title, 200),
+            description,
+            canonical: None,
+            feed: None,
+            alert: None,
+            crumbs,
+            browses,
+        }
+    }
+
+    pub fn new(cx: &Context, title: &str) -> Result<Self> {
+        let site = Site::at(&cx.server_url)?;
+        let alert =
+            alerts::load(&cx.db)?.filter(|(alert, _)| alert.active).map(|(alert, _)| text::plain(&alert.message));
+        Ok(Self { alert, browses: browses(&site)?, ..Self::bare(site, title) })
+    }
+
+    /// With the way to the object, as far up as the public may see.
+    pub fn of(cx: &Context, object: &Object, title: &str) -> Result<Self> {
+        let mut frame = Self::new(cx, title)?;
+        frame.canonical = Some(frame.site.url(object.kind, &object.uuid));
+        let mut below = object.clone();
+        while frame.crumbs.len() < MAX_CRUMBS {
+            let kind = if below.kind == Kind::Item { Kind::Collection } else { Kind::Community };
+            let Some(parent) = related(cx, &below, &relations::parent(kind))? else { break };
+            frame.crumbs.insert(0, Link::to(&frame.site, &parent)?);
+            below = parent;
+        }
+        Ok(frame)
+    }
+}
+
+pub fn related(cx: &Context, object: &Object, relation: &relations::ToOne) -> Result<Option<Object>> {
+    let found = relations::one_each(&cx.db, &cx.actor, relation, &[object.id])?.remove(&object.id);
+    Ok(found.and_then(relations::Target::visible).filter(|target| target.readable))
+}
+
+fn browses(site: &Site) -> Result<Vec<Link>> {
+    let search = config::load::<Search>()?;
+    let names = search.browses.iter().filter(|browse| browse.vocabulary.is_none()).map(|browse| browse.name.get_ref());
+    Ok(names.map(|name| Link::new(text::label(name), format!("{}/browse/{name}", site.root))).collect())
+}
+
+/// Neither HTML nor XML has a way to write most control characters.
+pub fn render(media_type: &'static str, template: &impl Template) -> Result<Reply> {
+    let is_unwritable = |c: char| (c < ' ' && !"\t\n\r".contains(c)) || matches!(c, '\u{fffe}' | '\u{ffff}');
+    Ok(Reply::document(StatusCode::OK, media_type, template.render()?.replace(is_unwritable, " ")))
+}
+
+pub fn html(template: &impl Template) -> Result<Reply> {
+    render(HTML, template)
+}
+
+/// A page that only says something.
+#[derive(Template)]
+#[template(path = "notice.html")]
+pub struct Notice {
+    pub frame: Frame,
+    pub message: String,
+    pub onward: Option<Link>,
+}
+
+fn refusal(head: &Parts, site: Site, refused: &Reply, cause: &str) -> Result<Reply> {
+    let (status, title, message) = match refused.status {
+        StatusCode::UNAUTHORIZED => {
+            (StatusCode::FORBIDDEN, "Not open to the public", "Only people who have been given access can see this.")
+        }
+        StatusCode::FORBIDDEN => (refused.status, "Not open to the public", cause),
+        StatusCode::NOT_FOUND => {
+            (refused.status, "Not found", "There is nothing at this address. A search may find what you want.")
+        }
+        status if status.is_server_error() => (status, "Something went wrong", cause),
+        status => (status, "That cannot be shown", cause),
+    };
+    let path = head.uri.path();
+    let login = site.ui_url.as_ref().filter(|_| status == StatusCode::FORBIDDEN && !path.starts_with("/server"));
+    let onward = login.map(|ui| Link::new("Log in", format!("{ui}/login")));
+    let frame = Frame { browses: browses(&site)?, ..Frame::bare(site, title) };
+    let mut reply = html(&Notice { frame, message: message.into(), onward })?.with_status(status);
+    for name in [header::ALLOW, header::RETRY_AFTER] {
+        reply.headers.extend(refused.headers.get(&name).map(|value| (name, value.clone())));
+    }
+    Ok(reply)
+}
+
+/// Makes a refusal a page, unless a program asked, and lets no reply load more than a style sheet and images.
+pub fn finish(head: &Parts, server_url: &str, mut reply: Reply) -> Reply {
+    let Ok(site) = Site::at(server_url) else { return reply };
+    let sources = format!("'self' {}", if site.server == server_url { site::origin(server_url) } else { "" });
+    let path = head.uri.path();
+    if let Some(cause) =
+        reply.refusal.take().filter(|_| !path.starts_with("/server/") || path.starts_with("/server/api/reference"))
+    {
+        reply = refusal(head, site, &reply, &cause).unwrap_or(reply);
+    }
+    let policy = format!(
+        "default-src 'none'; style-src {0}; img-src {0}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+        sources.trim_end()
+    );
+    reply.headers.extend(HeaderValue::try_from(policy).ok().map(|policy| (header::CONTENT_SECURITY_POLICY, policy)));
+    reply
+}
