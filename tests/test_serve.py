@@ -3,11 +3,13 @@
 import re
 import signal
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
 
 from harness import streams
+from harness.builder import new_token
 from harness.client import op, values
 from harness.servers import ROOT
 from support import begin_upload, eventually, query, refusal_to_serve, status_on
@@ -115,3 +117,22 @@ def test_a_locked_database_gives_503_to_writers_alone(start):
         assert make.admin.status("GET", item) == 200
         assert "busy" in make.admin.expect(503, "DELETE", item)["message"]
     make.admin.delete(item)
+
+
+def test_of_writers_who_share_a_commit_each_succeeds_or_fails_alone(start):
+    server = start()
+    make = server.builder()
+    item, token = make.item(), new_token(make.admin)["token"]
+
+    def write(number):
+        """Every third fails after it has changed the metadata. What is acknowledged can be read at once."""
+        client, fails = server.client().use_token(token), number % 3 == 0
+        edits = [op("add", "/metadata/dc.subject/-", str(number)), *[op("replace", "/nothing", 1)] * fails]
+        client.patch(item, *edits, status=400 if fails else 200)
+        assert (str(number) in values(client.get(item), "dc.subject")) != fails
+
+    with ThreadPoolExecutor(24) as pool:
+        list(pool.map(write, range(300)))
+    server.restart(signal.SIGKILL)
+    assert sorted(map(int, values(make.admin.get(item), "dc.subject"))) == [n for n in range(300) if n % 3]
+    assert len(make.admin.all("audit/entries/search/byObject", uuid=item["id"])) == 201

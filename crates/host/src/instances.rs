@@ -8,7 +8,7 @@ use std::{
 };
 
 use tokio::time::{Instant, Sleep, sleep};
-use wasmtime::{Store, StoreContextMut, component::GuestTaskId};
+use wasmtime::{Store, StoreContextMut, UpdateDeadline, component::GuestTaskId};
 use wasmtime_wasi_http::{
     WasiHttpView,
     handler::{HandlerState, Instance, Proxy, ShouldAccept, WorkerExpiration, WorkerState, WorkerStatus},
@@ -43,7 +43,11 @@ impl HandlerState for Instances {
         let mut store = Store::new(self.component.engine(), Guest::new(self.grants.clone(), self.max_memory)?);
         store.limiter(|guest| &mut guest.limits);
         store.set_epoch_deadline(1);
-        store.epoch_deadline_async_yield_and_update(1);
+        store.epoch_deadline_callback(|mut store| {
+            let Some(left) = store.data().spare_slices.checked_sub(1) else { return Ok(UpdateDeadline::Yield(1)) };
+            store.data_mut().spare_slices = left;
+            Ok(UpdateDeadline::Continue(1))
+        });
         let proxy = Proxy::P3(self.component.instantiate_async(&mut store).await?);
         let requests = Requests::default();
         let expiration = Expiration { requests: requests.clone(), timer: Box::pin(sleep(IDLE_LIFE)) };

@@ -1,5 +1,6 @@
 //! What a guest can reach: only what the manifest grants its component.
 
+mod batch;
 mod key_value;
 mod outbound;
 mod postgres;
@@ -114,6 +115,8 @@ impl Grants {
 pub struct Guest {
     pub grants: Arc<Grants>,
     pub limits: StoreLimits,
+    /// While it has the write lock, how many more slices of time it gets in a row.
+    pub spare_slices: u8,
     table: ResourceTable,
     wasi: WasiCtx,
     http: WasiHttpCtx,
@@ -129,6 +132,7 @@ impl Guest {
         }
         Ok(Self {
             limits: StoreLimitsBuilder::new().memory_size(max_memory).build(),
+            spare_slices: 0,
             table: ResourceTable::new(),
             wasi: wasi.build(),
             http: WasiHttpCtx::new(),

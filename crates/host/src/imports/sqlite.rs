@@ -13,10 +13,12 @@ use rusqlite::{
     params_from_iter,
     types::{self, ValueRef},
 };
+use tokio::task::block_in_place;
 use wasmtime::{Result, component::Resource};
 
 use super::{
     Guest, LABEL, Stores,
+    batch::Batch,
     bindings::fermyon::spin::sqlite::{self, Error, QueryResult, RowResult, Value},
     writers::Turn,
 };
@@ -28,6 +30,10 @@ const CACHED_STATEMENTS: usize = 128;
 /// Of SQLite's virtual machine, in about a millisecond.
 const MANY_STEPS: i32 = 30_000;
 const REMEMBERED_READS: usize = 2000;
+/// Every other writer would wait while one that has the lock waits for a thread.
+const SPARE_SLICES: u8 = 10;
+/// Settings that a batch can do without.
+const NOT_FOR_WRITES: [&str; 2] = ["busy_timeout", "mmap_size"];
 
 pub struct Connection {
     sqlite: rusqlite::Connection,
@@ -36,7 +42,7 @@ pub struct Connection {
     turn: Option<Turn>,
     /// Of a wait that ran out. It holds if the next statement is another try.
     ticket: Option<u64>,
-    /// The guest has changed settings that the writers' shared connection lacks.
+    /// The guest has changed settings that a batch's connection lacks, so it writes on its own.
     is_tuned: bool,
 }
 
@@ -74,37 +80,60 @@ impl Connection {
         Ok(Self { sqlite: connect(&stores)?, stores, turn: None, ticket: None, is_tuned: false })
     }
 
+    fn batch(&mut self) -> Option<&mut Batch> {
+        self.turn.as_mut()?.batch.as_mut().filter(|_| !self.is_tuned)
+    }
+
     fn current(&self) -> &rusqlite::Connection {
-        let shared = self.turn.as_ref().and_then(|turn| turn.connection.as_ref());
-        shared.filter(|_| !self.is_tuned).unwrap_or(&self.sqlite)
+        let batch = self.turn.as_ref().and_then(|turn| turn.batch.as_ref()).filter(|_| !self.is_tuned);
+        batch.map_or(&self.sqlite, |batch| &batch.connection)
     }
 
     fn execute(&mut self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
-        let ticket = self.ticket.take();
-        if self.turn.is_none() && self.sqlite.is_autocommit() {
-            self.is_tuned |= sql.starts_with("PRAGMA") && !sql.starts_with("PRAGMA busy_timeout");
-            if sql == "BEGIN IMMEDIATE" {
-                self.turn = Some(self.wait_for_turn(ticket.unwrap_or_else(|| self.stores.writers.ticket()))?);
+        let (ticket, is_idle) = (self.ticket.take(), self.turn.is_none() && self.sqlite.is_autocommit());
+        self.is_tuned |= is_idle && sql.starts_with("PRAGMA") && !NOT_FOR_WRITES.iter().any(|name| sql.contains(name));
+        let no_rows = |()| QueryResult { columns: Vec::new(), rows: Vec::new() };
+        let outcome = match (sql, self.batch()) {
+            ("BEGIN IMMEDIATE", _) if is_idle => block_in_place(|| self.begin(ticket)).map(no_rows),
+            ("COMMIT", Some(batch)) => {
+                let outcome = batch.keep()?;
+                self.end_turn();
+                block_in_place(|| outcome.wait().clone()).map(no_rows).map_err(Error::Io)
             }
-        }
-        let outcome = self.run_statement(sql, parameters);
-        if self.current().is_autocommit() {
-            self.turn = None;
+            ("ROLLBACK", Some(_)) => {
+                self.end_turn();
+                Ok(no_rows(()))
+            }
+            _ => self.run_statement(sql, parameters),
+        };
+        if self.turn.is_some() && self.current().is_autocommit() {
+            self.end_turn();
         }
         outcome
     }
 
-    fn wait_for_turn(&mut self, ticket: u64) -> Result<Turn, Error> {
+    fn begin(&mut self, ticket: Option<u64>) -> Result<(), Error> {
         let milliseconds: u32 = self.sqlite.pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
-        let patience = Duration::from_millis(milliseconds.into());
-        let wait = |patience| self.stores.writers.wait(ticket, patience);
-        let Some(mut turn) = wait(Duration::ZERO).or_else(|| tokio::task::block_in_place(|| wait(patience))) else {
+        let (patience, ticket) =
+            (Duration::from_millis(milliseconds.into()), ticket.unwrap_or_else(|| self.stores.writers.ticket()));
+        let Some(mut turn) = self.stores.writers.wait(ticket, patience) else {
             self.ticket = Some(ticket);
             return Err(Error::Io("database is locked".into()));
         };
-        let connection = turn.connection.take().map_or_else(|| connect(&self.stores), Ok)?;
-        turn.connection.insert(connection).busy_timeout(patience)?;
-        Ok(turn)
+        if self.is_tuned {
+            turn.batch = turn.batch.take().and_then(Batch::commit);
+            self.sqlite.execute_batch("BEGIN IMMEDIATE")?;
+        } else {
+            let batch = turn.batch.take().map_or_else(|| connect(&self.stores).and_then(Batch::on), Ok)?;
+            turn.batch.insert(batch).begin(patience)?;
+        }
+        self.turn = Some(turn);
+        Ok(())
+    }
+
+    /// This may commit a batch.
+    fn end_turn(&mut self) {
+        block_in_place(|| self.turn = None);
     }
 
     fn run_statement(&self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
@@ -114,7 +143,7 @@ impl Connection {
         let run = || run(&mut statement, parameters);
         // Handing the thread over costs more than most statements do.
         let outcome = match waits_for_lock_or_disk || self.stores.long_reads.have(digest) {
-            true => tokio::task::block_in_place(run),
+            true => block_in_place(run),
             false => run(),
         };
         let steps = statement.reset_status(StatementStatus::VmStep);
@@ -129,7 +158,7 @@ impl Connection {
     }
 }
 
-fn connect(stores: &Stores) -> Result<rusqlite::Connection, Error> {
+fn connect(stores: &Stores) -> rusqlite::Result<rusqlite::Connection> {
     let connection = rusqlite::Connection::open(&stores.database)?;
     connection.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 0)?;
     connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
@@ -191,7 +220,12 @@ impl sqlite::HostConnection for Guest {
         sql: String,
         parameters: Vec<Value>,
     ) -> Result<Result<QueryResult, Error>> {
-        Ok(self.table.get_mut(&connection)?.execute(&sql, parameters))
+        let connection = self.table.get_mut(&connection)?;
+        let (was_writing, outcome) = (connection.turn.is_some(), connection.execute(&sql, parameters));
+        if connection.turn.is_some() != was_writing {
+            self.spare_slices = if was_writing { 0 } else { SPARE_SLICES };
+        }
+        Ok(outcome)
     }
 
     fn drop(&mut self, connection: Resource<Connection>) -> Result<()> {

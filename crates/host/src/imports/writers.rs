@@ -1,7 +1,6 @@
-//! Gives SQLite's write lock to this server's connections in the order that they asked for it.
+//! Gives SQLite's write lock to this server's writers in the order that they asked for it.
 //!
-//! SQLite's own waiters sleep and try again, so the lock lies idle while some of them starve. A turn also
-//! passes on the last writer's connection: any other would have to drop its cache of pages, and read them again.
+//! SQLite's own waiters sleep and try again, so the lock lies idle while some of them starve.
 
 use std::{
     collections::BTreeMap,
@@ -13,6 +12,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use super::batch::Batch;
+
 #[derive(Default)]
 pub struct Writers {
     tickets: AtomicU64,
@@ -23,13 +24,14 @@ pub struct Writers {
 struct Line {
     is_taken: bool,
     waiting: BTreeMap<u64, Thread>,
-    connection: Option<rusqlite::Connection>,
+    batch: Option<Batch>,
 }
 
 /// The next writer waits until this is dropped.
 pub struct Turn {
     writers: Arc<Writers>,
-    pub connection: Option<rusqlite::Connection>,
+    /// As the last writer left it.
+    pub batch: Option<Batch>,
 }
 
 impl Writers {
@@ -41,7 +43,7 @@ impl Writers {
         self.line.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Whoever comes back with the same ticket has the same place.
+    /// Whoever comes back with the same ticket has the same place. The first in line never gives up a turn that is free.
     pub fn wait(self: &Arc<Self>, ticket: u64, patience: Duration) -> Option<Turn> {
         let (deadline, mut line) = (Instant::now() + patience, self.line());
         line.waiting.insert(ticket, thread::current());
@@ -56,16 +58,21 @@ impl Writers {
         }
         line.waiting.remove(&ticket);
         line.is_taken = true;
-        Some(Turn { writers: self.clone(), connection: line.connection.take() })
+        Some(Turn { writers: self.clone(), batch: line.batch.take() })
     }
 }
 
 impl Drop for Turn {
+    /// A batch stays open only for a writer who is sure to take it.
     fn drop(&mut self) {
-        // Closing a connection rolls back what a stopped guest left open.
-        let connection = self.connection.take().filter(rusqlite::Connection::is_autocommit);
+        let mut batch = self.batch.take().and_then(Batch::undo_unfinished);
         let mut line = self.writers.line();
-        (line.is_taken, line.connection) = (false, connection);
+        if line.waiting.is_empty() || !batch.as_ref().is_some_and(Batch::has_room) {
+            drop(line);
+            batch = batch.and_then(Batch::commit);
+            line = self.writers.line();
+        }
+        (line.is_taken, line.batch) = (false, batch);
         let next = line.waiting.values().next().cloned();
         drop(line);
         next.iter().for_each(Thread::unpark);
