@@ -175,6 +175,20 @@ END;
 CREATE TRIGGER audit_new_relationship AFTER INSERT ON relationship_ends FOR EACH ROW BEGIN
     INSERT INTO audit_notes SELECT NEW.item_id, 'relationships',
         NULL, json_array(NEW.relationship_id, NEW.label, NEW.place, NEW.other_name);
+    INSERT INTO audit_notes SELECT own.item_id, 'relatedItems', NULL, json_array(own.relationship_id, o.uuid)
+        FROM relationship_ends own, relationship_ends other, objects o
+        WHERE own.relationship_id = NEW.relationship_id AND other.relationship_id = NEW.relationship_id
+        AND other.is_left <> own.is_left AND o.id = other.item_id;
+END;
+CREATE TRIGGER audit_related_item AFTER UPDATE OF item_id ON relationship_ends FOR EACH ROW BEGIN
+    INSERT INTO audit_notes SELECT item_id, 'relatedItems',
+        json_array(relationship_id, (SELECT uuid FROM objects WHERE id = OLD.item_id)),
+        json_array(relationship_id, (SELECT uuid FROM objects WHERE id = NEW.item_id))
+        FROM relationship_ends WHERE relationship_id = NEW.relationship_id AND is_left <> NEW.is_left;
+    INSERT INTO audit_notes SELECT NEW.item_id, 'relatedItems', NULL, json_array(e.relationship_id, o.uuid)
+        FROM relationship_ends e, objects o
+        WHERE e.relationship_id = NEW.relationship_id AND e.is_left <> NEW.is_left AND o.id = e.item_id
+        AND OLD.item_id <> NEW.item_id;
 END;
 CREATE TRIGGER audit_changed_relationship AFTER UPDATE ON relationship_ends FOR EACH ROW BEGIN
     INSERT INTO audit_notes SELECT OLD.item_id, 'relationships',

@@ -151,6 +151,19 @@ def test_accounts_leave_no_secrets_and_can_be_forgotten(make, admin, user):
     assert [(one["action"], one["changes"]) for one in trail(admin, user.person)] == [("delete", [])]
 
 
+def test_each_end_of_a_relationship_names_the_other(make, admin):
+    paper, first, second = make.entity("Publication"), make.entity("Person"), make.entity("Person")
+    link = make.relate(paper, "isAuthorOfPublication", first)
+
+    def related(item):
+        return [[one["item"] for one in side] for side in latest(admin, item)["/relatedItems"]]
+
+    assert (related(paper), related(first)) == ([[], [first["id"]]], [[], [paper["id"]]])
+    admin.expect(200, "PUT", link, "rightItem", uris=[second])
+    assert (related(paper), related(second)) == ([[first["id"]], [second["id"]]], [[], [paper["id"]]])
+    assert [one["id"] for one in latest(admin, first)["/relationships"][0]] == [link["id"]]
+
+
 def test_a_review_and_a_job_are_told_apart(start):
     server = start()
     make = server.builder()
@@ -165,10 +178,8 @@ def test_a_review_and_a_job_are_told_apart(start):
     assert (found[0]["job"], found[0]["person"], found[0]["action"]) == ("make_thumbnail", None, "create")
     make.admin.delete(collection)
     server.work()
-    assert [(one["action"], bool(one["person"])) for one in trail(make.admin, collection)][:2] == [
-        ("delete", True),
-        ("update", True),
-    ]
+    deletions = [one for one in trail(make.admin, collection) if one["action"] == "delete"]
+    assert [(one["objectType"], bool(one["person"])) for one in deletions] == [("group", False), ("collection", True)]
     assert trail(make.admin, item)[0]["job"] == "purge_container" and query(server, "SELECT * FROM audit_notes") == []
 
 

@@ -16,6 +16,7 @@ const LISTS: &[(&str, &[&str])] = &[
     ("mappedCollections", &[]),
     ("members", &[]),
     ("policies", &["action", "principal", "startDate", "endDate", "name", "description"]),
+    ("relatedItems", &["relationship", "item"]),
     ("relationships", &["id", "label", "place", "nameVariant"]),
     ("tasks", &["step", "owner"]),
 ];
