@@ -10,6 +10,7 @@ from pathlib import Path
 import jsonschema
 import kubernetes_validate
 import pytest
+import requests
 import yaml
 
 from harness.builder import Builder
@@ -139,5 +140,23 @@ def test_the_proxy_example(start, tmp_path):
         client.session.verify = str(certificate)
         file = Builder(client.log_in(ADMIN_EMAIL, ADMIN_PASSWORD)).file(None, "big.bee", bytes(5 << 20))
         assert client.url(file).startswith(client.server_url) and content(client, file) == bytes(5 << 20)
+    finally:
+        proxy.stop()
+
+
+def test_the_example_that_sends_crawlers_to_carrels_pages(start, tmp_path):
+    if not program("nginx"):
+        pytest.skip("it needs nginx")
+    server, proxy = start(site_name="Own pages"), Nginx(tmp_path / "nginx")
+    example = re.search("```nginx\n(.*?)```", (ROOT / "docs/pages.md").read_text(), re.DOTALL)[1]
+    choice, location = re.split("# .*", example)
+    stand_in = f"unix:{tmp_path / 'ui'}"
+    proxy.start(
+        f"upstream carrel {{ server 127.0.0.1:{server.port}; }} upstream dspace_ui {{ server {stand_in}; }} {choice}"
+        f"server {{ listen {stand_in}; return 200 Angular; }} server {{ listen 127.0.0.1:{proxy.port}; {location} }}"
+    )
+    try:
+        for agent, shown in [("Mozilla/5.0 (compatible; Googlebot/2.1)", "Own pages"), ("Mozilla/5.0", "Angular")]:
+            assert shown in requests.get(f"http://127.0.0.1:{proxy.port}/", headers={"User-Agent": agent}).text
     finally:
         proxy.stop()

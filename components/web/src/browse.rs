@@ -82,7 +82,7 @@ pub fn page(cx: &Context) -> Result<Reply> {
         scope: scope.as_ref().map_or("", |scope| &scope.uuid),
         start,
         prompt: choice.is_none().then_some(if is_date(&sort.field) { "Go to a year" } else { "Starting with" }),
-        found: text::counted(total, if listed.is_some() { "heading" } else { "item" }),
+        found: text::counted(total, if listed.is_some() { "value" } else { "item" }),
         places,
         entries,
         pager: paging.pager(cx, site, total)?,
