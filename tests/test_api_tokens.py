@@ -116,6 +116,6 @@ def test_the_commands_make_and_use_them(start, tmp_path):
     assert "2 files" in carrel(url, "backup", tmp_path / "backup", CARREL_TOKEN=reading, **NO_LOGIN)
     assert "read-only" in carrel(url, "admin", "create", "a@example.org", CARREL_TOKEN=reading, fails=True)
     assert f"Backup\tread-only\texpires {day(90)}\tlast used {day(0)}" in carrel(url, "token", "list")
-    carrel(url, "token", "revoke", "Backup")
+    carrel(url, "token", "revoke", "Backup", CARREL_TOKEN=reading)
     assert "revoked" in carrel(url, "backup", tmp_path / "backup", CARREL_TOKEN=reading, fails=True)
     assert "does not take this" in carrel(url, "token", "list", CARREL_TOKEN="something else", fails=True)

@@ -59,7 +59,9 @@ pub fn run(command: Command) -> Result<()> {
             }
         }
         Command::Revoke { name, address } => {
-            let client = logged_in(address)?;
+            // The token in the environment may be the read-only one that is to go.
+            let token = address.token.filter(|_| address.email.is_none());
+            let client = logged_in(Address { token, ..address })?;
             let token = own(&client)?.into_iter().find(|token| token["name"] == name);
             let id = token.with_context(|| format!("you have no token named {name}"))?["id"].clone();
             client.send(Method::DELETE, &format!("authn/tokens/{id}"), Payload::None)?;
