@@ -8,8 +8,9 @@ import pytest
 from bench import catalogue, work
 from harness import deposits
 from harness.client import op
-from harness.servers import Server
+from harness.servers import Server, demo
 from pages import page
+from support import eventually, query
 
 pytestmark = pytest.mark.carrel_serve
 
@@ -119,3 +120,27 @@ def test_a_scan_would_be_noticed(sites):
         logged.cost(get("discover/search/objects?query=dc.description.abstract:[a TO b]")) for logged in sites
     )
     assert large.scans and large.steps > 5 * small.steps
+
+
+def test_on_postgresql_a_write_reads_few_objects(pytestconfig, start):
+    if not pytestconfig.getoption("--postgresql"):
+        pytest.skip("it runs with --postgresql")
+    server, items = start(), 1500
+    assert demo(server.url, "--items", items, "--no-files").returncode == 0
+    query(server, "VACUUM ANALYZE")
+
+    def rows_read():
+        """A connection reports them when it ends."""
+        server.stop()
+        clients = "pg_stat_activity WHERE datname = current_database() AND backend_type = 'client backend'"
+        assert eventually(lambda: query(server, f"SELECT count(*) FROM {clients}") == [(1,)])
+        return query(server, "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'objects'")
+
+    make = server.builder()
+    item = make.item(collection := make.collection())
+    [(before,)] = rows_read()
+    make = server.start().builder()
+    make.admin.patch(f"core/items/{item['id']}", op("add", "/metadata/dc.subject/-", "Revised"))
+    make.item(collection)
+    [(after,)] = rows_read()
+    assert 0 < after - before < items / 2

@@ -43,10 +43,11 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
          || coalesce(start_date, '') || ',' || coalesce(end_date, '') AS terms \
          FROM policies WHERE object_id = o.id AND action IN ('READ', 'ADMIN') ORDER BY 1) sorted), \
          c.signature, l.digest, o.metadata, i.id IS NOT NULL, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
-         EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) FROM objects o LEFT JOIN items i ON i.id = o.id \
+         EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) \
+         FROM (SELECT DISTINCT coalesce(x.item_id, x.id) AS id FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) changed \
+         CROSS JOIN objects o ON o.id = changed.id LEFT JOIN items i ON i.id = o.id \
          LEFT JOIN listings l ON l.id = o.id LEFT JOIN cohorts c ON c.id = l.cohort_id \
-         WHERE o.id IN (SELECT coalesce(x.item_id, x.id) FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) \
-         AND +o.kind IN ('community', 'collection', 'item')",
+         WHERE +o.kind IN ('community', 'collection', 'item') ORDER BY o.id",
         params![serde_json::to_string(changed)?],
     )?;
     let mut words = index::PendingWords::default();

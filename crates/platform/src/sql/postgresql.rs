@@ -11,11 +11,12 @@ use crate::bindings::spin::postgres::postgres::{self, Connection, DbValue, Param
 
 /// Every transaction is begun DEFERRABLE, which changes nothing, to mark it. The pool resets all other settings.
 /// The server ends one that is abandoned before a writer's wait for it is over.
-/// Joins are made in their written order, as in SQLite.
+/// Joins are made in their written order, as in SQLite. A merge join would walk an index to find one row.
 const ON_TAKING: &str = "SELECT current_setting('transaction_deferrable') = 'on', \
     set_config('idle_in_transaction_session_timeout', '4s', false), set_config('lock_timeout', '5s', false), \
     set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false), \
-    set_config('join_collapse_limit', '1', false), set_config('random_page_cost', '1.1', false), set_config('jit', 'off', false)";
+    set_config('join_collapse_limit', '1', false), set_config('random_page_cost', '1.1', false), set_config('jit', 'off', false), \
+    set_config('enable_mergejoin', 'off', false)";
 /// The number is "carrel" in ASCII.
 const LOCK_OUT_WRITERS: &str = "SELECT 1 FROM pg_advisory_xact_lock(109270385386860)";
 
