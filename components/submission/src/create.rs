@@ -53,6 +53,9 @@ fn create(cx: &Context, metadata: Metadata, form: Form) -> Result<Submission> {
     cx.db.write(|tx| {
         let collection = objects::claim_referent(cx, tx, &uuid, Kind::Collection, Need::Add)?;
         let draft = submissions::create(tx, &cx.actor, &collection, metadata, &settings::handles(cx)?)?;
+        if form.files.is_empty() {
+            return Ok(Submission::clone(&draft));
+        }
         files::attach(cx, tx, &draft, form.files)?;
         submissions::load(tx, &cx.actor, Draft, draft.id)
     })

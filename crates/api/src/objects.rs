@@ -125,7 +125,7 @@ pub fn patch_with(
     cx.one(change(cx, kind, Need::Write, |tx, object| {
         let (on_metadata, others): (Vec<_>, Vec<_>) = cx.patch()?.into_iter().partition(Operation::targets_metadata);
         if !on_metadata.is_empty() {
-            fields::require_registered(tx, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
+            fields::require_registered_for(tx, &object, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
             edit_metadata(cx, tx, &object, |metadata| {
                 on_metadata.iter().try_for_each(|operation| metadata_patch::apply(metadata, operation))
             })?;

@@ -17,6 +17,7 @@ use wasmtime_wasi_http::{
 
 use crate::{
     deadline::{Deadline, GRACE},
+    heap,
     imports::{Grants, Guest},
 };
 
@@ -94,6 +95,8 @@ impl WorkerState for Requests {
         if let Some(error) = outcome.err().filter(|error| error.to_string() != "worker panicked") {
             eprintln!("an instance of {} was stopped: {}", store.data().grants.component, error.root_cause());
         }
+        drop(store);
+        heap::give_back();
     }
 }
 

@@ -7,6 +7,7 @@ mod connections;
 mod deadline;
 mod engine;
 mod exchange;
+mod heap;
 mod imports;
 mod instances;
 mod manifest;

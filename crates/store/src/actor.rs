@@ -11,13 +11,14 @@ use crate::Object;
 #[derive(Clone, Debug, Default)]
 pub struct Actor {
     pub(crate) person: Option<(i64, String)>,
+    pub(crate) email: Option<String>,
     pub(crate) is_site_admin: bool,
 }
 
 impl Actor {
     /// Carrel itself, at work on a job.
     pub(crate) fn system() -> Self {
-        Self { person: None, is_site_admin: true }
+        Self { is_site_admin: true, ..Self::default() }
     }
 
     pub fn id(&self) -> Option<i64> {

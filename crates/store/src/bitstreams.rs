@@ -55,7 +55,7 @@ pub(crate) fn insert(
 ) -> Result<i64> {
     let id = objects::insert(tx, Kind::Bitstream, holder, None, metadata)?;
     let sql = "INSERT INTO bitstreams (id, blob_id, format_id, sequence_id) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![id, blob, format, sequence]).map(|()| id)
+    tx.defer(sql, params![id, blob, format, sequence]).map(|()| id)
 }
 
 pub fn set_format(tx: &Tx, file: &Granted, format: &Format) -> Result<()> {

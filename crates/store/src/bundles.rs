@@ -25,12 +25,14 @@ pub(crate) fn named(tx: &Tx, actor: &Actor, item: &Granted, name: &str) -> Resul
 }
 
 pub(crate) fn named_or_new(tx: &Tx, actor: &Actor, item: &Granted, name: &str) -> Result<Granted> {
-    named(tx, actor, item, name)?.map_or_else(|| create(tx, actor, item, name, Metadata::default()).map(Granted), Ok)
+    let mut metadata = Metadata::default();
+    metadata.set(TITLE, name);
+    named(tx, actor, item, name)?.map_or_else(|| insert(tx, actor, item, &metadata).map(Granted), Ok)
 }
 
 pub(crate) fn insert(tx: &Tx, actor: &Actor, item: &Granted, metadata: &Metadata) -> Result<Object> {
     let id = objects::insert(tx, Kind::Bundle, Some(item), None, metadata)?;
-    tx.execute("INSERT INTO bundles (id) VALUES (?1)", params![id])?;
+    tx.defer("INSERT INTO bundles (id) VALUES (?1)", params![id])?;
     inheritance::for_new_bundle(tx, id, item)?;
     objects::by_id(tx, actor, Kind::Bundle, id)
 }

@@ -8,18 +8,21 @@ use platform::{params, sql::Value};
 use crate::Tx;
 
 pub(crate) fn note(tx: &Tx, objects: &[i64]) -> Result<()> {
-    note_each(tx, "SELECT value FROM json_each(?1)", params![serde_json::to_string(objects)?])
+    tx.defer(&noting("SELECT value FROM json_each(?1)"), params![serde_json::to_string(objects)?])
+}
+
+pub(crate) fn note_each(tx: &Tx, objects: &str, parameters: &[Value]) -> Result<()> {
+    tx.execute(&noting(objects), parameters)
 }
 
 /// A part's change is one to the record that holds it.
-pub(crate) fn note_each(tx: &Tx, objects: &str, parameters: &[Value]) -> Result<()> {
-    let sql = format!(
+fn noting(objects: &str) -> String {
+    format!(
         "INSERT INTO changes (object_id, uuid, kind) SELECT id, uuid, kind FROM objects WHERE id IN \
          (SELECT coalesce(item_id, CASE WHEN kind IN ('bitstream', 'itemtemplate') THEN parent_id ELSE id END) \
          FROM objects WHERE id IN ({objects})) AND kind <> 'site' \
          ON CONFLICT (object_id) DO UPDATE SET position = excluded.position"
-    );
-    tx.execute(&sql, parameters)
+    )
 }
 
 /// Notes people and groups that are about to be deleted, and all that names them.

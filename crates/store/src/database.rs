@@ -128,14 +128,23 @@ impl Tx<'_> {
         self.changed.borrow_mut().insert(id);
     }
 
+    /// A write that may wait for the next statement, to share a call with those beside it. See [`Connection::defer`].
+    pub(crate) fn defer(&self, sql: &str, parameters: &[Value]) -> Result<()> {
+        Ok(self.connection.defer(sql, parameters)?)
+    }
+
+    pub(crate) fn flush(&self) -> Result<()> {
+        Ok(self.connection.flush()?)
+    }
+
     /// Rebuilds what is derived from the objects that have changed, and puts them in the sequence of changes.
     pub(crate) fn settle(&self) -> Result<()> {
         // Refreshing an item can mark those that borrow from it.
         while let changed = Vec::from_iter(self.changed.take())
             && !changed.is_empty()
         {
-            changes::note(self, &changed)?;
             changed.chunks(LISTINGS_AT_ONCE).try_for_each(|some| listings::refresh(self, some))?;
+            changes::note(self, &changed)?;
         }
         Ok(())
     }
@@ -143,7 +152,7 @@ impl Tx<'_> {
     /// Runs a part of the transaction whole or not at all. A fault in what was sent comes back as its cause.
     pub(crate) fn attempt<T>(&self, part: impl FnOnce() -> Result<T>) -> Result<Result<T, String>> {
         self.execute("SAVEPOINT part", &[])?;
-        let outcome = match part() {
+        let outcome = match part().and_then(|value| self.flush().map(|()| value)) {
             Ok(value) => Ok(value),
             Err(Error::Internal(cause))
                 if matches!(cause.downcast_ref(), Some(sql::Error::Constraint(_) | sql::Error::TooLong)) =>

@@ -10,7 +10,7 @@ use model::{
 use platform::{params, sql::Row};
 
 use crate::{
-    Actor, Db, SiteAdmin, Tx,
+    Actor, Db, Object, SiteAdmin, Tx,
     query::{self, Query, like_literal},
     schemas::{self, Schema},
 };
@@ -151,8 +151,14 @@ pub fn unregistered<'a>(db: &Db, names: impl IntoIterator<Item = &'a str>) -> Re
     db.column(sql, params![serde_json::to_string(&names)?])
 }
 
+/// Those that the object has already are not looked up: a field in use cannot be deleted.
+pub fn require_registered_for<'a>(db: &Db, object: &Object, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
+    let stored = object.metadata()?;
+    require_registered(db, names.into_iter().filter(|name| stored.values(name).is_empty()))
+}
+
 pub fn require_registered<'a>(db: &Db, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    match unregistered(db, names)?.first() {
+    match unregistered(db, names.into_iter().filter(|name| !BUILT_IN.contains(name)))?.first() {
         Some(name) => Err(Error::unprocessable(format!("The metadata field {name} is not in the registry"))),
         None => Ok(()),
     }

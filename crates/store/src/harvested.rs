@@ -81,7 +81,7 @@ impl Intake<'_> {
                 tx.execute(sql, params![id, digest, needs_files]).map(|()| Outcome::Updated)
             }
             None => {
-                items::note(tx, &system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
+                items::note(&system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
                 let item = items::archive(
                     tx,
                     &system,

@@ -10,8 +10,13 @@ use platform::params;
 
 use crate::{ANONYMOUS, Object, Tx, placement::WHOLE_ITEM, policies, today};
 
-pub(crate) fn for_new_item(tx: &Tx, item: i64, collection: &Object) -> Result<()> {
-    grant(tx, item, Action::Read, access(tx, Some(collection.id), Action::DefaultItemRead)?)
+pub(crate) fn for_new_item(tx: &Tx, item: i64, collection: i64) -> Result<()> {
+    tx.defer(
+        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type) \
+         SELECT ?1, 'READ', principal_id, start_date, end_date, 'TYPE_INHERITED' FROM policies \
+         WHERE object_id = ?2 AND action = ?3 ORDER BY principal_id, start_date, end_date",
+        params![item, collection, Action::DefaultItemRead.as_str()],
+    )
 }
 
 pub(crate) fn for_new_bundle(tx: &Tx, bundle: i64, item: &Object) -> Result<()> {
@@ -36,7 +41,7 @@ pub(crate) fn for_new_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
 /// a copy in a new version follows its original, a file what was chosen for its item, and all else the collection's defaults.
 pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     let id = params![item];
-    tx.execute(&format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type <> 'TYPE_CUSTOM'"), id)?;
+    tx.defer(&format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type <> 'TYPE_CUSTOM'"), id)?;
     let mut chosen: BTreeSet<i64> = tx
         .column(&format!("SELECT object_id FROM policies WHERE object_id IN {WHOLE_ITEM} AND action = 'READ'"), id)?
         .into_iter()
@@ -55,7 +60,7 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         id,
     )?);
     if !chosen.contains(&item) && !copies.contains(&item) {
-        grant(tx, item, Action::Read, access(tx, Some(collection), Action::DefaultItemRead)?)?;
+        for_new_item(tx, item, collection)?;
     }
     let for_item = access(tx, Some(item), Action::Read)?;
     let for_files = match chosen.contains(&item) {
@@ -75,7 +80,11 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
 /// Gives the copies in a new version the policies that their originals have now. Returns those that took their readers too.
 fn follow_originals(tx: &Tx, item: i64) -> Result<Vec<i64>> {
     let (id, copies) = (params![item], format!("version_copies c WHERE c.id IN {WHOLE_ITEM}"));
-    let following = tx.column(&format!("SELECT id FROM {copies} AND keeps_readers = 1"), id)?;
+    let following: Vec<Option<i64>> =
+        tx.column(&format!("SELECT CASE keeps_readers WHEN 1 THEN id END FROM {copies}"), id)?;
+    if following.is_empty() {
+        return Ok(Vec::new());
+    }
     for sql in [
         format!(
             "DELETE FROM access_conditions WHERE object_id IN (SELECT id FROM {copies} AND keeps_readers = 1 AND original_id IS NOT NULL)"
@@ -90,7 +99,7 @@ fn follow_originals(tx: &Tx, item: i64) -> Result<Vec<i64>> {
     ] {
         tx.execute(&sql, id)?;
     }
-    Ok(following)
+    Ok(following.into_iter().flatten().collect())
 }
 
 /// An item's bundles and files, each with whether it is a bundle. A derived file needs no policies.
@@ -102,15 +111,15 @@ fn parts(tx: &Tx, item: i64) -> Result<Vec<(i64, bool)>> {
 
 /// Lets one person or group read all of a submission, in place of whoever had policies of that type.
 pub(crate) fn lend(tx: &Tx, item: i64, kind: PolicyType, reader: Option<i64>) -> Result<()> {
-    tx.execute(
+    tx.defer(
         &format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type = ?2"),
         params![item, kind.as_str()],
     )?;
     let sql = format!(
         "INSERT INTO policies (object_id, action, principal_id, policy_type) SELECT id, 'READ', ?3, ?2 FROM objects \
-         WHERE id IN {WHOLE_ITEM} AND ?3 IS NOT NULL"
+         WHERE id IN {WHOLE_ITEM}"
     );
-    tx.execute(&sql, params![item, kind.as_str(), reader])
+    reader.map_or(Ok(()), |reader| tx.defer(&sql, params![item, kind.as_str(), reader]))
 }
 
 /// A logo is for those who see its community or collection.
@@ -173,5 +182,5 @@ fn copy(tx: &Tx, from: i64, to: i64, condition: &str) -> Result<()> {
          CASE WHEN policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW') THEN policy_type ELSE 'TYPE_INHERITED' END, name, description \
          FROM policies WHERE object_id = ?1 AND {condition} ORDER BY id"
     );
-    tx.execute(&sql, params![from, to])
+    tx.defer(&sql, params![from, to])
 }

@@ -51,10 +51,10 @@ pub(crate) fn archive_as(
     if metadata.first(ACCESSIONED).is_none() {
         metadata.set(ACCESSIONED, now_in_seconds());
     }
-    note(tx, actor, &mut metadata, "Archived")?;
+    note(actor, &mut metadata, "Archived")?;
     let handle = Some(handles::mint(tx, handles, handle, &mut metadata)?);
     let id = insert(tx, actor, collection, metadata, ItemState::Archived, discoverable, Identity { uuid, handle })?;
-    inheritance::for_new_item(tx, id, collection)?;
+    inheritance::for_new_item(tx, id, collection.id)?;
     objects::by_id(tx, actor, Kind::Item, id)
 }
 
@@ -73,12 +73,12 @@ pub(crate) fn insert(
     }
     let id = objects::insert_as(tx, uuid, Kind::Item, Some(collection), None, &metadata)?;
     let parent = Some(collection.id).filter(|_| !state.is_in_progress());
-    tx.execute(
+    tx.defer(
         "UPDATE objects SET item_id = id, handle = ?2, parent_id = ?3 WHERE id = ?1",
         params![id, handle, parent],
     )?;
     let sql = "INSERT INTO items (id, state, discoverable, submitter_id) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![id, state.as_str(), discoverable, actor.id()]).map(|()| id)
+    tx.defer(sql, params![id, state.as_str(), discoverable, actor.id()]).map(|()| id)
 }
 
 pub(crate) fn now_in_seconds() -> String {
@@ -86,15 +86,14 @@ pub(crate) fn now_in_seconds() -> String {
 }
 
 /// Adds what the actor did to the item's provenance.
-pub(crate) fn note(tx: &Tx, actor: &Actor, metadata: &mut Metadata, event: &str) -> Result<()> {
-    let email: Option<String> = tx.optional("SELECT email FROM people WHERE id = ?1", params![actor.id()])?;
-    let who = email.or(actor.is_site_admin().then(|| "Carrel".into())).ok_or_else(|| actor.refusal())?;
+pub(crate) fn note(actor: &Actor, metadata: &mut Metadata, event: &str) -> Result<()> {
+    let who = actor.email.as_deref().or(actor.is_site_admin().then_some("Carrel")).ok_or_else(|| actor.refusal())?;
     metadata.push(PROVENANCE, format!("{} {who}: {event}", now_in_seconds()));
     Ok(())
 }
 
 pub(crate) fn set_state(tx: &Tx, item: i64, state: ItemState) -> Result<()> {
-    tx.execute("UPDATE items SET state = ?2 WHERE id = ?1", params![item, state.as_str()])
+    tx.defer("UPDATE items SET state = ?2 WHERE id = ?1", params![item, state.as_str()])
 }
 
 pub fn set_discoverable(tx: &Tx, item: &Granted, discoverable: bool) -> Result<()> {
@@ -122,7 +121,7 @@ pub fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Granted, withdrawn: bool) ->
         params![item.id, from.as_str(), to.as_str()],
     )?;
     let mut metadata = current.metadata()?;
-    note(tx, actor, &mut metadata, verb)?;
+    note(actor, &mut metadata, verb)?;
     objects::save_metadata(tx, item, &metadata)
 }
 

@@ -68,7 +68,7 @@ pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: &str, parameters: &[Val
         // Mail goes first, since someone is waiting for it.
         if kind == JobKind::SendMail { "0" } else { "1" }
     );
-    tx.execute(&sql, parameters)
+    tx.defer(&sql, parameters)
 }
 
 pub(crate) fn is_waiting(db: &Db, kind: JobKind) -> Result<bool> {

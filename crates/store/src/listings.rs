@@ -13,7 +13,7 @@ use crate::{
     oai,
     query::Query,
     relationships::virtuals,
-    search::index,
+    search::{index, item_facts},
     today,
 };
 
@@ -34,7 +34,7 @@ pub(crate) struct Listed {
 
 /// Rebuilds the listings of these objects, or of the items that they are parts of.
 pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
-    let rows = tx.rows(
+    let sql = format!(
         "SELECT o.id, CASE WHEN i.id IS NULL THEN o.kind WHEN i.state <> 'archived' THEN i.state \
          WHEN i.is_superseded = 1 THEN 'superseded' WHEN i.discoverable = 1 THEN 'listed' ELSE 'unlisted' END, \
          (SELECT json_group_array(place) FROM (SELECT o.container_id AS place WHERE o.container_id IS NOT NULL UNION ALL \
@@ -43,21 +43,23 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
          || coalesce(start_date, '') || ',' || coalesce(end_date, '') AS terms \
          FROM policies WHERE object_id = o.id AND action IN ('READ', 'ADMIN') ORDER BY 1) sorted), \
          c.signature, l.digest, o.metadata, i.id IS NOT NULL, EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id), \
-         EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) \
-         FROM (SELECT DISTINCT coalesce(x.item_id, x.id) AS id FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) changed \
-         CROSS JOIN objects o ON o.id = changed.id LEFT JOIN items i ON i.id = o.id \
-         LEFT JOIN listings l ON l.id = o.id LEFT JOIN cohorts c ON c.id = l.cohort_id \
+         EXISTS (SELECT 1 FROM dois WHERE item_id = o.id), {} \
+         FROM (SELECT DISTINCT coalesce(x.item_id, x.id) AS value FROM json_each(?1) s CROSS JOIN objects x ON x.id = s.value) s \
+         CROSS JOIN objects o ON o.id = s.value LEFT JOIN items i ON i.id = o.id \
+         LEFT JOIN listings l ON l.id = o.id LEFT JOIN cohorts c ON c.id = l.cohort_id {} \
          WHERE +o.kind IN ('community', 'collection', 'item') ORDER BY o.id",
-        params![serde_json::to_string(changed)?],
-    )?;
+        item_facts::columns(),
+        item_facts::joins(),
+    );
     let mut words = index::PendingWords::default();
-    for mut row in rows {
+    for mut row in tx.rows(&sql, params![serde_json::to_string(changed)?])? {
+        tx.flush()?;
         let (id, class, places, policies): (i64, String, String, String) =
             (row.take()?, row.take()?, row.take()?, row.take()?);
         let sql = "INSERT INTO listings (id, cohort_id) VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET cohort_id = ?2";
         let signature = format!("{class} {places} {policies}");
         if row.take::<Option<String>>()?.as_ref() != Some(&signature) {
-            tx.execute(sql, params![id, cohort(tx, &signature, &class, &places)?])?;
+            tx.defer(sql, params![id, cohort(tx, &signature, &class, &places)?])?;
         }
         let digest = row.take::<Option<String>>()?.unwrap_or_default();
         let open = open_periods(&class, &policies);
@@ -77,7 +79,7 @@ pub(crate) fn refresh(tx: &Tx, changed: &[i64]) -> Result<()> {
             }
             false => listed.metadata,
         };
-        index::update(tx, &mut words, id, indexed, &digest)?;
+        index::update(tx, &mut words, (id, is_item), indexed, item_facts::read(&mut row)?, &digest)?;
     }
     words.write(tx)
 }
@@ -121,7 +123,7 @@ fn cohort(tx: &Tx, signature: &str, class: &str, places: &str) -> Result<i64> {
     }
     let id =
         tx.value("INSERT INTO cohorts (signature, class) VALUES (?1, ?2) RETURNING id", params![signature, class])?;
-    tx.execute(
+    tx.defer(
         "INSERT INTO cohort_places (container_id, cohort_id) SELECT value, ?2 FROM json_each(?1)",
         params![places, id],
     )?;

@@ -19,6 +19,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../migrations/0010_filter_sizes.sql"),
     include_str!("../../../migrations/0011_tokens_and_uploads.sql"),
     include_str!("../../../migrations/0012_audit.sql"),
+    include_str!("../../../migrations/0013_container_terms.sql"),
 ];
 /// What PostgreSQL needs beside them, each after so many migrations.
 const FOR_POSTGRESQL: &[(usize, &str)] = &[

@@ -21,9 +21,9 @@ pub(crate) fn update(tx: &Tx, item: &Listed) -> Result<()> {
     let is_work = matches!(item.metadata.first(ENTITY_TYPE), None | Some("Publication"));
     if !(item.is_open && item.class == "listed" && is_work) {
         let sql = "UPDATE oai_records SET is_live = 0, datestamp = ?2 WHERE id = ?1 AND is_live = 1";
-        return tx.execute(sql, params![item.id, now_in_seconds()]);
+        return tx.defer(sql, params![item.id, now_in_seconds()]);
     }
-    tx.execute(
+    tx.defer(
         "INSERT OR REPLACE INTO oai_records (id, handle, is_live, datestamp, places) \
          SELECT id, handle, 1, ?2, ?3 FROM objects WHERE id = ?1 AND handle IS NOT NULL",
         params![item.id, now_in_seconds(), item.places],

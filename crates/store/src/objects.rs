@@ -124,10 +124,10 @@ pub(crate) fn insert_as(
 
 /// Replaces all of the metadata. An object's name is its title, where its kind has no name of its own.
 pub fn save_metadata(tx: &Tx, object: &Granted, metadata: &Metadata) -> Result<()> {
-    fields::require_registered(tx, metadata.fields())?;
+    fields::require_registered_for(tx, object, metadata.fields())?;
     let (title, has_own_name) = (metadata.first(TITLE), matches!(object.kind, Kind::Site | Kind::Person | Kind::Group));
     tx.changed(object.id);
-    tx.execute(
+    tx.defer(
         "UPDATE objects SET metadata = ?2, revision = revision + 1, last_modified = ?3, \
          name = CASE ?4 WHEN 1 THEN name ELSE ?5 END, sort_name = CASE ?4 WHEN 1 THEN sort_name ELSE ?6 END WHERE id = ?1",
         params![object.id, metadata.to_document()?, now(), has_own_name, title, text::sort_key(title.unwrap_or_default())],
@@ -152,7 +152,7 @@ pub(crate) fn touch_item_above(tx: &Tx, item_id: Option<i64>) -> Result<()> {
 pub(crate) fn touch_ids(tx: &Tx, id: i64, other: Option<i64>) -> Result<()> {
     let sql = "UPDATE objects SET revision = revision + 1, last_modified = ?3 WHERE id IN (?1, ?2)";
     [id].into_iter().chain(other).for_each(|id| tx.changed(id));
-    tx.execute(sql, params![id, other, now()])
+    tx.defer(sql, params![id, other, now()])
 }
 
 /// Deletes the object and, by the schema's cascades, all that is inside it. Files' bytes are left as dead blobs.

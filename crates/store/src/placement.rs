@@ -22,7 +22,7 @@ pub fn move_to(tx: &Tx, actor: &Actor, item: &Granted, target: &Granted, inherit
         inheritance::renew(tx, item.id, target.id)?;
     }
     let (mut metadata, handle) = (item.metadata()?, target.handle.as_deref().unwrap_or_default());
-    items::note(tx, actor, &mut metadata, &format!("Moved to the collection {handle}"))?;
+    items::note(actor, &mut metadata, &format!("Moved to the collection {handle}"))?;
     objects::save_metadata(tx, item, &metadata)
 }
 
@@ -30,7 +30,7 @@ pub(crate) fn set_owner(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     let sql = format!(
         "UPDATE objects SET container_id = ?2, parent_id = CASE WHEN id = ?1 THEN ?2 ELSE parent_id END WHERE id IN {WHOLE_ITEM}"
     );
-    tx.execute(&sql, params![item, collection])
+    tx.defer(&sql, params![item, collection])
 }
 
 pub fn set_mapped(tx: &Tx, item: &Granted, collection: &Granted, is_mapped: bool) -> Result<()> {

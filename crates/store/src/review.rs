@@ -51,7 +51,7 @@ pub fn deposit(tx: &Tx, actor: &Actor, draft: &Editable, handles: &HandleSetting
         objects::require(tx, actor, &submissions::collection_of(tx, actor, draft)?, Need::Add)?;
     }
     let mut metadata = complete_metadata(tx, actor, draft)?;
-    items::note(tx, actor, &mut metadata, "Deposited")?;
+    items::note(actor, &mut metadata, "Deposited")?;
     advance(tx, actor, draft, metadata, handles)
 }
 
@@ -76,7 +76,7 @@ pub fn approve(tx: &Tx, actor: &Actor, id: i64, handles: &HandleSettings) -> Res
     let may_edit = config::load::<Workflows>()?.step(&task.step).is_some_and(|step| step.may_edit);
     let mut metadata =
         if may_edit { complete_metadata(tx, actor, &submission)? } else { submission.item.metadata()? };
-    items::note(tx, actor, &mut metadata, &format!("Approved at {}", task.step))?;
+    items::note(actor, &mut metadata, &format!("Approved at {}", task.step))?;
     advance(tx, actor, &submission, metadata, handles)
 }
 
@@ -161,7 +161,7 @@ fn enter(
 
 fn send_back(tx: &Tx, actor: &Actor, submission: &Submission, reason: &str) -> Result<()> {
     let mut metadata = submission.item.metadata()?;
-    items::note(tx, actor, &mut metadata, &format!("Sent back: {reason}"))?;
+    items::note(actor, &mut metadata, &format!("Sent back: {reason}"))?;
     drop_task(tx, submission)?;
     enter(tx, submission, ItemState::Draft, None, &metadata)?;
     notices::to_submitter(tx, submission, Event::Rejected { reason: reason.into() })
@@ -185,10 +185,10 @@ fn archive(
             file.file()?.md5
         ))
     };
-    items::note(tx, actor, &mut metadata, &format!("Archived{}", files.map(described).collect::<Result<String>>()?))?;
+    items::note(actor, &mut metadata, &format!("Archived{}", files.map(described).collect::<Result<String>>()?))?;
     let handle = handles::mint(tx, handles, submission.item.handle.clone(), &mut metadata)?;
-    tx.execute("UPDATE objects SET handle = ?2 WHERE id = ?1", params![item, handle])?;
-    tx.execute("DELETE FROM submissions WHERE id = ?1", params![submission.id])?;
+    tx.defer("UPDATE objects SET handle = ?2 WHERE id = ?1", params![item, handle])?;
+    tx.defer("DELETE FROM submissions WHERE id = ?1", params![submission.id])?;
     placement::set_owner(tx, item, collection)?;
     enter(tx, submission, ItemState::Archived, None, &metadata)?;
     inheritance::for_archived_submission(tx, item, collection)?;

@@ -64,7 +64,7 @@ pub fn actor_of(db: &Db, asker: &Actor, uuid: &str) -> Result<Option<Actor>> {
 /// The walk up all of a person's groups is dear, and needed only where administrators have a subgroup.
 fn find(db: &Db, uuid: &str) -> Result<Option<(Actor, Option<String>)>> {
     let mut rows = db.rows(
-        "SELECT p.id, CASE WHEN p.can_log_in = 1 THEN p.session_key END, \
+        "SELECT p.id, p.email, CASE WHEN p.can_log_in = 1 THEN p.session_key END, \
          CASE WHEN EXISTS (SELECT 1 FROM members WHERE member_id = p.id AND group_id = ?2) THEN TRUE \
          WHEN NOT EXISTS (SELECT 1 FROM members WHERE group_id = ?2 AND member_kind = 'group') THEN FALSE \
          ELSE EXISTS (WITH RECURSIVE mine (id) AS (SELECT p.id \
@@ -73,6 +73,6 @@ fn find(db: &Db, uuid: &str) -> Result<Option<(Actor, Option<String>)>> {
         params![uuid, ADMINISTRATORS],
     )?;
     let Some(row) = rows.first_mut() else { return Ok(None) };
-    let (id, key, is_site_admin) = (row.take()?, row.take()?, row.take()?);
-    Ok(Some((Actor { person: Some((id, uuid.to_owned())), is_site_admin }, key)))
+    let (id, email, key, is_site_admin) = (row.take()?, row.take()?, row.take()?, row.take()?);
+    Ok(Some((Actor { person: Some((id, uuid.to_owned())), email, is_site_admin }, key)))
 }

@@ -3,11 +3,13 @@
 use std::{borrow::Cow, collections::BTreeMap};
 
 use model::{Kind, Result, config::workflows::Workflows, kind::ItemState};
-use serde::Deserialize;
-use serde_json::{json, value::RawValue};
+use serde_json::json;
 use store::{Details, Object, config, listings, relationships::virtuals};
 
-use super::links;
+use super::{
+    document::{entity_type, without},
+    links,
+};
 use crate::{
     Context,
     hal::{Link, Represent, Resource},
@@ -107,22 +109,5 @@ fn visible_metadata<'a>(cx: &Context, object: &Object, document: &'a str) -> Res
     if object.is_withdrawn() {
         return Ok(Cow::Borrowed("{}"));
     }
-    if !cx.settings.hidden_metadata.iter().any(|hidden| document.contains(hidden.as_str())) {
-        return Ok(Cow::Borrowed(document));
-    }
-    let mut fields: BTreeMap<&str, &RawValue> = serde_json::from_str(document)?;
-    fields.retain(|name, _| !cx.settings.hidden_metadata.iter().any(|hidden| hidden == name));
-    Ok(Cow::Owned(serde_json::to_string(&fields)?))
-}
-
-fn entity_type(metadata: &str) -> Result<Option<String>> {
-    #[derive(Deserialize)]
-    struct Typed {
-        #[serde(rename = "dspace.entity.type", default)]
-        values: Vec<model::metadata::Value>,
-    }
-    if !metadata.contains("dspace.entity.type") {
-        return Ok(None);
-    }
-    Ok(serde_json::from_str::<Typed>(metadata)?.values.into_iter().next().map(|first| first.value))
+    without(document, &cx.settings.hidden_metadata)
 }

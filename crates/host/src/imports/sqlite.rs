@@ -32,8 +32,8 @@ const MANY_STEPS: i32 = 30_000;
 const REMEMBERED_READS: usize = 2000;
 /// Every other writer would wait while one that has the lock waits for a thread.
 const SPARE_SLICES: u8 = 10;
-/// Settings that a batch can do without.
-const NOT_FOR_WRITES: [&str; 2] = ["busy_timeout", "mmap_size"];
+/// Settings that a batch has, or can do without.
+const FIT_FOR_BATCH: [&str; 3] = ["busy_timeout", "mmap_size", "temp_store"];
 
 pub struct Connection {
     sqlite: rusqlite::Connection,
@@ -91,7 +91,7 @@ impl Connection {
 
     fn execute(&mut self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
         let (ticket, is_idle) = (self.ticket.take(), self.turn.is_none() && self.sqlite.is_autocommit());
-        self.is_tuned |= is_idle && sql.starts_with("PRAGMA") && !NOT_FOR_WRITES.iter().any(|name| sql.contains(name));
+        self.is_tuned |= is_idle && sql.starts_with("PRAGMA") && !FIT_FOR_BATCH.iter().any(|name| sql.contains(name));
         let no_rows = |()| QueryResult { columns: Vec::new(), rows: Vec::new() };
         let outcome = match (sql, self.batch()) {
             ("BEGIN IMMEDIATE", _) if is_idle => block_in_place(|| self.begin(ticket)).map(no_rows),
@@ -166,12 +166,12 @@ fn connect(stores: &Stores) -> rusqlite::Result<rusqlite::Connection> {
 }
 
 fn run(statement: &mut rusqlite::Statement, parameters: Vec<Value>) -> Result<QueryResult, Error> {
-    let columns: Vec<_> = statement.column_names().into_iter().map(str::to_owned).collect();
+    let columns = statement.column_count();
     let mut found = statement.query(params_from_iter(parameters.into_iter().map(to_sqlite)))?;
     let (mut rows, mut bytes) = (Vec::new(), 0);
     while let Some(row) = found.next()? {
-        let mut values = Vec::with_capacity(columns.len());
-        for column in 0..columns.len() {
+        let mut values = Vec::with_capacity(columns);
+        for column in 0..columns {
             let value = row.get_ref(column)?;
             bytes += size_of::<Value>() + value.as_bytes().map_or(0, <[u8]>::len);
             values.push(from_sqlite(value));
@@ -181,7 +181,8 @@ fn run(statement: &mut rusqlite::Statement, parameters: Vec<Value>) -> Result<Qu
         }
         rows.push(RowResult { values });
     }
-    Ok(QueryResult { columns, rows })
+    // Carrel reads columns by their place, and each name would take a call into the guest.
+    Ok(QueryResult { columns: Vec::new(), rows })
 }
 
 fn to_sqlite(value: Value) -> types::Value {
@@ -199,7 +200,10 @@ fn from_sqlite(value: ValueRef) -> Value {
         ValueRef::Null => Value::Null,
         ValueRef::Integer(number) => Value::Integer(number),
         ValueRef::Real(number) => Value::Real(number),
-        ValueRef::Text(text) => Value::Text(String::from_utf8_lossy(text).into_owned()),
+        ValueRef::Text(text) => {
+            // The lossy check alone is several times slower.
+            Value::Text(str::from_utf8(text).map_or_else(|_| String::from_utf8_lossy(text).into_owned(), str::to_owned))
+        }
         ValueRef::Blob(bytes) => Value::Blob(bytes.to_vec()),
     }
 }

@@ -3,5 +3,6 @@
 pub mod document;
 pub mod highlight;
 pub mod query;
+pub mod tally;
 pub mod terms;
 pub mod words;

@@ -1,6 +1,7 @@
 //! Blocking SQL, on Spin's SQLite or on the PostgreSQL that `database_url` names. Statements are written for SQLite.
 
 mod postgresql;
+mod sequence;
 mod sqlite;
 mod translation;
 mod values;
@@ -64,6 +65,20 @@ impl Connection {
         }
     }
 
+    /// Runs a write of a transaction no later than its next `query` or `flush`, which may then give the write's error.
+    ///
+    /// It must be fit for a trigger's body: no `WITH`, `RETURNING` or `INDEXED BY`.
+    pub fn defer(&self, statement: &str, parameters: &[Value]) -> Result<(), Error> {
+        match self {
+            Self::Sqlite(connection) => connection.defer(statement, parameters),
+            Self::Postgresql(pool) => pool.query(statement, parameters).map(drop),
+        }
+    }
+
+    pub fn flush(&self) -> Result<(), Error> {
+        if let Self::Sqlite(connection) = self { connection.flush() } else { Ok(()) }
+    }
+
     /// Runs a statement of a migration that both databases share.
     pub fn define(&self, statement: &str) -> Result<(), Error> {
         match self {
@@ -86,11 +101,10 @@ impl Connection {
         }
     }
 
-    /// Has SQLite keep a large transaction's pages, and its statements' journals, in up to 64 MB of the host's memory.
+    /// Has SQLite keep a large transaction's pages in up to 64 MB of the host's memory.
     pub fn prepare_for_bulk(&self) -> Result<(), Error> {
         let Self::Sqlite(connection) = self else { return Ok(()) };
-        let settings =
-            ["PRAGMA cache_size = -64000", "PRAGMA temp_store = MEMORY", "PRAGMA wal_autocheckpoint = 20000"];
+        let settings = ["PRAGMA cache_size = -64000", "PRAGMA wal_autocheckpoint = 20000"];
         settings.iter().try_for_each(|setting| connection.query(setting, &[]).map(drop))
     }
 

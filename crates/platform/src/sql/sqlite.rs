@@ -1,8 +1,8 @@
 //! Spin's SQLite. Foreign keys are on, and sync is full, in every connection.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
-use super::{Error, Row, Value};
+use super::{Error, Row, Value, sequence::Sequence};
 use crate::bindings::fermyon::spin::sqlite;
 
 impl From<sqlite::Error> for Error {
@@ -25,21 +25,51 @@ impl From<sqlite::Error> for Error {
 /// Of 50 ms each.
 const PATIENT_TRIES: u32 = 100;
 const HASTY_TRIES: u32 = 5;
+/// In a smaller file, the pages that searches read most fit in a connection's own cache.
+const MAPPED_FROM_BYTES: u64 = 256 << 20;
 
 pub struct Connection {
     host: sqlite::Connection,
     waits_briefly: Cell<bool>,
-    is_mapped: Cell<bool>,
+    is_sized_up: Cell<bool>,
+    deferred: RefCell<Sequence>,
 }
 
 impl Connection {
     pub fn open() -> Result<Self, Error> {
-        Ok(Self { host: sqlite::Connection::open("default")?, waits_briefly: false.into(), is_mapped: false.into() })
+        let host = sqlite::Connection::open("default")?;
+        Ok(Self { host, waits_briefly: false.into(), is_sized_up: false.into(), deferred: RefCell::default() })
     }
 
     /// Spin ignores any text after the first statement.
     pub fn query(&self, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
+        if statement.starts_with("ROLLBACK") {
+            self.deferred.take();
+        }
+        self.flush()?;
         self.attempt(if self.waits_briefly.get() { PATIENT_TRIES } else { 1 }, statement, parameters)
+    }
+
+    /// A connection keeps each sequence that it has seen, so none may grow with a loop.
+    pub fn defer(&self, statement: &str, parameters: &[Value]) -> Result<(), Error> {
+        if self.deferred.borrow().has(statement) {
+            self.flush()?;
+        }
+        self.deferred.borrow_mut().push(statement, parameters);
+        Ok(())
+    }
+
+    /// A rollback can undo a sequence's definition, so only SQLite knows whether it is there.
+    pub fn flush(&self) -> Result<(), Error> {
+        let sequence = self.deferred.take();
+        let Some(call) = sequence.call() else { return Ok(()) };
+        match self.query(&call, &sequence.parameters) {
+            Err(Error::Other(message)) if sequence.is_missed_in(&message) => {
+                sequence.definition().iter().try_for_each(|part| self.query(part, &[]).map(drop))?;
+                self.query(&call, &sequence.parameters).map(drop)
+            }
+            outcome => outcome.map(drop),
+        }
     }
 
     fn attempt(&self, tries: u32, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
@@ -48,20 +78,28 @@ impl Connection {
         Ok(found.rows.into_iter().map(|row| Row(row.values.into_iter())).collect())
     }
 
-    fn set_once(&self, is_set: &Cell<bool>, pragma: &str) -> Result<(), Error> {
-        if is_set.get() { Ok(()) } else { self.query(pragma, &[]).map(|_| is_set.set(true)) }
+    fn file_bytes(&self) -> Result<u64, Error> {
+        let rows = self.query("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", &[])?;
+        rows.into_iter().map(|mut row| row.take::<u64>()).sum()
     }
 
-    /// Reads the file through memory that all connections share. A scan is then free of a system call for each page.
+    /// Reads a large file through memory that all connections share. A scan is then free of a system call for each page.
     pub fn begin_snapshot(&self) -> Result<(), Error> {
-        self.set_once(&self.is_mapped, "PRAGMA mmap_size = 64000000000")?;
+        if !self.is_sized_up.replace(true) && self.file_bytes()? >= MAPPED_FROM_BYTES {
+            self.query("PRAGMA mmap_size = 64000000000", &[])?;
+        }
         self.query("BEGIN", &[]).map(drop)
     }
 
     /// SQLite's own wait polls ever more slowly, so that among many writers the one who has waited longest starves.
     /// Short waits in a row give each the same chance.
     pub fn begin_write(&self, is_hasty: bool) -> Result<(), Error> {
-        self.set_once(&self.waits_briefly, "PRAGMA busy_timeout = 50")?;
+        if !self.waits_briefly.get() {
+            // Or a statement that changes many pages would open a file for its journal.
+            self.query("PRAGMA temp_store = MEMORY", &[])?;
+            self.query("PRAGMA busy_timeout = 50", &[])?;
+            self.waits_briefly.set(true);
+        }
         self.attempt(if is_hasty { HASTY_TRIES } else { PATIENT_TRIES }, "BEGIN IMMEDIATE", &[]).map(drop)
     }
 }

@@ -296,7 +296,7 @@ impl Vocabulary<'_> {
             ("search.resourceid", _) => format!("l.id IN {}", object("uuid")),
             ("handle", _) => format!("l.id IN {}", object("handle")),
             ("location.coll" | "location.comm", _) => {
-                of_class(format!("id IN {}", super::cohorts_below(&object("uuid"))))
+                of_class(format!("id IN {}", super::cohorts::below(&object("uuid"))))
             }
             ("search.resourcetype", _) => of_class(format!(
                 "CASE WHEN class IN ('community', 'collection') THEN class ELSE 'item' END = {}",

@@ -9,7 +9,7 @@ use model::{
     Result,
     config::search::{Fact, Filter, FilterType},
     paging::{Page, PageRequest},
-    search::terms::Tally,
+    search::tally::Tally,
     text,
 };
 
@@ -90,20 +90,8 @@ impl Hits<'_> {
         if let Some(remainder) = Remainder::of(self, filters)? {
             return Ok(Counts { hits: self, total: remainder.total, source: Source::Remainder(remainder) });
         }
-        let query = Query::by(self.actor);
-        // As bytes, since the host would check megabytes of text for UTF-8.
-        let mut rows = query.run(
-            self.db,
-            &format!(
-                "SELECT count(*), CAST(coalesce(string_agg(l.packed_terms, ''), '') AS BLOB) FROM {}",
-                self.from(&query, "")
-            ),
-        )?;
-        let (total, packed) =
-            rows.first_mut().map_or(Ok((0, Vec::new())), |row| Result::<_>::Ok((row.take()?, row.take()?)))?;
-        let places: Vec<_> =
-            filters.iter().filter_map(|filter| self.criteria.search.counted_place(filter.name.get_ref())).collect();
-        Ok(Counts { hits: self, source: Source::Pass(Tally::of(&packed, &places)), total })
+        let (tally, total) = self.pass()?;
+        Ok(Counts { hits: self, source: Source::Pass(tally), total })
     }
 }
 
@@ -113,7 +101,7 @@ impl Counts<'_> {
         match &self.source {
             Source::Pass(tally) => {
                 let place = self.hits.criteria.search.counted_place(filter.name.get_ref());
-                Ok(place.map(|place| tally.counted(place)).unwrap_or_default())
+                Ok(place.map(|place| tally.at(place).to_vec()).unwrap_or_default())
             }
             Source::Remainder(remainder) => remainder.all(filter, wanted),
         }
@@ -141,10 +129,10 @@ impl Counts<'_> {
             all.sort_by_key(|value| Reverse(value.count * u64::from(by_count)));
             return Ok(page.cut(all));
         }
-        let Page { entries, total } = match &self.source {
-            Source::Remainder(remainder) if !by_count => remainder.alphabetical(filter, wanted, page)?,
-            _ => self.sorted_page(filter, wanted, page)?,
-        };
+        if let (Source::Remainder(remainder), false) = (&self.source, by_count) {
+            return remainder.alphabetical(filter, wanted, page);
+        }
+        let Page { entries, total } = self.sorted_page(filter, wanted, page)?;
         Ok(Page { entries: self.labelled(filter, &entries)?, total })
     }
 

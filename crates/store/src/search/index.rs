@@ -4,30 +4,21 @@ use std::cell::OnceCell;
 
 use model::{
     Metadata, Result,
-    config::{
-        ConfigFile,
-        entities::Entities,
-        search::{Fact, Search},
-    },
-    metadata::Value,
-    search::{document::Document, terms},
+    config::{ConfigFile, entities::Entities, search::Search},
+    search::{document::Document, tally, terms},
     text,
 };
 use platform::{params, sql, variables};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    ANONYMOUS, Db, Tx, config, facts,
+    Db, Tx, config, facts,
     jobs::{self, JobKind},
-    people::FULL_NAME,
-    relations::MAIN_FILE,
 };
 
 const SETTINGS: &str = "index_settings";
 const PROGRESS: &str = "index_rewritten_to";
 const LISTINGS_AT_ONCE: i64 = 100;
-/// An upload beside thousands of files must not read them all.
-const MAX_FILES: usize = 20;
 
 thread_local! {
     static FINGERPRINT: OnceCell<String> = const { OnceCell::new() };
@@ -46,11 +37,11 @@ fn fingerprint() -> Result<String> {
 pub(crate) fn update(
     tx: &Tx,
     words: &mut PendingWords,
-    id: i64,
+    (id, is_item): (i64, bool),
     mut metadata: Metadata,
+    facts: Metadata,
     old_digest: &str,
 ) -> Result<()> {
-    let facts = facts_of_item(tx, id)?;
     let digest = hex::encode(&Sha256::digest(fingerprint()? + &serde_json::to_string(&(&metadata, &facts))?)[..10]);
     if digest == old_digest {
         return Ok(());
@@ -63,14 +54,14 @@ pub(crate) fn update(
         .iter()
         .map(|sort| (&sort.field, text::sort_key(metadata.first(&sort.field).unwrap_or_default())))
         .collect();
-    tx.execute(
+    tx.defer(
         "INSERT INTO sort_keys (listing_id, field, key) SELECT ?1, value ->> 0, value ->> 1 FROM json_each(?2 /* rows */) WHERE TRUE \
          ON CONFLICT (listing_id, field) DO UPDATE SET key = excluded.key WHERE sort_keys.key <> excluded.key",
         params![id, serde_json::to_string(&keys)?],
     )?;
     metadata.append(facts);
-    let packed = write_terms(tx, id, &search, &metadata, old_digest.is_empty())?;
-    tx.execute("UPDATE listings SET packed_terms = ?2, digest = ?3 WHERE id = ?1", params![id, packed, digest])
+    let packed = write_terms(tx, (id, is_item), &search, &metadata, old_digest.is_empty())?;
+    tx.defer("UPDATE listings SET packed_terms = ?2, digest = ?3 WHERE id = ?1", params![id, packed, digest])
 }
 
 /// FTS5 writes a segment for each statement, and then has to merge them, so the words of many listings go in one.
@@ -102,71 +93,44 @@ impl PendingWords {
             "INSERT OR REPLACE INTO listing_text (rowid, high, medium, low, forms, fields) VALUES {}",
             rows.join(", ")
         );
-        if values.is_empty() { Ok(()) } else { tx.execute(&sql, &values) }
+        match rows.len() {
+            0 => Ok(()),
+            1 => tx.defer(&sql, &values),
+            _ => tx.execute(&sql, &values),
+        }
     }
 }
 
 /// Returns the terms that are counted, packed.
-fn write_terms(tx: &Tx, id: i64, search: &Search, metadata: &Metadata, is_new: bool) -> Result<String> {
+fn write_terms(
+    tx: &Tx,
+    (id, is_item): (i64, bool),
+    search: &Search,
+    metadata: &Metadata,
+    is_new: bool,
+) -> Result<String> {
     let wanted = serde_json::to_string(&terms::of(search, metadata))?;
     let parts = "s.value ->> 0, s.value ->> 1, s.value ->> 2, s.value ->> 3";
-    tx.execute(&format!("INSERT INTO terms (filter, key, label, authority) SELECT {parts} FROM json_each(?1 /* rows */) s WHERE TRUE ON CONFLICT DO NOTHING"), params![wanted])?;
+    tx.defer(&format!("INSERT INTO terms (filter, key, label, authority) SELECT {parts} FROM json_each(?1 /* rows */) s WHERE TRUE ON CONFLICT DO NOTHING"), params![wanted])?;
     let found: String = tx.value(
         &format!("SELECT json_group_array(json_array(t.id, t.filter)) FROM json_each(?1 /* rows */) s CROSS JOIN terms t ON (t.filter, t.key, t.label, t.authority) = ({parts})"),
         params![wanted],
     )?;
-    tx.execute("INSERT INTO listing_terms (term_id, listing_id) SELECT CAST(value ->> 0 AS BIGINT), ?1 FROM json_each(?2 /* rows */) WHERE TRUE ON CONFLICT DO NOTHING", params![id, found])?;
+    tx.defer(
+        "INSERT INTO listing_terms (term_id, listing_id, container_filter) \
+         SELECT CAST(value ->> 0 AS BIGINT), ?1, CASE WHEN ?3 = 0 THEN value ->> 1 END \
+         FROM json_each(?2 /* rows */) WHERE TRUE ON CONFLICT DO NOTHING",
+        params![id, found, is_item],
+    )?;
     if !is_new {
-        tx.execute("DELETE FROM listing_terms WHERE listing_id = ?1 AND +term_id NOT IN (SELECT CAST(value ->> 0 AS BIGINT) FROM json_each(?2 /* rows */))", params![id, found])?;
+        tx.defer("DELETE FROM listing_terms WHERE listing_id = ?1 AND +term_id NOT IN (SELECT CAST(value ->> 0 AS BIGINT) FROM json_each(?2 /* rows */))", params![id, found])?;
     }
     let found: Vec<(i64, &str)> = serde_json::from_str(&found)?;
     Ok(found
         .into_iter()
-        .filter_map(|(id, filter)| Some(terms::pack(search.counted_place(filter)?, id)))
+        .filter_map(|(id, filter)| Some(tally::pack(search.counted_place(filter)?, id)))
         .flatten()
         .collect())
-}
-
-/// What filters can be on beside metadata. Files are named only where their bundle is open to everyone.
-fn facts_of_item(tx: &Tx, id: i64) -> Result<Metadata> {
-    let for_everyone = format!("action = 'READ' AND +principal_id = {ANONYMOUS}");
-    let sql = format!(
-        "SELECT i.state, i.discoverable, (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id WHERE u.item_id = i.id), \
-         who.uuid, {FULL_NAME}, \
-         f.id IS NOT NULL, (SELECT coalesce(start_date, '') || '..' || coalesce(end_date, '') FROM policies WHERE object_id = f.id AND {for_everyone} \
-         ORDER BY end_date IS NULL DESC, start_date NULLS FIRST LIMIT 1), \
-         (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (SELECT name, metadata FROM objects \
-         WHERE parent_id = f.parent_id AND kind = 'bitstream' AND EXISTS (SELECT 1 FROM policies WHERE object_id = f.parent_id AND {for_everyone} \
-         AND coalesce(start_date, end_date) IS NULL) ORDER BY position LIMIT {MAX_FILES})) \
-         FROM (SELECT ?1 AS value) s CROSS JOIN items i ON i.id = s.value LEFT JOIN objects f ON f.id = ({MAIN_FILE}) \
-         LEFT JOIN objects who ON who.id = i.submitter_id AND i.state IN ('draft', 'review')"
-    );
-    let (mut rows, mut facts) = (tx.rows(&sql, params![id])?, Metadata::default());
-    let Some(row) = rows.first_mut() else { return Ok(facts) };
-    let mut add = |fact: Fact, text: &str, authority: Option<String>| {
-        facts.push_value(fact.as_str(), Value { authority, ..Value::new(text) })
-    };
-    let state: String = row.take()?;
-    add(Fact::Withdrawn, &(state == "withdrawn").to_string(), None);
-    add(Fact::Discoverable, &row.take::<bool>()?.to_string(), None);
-    let stages: &[_] = match (state.as_str(), row.take()?) {
-        ("draft", _) => &[("Workspace", "workspace")],
-        (_, Some(false)) => &[("Workflow", "workflow"), ("Waiting for Controller", "waitingforcontroller")],
-        (_, Some(true)) => &[("Workflow", "workflow"), ("Validation", "validation")],
-        _ => &[("Archived", "item")],
-    };
-    stages.iter().for_each(|(label, key)| add(Fact::Stage, label, Some((*key).into())));
-    if let (uuid, Some(name)) = (row.take()?, row.take::<Option<String>>()?) {
-        add(Fact::Submitter, &name, uuid);
-    }
-    let (has_files, period) = (row.take::<bool>()?, row.take::<Option<String>>()?);
-    add(Fact::HasFiles, &has_files.to_string(), None);
-    add(Fact::AccessStatus, period.as_deref().unwrap_or(if has_files { "restricted" } else { "metadata.only" }), None);
-    for (name, description) in serde_json::from_str::<Vec<(Option<String>, Option<String>)>>(&row.take::<String>()?)? {
-        add(Fact::FileNames, &name.unwrap_or_default(), None);
-        add(Fact::FileDescriptions, &description.unwrap_or_default(), None);
-    }
-    Ok(facts)
 }
 
 /// Starts a job if the settings are not those that the index was written with.

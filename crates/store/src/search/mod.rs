@@ -1,10 +1,13 @@
 //! Search and browse. Run one request's calls in a [`Db::snapshot`], so that its totals and pages agree.
 
+mod cohorts;
 mod conditions;
 pub mod facets;
 mod in_files;
 pub mod index;
+pub(crate) mod item_facts;
 mod order;
+mod pass;
 mod remainder;
 mod sitemap;
 
@@ -15,12 +18,12 @@ use model::{
 };
 use platform::variables;
 
-use self::{conditions::Vocabulary, in_files::InFiles};
+use self::{cohorts::Cohorts, conditions::Vocabulary, in_files::InFiles};
 pub use self::{
     conditions::{Choice, Operator, Span},
     order::Order,
 };
-use crate::{Actor, Db, Need, Object, dialect::Words::OfListings, query::Query, submissions};
+use crate::{Actor, Db, Object, dialect::Words::OfListings, query::Query, submissions};
 
 const MAX_QUERY_CHARS: usize = 20_000;
 const MAX_FILTERS: usize = 50;
@@ -54,61 +57,6 @@ pub struct Hits<'a> {
     pub query: Node,
 }
 
-/// Those that a search covers and that the actor may read.
-struct Cohorts {
-    /// As a JSON list.
-    ids: String,
-    /// How many listings are in them, and how many are not.
-    members: u64,
-    others: u64,
-}
-
-/// The cohorts that have a place in or below a container.
-fn cohorts_below(container: &str) -> String {
-    format!(
-        "(SELECT at.cohort_id FROM container_tree t CROSS JOIN cohort_places at ON at.container_id = t.descendant_id WHERE t.ancestor_id = {container})"
-    )
-}
-
-fn readable_cohorts(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Cohorts> {
-    let query = Query::by(actor);
-    let covered = match criteria.configuration.covers {
-        Coverage::Archive => "c.class IN ('community', 'collection', 'listed')".into(),
-        Coverage::Administered => format!(
-            "(c.class = 'listed' OR c.class IN ('unlisted', 'withdrawn') AND {})",
-            query.grants("o", Kind::Item, Need::Admin)
-        ),
-        Coverage::Own => "c.class IN ('listed', 'unlisted', 'draft', 'review')".into(),
-        Coverage::Tasks => "c.class = 'review'".into(),
-        Coverage::InProgress => "c.class IN ('draft', 'review')".into(),
-        Coverage::Nothing => "FALSE".to_owned(),
-    };
-    let mut tests = vec![covered, query.permits("o", Kind::Item, Need::Read)];
-    if !criteria.kinds.is_empty() {
-        let kinds: Vec<_> = criteria.kinds.iter().map(|kind| format!("c.class = '{kind}'")).collect();
-        let items = if criteria.kinds.contains(&Kind::Item) {
-            " OR c.class <> 'collection' AND c.class <> 'community'"
-        } else {
-            ""
-        };
-        tests.push(format!("({}{items})", kinds.join(" OR ")));
-    }
-    tests.extend(
-        criteria
-            .scope
-            .map(|scope| query.bind(scope.id))
-            .map(|scope| format!("o.id <> {scope} AND c.id IN {}", cohorts_below(&scope))),
-    );
-    let sql = format!(
-        "SELECT json_group_array(c.id), coalesce(sum(c.size), 0), (SELECT coalesce(sum(size), 0) FROM cohorts) \
-         FROM cohorts c CROSS JOIN objects o ON o.id = (SELECT id FROM listings WHERE cohort_id = c.id LIMIT 1) WHERE {}",
-        tests.join(" AND ")
-    );
-    let mut row = query.run(db, &sql)?.pop().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?;
-    let (ids, members) = (row.take()?, row.take()?);
-    Ok(Cohorts { ids, members, others: row.take::<u64>()?.saturating_sub(members) })
-}
-
 impl<'a> Hits<'a> {
     pub fn of(db: &'a Db, actor: &'a Actor, criteria: &'a Criteria<'a>) -> Result<Self> {
         if criteria.text.chars().count() > MAX_QUERY_CHARS || criteria.choices.len() > MAX_FILTERS {
@@ -130,7 +78,7 @@ impl<'a> Hits<'a> {
         }
         let query = syntax::parse(criteria.text, &|name| vocabulary.is_field(name));
         vocabulary.in_files = InFiles::find(db, actor, &query)?;
-        Ok(Self { cohorts: readable_cohorts(db, actor, criteria)?, db, actor, criteria, vocabulary, query })
+        Ok(Self { cohorts: cohorts::readable(db, actor, criteria)?, db, actor, criteria, vocabulary, query })
     }
 
     fn text_expression(&self) -> Option<String> {

@@ -10,7 +10,7 @@ use model::{
 
 use super::{
     Hits,
-    facets::{Counted, Wanted},
+    facets::{Counted, FacetValue, Wanted},
 };
 use crate::query::Query;
 
@@ -38,15 +38,20 @@ impl<'a> Remainder<'a> {
         }
         // Not from `packed_terms`: after a change of settings they can lack a term, and a closed item's would show.
         let query = Query::by(hits.actor);
+        let names: Vec<_> = filters.iter().map(|filter| query.bind(filter.name.get_ref())).collect();
+        let (names, included) = (names.join(", "), query.bind(&hits.cohorts.ids));
+        let of_items = match filters {
+            [] => return Ok(Some(Self { hits, left_out: HashMap::new(), total })),
+            [_] => format!("AND (SELECT filter FROM terms WHERE id = x.term_id) = {names}"),
+            _ => String::new(),
+        };
+        // Every class of items sorts after `collection` and `community`.
         let sql = format!(
-            "SELECT json_group_array(x.term_id) FROM cohorts c CROSS JOIN listings l ON l.cohort_id = c.id \
-             CROSS JOIN listing_terms x ON x.listing_id = l.id WHERE c.id NOT IN (SELECT value FROM json_each({})) {}",
-            query.bind(&hits.cohorts.ids),
-            match filters {
-                [only] =>
-                    format!("AND (SELECT filter FROM terms WHERE id = x.term_id) = {}", query.bind(only.name.get_ref())),
-                _ => String::new(),
-            }
+            "SELECT json_group_array(term_id) FROM (SELECT x.term_id FROM cohorts c CROSS JOIN listings l ON l.cohort_id = c.id \
+             CROSS JOIN listing_terms x ON x.listing_id = l.id WHERE c.class > 'community' \
+             AND c.id NOT IN (SELECT value FROM json_each({included})) {of_items} \
+             UNION ALL SELECT x.term_id FROM listing_terms x CROSS JOIN listings l ON l.id = x.listing_id \
+             WHERE x.container_filter IN ({names}) AND l.cohort_id NOT IN (SELECT value FROM json_each({included})))"
         );
         let mut left_out = HashMap::new();
         for term in serde_json::from_str::<Vec<u32>>(&query.value::<String>(hits.db, &sql)?)? {
@@ -66,9 +71,12 @@ impl<'a> Remainder<'a> {
         Ok(serde_json::from_str(&query.value::<String>(self.hits.db, &sql)?)?)
     }
 
+    fn hits_with(&self, (id, size): Counted) -> u32 {
+        size.saturating_sub(self.left_out.get(&id).copied().unwrap_or(0))
+    }
+
     fn among_hits(&self, sized: &[Counted]) -> Vec<Counted> {
-        let reduced = |&(id, size): &Counted| (id, size.saturating_sub(self.left_out.get(&id).copied().unwrap_or(0)));
-        sized.iter().map(reduced).filter(|(_, count)| *count > 0).collect()
+        sized.iter().map(|term| (term.0, self.hits_with(*term))).filter(|(_, count)| *count > 0).collect()
     }
 
     pub fn all(&self, filter: &Filter, wanted: Wanted) -> Result<Vec<Counted>> {
@@ -89,31 +97,48 @@ impl<'a> Remainder<'a> {
         Ok(self.among_hits(&self.sized(filter, |query| format!("t.size >= {}", query.bind(u64::from(least))))?))
     }
 
-    pub fn alphabetical(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<Counted>> {
-        let (absent, is_narrowed) = (self.absent(filter)?, wanted.is_narrow());
+    pub fn alphabetical(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<FacetValue>> {
+        let (absent, name) = (self.absent(filter)?, filter.name.get_ref());
         let listed = serde_json::to_string(&absent)?;
-        // Each test is paid for again by every term before the page.
-        let tests = |query: &Query| {
-            let start = if is_narrowed { wanted.condition(query) } else { "TRUE".into() };
-            match absent.is_empty() {
-                true => start,
-                false => format!("{start} AND +t.id NOT IN (SELECT value FROM json_each({}))", query.bind(&listed)),
+        let (way, onward) =
+            if matches!(wanted, Wanted::Starting { descending: true, .. }) { ("DESC", "<=") } else { ("ASC", ">=") };
+        // Each test is paid for again by every term before the page, even that for the filter's end.
+        let terms = |query: &Query| {
+            let mut tests = vec![match wanted.is_narrow() {
+                true => format!("t.filter = {} AND {}", query.bind(name), wanted.condition(query)),
+                false => format!("t.filter {onward} {}", query.bind(name)),
+            }];
+            if !absent.is_empty() {
+                tests.push(format!("+t.id NOT IN (SELECT value FROM json_each({}))", query.bind(&listed)));
             }
+            format!("terms t WHERE {}", tests.join(" AND "))
         };
-        let way = if matches!(wanted, Wanted::Starting { descending: true, .. }) { "DESC" } else { "ASC" };
-        let sized = self.sized(filter, |query| {
-            format!("{} ORDER BY t.key {way}, t.label {way}, t.authority {way} {}", tests(query), query.limit(page))
-        })?;
         let query = Query::by(self.hits.actor);
-        let name = query.bind(filter.name.get_ref());
-        let sql = match is_narrowed {
-            true => format!("SELECT count(*) FROM terms t WHERE t.filter = {name} AND {}", tests(&query)),
-            false => {
-                let absent = query.bind(absent.len() as u64);
-                format!("SELECT coalesce((SELECT size FROM filter_sizes WHERE filter = {name}), 0) - {absent}")
-            }
+        let sql = match wanted.is_narrow() {
+            true => format!("SELECT count(*) FROM {}", terms(&query)),
+            false => format!(
+                "SELECT coalesce((SELECT size FROM filter_sizes WHERE filter = {}), 0) - {}",
+                query.bind(name),
+                query.bind(absent.len() as u64)
+            ),
         };
-        Ok(Page { entries: self.among_hits(&sized), total: query.value(self.hits.db, &sql)? })
+        let total = query.value(self.hits.db, &sql)?;
+        if page.offset() >= total {
+            return Ok(Page { entries: Vec::new(), total });
+        }
+        let query = Query::by(self.hits.actor);
+        let sql = format!(
+            "SELECT json_group_array(json_array(id, size, label, nullif(authority, ''))) FROM (SELECT t.* FROM {} \
+             ORDER BY t.filter {way}, t.key {way}, t.label {way}, t.authority {way} {}) page WHERE filter = {}",
+            terms(&query),
+            query.limit(page),
+            query.bind(name),
+        );
+        let found: Vec<(u32, u32, String, Option<String>)> =
+            serde_json::from_str(&query.value::<String>(self.hits.db, &sql)?)?;
+        let value =
+            |(id, size, label, authority)| FacetValue { label, authority, count: self.hits_with((id, size)).into() };
+        Ok(Page { entries: found.into_iter().map(value).filter(|value| value.count > 0).collect(), total })
     }
 
     /// The filter's terms that no hit has.
