@@ -82,14 +82,15 @@ BUDGETS = {
     "empty query": (get("discover/search/objects"), 30),
     "newest items": (get("discover/search/objects?sort=dc.date.accessioned,DESC&dsoType=item"), 30),
     "titles": (get("discover/browses/title/items"), 10),
-    "authors": (get("discover/browses/author/entries"), 7),
+    "authors": (get("discover/browses/author/entries"), 6),
     "an author's items": (get("discover/browses/author/items?filterValue=Rare, Ann"), 10),
     "an item's page": (lambda site, _: page(site.anonymous, f"/items/{site.with_files[0]['id']}"), 20),
     "the home page": (lambda site, _: page(site.anonymous, "/"), 14),
     "an item's trail": (get("audit/entries/search/byObject?uuid={item}", "admin"), 6),
-    "create": (lambda site, _: site.make.item(site.inbox), 28),
-    "patch": (revise, 23),
-    "submission": (submit, 210),
+    # With BEGIN and COMMIT, these two must fit among the 16 statements that Spin keeps prepared.
+    "create": (lambda site, _: site.make.item(site.inbox, dc_subject="Bees"), 14),
+    "patch": (revise, 11),
+    "submission": (submit, 115),
 }
 
 
@@ -113,6 +114,14 @@ def test_a_request_costs_no_more_among_ten_times_the_items(sites, name):
 def test_statements_do_not_grow_with_the_page(sites, path):
     few, many = (sites[0].cost(get(f"{path}&size={size}", "admin")) for size in [20, 100])
     assert few.statements == many.statements
+
+
+def test_a_browse_of_values_hardly_costs_more_among_more_collections(sites):
+    logged, more = sites[1], 40
+    before, community = logged.cost(BUDGETS["authors"][0]), logged.site.make.community()
+    for _ in range(more):
+        logged.site.make.collection(community)
+    assert logged.cost(BUDGETS["authors"][0]).steps - before.steps < 5 * more
 
 
 def test_a_scan_would_be_noticed(sites):

@@ -48,6 +48,28 @@ def test_facets_of_everything_leave_out_what_is_closed(start):
     assert len(reader.all("discover/browses/dateissued/items")) == total(search(reader, ALL, dsoType="item")) == 360
 
 
+def test_the_values_of_containers_stay_out_of_those_of_items(start):
+    server = start()
+    assert demo(server.url, "--items", 150, "--no-files").returncode == 0
+    make, reader, path = server.builder(), server.client(), "discover/browses/author/entries"
+    before = reader.all(path)
+    shared, seen, secret = before[0]["value"], "Aaberg, Seen", "Aaberg, Secret"
+    community = make.community()
+    make.admin.patch(community, op("add", "/metadata/dc.contributor.author/-", shared))
+    make.collection(community, dc_contributor_author=seen)
+    make.close(make.collection(community, dc_contributor_author=secret))
+    assert reader.all(path) == before
+    authors = counts(reader.get("discover/facets/author", sort="index", size=1000))
+    assert (authors[seen], authors[shared], secret in authors) == (1, before[0]["count"] + 1, False)
+
+    # The terms of other filters stand on both sides of these.
+    last = {"size": len(before) - 1, "page": 1}
+    assert entries(reader.get(path, **last)) == before[-1:]
+    assert entries(reader.get(path, sort="default,DESC", **last)) == before[:1]
+    past = reader.get(path, size=len(before), page=1)
+    assert (entries(past), past["page"]["totalElements"]) == ([], len(before))
+
+
 def test_thousands_of_hits_come_once_each_with_titles_first(start):
     server = start()
     if server.variables.get("database_url"):

@@ -142,6 +142,19 @@ def test_provenance_shows_only_to_those_who_can_edit_the_item(admin, anonymous, 
         ) == sees
 
 
+def test_hidden_fields_are_left_out_wherever_they_stand(start):
+    fields = ["dc.contributor", "dc.contributor.author", "dc.description", "dc.rights", "dc.title", "dc.type"]
+    hidden = ["dc.type", "dc.contributor", "dc.description"]
+    server, dice = start(hidden_metadata=",".join(hidden)), random.Random(1)
+    admin, reader = server.builder().admin, server.client()
+    texts = ["plain", "],", "]}", *hidden, *(f'],"{field}":[' for field in hidden)]
+    for _ in range(80):
+        sent = {field: [value(dice.choice(texts))] for field in dice.sample(fields, dice.randint(1, 4))}
+        community = admin.create("core/communities", body={"metadata": sent})
+        shown = {field: entries for field, entries in community["metadata"].items() if field not in hidden}
+        assert set(sent) <= set(community["metadata"]) and reader.get(community)["metadata"] == shown
+
+
 @differs("a write cannot reach fields that are hidden from the writer")
 def test_an_editor_can_neither_read_nor_lose_hidden_fields(admin, user, make):
     collection = make.collection(dc_description_provenance="secret")

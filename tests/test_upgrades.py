@@ -31,6 +31,9 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
     assert query(server, sizes) == [(0,)]
     counted = "SELECT filter, count(*) FROM terms GROUP BY filter ORDER BY 1"
     assert query(server, counted) == query(server, "SELECT filter, size FROM filter_sizes WHERE size > 0 ORDER BY 1")
+    marked = "FROM listing_terms x JOIN objects o ON o.id = listing_id JOIN terms t ON t.id = term_id"
+    marks = query(server, f"SELECT DISTINCT kind, container_filter = filter {marked} ORDER BY 1")
+    assert marks == [("collection", 1), ("community", 1), ("item", None)]
     assert server.work().returncode == 0 and len(hits(search(server.client(), "Bienen"))) == 1
     assert "0 damaged" in carrel(server.url, "verify")
     carrel(server.url, "backup", tmp_path / "backup")

@@ -87,6 +87,7 @@ fn uses_postgresql(variables: &BTreeMap<String, String>) -> bool {
 
 /// Serves until SIGINT or SIGTERM.
 pub fn serve(built_in: Application, options: Options) -> Result<()> {
+    heap::tune();
     let application = options.from.as_deref().map_or(Ok(built_in), Application::read)?;
     tokio::runtime::Builder::new_multi_thread().worker_threads(threads()).enable_all().build()?.block_on(async {
         let manifest = Manifest::parse(&application.manifest)?;

@@ -18,6 +18,17 @@ pub fn among(column: &str, subquery: &str) -> String {
     if is_postgresql() { format!("{column} = ANY (ARRAY({subquery}))") } else { format!("{column} IN ({subquery})") }
 }
 
+/// `IN` with a JSON list of numbers. PostgreSQL is shown them, or it would guess that few rows pass, and test them last.
+pub(crate) fn in_list(query: &Query, column: &str, numbers: &str) -> String {
+    match is_postgresql() {
+        true => {
+            let numbers: String = numbers.chars().filter(|c| c.is_ascii_digit() || *c == ',').collect();
+            format!("{column} = ANY ('{{{numbers}}}')")
+        }
+        false => format!("{column} IN (SELECT value FROM json_each({}))", query.bind(numbers)),
+    }
+}
+
 /// Splits an expression's matches into those that weigh most and the rest, which a first page then need not rank.
 pub fn titles_first(expression: &str) -> Vec<String> {
     match is_postgresql() {

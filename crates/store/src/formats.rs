@@ -59,6 +59,9 @@ pub fn load(db: &Db, id: i64) -> Result<Format> {
 }
 
 pub fn load_each(db: &Db, ids: &[i64]) -> Result<Vec<Format>> {
+    if ids.is_empty() {
+        return Ok(Vec::new());
+    }
     let anyone = Actor::default();
     let query = Query::by(&anyone);
     let sql = format!("SELECT {COLUMNS} FROM formats WHERE id IN (SELECT value FROM {})", query.each(ids));

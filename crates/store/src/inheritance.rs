@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use model::{
     Action, Result,
-    policy::{self, Access, PolicyType, Terms},
+    policy::{self, Access, PolicyType},
 };
 use platform::params;
 
-use crate::{ANONYMOUS, Object, Tx, placement::WHOLE_ITEM, policies, today};
+use crate::{ANONYMOUS, Object, Tx, placement::WHOLE_ITEM, today};
 
 pub(crate) fn for_new_item(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     tx.defer(
@@ -34,7 +34,7 @@ pub(crate) fn for_new_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
     for limit in [Some(bundle.id), bundle.item_id] {
         readers = policy::narrow(&readers, &access(tx, limit, reading)?, ANONYMOUS);
     }
-    grant(tx, file, reading, readers)
+    grant(tx, reading, &[(file, &readers)])
 }
 
 /// Gives a submission the policies that it has in the archive. What was chosen for an object stands. Otherwise
@@ -67,14 +67,15 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         true => for_item.clone(),
         false => policy::narrow(&access(tx, Some(collection), Action::DefaultBitstreamRead)?, &for_item, ANONYMOUS),
     };
+    let mut new = Vec::new();
     for (part, is_bundle) in parts(tx, item)?.into_iter().filter(|(part, _)| !chosen.contains(part)) {
         if !copies.contains(&part) {
-            grant(tx, part, Action::Read, if is_bundle { &for_item } else { &for_files }.clone())?;
+            new.push((part, if is_bundle { &for_item[..] } else { &for_files }));
         } else if !copies.contains(&item) {
             replace_readers(tx, part, policy::narrow(&access(tx, Some(part), Action::Read)?, &for_item, ANONYMOUS))?;
         }
     }
-    Ok(())
+    grant(tx, Action::Read, &new)
 }
 
 /// Gives the copies in a new version the policies that their originals have now. Returns those that took their readers too.
@@ -143,7 +144,7 @@ fn replace_readers(tx: &Tx, object: i64, mut readers: Vec<Access>) -> Result<Vec
             policy::narrow(&readers, &[Access { principal: ANONYMOUS, start: Some(day.into()), end: None }], ANONYMOUS);
     }
     tx.execute("DELETE FROM policies WHERE object_id = ?1 AND action = 'READ'", params![object])?;
-    grant(tx, object, Action::Read, readers.clone()).map(|()| readers)
+    grant(tx, Action::Read, &[(object, &readers)]).map(|()| readers)
 }
 
 /// A file keeps its readers when it moves, but they are parked while its item is withdrawn.
@@ -166,13 +167,15 @@ fn access(tx: &Tx, object: Option<i64>, action: Action) -> Result<Vec<Access>> {
     rows.map(|mut row| Ok(Access { principal: row.take()?, start: row.take()?, end: row.take()? })).collect()
 }
 
-fn grant(tx: &Tx, object: i64, action: Action, readers: Vec<Access>) -> Result<()> {
-    for Access { principal, start, end } in readers {
-        let policy_type = Some(PolicyType::Inherited);
-        let terms = Terms { policy_type, start_date: start, end_date: end, ..Terms::open_ended(action) };
-        policies::insert(tx, object, principal, &terms)?;
-    }
-    Ok(())
+fn grant(tx: &Tx, action: Action, to_each: &[(i64, &[Access])]) -> Result<()> {
+    let rows: Vec<_> = to_each
+        .iter()
+        .flat_map(|(object, readers)| readers.iter().map(move |one| (object, one.principal, &one.start, &one.end)))
+        .collect();
+    let sql = "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type) \
+               SELECT CAST(value ->> 0 AS BIGINT), ?1, CAST(value ->> 1 AS BIGINT), value ->> 2, value ->> 3, 'TYPE_INHERITED' \
+               FROM json_each(?2 /* rows */)";
+    if rows.is_empty() { Ok(()) } else { tx.defer(sql, params![action.as_str(), serde_json::to_string(&rows)?]) }
 }
 
 fn copy(tx: &Tx, from: i64, to: i64, condition: &str) -> Result<()> {

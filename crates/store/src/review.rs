@@ -126,8 +126,9 @@ fn advance(
             task.step
         )));
     }
+    let groups = roles::groups_of(tx, home.id)?;
     for step in steps {
-        if let Some(group) = roles::holder(tx, home.id, Role::Workflow(step.role.get_ref()))? {
+        if let Some(&group) = groups.get(&Role::Workflow(step.role.get_ref()).key()) {
             assign(tx, submission, step.id.get_ref(), group, None)?;
             enter(tx, submission, ItemState::Review, Some(group), &metadata)?;
             return notices::to_group(tx, group, submission, Event::Task);

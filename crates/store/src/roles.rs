@@ -1,5 +1,7 @@
 //! The groups that have a role in a community or a collection.
 
+use std::collections::BTreeMap;
+
 use model::{Error, Kind, Metadata, Result, policy::Terms, role::Role};
 use platform::params;
 
@@ -24,6 +26,13 @@ fn holder_sql(role: Role, container: &str) -> String {
             role.key()
         ),
     }
+}
+
+/// The container's own groups, by the keys of their roles.
+pub(crate) fn groups_of(db: &Db, container: i64) -> Result<BTreeMap<String, i64>> {
+    let sql = "SELECT g.role, g.id FROM objects x CROSS JOIN groups g ON g.id = x.id \
+               WHERE x.parent_id = ?1 AND x.kind = 'group' AND g.role IS NOT NULL ORDER BY g.id DESC";
+    db.rows(sql, params![container])?.into_iter().map(|mut row| Ok((row.take()?, row.take()?))).collect()
 }
 
 pub(crate) fn holder(db: &Db, container: i64, role: Role) -> Result<Option<i64>> {

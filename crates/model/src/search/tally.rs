@@ -15,33 +15,42 @@ pub fn pack(place: usize, id: i64) -> impl Iterator<Item = char> {
     std::iter::once(place as u8).chain(digits).map(|digit| char::from(ZERO + digit))
 }
 
-/// The id and the place.
-fn unpack(term: &[u8; PACKED_BYTES]) -> (u32, u32) {
-    let [place, digits @ ..] = term.map(|digit| u32::from(digit.wrapping_sub(ZERO)));
-    (digits.into_iter().fold(0, |id, digit| id << 6 | digit), place % PLACES as u32)
+fn place_of(term: &[u8; PACKED_BYTES]) -> u32 {
+    u32::from(term[0].wrapping_sub(ZERO)) % PLACES as u32
 }
 
-#[derive(Default)]
+fn id_of(&[_, high, a, b, c, d]: &[u8; PACKED_BYTES]) -> u32 {
+    let low = u32::from_le_bytes([a, b, c, d]).wrapping_sub(u32::from_le_bytes([ZERO; 4]));
+    u32::from(high.wrapping_sub(ZERO)) << 24
+        | (low & 63) << 18
+        | (low & 63 << 8) << 4
+        | (low & 63 << 16) >> 10
+        | low >> 24
+}
+
 pub struct Counter {
+    /// A bit for each place that is counted.
+    wanted: u64,
     /// The id and place of each term, where there are few.
     listed: Vec<(u32, u32)>,
     by_id: Vec<u32>,
 }
 
 impl Counter {
+    /// For the filters at these places.
+    pub fn of(places: impl Iterator<Item = usize>) -> Self {
+        Self { wanted: places.fold(0, |wanted, place| wanted | 1 << place), listed: Vec::new(), by_id: Vec::new() }
+    }
+
     pub fn add(&mut self, packed: &[u8]) {
-        let terms = packed.as_chunks().0.iter().map(unpack);
+        let (terms, wanted) = (packed.as_chunks().0, self.wanted);
+        let counted = terms.iter().filter(|term| wanted >> place_of(term) & 1 == 1);
+        let counted = counted.map(|term| (id_of(term), place_of(term)));
         if self.by_id.is_empty() && self.listed.len() + terms.len() < FEW_TERMS {
-            return self.listed.extend(terms);
+            return self.listed.extend(counted);
         }
-        std::mem::take(&mut self.listed).into_iter().chain(terms).for_each(|(id, place)| {
-            if self.by_id.len() <= id as usize {
-                self.by_id.resize(id as usize + FEW_TERMS, 0);
-            }
-            // Nothing branches on a count, so the processor waits for many of them at once.
-            let entry = &mut self.by_id[id as usize];
-            *entry = place << COUNT_BITS | ((*entry & COUNT) + 1);
-        });
+        let by_id = with_counts(std::mem::take(&mut self.by_id), self.listed.drain(..));
+        self.by_id = with_counts(by_id, counted);
     }
 
     pub fn finish(mut self) -> Tally {
@@ -55,6 +64,19 @@ impl Counter {
         }
         Tally(places)
     }
+}
+
+fn with_counts(mut by_id: Vec<u32>, terms: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
+    let mut entries = &mut by_id[..];
+    for (id, place) in terms {
+        if entries.len() <= id as usize {
+            by_id.resize(id as usize + FEW_TERMS, 0);
+            entries = &mut by_id;
+        }
+        // Nothing branches on a count, so the processor waits for many of them at once.
+        entries[id as usize] = place << COUNT_BITS | ((entries[id as usize] & COUNT) + 1);
+    }
+    by_id
 }
 
 /// How many objects have each term.

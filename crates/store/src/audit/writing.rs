@@ -19,8 +19,10 @@ pub(crate) fn note(tx: &Tx, object: i64, aspect: &str, before: Value, after: Val
 }
 
 pub(crate) fn write_entries(tx: &Tx) -> Result<()> {
+    // Not `IN`: PostgreSQL knows the table only as empty, and would run the subquery again for each note.
     let sql = format!(
-        "DELETE FROM audit_notes WHERE object_id IN (SELECT DISTINCT object_id FROM audit_notes ORDER BY 1 LIMIT {OBJECTS_AT_ONCE}) \
+        "DELETE FROM audit_notes WHERE object_id <= \
+         (SELECT max(object_id) FROM (SELECT DISTINCT object_id FROM audit_notes ORDER BY 1 LIMIT {OBJECTS_AT_ONCE})) \
          RETURNING object_id, aspect, old_value, new_value"
     );
     loop {

@@ -90,7 +90,7 @@ impl Hits<'_> {
         if let Some(remainder) = Remainder::of(self, filters)? {
             return Ok(Counts { hits: self, total: remainder.total, source: Source::Remainder(remainder) });
         }
-        let (tally, total) = self.pass()?;
+        let (tally, total) = self.pass(filters)?;
         Ok(Counts { hits: self, source: Source::Pass(tally), total })
     }
 }

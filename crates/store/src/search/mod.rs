@@ -23,7 +23,12 @@ pub use self::{
     conditions::{Choice, Operator, Span},
     order::Order,
 };
-use crate::{Actor, Db, Object, dialect::Words::OfListings, query::Query, submissions};
+use crate::{
+    Actor, Db, Object,
+    dialect::{self, Words::OfListings},
+    query::Query,
+    submissions,
+};
 
 const MAX_QUERY_CHARS: usize = 20_000;
 const MAX_FILTERS: usize = 50;
@@ -88,11 +93,8 @@ impl<'a> Hits<'a> {
     /// The conditions on the listing `l`, but for the words that `text_expression` has.
     fn conditions(&self, query: &Query, by_cohort: bool) -> String {
         let Criteria { configuration, choices, span, .. } = self.criteria;
-        let mut tests = vec![format!(
-            "{}l.cohort_id IN (SELECT value FROM json_each({}))",
-            if by_cohort { "" } else { "+" },
-            query.bind(&self.cohorts.ids)
-        )];
+        let cohort = if by_cohort { "l.cohort_id" } else { "+l.cohort_id" };
+        let mut tests = vec![dialect::in_list(query, cohort, &self.cohorts.ids)];
         tests.extend(
             self.vocabulary
                 .split(std::slice::from_ref(&self.query))
@@ -152,9 +154,9 @@ impl<'a> Hits<'a> {
         {
             let sql = format!(
                 "SELECT count(*) FROM sort_keys k CROSS JOIN listings l ON l.id = k.listing_id \
-                 WHERE k.field = {} AND k.key = '' AND +l.cohort_id IN (SELECT value FROM json_each({}))",
+                 WHERE k.field = {} AND k.key = '' AND {}",
                 query.bind(field),
-                query.bind(&self.cohorts.ids)
+                dialect::in_list(&query, "+l.cohort_id", &self.cohorts.ids)
             );
             return Ok(self.cohorts.members.saturating_sub(query.value(self.db, &sql)?));
         }

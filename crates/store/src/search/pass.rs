@@ -2,6 +2,7 @@
 
 use model::{
     Result,
+    config::search::Filter,
     search::tally::{Counter, Tally},
 };
 
@@ -14,8 +15,9 @@ const MAX_BYTES: u64 = 100 << 20;
 const PACKED: &str = "coalesce(string_agg(l.packed_terms, ''), '')";
 
 impl Hits<'_> {
-    pub(super) fn pass(&self) -> Result<(Tally, u64)> {
-        let (query, mut counter) = (Query::by(self.actor), Counter::default());
+    pub(super) fn pass(&self, filters: &[&Filter]) -> Result<(Tally, u64)> {
+        let places = filters.iter().filter_map(|filter| self.criteria.search.counted_place(filter.name.get_ref()));
+        let (query, mut counter) = (Query::by(self.actor), Counter::of(places));
         let sql = format!(
             "SELECT count(*), octet_length({PACKED}), \
              CASE WHEN octet_length({PACKED}) <= {MAX_BYTES} THEN CAST({PACKED} AS BLOB) END FROM {}",

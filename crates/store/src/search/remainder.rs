@@ -126,10 +126,11 @@ impl<'a> Remainder<'a> {
         if page.offset() >= total {
             return Ok(Page { entries: Vec::new(), total });
         }
-        let query = Query::by(self.hits.actor);
+        let (query, order) = (Query::by(self.hits.actor), format!("t.key {way}, t.label {way}, t.authority {way}"));
         let sql = format!(
-            "SELECT json_group_array(json_array(id, size, label, nullif(authority, ''))) FROM (SELECT t.* FROM {} \
-             ORDER BY t.filter {way}, t.key {way}, t.label {way}, t.authority {way} {}) page WHERE filter = {}",
+            "SELECT json_group_array(json_array(id, size, label, nullif(authority, ''))) FROM (SELECT t.* \
+             FROM (SELECT t.id FROM {} ORDER BY t.filter {way}, {order} {}) page CROSS JOIN terms t ON t.id = page.id \
+             WHERE +t.filter = {} ORDER BY {order})",
             terms(&query),
             query.limit(page),
             query.bind(name),
