@@ -2,8 +2,10 @@
 
 import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from bench import catalogue, files, hosts, memory, work
@@ -15,6 +17,8 @@ from harness.servers import ROOT, Server
 SIZE = 10_000
 # So many requests are under way when a run ends that a slow server needs longer runs.
 DSPACE_TIME = 6
+# Words that every server must find in as many titles.
+COUNTED = ["yeti", "golden"]
 
 
 @dataclass
@@ -34,17 +38,38 @@ class Results:
     facts: list[object] = field(default_factory=list)
 
 
-def play(site: Catalogue, pids: Sequence[int], seconds: int) -> Results:
-    results = Results(facts=[catalogue.count(site.anonymous, query=f"dc.title:{word}") for word in ["yeti", "golden"]])
-    with memory.watched(pids) as samples:
-        for reading in [*work.reads(site), *work.discovery(site)]:
-            results.loads[reading.name] = reading.measure(seconds)
-        for name, write in work.WRITES.items():
-            results.loads[name] = write(site, seconds)
-    if pids:
-        results.costs |= {"Memory, median MB": statistics.median(samples), "Memory, most MB": max(samples)}
-    results.speeds |= zip(["1 GiB upload, MB/s", "1 GiB download, MB/s"], files.speeds(site.make), strict=True)
-    return results
+@dataclass
+class Contender:
+    site: Catalogue
+    pids: list[int]
+    seconds: int
+    # Work that is not of the server as a whole, and so is left out of its memory.
+    extras: dict[str, Callable[[], Measured]] = field(default_factory=dict)
+    results: Results = field(default_factory=Results)
+
+    def works(self) -> Mapping[str, Callable[[], Measured]]:
+        readings = [*work.reads(self.site), *work.discovery(self.site)]
+        reads = {reading.name: partial(reading.measure, self.seconds) for reading in readings}
+        return reads | {name: partial(write, self.site, self.seconds) for name, write in work.WRITES.items()}
+
+
+def play(contenders: list[Contender]) -> None:
+    """All do one kind of work before any does the next, since a machine's speed drifts within minutes."""
+    turns = [(one, one.works(), list[float]()) for one in contenders]
+    for one in contenders:
+        one.results.facts = [catalogue.count(one.site.anonymous, query=f"dc.title:{word}") for word in COUNTED]
+    for name in turns[0][1]:
+        for one, works, megabytes in turns:
+            with memory.watched(one.pids, seconds=1) as samples:
+                one.results.loads[name] = works[name]()
+            megabytes += samples
+            if name == "Item":
+                one.results.loads |= {extra: run() for extra, run in one.extras.items()}
+    for one, _, megabytes in turns:
+        if one.pids:
+            one.results.costs |= {"Memory, median MB": statistics.median(megabytes), "Memory, most MB": max(megabytes)}
+        speeds = files.speeds(one.site.make)
+        one.results.speeds |= zip(["1 GiB upload, MB/s", "1 GiB download, MB/s"], speeds, strict=True)
 
 
 def start_seconds(server: Server) -> float:
@@ -66,23 +91,22 @@ def floor(spin: str | None, state: Path, site: Catalogue, seconds: int) -> Measu
         server.stop()
 
 
-def on_carrel(spin: str | None, seconds: int) -> Results:
-    with hosts.copy_of(hosts.filled(SIZE)) as state:
-        with hosts.running(spin, state) as server:
-            site = catalogue.load(server.url, SIZE)
-            least = floor(spin, state, site, seconds)
-            closing = Load(site.anonymous, work.item_reads(site, site.anonymous).urls, headers=["Connection: close"])
-            unkept = measure(closing, seconds)
-            results = play(site, server.pids(), seconds)
-            results.costs["Start, s"] = statistics.median(start_seconds(server) for _ in range(3))
-        results.loads |= {"Item, a connection each": unkept, "The floor": least}
-    return results
+@contextmanager
+def on_carrel(spin: str | None, seconds: int) -> Iterator[Contender]:
+    with hosts.copy_of(hosts.filled(SIZE)) as state, hosts.running(spin, state) as server:
+        site = catalogue.load(server.url, SIZE)
+        closing = Load(site.anonymous, work.item_reads(site, site.anonymous).urls, headers=["Connection: close"])
+        contender = Contender(site, server.pids(), seconds)
+        contender.extras["The floor"] = partial(floor, spin, state, site, seconds)
+        contender.extras["Item, a connection each"] = partial(measure, closing, seconds)
+        yield contender
+        contender.results.costs["Start, s"] = statistics.median(start_seconds(server) for _ in range(3))
 
 
-def on_dspace(dspace: DSpace, seconds: int) -> Results:
-    results = play(catalogue.load(dspace.url, SIZE), dspace.pids, DSPACE_TIME * seconds)
-    results.costs |= {"Start, s": dspace.start_seconds} if dspace.start_seconds else {}
-    return results
+def on_dspace(dspace: DSpace, seconds: int) -> Contender:
+    contender = Contender(catalogue.load(dspace.url, SIZE), dspace.pids, DSPACE_TIME * seconds)
+    contender.results.costs |= {"Start, s": dspace.start_seconds} if dspace.start_seconds else {}
+    return contender
 
 
 def figure(number: float | None) -> str:
@@ -110,8 +134,11 @@ def report(ours: dict[str, Results], theirs: Results) -> None:
 
 
 def run(spins: list[str | None], dspace: DSpace | None, seconds: int) -> None:
-    ours = {hosts.name(spin): on_carrel(spin, seconds) for spin in spins}
-    theirs = on_dspace(dspace, seconds) if dspace else Results()
+    others = [on_dspace(dspace, seconds)] if dspace else []
+    with ExitStack() as stack:
+        hosted = {hosts.name(spin): stack.enter_context(on_carrel(spin, seconds)) for spin in spins}
+        play([*hosted.values(), *others])
+    ours, theirs = {name: one.results for name, one in hosted.items()}, others[0].results if others else Results()
     report(ours, theirs)
     for results in ours.values() if dspace else []:
         work.require(results.facts == theirs.facts, f"Carrel finds {results.facts}, and DSpace {theirs.facts}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bench import catalogue, hosts, plot, work
 from bench.catalogue import Catalogue
+from harness.client import entries
 from harness.services import Postgres, run_sql
 
 Column = dict[str, float]
@@ -23,7 +24,19 @@ def searches(site: Catalogue) -> Iterator[work.Reading]:
     yield work.pages(client, "Browse authors", "discover/browses/author/entries", 50)
 
 
+def require_right_counts(site: Catalogue) -> None:
+    """Every item has the word, so a pass over them all must agree with the sizes that terms keep."""
+    for name in ["author", "subject", "dateIssued"]:
+        pages = [
+            site.anonymous.get(f"discover/facets/{name}", query=query, dsoType="item", size=50)
+            for query in ["fictional", ""]
+        ]
+        passed, kept = ([(value["label"], value["count"]) for value in entries(page)] for page in pages)
+        work.require(passed == kept and bool(kept), f"the facet {name}")
+
+
 def column(site: Catalogue, seconds: int) -> Column:
+    require_right_counts(site)
     found = {"Read an item, p50 ms": work.item_reads(site, site.anonymous).measure(seconds, 1).p50}
     # One long run, since a p95 needs many searches.
     found |= {f"{reading.name}, p95 ms": reading.measure(2 * seconds, 1, 1).p95 for reading in searches(site)}
