@@ -7,24 +7,26 @@ use std::{
     hash::{DefaultHasher, Hash, Hasher},
     io::{self, Write},
     path::{Path, PathBuf},
-    sync::Once,
+    sync::{Mutex, Once},
     time::Duration,
 };
 
 use anyhow::Result;
 use wasmtime::{Engine, component::Component};
 
-use crate::Binary;
+use crate::{Binary, heap};
 
 const EXTENSION: &str = "cwasm";
 /// Another release on this machine may still use an older entry.
 const KEEP_OTHERS: Duration = Duration::from_secs(30 * 24 * 3600);
 
 static COMPILING: Once = Once::new();
+/// One component keeps the cores busy, and all at once would take over a gigabyte.
+static COMPILER: Mutex<()> = Mutex::new(());
 static NO_CACHE: Once = Once::new();
 
 pub fn load(engine: &Engine, binary: &Binary) -> Result<Component> {
-    let Some(folder) = folder() else { return Ok(Component::new(engine, &binary.bytes)?) };
+    let Some(folder) = folder() else { return alone(|| Component::new(engine, &binary.bytes)) };
     let mut hasher = DefaultHasher::new();
     engine.precompile_compatibility_hash().hash(&mut hasher);
     let path = folder.join(format!("{:032x}-{:016x}.{EXTENSION}", binary.digest, hasher.finish()));
@@ -42,12 +44,19 @@ pub fn load(engine: &Engine, binary: &Binary) -> Result<Component> {
         eprintln!("Compiling the components. Later starts will be quick.");
         remove_old_entries(&folder);
     });
-    let compiled = engine.precompile_component(&binary.bytes)?;
+    let compiled = alone(|| engine.precompile_component(&binary.bytes))?;
     if let Err(error) = store(&folder, &path, &compiled) {
         NO_CACHE.call_once(|| eprintln!("Starts will be slow: no cache in {}: {error}", folder.display()));
     }
     // SAFETY: this engine has just made these bytes.
     Ok(mapped().or_else(|_| unsafe { Component::deserialize(engine, &compiled) })?)
+}
+
+fn alone<T>(compile: impl FnOnce() -> wasmtime::Result<T>) -> Result<T> {
+    let _turn = COMPILER.lock();
+    let compiled = compile();
+    heap::give_back();
+    Ok(compiled?)
 }
 
 fn folder() -> Option<PathBuf> {

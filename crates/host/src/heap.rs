@@ -15,7 +15,7 @@ pub fn tune() {
     }
 }
 
-/// For when an instance has ended.
+/// For when an instance or a compilation has ended.
 pub fn give_back() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it touches only memory that is free, and any thread may call it.

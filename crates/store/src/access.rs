@@ -2,7 +2,7 @@
 
 use model::{Action, Kind};
 
-use crate::{ANONYMOUS, query::Query};
+use crate::{ANONYMOUS, dialect, query::Query};
 
 /// What an actor wants of an object.
 #[derive(Clone, Copy, PartialEq)]
@@ -141,12 +141,12 @@ impl Query<'_> {
     /// Public objects pass on the first test, before the actor's groups are worked out.
     /// The unary plus keeps SQLite from starting at the principal, who may have millions of policies.
     pub fn has_policy(&self, object_id: &str, action: Action) -> String {
-        format!(
-            "EXISTS (SELECT 1 FROM policies p WHERE p.object_id = {object_id} AND p.action = '{action}' AND {} \
-             AND (+p.principal_id = {ANONYMOUS} OR +p.principal_id IN {}))",
+        dialect::exists(&format!(
+            "SELECT 1 FROM policies p WHERE p.object_id = {object_id} AND p.action = '{action}' AND {} \
+             AND (+p.principal_id = {ANONYMOUS} OR +p.principal_id IN {})",
             self.in_force(),
             self.principals(),
-        )
+        ))
     }
 
     /// ADMIN on the object or on anything above it.

@@ -18,6 +18,11 @@ pub fn among(column: &str, subquery: &str) -> String {
     if is_postgresql() { format!("{column} = ANY (ARRAY({subquery}))") } else { format!("{column} IN ({subquery})") }
 }
 
+/// `EXISTS`, run for each row. PostgreSQL would else read all of the subquery's table to test a few rows.
+pub fn exists(subquery: &str) -> String {
+    format!("EXISTS ({subquery}{})", if is_postgresql() { " OFFSET 0" } else { "" })
+}
+
 /// `IN` with a JSON list of numbers. PostgreSQL is shown them, or it would guess that few rows pass, and test them last.
 pub(crate) fn in_list(query: &Query, column: &str, numbers: &str) -> String {
     match is_postgresql() {

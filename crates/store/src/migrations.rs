@@ -27,6 +27,7 @@ const FOR_POSTGRESQL: &[(usize, &str)] = &[
     (8, include_str!("../../../migrations/postgresql/0008_triggers.sql")),
     (9, include_str!("../../../migrations/postgresql/0009_triggers.sql")),
     (10, include_str!("../../../migrations/postgresql/0010_triggers.sql")),
+    (13, include_str!("../../../migrations/postgresql/0013_speed.sql")),
 ];
 
 pub(crate) fn bring_up_to_date(db: &Db) -> Result<()> {

@@ -3,6 +3,7 @@
 /// One character for the filter's place, and five of six bits each for the term's id.
 const PACKED_BYTES: usize = 6;
 const ZERO: u8 = b'0';
+const BATCH: usize = 1024;
 const PLACES: usize = 64;
 /// Fewer terms than this are sorted sooner than a table with room for every id is cleared and read.
 const FEW_TERMS: usize = 4096;
@@ -43,14 +44,19 @@ impl Counter {
     }
 
     pub fn add(&mut self, packed: &[u8]) {
-        let (terms, wanted) = (packed.as_chunks().0, self.wanted);
-        let counted = terms.iter().filter(|term| wanted >> place_of(term) & 1 == 1);
-        let counted = counted.map(|term| (id_of(term), place_of(term)));
-        if self.by_id.is_empty() && self.listed.len() + terms.len() < FEW_TERMS {
-            return self.listed.extend(counted);
+        let (terms, mut batch) = (packed.as_chunks().0, [(0, 0); BATCH]);
+        let are_few = self.by_id.is_empty() && self.listed.len() + terms.len() < FEW_TERMS;
+        if !are_few {
+            count(&mut self.by_id, &std::mem::take(&mut self.listed));
         }
-        let by_id = with_counts(std::mem::take(&mut self.by_id), self.listed.drain(..));
-        self.by_id = with_counts(by_id, counted);
+        for some in terms.chunks(BATCH) {
+            let mut kept = 0;
+            for term in some {
+                batch[kept % BATCH] = (id_of(term), place_of(term));
+                kept += (self.wanted >> place_of(term) & 1) as usize;
+            }
+            if are_few { self.listed.extend(&batch[..kept]) } else { count(&mut self.by_id, &batch[..kept]) }
+        }
     }
 
     pub fn finish(mut self) -> Tally {
@@ -59,24 +65,31 @@ impl Counter {
         for same in self.listed.chunk_by(|one, next| one.0 == next.0) {
             places[same[0].1 as usize].push((same[0].0, same.len() as u32));
         }
-        for (id, entry) in (0..).zip(self.by_id).filter(|(_, entry)| *entry != 0) {
-            places[(entry >> COUNT_BITS) as usize].push((id, entry & COUNT));
+        for (start, entries) in (0..).step_by(BATCH).zip(self.by_id.chunks(BATCH)) {
+            // Which ids occur cannot be foreseen, so they are picked without a branch.
+            let (mut occurring, mut kept) = ([0; BATCH], 0);
+            for (offset, entry) in entries.iter().enumerate() {
+                occurring[kept % BATCH] = offset;
+                kept += usize::from(*entry != 0);
+            }
+            for &offset in &occurring[..kept] {
+                places[(entries[offset] >> COUNT_BITS) as usize].push((start + offset as u32, entries[offset] & COUNT));
+            }
         }
         Tally(places)
     }
 }
 
-fn with_counts(mut by_id: Vec<u32>, terms: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
-    let mut entries = &mut by_id[..];
-    for (id, place) in terms {
-        if entries.len() <= id as usize {
-            by_id.resize(id as usize + FEW_TERMS, 0);
-            entries = &mut by_id;
-        }
-        // Nothing branches on a count, so the processor waits for many of them at once.
+/// Nothing in the loop branches on what it reads, so the processor waits for many entries at once.
+fn count(by_id: &mut Vec<u32>, terms: &[(u32, u32)]) {
+    let highest = terms.iter().map(|(id, _)| *id as usize).max().unwrap_or(0);
+    if by_id.len() <= highest {
+        by_id.resize(highest + FEW_TERMS, 0);
+    }
+    let entries = &mut by_id[..];
+    for &(id, place) in terms {
         entries[id as usize] = place << COUNT_BITS | ((entries[id as usize] & COUNT) + 1);
     }
-    by_id
 }
 
 /// How many objects have each term.
