@@ -82,7 +82,7 @@ BUDGETS = {
     "empty query": (get("discover/search/objects"), 30),
     "newest items": (get("discover/search/objects?sort=dc.date.accessioned,DESC&dsoType=item"), 30),
     "titles": (get("discover/browses/title/items"), 10),
-    "authors": (get("discover/browses/author/entries"), 6),
+    "authors": (get("discover/browses/author/entries"), 5),
     "an author's items": (get("discover/browses/author/items?filterValue=Rare, Ann"), 10),
     "an item's page": (lambda site, _: page(site.anonymous, f"/items/{site.with_files[0]['id']}"), 20),
     "the home page": (lambda site, _: page(site.anonymous, "/"), 14),

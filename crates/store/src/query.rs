@@ -52,7 +52,11 @@ impl<'a> Query<'a> {
 
     /// The one value that a statement such as a count gives.
     pub fn value<T: FromSql>(&self, db: &Db, sql: &str) -> Result<T> {
-        Ok(self.run(db, sql)?.first_mut().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?.take()?)
+        Ok(self.row(db, sql)?.take()?)
+    }
+
+    pub fn row(&self, db: &Db, sql: &str) -> Result<Row> {
+        Ok(self.run(db, sql)?.into_iter().next().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?)
     }
 
     pub fn run(&self, db: &Db, sql: &str) -> Result<Vec<Row>> {

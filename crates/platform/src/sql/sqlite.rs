@@ -78,14 +78,18 @@ impl Connection {
         Ok(found.rows.into_iter().map(|row| Row(row.values.into_iter())).collect())
     }
 
-    fn file_bytes(&self) -> Result<u64, Error> {
-        let rows = self.query("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", &[])?;
-        rows.into_iter().map(|mut row| row.take::<u64>()).sum()
+    /// Spin's SQLite is built so that all connections' caches share one lock, which a map goes round.
+    fn gains_by_a_map(&self) -> Result<bool, Error> {
+        let sql = format!(
+            "SELECT 1 FROM pragma_page_count, pragma_page_size \
+             WHERE page_count * page_size >= {MAPPED_FROM_BYTES} OR sqlite_compileoption_used('ENABLE_MEMORY_MANAGEMENT')"
+        );
+        Ok(!self.query(&sql, &[])?.is_empty())
     }
 
-    /// Reads a large file through memory that all connections share. A scan is then free of a system call for each page.
+    /// May read the file through memory that all connections share. A scan is then free of a system call for each page.
     pub fn begin_snapshot(&self) -> Result<(), Error> {
-        if !self.is_sized_up.replace(true) && self.file_bytes()? >= MAPPED_FROM_BYTES {
+        if !self.is_sized_up.replace(true) && self.gains_by_a_map()? {
             self.query("PRAGMA mmap_size = 64000000000", &[])?;
         }
         self.query("BEGIN", &[]).map(drop)

@@ -54,7 +54,7 @@ pub(super) fn readable(db: &Db, actor: &Actor, criteria: &Criteria) -> Result<Co
          FROM cohorts c CROSS JOIN objects o ON o.id = (SELECT id FROM listings WHERE cohort_id = c.id LIMIT 1) WHERE {}",
         tests.join(" AND ")
     );
-    let mut row = query.run(db, &sql)?.pop().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?;
+    let mut row = query.row(db, &sql)?;
     let (ids, members) = (row.take()?, row.take()?);
     Ok(Cohorts { ids, members, others: row.take::<u64>()?.saturating_sub(members) })
 }

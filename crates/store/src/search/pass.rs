@@ -23,7 +23,7 @@ impl Hits<'_> {
              CASE WHEN octet_length({PACKED}) <= {MAX_BYTES} THEN CAST({PACKED} AS BLOB) END FROM {}",
             self.from(&query, "")
         );
-        let mut row = query.run(self.db, &sql)?.pop().ok_or_else(|| anyhow::anyhow!("no row from: {sql}"))?;
+        let mut row = query.row(self.db, &sql)?;
         let (total, bytes): (u64, u64) = (row.take()?, row.take()?);
         match row.take::<Option<Vec<u8>>>()? {
             Some(packed) => counter.add(&packed),

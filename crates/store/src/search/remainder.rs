@@ -23,6 +23,8 @@ pub(super) struct Remainder<'a> {
     hits: &'a Hits<'a>,
     /// For each term, how many of the listings that are no hits have it.
     left_out: HashMap<u32, u32>,
+    /// How many terms each filter has.
+    filter_sizes: Vec<(String, u64)>,
     pub total: u64,
 }
 
@@ -41,23 +43,25 @@ impl<'a> Remainder<'a> {
         let names: Vec<_> = filters.iter().map(|filter| query.bind(filter.name.get_ref())).collect();
         let (names, included) = (names.join(", "), query.bind(&hits.cohorts.ids));
         let of_items = match filters {
-            [] => return Ok(Some(Self { hits, left_out: HashMap::new(), total })),
+            [] => return Ok(Some(Self { hits, left_out: HashMap::new(), filter_sizes: Vec::new(), total })),
             [_] => format!("AND (SELECT filter FROM terms WHERE id = x.term_id) = {names}"),
             _ => String::new(),
         };
         // Every class of items sorts after `collection` and `community`.
         let sql = format!(
-            "SELECT json_group_array(term_id) FROM (SELECT x.term_id FROM cohorts c CROSS JOIN listings l ON l.cohort_id = c.id \
+            "SELECT json_group_array(term_id), \
+             (SELECT json_group_array(json_array(filter, size)) FROM filter_sizes WHERE filter IN ({names})) \
+             FROM (SELECT x.term_id FROM cohorts c CROSS JOIN listings l ON l.cohort_id = c.id \
              CROSS JOIN listing_terms x ON x.listing_id = l.id WHERE c.class > 'community' \
              AND c.id NOT IN (SELECT value FROM json_each({included})) {of_items} \
              UNION ALL SELECT x.term_id FROM listing_terms x CROSS JOIN listings l ON l.id = x.listing_id \
              WHERE x.container_filter IN ({names}) AND l.cohort_id NOT IN (SELECT value FROM json_each({included})))"
         );
-        let mut left_out = HashMap::new();
-        for term in serde_json::from_str::<Vec<u32>>(&query.value::<String>(hits.db, &sql)?)? {
+        let (mut row, mut left_out) = (query.row(hits.db, &sql)?, HashMap::new());
+        for term in serde_json::from_str::<Vec<u32>>(&row.take::<String>()?)? {
             *left_out.entry(term).or_default() += 1;
         }
-        Ok(Some(Self { hits, left_out, total }))
+        Ok(Some(Self { hits, left_out, filter_sizes: serde_json::from_str(&row.take::<String>()?)?, total }))
     }
 
     /// The ids and sizes of the filter's terms `t` that `rest` picks.
@@ -114,15 +118,13 @@ impl<'a> Remainder<'a> {
             format!("terms t WHERE {}", tests.join(" AND "))
         };
         let query = Query::by(self.hits.actor);
-        let sql = match wanted.is_narrow() {
-            true => format!("SELECT count(*) FROM {}", terms(&query)),
-            false => format!(
-                "SELECT coalesce((SELECT size FROM filter_sizes WHERE filter = {}), 0) - {}",
-                query.bind(name),
-                query.bind(absent.len() as u64)
-            ),
+        let total = match self.filter_sizes.iter().find(|(known, _)| known == name && !wanted.is_narrow()) {
+            Some((_, size)) => size.saturating_sub(absent.len() as u64),
+            None => {
+                let sql = format!("SELECT count(*) FROM {} AND t.filter = {}", terms(&query), query.bind(name));
+                query.value(self.hits.db, &sql)?
+            }
         };
-        let total = query.value(self.hits.db, &sql)?;
         if page.offset() >= total {
             return Ok(Page { entries: Vec::new(), total });
         }
