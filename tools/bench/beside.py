@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,13 +11,14 @@ from pathlib import Path
 
 from bench import catalogue, files, hosts, memory, work
 from bench.catalogue import Catalogue
-from bench.load import Load, Measured, measure
+from bench.load import Load, Measured, measure, median
 from harness.client import Client
 from harness.servers import ROOT, Server
 
 SIZE = 10_000
 # So many requests are under way when a run ends that a slow server needs longer runs.
-DSPACE_TIME = 6
+DSPACE_TIME = 3
+ROUNDS = 3
 # Words that every server must find in as many titles.
 COUNTED = ["yeti", "golden"]
 
@@ -45,27 +47,29 @@ class Contender:
     seconds: int
     # Work that is not of the server as a whole, and so is left out of its memory.
     extras: dict[str, Callable[[], Measured]] = field(default_factory=dict)
+    runs: defaultdict[str, list[Measured]] = field(default_factory=lambda: defaultdict(list))
     results: Results = field(default_factory=Results)
 
     def works(self) -> Mapping[str, Callable[[], Measured]]:
         readings = [*work.reads(self.site), *work.discovery(self.site)]
-        reads = {reading.name: partial(reading.measure, self.seconds) for reading in readings}
-        return reads | {name: partial(write, self.site, self.seconds) for name, write in work.WRITES.items()}
+        reads = {reading.name: partial(reading.measure, self.seconds, runs=1) for reading in readings}
+        return reads | {name: partial(write, self.site, self.seconds, 1) for name, write in work.WRITES.items()}
 
 
 def play(contenders: list[Contender]) -> None:
-    """All do one kind of work before any does the next, since a machine's speed drifts within minutes."""
+    """All take turns at one kind of work before any does the next, since a machine's speed drifts within a minute."""
     turns = [(one, one.works(), list[float]()) for one in contenders]
     for one in contenders:
         one.results.facts = [catalogue.count(one.site.anonymous, query=f"dc.title:{word}") for word in COUNTED]
     for name in turns[0][1]:
-        for one, works, megabytes in turns:
+        for one, works, megabytes in turns * ROUNDS:
             with memory.watched(one.pids, seconds=1) as samples:
-                one.results.loads[name] = works[name]()
+                one.runs[name].append(works[name]())
             megabytes += samples
-            if name == "Item":
-                one.results.loads |= {extra: run() for extra, run in one.extras.items()}
+            for extra, run in one.extras.items() if name == "Item" else []:
+                one.runs[extra].append(run())
     for one, _, megabytes in turns:
+        one.results.loads = {name: median(runs) for name, runs in one.runs.items()}
         if one.pids:
             one.results.costs |= {"Memory, median MB": statistics.median(megabytes), "Memory, most MB": max(megabytes)}
         speeds = files.speeds(one.site.make)
@@ -86,7 +90,7 @@ def floor(spin: str | None, state: Path, site: Catalogue, seconds: int) -> Measu
         reading = work.item_reads(site, Client(server.start().url))
         return replace(
             reading, is_right=lambda place, found: found["dc.title"][0]["value"] == site.items[place]["name"]
-        ).measure(seconds)
+        ).measure(seconds, runs=1)
     finally:
         server.stop()
 
@@ -98,7 +102,7 @@ def on_carrel(spin: str | None, seconds: int) -> Iterator[Contender]:
         closing = Load(site.anonymous, work.item_reads(site, site.anonymous).urls, headers=["Connection: close"])
         contender = Contender(site, server.pids(), seconds)
         contender.extras["The floor"] = partial(floor, spin, state, site, seconds)
-        contender.extras["Item, a connection each"] = partial(measure, closing, seconds)
+        contender.extras["Item, a connection each"] = partial(measure, closing, seconds, 1)
         yield contender
         contender.results.costs["Start, s"] = statistics.median(start_seconds(server) for _ in range(3))
 

@@ -40,8 +40,8 @@ def column(site: Catalogue, seconds: int) -> Column:
     found = {"Read an item, p50 ms": work.item_reads(site, site.anonymous).measure(seconds, 1).p50}
     # One long run, since a p95 needs many searches.
     found |= {f"{reading.name}, p95 ms": reading.measure(2 * seconds, 1, 1).p95 for reading in searches(site)}
-    found["Create an item, p50 ms"] = work.create(site, seconds, 1).p50
-    found["Patch an item, p50 ms"] = work.patch(site, seconds, 1).p50
+    found["Create an item, p50 ms"] = work.create(site, seconds, runs=3, connections=1).p50
+    found["Patch an item, p50 ms"] = work.patch(site, seconds, runs=3, connections=1).p50
     return found
 
 

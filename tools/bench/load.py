@@ -1,19 +1,19 @@
 """Drives wrk."""
 
 import json
+import math
 import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from harness.client import Client
 
 CONNECTIONS = 16
-LONG_RUN = 10
 SCRIPTS = Path(__file__).parent / "scripts"
 
 
@@ -61,15 +61,19 @@ def run(load: Load, seconds: int, folder: Path) -> list[float]:
 
 
 def measure(load: Load, seconds: int, runs: int = 3) -> Measured:
-    """The median of some short runs, or one long one, after one that warms up. A reply that is no success fails it."""
-    runs = 1 if seconds >= LONG_RUN else runs
+    """The median of some runs, after a shorter one that warms up. A reply that is no success fails it."""
     with tempfile.TemporaryDirectory() as name:
         paths = [urlsplit(url)._replace(scheme="", netloc="").geturl() for url in load.urls]
         Path(name, "paths").write_text("\n".join(paths) + "\n")
         Path(name, "bodies").write_text("\n".join(load.bodies) + "\n")
-        results = [run(load, seconds, Path(name)) for _ in range(runs + 1)]
+        results = [run(load, length, Path(name)) for length in [math.ceil(seconds / 3), *[seconds] * runs]]
     rate, p50, p95, p99, _ = (statistics.median(column) for column in zip(*results[1:], strict=True))
     return Measured(rate, p50, p95, p99, int(sum(result[-1] for result in results)))
+
+
+def median(runs: Sequence[Measured]) -> Measured:
+    rate, p50, p95, p99, _ = (statistics.median(column) for column in zip(*map(astuple, runs), strict=True))
+    return Measured(rate, p50, p95, p99, sum(one.replies for one in runs))
 
 
 def fill(client: Client, url: str, body: str, count: int, media_type: str = "application/json") -> None:

@@ -87,7 +87,7 @@ def discovery(site: Catalogue) -> Iterator[Reading]:
     yield pages(site.anonymous, "Browse authors", "discover/browses/author/entries", 200)
 
 
-def create(site: Catalogue, seconds: int, connections: int = CONNECTIONS) -> Measured:
+def create(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTIONS) -> Measured:
     def body(item: Json) -> str:
         described = {field: item["metadata"][field] for field in ["dc.contributor.author", "dc.date.issued", "dc.type"]}
         summary = values(item, "dc.description.abstract")[0].partition(". ")[2]
@@ -96,21 +96,21 @@ def create(site: Catalogue, seconds: int, connections: int = CONNECTIONS) -> Mea
 
     admin, before = site.make.admin, count(site.anonymous, scope=site.inbox["id"])
     url = admin.url(f"core/items?owningCollection={site.inbox['id']}")
-    result = measure(Load(admin, [url], "POST", list(map(body, site.items)), connections, JSON), seconds)
+    result = measure(Load(admin, [url], "POST", list(map(body, site.items)), connections, JSON), seconds, runs)
     require(count(site.anonymous, scope=site.inbox["id"]) >= before + result.replies, "items were not all made")
     return result
 
 
-def patch(site: Catalogue, seconds: int, connections: int = CONNECTIONS) -> Measured:
+def patch(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTIONS) -> Measured:
     admin, body = site.make.admin, json.dumps([op("replace", "/metadata/dc.subject/1/value", "Revised #")])
     urls = [admin.url(f"core/items/{item['id']}") for item in site.items]
-    result = measure(Load(admin, urls, "PATCH", [body], connections, JSON), seconds)
+    result = measure(Load(admin, urls, "PATCH", [body], connections, JSON), seconds, runs)
     # Runs can overlap in the items that they change.
     require(count(site.anonymous, query="Revised") >= min(result.replies, len(urls)) // 4, "patches were lost")
     return result
 
 
-def submit(site: Catalogue, seconds: int) -> Measured:
+def submit(site: Catalogue, seconds: int, runs: int) -> Measured:
     """Its rate is of whole submissions, and its times are of their single requests."""
     admin, before = site.make.admin, count(site.anonymous, scope=site.inbox["id"])
     form = [
@@ -118,15 +118,15 @@ def submit(site: Catalogue, seconds: int) -> Measured:
     ]
     urls = [admin.url(f"{deposits.DRAFTS}?owningCollection={site.inbox['id']}"), admin.url(deposits.IN_REVIEW)]
     load = Load(admin, urls, "POST", [json.dumps([*form, deposits.GRANT])], DEPOSITORS, script="submission.lua")
-    result = measure(load, seconds)
+    result = measure(load, seconds, runs)
     # Each run ends with a submission under way on every connection.
-    whole = result.replies // STEPS - 4 * DEPOSITORS
+    whole = result.replies // STEPS - (runs + 1) * DEPOSITORS
     require(count(site.anonymous, scope=site.inbox["id"]) >= before + max(whole, 1), "deposits were not all archived")
     result.rate /= STEPS
     return result
 
 
-WRITES: dict[str, Callable[[Catalogue, int], Measured]] = {
+WRITES: dict[str, Callable[[Catalogue, int, int], Measured]] = {
     "Create an item": create,
     "Patch metadata": patch,
     "A whole submission": submit,
