@@ -11,14 +11,13 @@ from pathlib import Path
 
 from bench import catalogue, files, hosts, memory, work
 from bench.catalogue import Catalogue
-from bench.load import Load, Measured, measure, median
+from bench.load import ROUNDS, Load, Measured, measure, median
 from harness.client import Client
 from harness.servers import ROOT, Server
 
 SIZE = 10_000
 # So many requests are under way when a run ends that a slow server needs longer runs.
 DSPACE_TIME = 3
-ROUNDS = 3
 # Words that every server must find in as many titles.
 COUNTED = ["yeti", "golden"]
 

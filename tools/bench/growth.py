@@ -1,11 +1,13 @@
 """What one request costs as the repository grows."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from bench import catalogue, hosts, plot, work
 from bench.catalogue import Catalogue
+from bench.load import ROUNDS, Measured, median
 from harness.client import entries
 from harness.services import Postgres, run_sql
 
@@ -35,21 +37,38 @@ def require_right_counts(site: Catalogue) -> None:
         work.require(passed == kept and bool(kept), f"the facet {name}")
 
 
-def column(site: Catalogue, seconds: int) -> Column:
-    require_right_counts(site)
-    found = {"Read an item, p50 ms": work.item_reads(site, site.anonymous).measure(seconds, 1).p50}
-    # One long run, since a p95 needs many searches.
-    found |= {f"{reading.name}, p95 ms": reading.measure(2 * seconds, 1, 1).p95 for reading in searches(site)}
-    found["Create an item, p50 ms"] = work.create(site, seconds, runs=3, connections=1).p50
-    found["Patch an item, p50 ms"] = work.patch(site, seconds, runs=3, connections=1).p50
+def singles(sites: list[Catalogue], seconds: int) -> list[Column]:
+    """The sites take turns, since a machine's speed drifts by more than these differ."""
+    works: dict[str, Callable[[Catalogue], Measured]] = {
+        "Read an item, p50 ms": lambda site: work.item_reads(site, site.anonymous).measure(seconds, 1, 1),
+        "Create an item, p50 ms": lambda site: work.create(site, seconds, runs=1, connections=1),
+        "Patch an item, p50 ms": lambda site: work.patch(site, seconds, runs=1, connections=1),
+    }
+    found: list[Column] = [{} for _ in sites]
+    for name, run_on in works.items():
+        rounds = [[run_on(site) for site in sites] for _ in range(ROUNDS)]
+        for own, runs in zip(found, zip(*rounds, strict=True), strict=True):
+            own[name] = median(runs).p50
     return found
 
 
-def on_sqlite(size: int, seconds: int) -> Column:
-    state = hosts.filled(size)
-    megabytes = sum(path.stat().st_size for path in state.iterdir()) / 1e6
-    with hosts.copy_of(state) as copy, hosts.running(None, copy) as server:
-        return column(catalogue.load(server.url, size), seconds) | {"On disk, MB": megabytes}
+def searched(site: Catalogue, seconds: int) -> Column:
+    require_right_counts(site)
+    # One long run, since a p95 needs many searches.
+    return {f"{reading.name}, p95 ms": reading.measure(2 * seconds, 1, 1).p95 for reading in searches(site)}
+
+
+def columns_of(sites: list[Catalogue], seconds: int) -> list[Column]:
+    unchanged = [searched(site, seconds) for site in sites]
+    return [single | searches for single, searches in zip(singles(sites, seconds), unchanged, strict=True)]
+
+
+@contextmanager
+def on_sqlite(sizes: list[int]) -> Iterator[list[Catalogue]]:
+    with ExitStack() as stack:
+        copies = [stack.enter_context(hosts.copy_of(hosts.filled(size))) for size in sizes]
+        servers = [stack.enter_context(hosts.running(None, copy)) for copy in copies]
+        yield [catalogue.load(server.url, size) for server, size in zip(servers, sizes, strict=True)]
 
 
 def on_postgresql(size: int, seconds: int) -> Column:
@@ -59,13 +78,16 @@ def on_postgresql(size: int, seconds: int) -> Column:
             site = catalogue.load(server.url, size)
             run_sql(url, "VACUUM ANALYZE")
             megabytes = run_sql(url, "SELECT pg_database_size(current_database())")[0][0] / 1e6
-            return column(site, seconds) | {"On disk, MB": megabytes}
+            return columns_of([site], seconds)[0] | {"On disk, MB": megabytes}
     finally:
         cluster.remove()
 
 
 def run(sizes: list[int], postgresql_sizes: list[int], seconds: int, picture: Path) -> None:
-    sqlite = {size: on_sqlite(size, seconds) for size in sizes}
+    with on_sqlite(sizes) as sites:
+        sqlite = dict(zip(sizes, columns_of(sites, seconds), strict=True))
+    for size, found in sqlite.items():
+        found["On disk, MB"] = sum(path.stat().st_size for path in hosts.filled(size).iterdir()) / 1e6
     columns = {f"SQLite, {size:,}": found for size, found in sqlite.items()}
     columns |= {f"PostgreSQL, {size:,}": on_postgresql(size, seconds) for size in postgresql_sizes}
     print(f"| Request | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")

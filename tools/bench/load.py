@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 from harness.client import Client
 
 CONNECTIONS = 16
+ROUNDS = 3
 SCRIPTS = Path(__file__).parent / "scripts"
 
 
