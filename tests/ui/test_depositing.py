@@ -1,7 +1,8 @@
 from harness import deposits
 from harness.builder import day, unique
 from harness.client import values
-from support import hits, pdf, search
+from support.documents import pdf
+from support.search import hits, search
 
 
 def test_a_submission_with_an_embargo(visit, make, anonymous):

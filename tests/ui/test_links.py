@@ -2,12 +2,14 @@
 
 import pytest
 
-from documents import picture, report
 from harness import deposits
 from harness.builder import unique
 from harness.client import ids, values
 from harness.world import AUTHOR
-from support import archived, eventually, hits, search
+from support import eventually
+from support.documents import picture, report
+from support.records import archived
+from support.search import hits, search
 
 
 def test_entity_pages(visit, make):

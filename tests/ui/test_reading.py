@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from harness.builder import PASSWORD, unique
-from support import pdf
+from support.documents import pdf
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,56 @@
+from harness.client import Client, entries
+from support import NOWHERE, differs
+from support.database import query
+
+VIEWS = "statistics/viewevents"
+
+
+def view(client, target, status=201):
+    client.expect(status, "POST", VIEWS, json={"targetId": target["id"], "targetType": target["type"]})
+
+
+def report(client, target, name):
+    points = client.get(f"statistics/usagereports/{target['id']}_{name}")["points"]
+    return [(point["label"], point["values"]["views"]) for point in points]
+
+
+def browser(url, agent="Mozilla/5.0 (X11; Linux x86_64) Firefox/140.0"):
+    client = Client(url)
+    client.session.headers["User-Agent"] = agent
+    return client
+
+
+@differs("counts show at once")
+def test_views_and_downloads_are_counted_but_not_those_of_robots(make, url):
+    item, reader = make.item(), browser(url)
+    file = make.file(make.bundle(item))
+    for client in [reader, reader, browser(url, "Googlebot/2.1")]:
+        view(client, item)
+        assert client.status("GET", file, "content") == 200
+    assert reader.status("HEAD", file, "content") == 200
+    assert reader.status("GET", file, "content", headers={"Range": "bytes=2-"}) == 206
+    assert report(reader, item, "TotalVisits") == [(item["name"], 2)]
+    assert [count for _, count in report(reader, item, "TotalVisitsPerMonth")] == [0] * 6 + [2]
+    assert report(reader, item, "TotalDownloads") == [("notes.txt", 2)]
+
+
+def test_a_view_of_nothing_is_refused(anonymous):
+    view(anonymous, {"id": NOWHERE, "type": "item"}, 422)
+    view(anonymous, {"id": NOWHERE, "type": "nothing"}, 400)
+
+
+def test_reports_name_nothing_closed_and_no_visitor_is_kept(start):
+    server = start()
+    make, reader = server.builder(), browser(server.url)
+    shown, closed = make.item(), make.item()
+    file = make.file(bundle := make.bundle(shown))
+    for item in [shown, closed, closed]:
+        view(reader, item)
+    assert reader.status("GET", file, "content") == 200
+    make.close(closed, bundle, file)
+    assert report(make.admin, make.site, "TotalVisits") == [(closed["name"], 2), (shown["name"], 1)]
+    assert report(reader, make.site, "TotalVisits") == [(shown["name"], 1)]
+    as_the_ui_asks = reader.get("statistics/usagereports/search/object", uri=reader.url(make.site), page=-1)
+    assert [len(found["points"]) for found in entries(as_the_ui_asks)] == [1]
+    assert report(reader, shown, "TotalDownloads") == []
+    assert {len(row) for row in query(server, "SELECT * FROM usage")} == {len(["object", "event", "month", "count"])}

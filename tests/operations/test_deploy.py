@@ -1,0 +1,165 @@
+"""What is in deploy/ agrees with spin.toml and with its schemas, and runs as far as it can without a cluster."""
+
+import os
+import re
+import signal
+import subprocess
+import tomllib
+from pathlib import Path
+
+import jsonschema
+import kubernetes_validate
+import pytest
+import requests
+import yaml
+
+from harness.builder import Builder
+from harness.client import Client
+from harness.routes import declared
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, JOBS_SECRET, ROOT
+from harness.services import Nginx, program
+from support import eventually
+from support.database import query
+from support.records import content
+from support.search import hits, search
+
+MANIFEST = tomllib.loads((ROOT / "spin.toml").read_text())
+RESOURCES = [one for path in ROOT.glob("deploy/spinkube/*.yaml") for one in yaml.safe_load_all(path.read_text())]
+
+
+def of_kind(kind):
+    return {one["metadata"]["name"]: one["spec"] for one in RESOURCES if one["kind"] == kind}
+
+
+def component_for(path):
+    """Spin prefers, from the left, a literal segment to a name and a name to a wildcard."""
+    fitting = [
+        one
+        for one in MANIFEST["trigger"]["http"]
+        if re.fullmatch(one["route"].replace(":id", "[^/]+").replace("/...", "(/.*)?"), path)
+    ]
+    return min(fitting, key=lambda one: [{"...": 2, ":id": 1}.get(part, 0) for part in one["route"].split("/")])[
+        "component"
+    ]
+
+
+def test_the_ingress_sends_each_route_to_a_group_that_serves_it():
+    apps, [rule] = of_kind("SpinApp"), of_kind("Ingress")["carrel"]["rules"]
+    assert sorted(name for app in apps.values() for name in app["components"]) == sorted(MANIFEST["component"])
+    assert {scaler["scaleTargetRef"]["name"] for scaler in of_kind("HorizontalPodAutoscaler").values()} == apps.keys()
+    assert all(app["enableAutoscaling"] and "replicas" not in app for app in apps.values())
+    pages = [start + route.split()[1] for route in declared(pages=True) for start in ["", "/server"]]
+    for path in ["/server" + route.split()[1] for route in declared()] + pages:
+        entry = max(
+            (one for one in rule["http"]["paths"] if f"{path}/".startswith(f"{one['path'].rstrip('/')}/")),
+            key=lambda one: len(one["path"]),
+        )
+        assert component_for(path) in apps[entry["backend"]["service"]["name"]]["components"], path
+    [provider] = tomllib.loads((ROOT / "deploy/spinkube/runtime-config.toml").read_text())["variables_provider"]
+    assert provider["values"].keys() <= MANIFEST["variables"].keys()
+
+
+def test_kubernetes_own_resources_fit_its_schemas():
+    own = [one for one in RESOURCES if one["kind"] != "SpinApp"]
+    assert [bool(kubernetes_validate.validate(one, "1.32", strict=True)) for one in own] == [True] * 6
+
+
+def closed(schema):
+    """Kubernetes would drop an unknown key in silence."""
+    if not isinstance(schema, dict):
+        return schema
+    return {key: closed(part) for key, part in schema.items()} | (
+        {"additionalProperties": False} if "properties" in schema else {}
+    )
+
+
+def test_the_apps_fit_the_operators_schema(pytestconfig):
+    path = pytestconfig.getoption("--spinapp-crd") or pytest.skip(
+        "it needs the operator's definition: give --spinapp-crd"
+    )
+    [version] = yaml.safe_load(Path(path).read_text())["spec"]["versions"]
+    for app in (one for one in RESOURCES if one["kind"] == "SpinApp"):
+        assert app["apiVersion"] == f"core.spinkube.dev/{version['name']}"
+        jsonschema.validate(app, closed(version["schema"]["openAPIV3Schema"]))
+
+
+def test_the_timer_runs_every_lane(start):
+    script = of_kind("Deployment")["carrel-timer"]["template"]["spec"]["containers"][0]["command"]
+    lanes = {route.split("/jobs/")[1] for route in declared() if route.endswith("/run")}
+    assert set(re.search("for lane in (.*);", script[-1])[1].split()) == lanes
+    if not program("curl"):
+        pytest.skip("it needs curl")
+    server = start()
+    server.builder().file(None, "a.txt", b"quillwort")
+    timer = subprocess.Popen(
+        script,
+        env={"PATH": os.defpath, "CARREL_URL": server.url, "CARREL_JOBS_SECRET": JOBS_SECRET},
+        start_new_session=True,
+    )
+    try:
+        assert eventually(
+            lambda: hits(search(server.client(), "quillwort")) and query(server, "SELECT sha256 FROM blobs")[0][0]
+        )
+    finally:
+        os.killpg(timer.pid, signal.SIGKILL)
+        timer.wait()
+
+
+def test_the_proxy_example(start, tmp_path):
+    if not (program("nginx") and program("openssl")):
+        pytest.skip("it needs nginx and openssl")
+    server, proxy, certificate = start(trusted_proxies="127.0.0.1"), Nginx(tmp_path / "nginx"), tmp_path / "certificate"
+    subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(
+        [
+            "openssl",
+            "req",
+            "-x509",
+            "-newkey",
+            "rsa:2048",
+            "-nodes",
+            *subject,
+            "-keyout",
+            tmp_path / "key",
+            "-out",
+            certificate,
+        ],
+        check=True,
+        capture_output=True,
+    )
+    text = (
+        (ROOT / "deploy/nginx.conf")
+        .read_text()
+        .replace(":8080", f":{server.port}")
+        .replace("443", f"127.0.0.1:{proxy.port}")
+    )
+    proxy.start(
+        text.replace("/etc/ssl/repository.pem", str(certificate)).replace(
+            "/etc/ssl/private/repository.key", str(tmp_path / "key")
+        )
+    )
+    try:
+        client = Client(proxy.url.replace("http:", "https:"))
+        client.session.verify = str(certificate)
+        file = Builder(client.log_in(ADMIN_EMAIL, ADMIN_PASSWORD)).file(None, "big.bee", bytes(5 << 20))
+        assert client.url(file).startswith(client.server_url) and content(client, file) == bytes(5 << 20)
+    finally:
+        proxy.stop()
+
+
+def test_the_example_that_sends_crawlers_to_carrels_pages(start, tmp_path):
+    if not program("nginx"):
+        pytest.skip("it needs nginx")
+    server, proxy = start(site_name="Own pages"), Nginx(tmp_path / "nginx")
+    example = re.search("```nginx\n(.*?)```", (ROOT / "docs/pages.md").read_text(), re.DOTALL)[1]
+    choice, location = re.split("# .*", example)
+    stand_in = f"unix:{tmp_path / 'ui'}"
+    proxy.start(
+        f"upstream carrel {{ server 127.0.0.1:{server.port}; }} upstream dspace_ui {{ server {stand_in}; }} {choice}"
+        f"server {{ listen {stand_in}; return 200 Angular; }} server {{ listen 127.0.0.1:{proxy.port}; {location} }}"
+    )
+    try:
+        for agent, shown in [("Mozilla/5.0 (compatible; Googlebot/2.1)", "Own pages"), ("Mozilla/5.0", "Angular")]:
+            assert shown in requests.get(f"http://127.0.0.1:{proxy.port}/", headers={"User-Agent": agent}).text
+    finally:
+        proxy.stop()

@@ -1,0 +1,34 @@
+"""Runs commands of `carrel`, and the scripts that a server offers."""
+
+import os
+import subprocess
+
+from harness.servers import CARREL, run_command
+from support.records import content
+
+
+def carrel(url, *words, fails=False, **environment):
+    """All that a client command prints, if it ends as expected."""
+    ended = run_command(url, *words, **environment)
+    assert ended.returncode == fails, ended.stdout[-3000:] + ended.stderr
+    return ended.stdout + ended.stderr
+
+
+def refusal_to_serve(folder, *flags, **variables):
+    environment = os.environ | {f"SPIN_VARIABLE_{name.upper()}": value for name, value in variables.items()}
+    command = [CARREL, "serve", "--listen", "127.0.0.1:0", *flags]
+    ended = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
+    assert ended.returncode == 1
+    return ended.stderr
+
+
+def run_script(server, make, script, *switches, **options):
+    """The process as it is once no job is due, and its output."""
+    process = make.process(script, *switches, **options)
+    server.work()
+    return outcome(make.admin, process)
+
+
+def outcome(admin, process):
+    status = admin.get(process)["processStatus"]
+    return status, "" if status == "RUNNING" else content(admin, admin.get(process, "output")).decode()

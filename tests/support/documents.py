@@ -1,0 +1,88 @@
+"""Files as real programs write them, and some that are made to hurt."""
+
+import zipfile
+import zlib
+from io import BytesIO
+
+import docx
+from PIL import Image
+from reportlab.lib.pdfencrypt import StandardEncryption
+from reportlab.pdfgen.canvas import Canvas
+
+RED = (200, 30, 30)
+
+
+def picture(form, size=(900, 600), mode="RGB", colour=RED, **options):
+    Image.new(mode, size, colour).save(out := BytesIO(), form, **options)
+    return out.getvalue()
+
+
+def pdf(text):
+    """A whole one-page PDF that shows the text."""
+    page = f"BT /F1 18 Tf 72 720 Td ({text}) Tj ET"
+    objects = [
+        "<< /Type /Catalog /Pages 2 0 R >>",
+        "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+        "<< /Type /Page /Parent 2 0 R /MediaBox [0 0 612 792] /Contents 4 0 R /Resources << /Font <</F1 5 0 R>> >> >>",
+        f"<< /Length {len(page)} >>\nstream\n{page}\nendstream",
+        "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>",
+    ]
+    body, table = "%PDF-1.4\n%\xe2\xe3\xcf\xd3\n", "0000000000 65535 f \n"
+    for number, source in enumerate(objects, 1):
+        table += f"{len(body):010} 00000 n \n"
+        body += f"{number} 0 obj\n{source}\nendobj\n"
+    trailer = f"trailer\n<< /Size 6 /Root 1 0 R >>\nstartxref\n{len(body)}\n%%EOF\n"
+    return f"{body}xref\n0 6\n{table}{trailer}".encode("latin-1")
+
+
+def report(*pages, font="Helvetica", password=None):
+    """A PDF with a red first page. Each page is a list of lines, whose words are placed one by one, with no spaces."""
+    canvas = Canvas(out := BytesIO(), encrypt=None if password is None else StandardEncryption(password, "owner"))
+    canvas.setFillColorRGB(*(shade / 255 for shade in RED))
+    canvas.rect(0, 0, 1000, 600, fill=True)
+    for lines in pages:
+        canvas.setFont(font, 11)
+        for number, line in enumerate(lines):
+            left = 70
+            for word in line.split():
+                canvas.drawString(left, 780 - 14 * number, word)
+                left += canvas.stringWidth(f"{word} ")
+        canvas.showPage()
+    canvas.save()
+    return out.getvalue()
+
+
+def word_document(*runs, cell=""):
+    document = docx.Document()
+    paragraph = document.add_paragraph()
+    for text in runs:
+        paragraph.add_run(text)
+    document.add_table(1, 1).cell(0, 0).text = cell
+    document.save(out := BytesIO())
+    return out.getvalue()
+
+
+def zip_bomb():
+    with zipfile.ZipFile(out := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("word/document.xml", b"<d><t>first</t>" + b"<x/>" * 30_000_000)
+    return out.getvalue()
+
+
+def picture_bomb():
+    """A small PNG that claims 60,000 pixels each way."""
+    png, header = picture("PNG", (1, 1)), b"IHDR" + (60_000).to_bytes(4) * 2 + b"\x08\x02\0\0\0"
+    return png[:12] + header + zlib.crc32(header).to_bytes(4) + png[33:]
+
+
+def endless_pdf():
+    """Each of its forms draws the next ten times."""
+    canvas = Canvas(out := BytesIO())
+    for level in range(14):
+        canvas.beginForm(f"f{level}")
+        canvas.rect(0, 0, 9, 9)
+        for _ in range(10 if level else 0):
+            canvas.doForm(f"f{level - 1}")
+        canvas.endForm()
+    canvas.doForm("f13")
+    canvas.save()
+    return out.getvalue()

@@ -1,0 +1,27 @@
+"""Sends a search, and reads the parts of its reply."""
+
+import re
+
+from harness.client import entries
+
+
+def search(client, query=None, **parameters):
+    """`f_author` stands for the parameter f.author."""
+    named = {re.sub("^f_", "f.", name): value for name, value in parameters.items()}
+    return client.get("discover/search/objects", query=query, **{"size": 100} | named)
+
+
+def hits(found):
+    return [hit["_embedded"]["indexableObject"] for hit in entries(found["_embedded"]["searchResult"])]
+
+
+def total(found):
+    return found["_embedded"]["searchResult"]["page"]["totalElements"]
+
+
+def counts(facet):
+    return {value["label"]: value["count"] for value in facet["_embedded"]["values"]}
+
+
+def facets(found):
+    return {facet["name"]: counts(facet) for facet in found["_embedded"]["facets"]}

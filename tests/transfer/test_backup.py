@@ -1,0 +1,259 @@
+"""`carrel backup` and `carrel restore`, and the sequence of changes that they rest on."""
+
+import json
+import subprocess
+import threading
+
+import pytest
+
+from compare.contents import Reader, differences
+from harness import deposits
+from harness.builder import PASSWORD, day
+from harness.client import ids, op
+from harness.datacite import DataCite
+from harness.furnished import Furnished
+from harness.routes import CASES
+from harness.servers import ADMIN_EMAIL, begin_command
+from harness.world import AUTHOR, QUIET_ALERT, World
+from support import eventually
+from support.commands import carrel
+from support.database import query
+from support.documents import picture
+from support.flaky_proxy import FlakyProxy
+from support.records import content, files_in, follow
+from support.search import hits, search
+
+
+def all_records(server):
+    records = follow(server.builder().admin)[0]
+    for record in records.values():
+        # Whoever restores keeps their own password.
+        if record.get("account", {}).get("email") == ADMIN_EMAIL:
+            record["account"] |= {"lastActive": None, "passwordHash": None}
+    return records
+
+
+def differences_of(source, copy):
+    return sorted(differences(*(Reader(server.builder().admin).read() for server in [source, copy])))
+
+
+@pytest.fixture
+def server(start):
+    return start()
+
+
+def test_a_restored_site_is_the_same_site(start, store, tmp_path):
+    with DataCite() as registry:
+        source, folder = start(**registry.variables()), tmp_path / "backup"
+        site = Furnished(make := source.builder())
+        make.admin.create("system/systemwidealerts", body=QUIET_ALERT)
+        make.file(site.bundle, "photo.png", picture("png"))
+        make.file(site.bundle, "words.txt", b"quillwort")
+        settings = {"harvest_type": "METADATA_ONLY", "oai_source": "http://127.0.0.1/oai", "metadata_config_id": "dc"}
+        make.admin.expect(200, "PUT", site.other, "harvester", json=settings)
+        embargo = op("add", f"{deposits.FILES}/0/accessConditions", [{"name": "embargo", "startDate": day(9)}])
+        draft = deposits.complete_draft(site.reader, site.other, embargo)
+        reviewed = site.reader.get(
+            deposits.deposit(site.reader, deposits.complete_draft(site.reader, site.other)), "item"
+        )
+        task, deleted = deposits.claim(site.reader, reviewed), make.item(site.collection)
+        make.version(site.publication)
+        source.work()
+        make.admin.delete(deleted)
+        source.work()
+    content(source.client(), site.files[1])
+    carrel(source.url, "backup", folder)
+    copy = start(**store)
+    assert "Nothing was changed" in carrel(copy.url, "restore", folder, "--dry-run")
+    assert copy.client().all("core/communities") == []
+    assert "created" in carrel(copy.url, "restore", folder)
+    assert all_records(copy) == all_records(source)
+    assert differences_of(source, copy) == []
+
+    reader, anonymous = copy.client().log_in(site.reader.person["email"], PASSWORD), copy.client()
+    assert (
+        reader.get(f"{deposits.DRAFTS}/{draft['id']}")["sections"]["upload"]["files"][0]["accessConditions"][0]["name"]
+        == "embargo"
+    )
+    deposits.decide(reader, reader.get(f"{deposits.CLAIMED}/{task['id']}"))
+    assert reader.get(f"core/items/{reviewed['id']}")["inArchive"]
+    assert copy.work().returncode == 0
+    assert ids(hits(search(anonymous, "quillwort"))) == [site.item["id"]]
+    listed = [
+        anonymous.send("GET", f"{one.url}/oai/request?verb=ListIdentifiers&metadataPrefix=oai_dc").text
+        for one in [source, copy]
+    ]
+    assert [text.count('status="deleted"') for text in listed] == [5, 5]
+    assert int(copy.builder().community()["handle"].split("/")[1]) > int(deleted["handle"].split("/")[1])
+
+
+def test_every_write_is_in_the_sequence(start):
+    with DataCite() as registry:
+        server = start(**registry.variables(), doi_on_archive="false")
+        make = server.builder()
+        mirror, position = follow(make.admin)
+        for case in CASES:
+            if case.route.startswith("GET") or any(word in case.route for word in ["logout", "registrations"]):
+                continue
+            method, url, options = case.request(World(make))
+            mirror, position = follow(make.admin, mirror, position)
+            make.admin.send(method, url, **options)
+            mirror, position = follow(make.admin, mirror, position)
+            assert mirror == follow(make.admin)[0], case.route
+        server.work()
+    mirror, position = follow(make.admin, mirror, position)
+    assert mirror == follow(make.admin)[0]
+    stored = query(server, "SELECT uuid FROM objects WHERE kind NOT IN ('bundle', 'bitstream', 'itemtemplate')")
+    assert mirror.keys() == {uuid for (uuid,) in stored}
+
+
+def test_what_a_deletion_takes_from_others_is_in_the_sequence(server):
+    site = Furnished(make := server.builder())
+    admin, draft = make.admin, deposits.complete_draft(site.reader, site.other)
+    make.policy(site.item, "READ", admin.get(site.other, "submittersGroup"))
+    make.join(site.readers, admin.get(site.other, "submittersGroup"))
+    make.relate(make.entity("Publication", site.other), AUTHOR, site.authors[1])
+    deposits.claim(site.reader, site.reader.get(deposits.deposit(site.reader, draft), "item"))
+    drafts = [admin.get(make.version(item), "item") for item in [site.second, site.publication]]
+    abandoned = admin.get(f"{deposits.DRAFTS}/search/item", uuid=drafts[1]["id"])
+    parts = [files_in(admin, site.second)[0], admin.get(site.files[0], "format"), abandoned, site.reader.person]
+    mirror, position = follow(admin)
+    for doomed in [*parts, site.authors[0], site.other, site.readers, site.second, site.community]:
+        admin.delete(doomed)
+        mirror, position = follow(admin, mirror, position)
+        assert mirror == follow(admin)[0], doomed["type"]
+
+
+def test_later_runs_add_only_what_changed(start, server, tmp_path):
+    site, folder = Furnished(make := server.builder()), tmp_path / "backup"
+    assert "would gain" in carrel(server.url, "backup", folder, "--dry-run") and not folder.exists()
+    carrel(server.url, "backup", folder)
+    make.file(site.bundle, "new.bee", b"12345")
+    make.admin.delete(site.private)
+    # The item, the deleted one, the administrator who logged in, and the site.
+    assert "Run 2 added 4 records and 1 files, 5 B" in carrel(server.url, "backup", folder)
+    subprocess.run("cat manifests/* | sha256sum --check --quiet", shell=True, cwd=folder, check=True)
+    assert folder.stat().st_mode & 0o077 == 0
+    copy = start()
+    carrel(copy.url, "restore", folder, "--run", 1)
+    assert copy.client().get(f"core/items/{site.private['id']}")
+    assert "1 changed" in (said := carrel(copy.url, "restore", folder)) or "2 changed" in said
+    assert "1 deleted" in said and differences_of(server, copy) == []
+    assert "not empty" in carrel(server.url, "restore", folder, fails=True)
+    assert "another site" in carrel(start().url, "backup", folder, fails=True)
+    assert "neither empty nor a backup" in carrel(server.url, "backup", tmp_path, fails=True)
+    carrel(copy.url, "backup", folder)
+    assert [run["isFull"] for run in json.loads((folder / "backup.json").read_text())["runs"]] == [True, False, True]
+
+
+def test_a_backup_amid_writes_is_consistent(start, server, tmp_path):
+    make, stop = server.builder(), threading.Event()
+    collection = make.collection()
+    rows = "".join(f"+,{collection['handle']},Filler {number}\n" for number in range(1200))
+    bundles = [make.bundle(make.item(collection))]
+    (tmp_path / "rows.csv").write_text("id,collection,dc.title\n" + rows)
+    carrel(server.url, "import", "csv", tmp_path / "rows.csv", "--yes")
+    bundles.append(make.bundle(make.item(collection)))
+    token, rounds = make.file(bundles[0], "token.bee"), []
+
+    def churn():
+        """The token is always in one of two items that are pages apart, and files come and go."""
+        while not stop.is_set():
+            passing = make.file(bundles[0], "passing.bee", b"%d" % len(rounds))
+            make.admin.expect(200, "PUT", token, "bundle", uris=[bundles[(len(rounds) + 1) % 2]])
+            make.relate(make.entity("Publication", collection), AUTHOR, make.entity("Person", collection))
+            make.admin.delete(passing)
+            make.admin.send("POST", "system/jobs/run")
+            rounds.append(1)
+
+    writer = threading.Thread(target=churn)
+    writer.start()
+    try:
+        eventually(lambda: rounds)
+        for _ in range(3):
+            carrel(server.url, "backup", tmp_path / "backup")
+    finally:
+        stop.set()
+        writer.join()
+    for run in range(1, 4):
+        lines = [
+            line
+            for path in sorted((tmp_path / "backup/records").iterdir())[:run]
+            for line in path.read_text().splitlines()
+        ]
+        records = {json.loads(line)["id"]: line for line in lines}
+        assert sum(token["id"] in line for line in records.values()) == 1
+        ends = [
+            end["number"]
+            for line in records.values()
+            for end in json.loads(line).get("item", {}).get("relationships", [])
+        ]
+        assert ends and len(ends) == 2 * len(set(ends))
+    carrel(start().url, "restore", tmp_path / "backup")
+
+
+@pytest.mark.parametrize("command", ["backup", "restore"])
+def test_a_killed_command_is_run_again(start, server, tmp_path, command):
+    Furnished(server.builder())
+    folder, copy = tmp_path / "backup", start()
+    if command == "restore":
+        carrel(server.url, "backup", folder)
+    with FlakyProxy((server if command == "backup" else copy).port) as proxy:
+        paths = []
+
+        def kill_at_the_fifth_file(_, path):
+            paths.extend([path] * ("/contents/" in path and "missing" not in path))
+            return process.kill() if len(paths) == 5 else None
+
+        proxy.fault = kill_at_the_fifth_file
+        process = begin_command(proxy.url, command, folder)
+        assert process.communicate() and process.returncode == -9
+    if command == "backup":
+        assert "0 finished runs" in carrel(copy.url, "restore", folder, fails=True)
+        carrel(server.url, "backup", folder)
+    carrel(copy.url, "restore", folder)
+    assert all_records(copy) == all_records(server)
+
+
+def test_damage_to_a_backup_is_named(start, server, tmp_path):
+    make, folder, copy = server.builder(), tmp_path / "backup", start()
+    sound = make.file(bundle := make.bundle(), "sound.bee", b"sound")
+    make.file(bundle, "rotten.bee", b"rotten")
+    carrel(server.url, "backup", folder)
+    assert "Read 3 files" in carrel("", "verify", "--backup", folder)
+    rotten = next(path for path in folder.glob("files/*/*") if path.read_bytes() == b"rotten")
+    rotten.write_bytes(b"rOtten")
+    assert f"{rotten.name} is damaged" in carrel("", "verify", "--backup", folder, fails=True)
+    assert '"rotten.bee" is left out' in carrel(copy.url, "restore", folder, fails=True)
+    assert content(copy.client(), f"core/bitstreams/{sound['id']}") == b"sound"
+    carrel(server.url, "backup", folder, "--full")
+    carrel(copy.url, "restore", folder)
+    assert differences_of(server, copy) == []
+    with (folder / "records/000002.jsonl").open("a") as records:
+        records.write("\n")
+    assert "000002.jsonl is damaged" in carrel(start().url, "restore", folder, fails=True)
+
+
+def test_a_record_is_stored_whole_or_not_at_all(make, admin, anonymous):
+    if "carrelVersion" not in admin.get(""):
+        pytest.skip("DSpace has no bulk import")
+    method, url, options = next(case for case in CASES if "transfer/records" in case.route).request(World(make))
+    record, holder = options["json"][0], make.item()
+    file = record["parts"][0]["parts"][0]
+    unsent = file | {"file": file["file"] | {"content": file["file"]["content"] | {"size": 3}}}
+    for change, cause in [
+        ({"handle": holder["handle"]}, "belongs to the item"),
+        ({"id": holder["id"]}, "made or changed here"),
+        ({"parent": holder["id"]}, "no collection"),
+        ({"metadata": {"no.such": [{"value": "x"}]}}, "not in the registry"),
+        ({"parts": [file]}, "out of place"),
+        ({"parts": [record["parts"][0] | {"parts": [unsent]}]}, "has not been uploaded"),
+    ]:
+        [outcome] = admin.send(method, url, json=[record | change]).json()
+        assert outcome["status"] == "refused" and cause in outcome["notes"][0]
+        assert admin.status("GET", f"core/items/{record['id']}") == 404
+    unknown = record | {"policies": [record["policies"][0] | {"principal": file["id"]}]}
+    assert admin.send(method, url, json=[unknown]).json()[0]["status"] == "incomplete"
+    assert anonymous.status("GET", f"core/items/{record['id']}") == 401
+    assert "unknown field `later`" in admin.expect(422, method, url, json=[record | {"later": 1}])["message"]
+    assert admin.status(method, url, json=[record] * 501) == 413
