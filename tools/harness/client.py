@@ -1,11 +1,16 @@
 """A client that does what DSpace's own do: it keeps the cookie, echoes the CSRF token and carries a login."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import requests
 
 Json = dict[str, Any]
 Target = str | Json
+
+# Each of these is called with every reply that any `Client` gets, and may raise to fail the test.
+# The request is in `reply.request`. Read a body only if it is JSON, as a download may be a stream of gigabytes.
+reply_observers: list[Callable[[requests.Response], None]] = []
 
 
 class Client:
@@ -32,6 +37,8 @@ class Client:
         reply = self.session.request(method, self.url(target, below), allow_redirects=False, timeout=600, **options)
         if token := reply.headers.get("DSPACE-XSRF-TOKEN"):
             self.session.headers["X-XSRF-TOKEN"] = token
+        for observer in reply_observers:
+            observer(reply)
         return reply
 
     def status(self, method: str, target: Target, below: str = "", **options: Any) -> int:

@@ -14,6 +14,7 @@ import requests
 
 ROOT = Path(__file__).resolve().parents[2]
 CARREL = Path(os.environ.get("CARREL_BINARY", ROOT / "target/release/carrel"))
+S3_SERVER = Path(os.environ.get("S3_SERVER", ROOT / "target/tools/bin/s3s-fs")).absolute()
 ADMIN_EMAIL = "admin@example.org"
 ADMIN_PASSWORD = "correct horse battery"
 JOBS_SECRET = "a secret for the worker"
@@ -172,7 +173,7 @@ class S3Server(Process):
     def start(self) -> Self:
         self.bucket = self.folder / "data/files"
         self.bucket.mkdir(parents=True, exist_ok=True)
-        command: list[object] = [ROOT / "target/tools/bin/s3s-fs", "--host", "127.0.0.1", "--port", self.port]
+        command: list[object] = [S3_SERVER, "--host", "127.0.0.1", "--port", self.port]
         command += ["--access-key", "carrel", "--secret-key", "a secret/key+", "--domain", f"localhost:{self.port}"]
         self.launch([*command, self.bucket.parent], "/", {})
         return self
