@@ -1,12 +1,19 @@
 //! The host boundary: everything that a component asks of Spin or of `carrel serve`.
+//!
+//! Outside Wasm there is no host. Variables and site files then come from the `testing` module, and with the
+//! feature `native`, SQL runs on an SQLite that is linked in.
 
 pub mod instance;
 pub mod key_value;
 pub mod log;
 pub mod object_store;
+#[doc(hidden)]
+pub mod old_api;
 pub mod outbound;
 pub mod site_files;
 pub mod sql;
+#[cfg(not(target_family = "wasm"))]
+pub mod testing;
 pub mod variables;
 
 mod bindings {
@@ -17,6 +24,8 @@ mod bindings {
         world: "imports",
         path: "../../wit",
         generate_all,
+        // A statement's parameters are lent to the host, not copied for it.
+        ownership: Borrowing { duplicate_if_necessary: true },
     });
 }
 

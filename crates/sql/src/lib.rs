@@ -146,5 +146,7 @@ macro_rules! sql {
 /// Makes a [`Literal`] from a string literal. It has no placeholders, and can be the value of a `const`.
 #[macro_export]
 macro_rules! literal {
-    ($text:literal $(,)?) => { $crate::macro_support::literal($crate::macro_support::expand_literal!($text)) };
+    ($text:literal $(,)?) => {
+        $crate::macro_support::literal($crate::macro_support::expand_literal!($text))
+    };
 }

@@ -1,126 +1,216 @@
-//! Blocking SQL, on Spin's SQLite or on the PostgreSQL that `database_url` names. Statements are written for SQLite.
+//! Blocking SQL, on the host's SQLite or on the PostgreSQL that the variable `database_url` names.
+//!
+//! Statements are built with the `sql` crate. They are written for SQLite, and translated for PostgreSQL.
 
+mod batch;
+mod error;
 mod postgresql;
-mod sequence;
 mod sqlite;
 mod translation;
-mod values;
 
-use std::fmt;
+use ::sql::{Dialect, Literal, Rows, Sql, Statement, sql};
 
+pub use self::error::{Error, Failure};
 pub(crate) use self::postgresql::release;
-pub use self::values::{FromSql, Row, ToSql};
-pub use crate::bindings::fermyon::spin::sqlite::Value;
+pub use crate::old_api::{FromSql, Row, ToSql, Value};
 use crate::variables;
 
-#[derive(Debug)]
-pub enum Error {
-    /// Another writer held the lock for the whole wait.
-    Busy,
-    Full,
-    /// It is down, out of reach or failing. A commit that ends so may have taken effect.
-    Unavailable(String),
-    /// A value is taken, or names a row that is not there.
-    Constraint(String),
-    /// A value is longer than an index holds.
-    TooLong,
-    Other(String),
-}
+/// A connection to the site's database.
+pub struct Connection(Backend);
 
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Busy => f.write_str("the database is locked"),
-            Self::Full => f.write_str("the database's disk is full"),
-            Self::TooLong => f.write_str("a value is too long for its index"),
-            Self::Unavailable(message) | Self::Constraint(message) | Self::Other(message) => f.write_str(message),
-        }
-    }
-}
-
-impl std::error::Error for Error {}
-
-pub enum Connection {
+enum Backend {
     Sqlite(sqlite::Connection),
     Postgresql(postgresql::Pool),
 }
 
+/// How long a transaction waits for other writers before it fails with [`Error::Busy`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LockWait {
+    /// Five seconds.
+    Full,
+    /// A quarter of a second, for a write that a reader should not wait for.
+    Brief,
+}
+
+/// Whether the site's database is PostgreSQL.
 pub fn is_postgresql() -> bool {
+    // If the variable cannot be read, `Connection::open` reports it, and no statement runs.
     variables::optional("database_url").is_ok_and(|url| url.is_some())
 }
 
 impl Connection {
+    /// Opens the site's database. With the feature `native`, that is a new one in memory.
     pub fn open() -> Result<Self, Error> {
-        match variables::optional("database_url").map_err(|error| Error::Unavailable(format!("{error:#}")))? {
-            Some(url) => Ok(Self::Postgresql(postgresql::Pool::at(url))),
-            None => sqlite::Connection::open().map(Self::Sqlite),
+        match variables::optional("database_url") {
+            Ok(Some(url)) => Ok(Self(Backend::Postgresql(postgresql::Pool::at(url)))),
+            Ok(None) => Ok(Self(Backend::Sqlite(sqlite::Connection::open()?))),
+            Err(error) => Err(Error::Unavailable(Failure::new(format!("{error:#}")))),
         }
     }
 
-    /// Runs one statement, whose parameters are `?1`, `?2` and so on.
-    pub fn query(&self, statement: &str, parameters: &[Value]) -> Result<Vec<Row>, Error> {
-        match self {
-            Self::Sqlite(connection) => connection.query(statement, parameters),
-            Self::Postgresql(pool) => pool.query(statement, parameters),
-        }
+    /// Opens a new, empty SQLite database that lasts as long as the connection.
+    #[cfg(all(feature = "native", not(target_family = "wasm")))]
+    pub fn in_memory() -> Result<Self, Error> {
+        Ok(Self(Backend::Sqlite(sqlite::Connection::open()?)))
     }
 
-    /// Runs a write of a transaction no later than its next `query` or `flush`, which may then give the write's error.
+    /// Runs one statement and gives its result.
+    pub fn rows(&self, sql: &Sql) -> Result<Rows, Error> {
+        self.run(self.render(sql)?)
+    }
+
+    /// Runs one statement whose result is not needed.
+    pub fn execute(&self, sql: &Sql) -> Result<(), Error> {
+        self.rows(sql)?;
+        Ok(())
+    }
+
+    /// Defers a write, so that it can share one call to the host with the writes beside it.
     ///
-    /// It must be fit for a trigger's body: no `WITH`, `RETURNING` or `INDEXED BY`.
-    pub fn defer(&self, statement: &str, parameters: &[Value]) -> Result<(), Error> {
-        match self {
-            Self::Sqlite(connection) => connection.defer(statement, parameters),
-            Self::Postgresql(pool) => pool.query(statement, parameters).map(drop),
-        }
+    /// It runs no later than the transaction's next statement or [`flush`](Self::flush), which may then give its error.
+    /// It must be fit for a trigger's body: no `RETURNING` or `INDEXED BY`.
+    pub fn execute_later(&self, sql: &Sql) -> Result<(), Error> {
+        self.run_later(self.render(sql)?)
     }
 
+    /// Runs the writes that have been deferred.
     pub fn flush(&self) -> Result<(), Error> {
-        if let Self::Sqlite(connection) = self { connection.flush() } else { Ok(()) }
-    }
-
-    /// Runs a statement of a migration that both databases share.
-    pub fn define(&self, statement: &str) -> Result<(), Error> {
-        match self {
-            Self::Sqlite(connection) => connection.query(statement, &[]).map(drop),
-            Self::Postgresql(pool) => translation::definition(statement).iter().try_for_each(|own| pool.verbatim(own)),
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.flush(),
+            Backend::Postgresql(_) => Ok(()),
         }
     }
 
-    /// Runs a statement in PostgreSQL's own language. On SQLite it does nothing.
-    pub fn on_postgresql(&self, statement: &str) -> Result<(), Error> {
-        if let Self::Postgresql(pool) = self { pool.verbatim(statement) } else { Ok(()) }
+    /// Starts a transaction that excludes every other writer.
+    pub fn begin(&self, wait: LockWait) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.begin_write(wait),
+            Backend::Postgresql(pool) => pool.begin_write(wait),
+        }
     }
 
-    /// SQLite's write-ahead logging then stays with the file.
+    /// Starts a transaction that only reads, and sees one state of the database. End it with `rollback`.
+    pub fn begin_snapshot(&self) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.begin_snapshot(),
+            Backend::Postgresql(pool) => pool.begin_snapshot(),
+        }
+    }
+
+    /// Runs the deferred writes, and commits the transaction.
+    pub fn commit(&self) -> Result<(), Error> {
+        self.execute(&sql!("COMMIT"))
+    }
+
+    /// Ends the transaction and undoes its writes, the deferred ones too.
+    pub fn rollback(&self) -> Result<(), Error> {
+        self.discard_deferred();
+        self.execute(&sql!("ROLLBACK"))
+    }
+
+    /// Marks a point that the transaction can go back to.
+    pub fn savepoint(&self, name: Literal) -> Result<(), Error> {
+        self.execute(&sql!("SAVEPOINT {name}"))
+    }
+
+    /// Undoes the writes since the savepoint, the deferred ones too. The savepoint must still be released.
+    pub fn rollback_to_savepoint(&self, name: Literal) -> Result<(), Error> {
+        self.discard_deferred();
+        self.execute(&sql!("ROLLBACK TO {name}"))
+    }
+
+    /// Forgets the savepoint, and keeps the writes since it.
+    pub fn release_savepoint(&self, name: Literal) -> Result<(), Error> {
+        self.execute(&sql!("RELEASE {name}"))
+    }
+
+    /// Runs each statement of a migration that both databases share.
+    pub fn run_migration(&self, script: &'static str) -> Result<(), Error> {
+        for statement in statements(script) {
+            self.run_definition(statement)?;
+        }
+        Ok(())
+    }
+
+    /// Runs each statement of a migration in PostgreSQL's own language. On SQLite it does nothing.
+    pub fn run_postgresql_migration(&self, script: &'static str) -> Result<(), Error> {
+        for statement in statements(script) {
+            self.run_on_postgresql(statement)?;
+        }
+        Ok(())
+    }
+
+    /// Turns on SQLite's write-ahead logging, which then stays with the file. Call it outside a transaction.
     pub fn prepare_new_database(&self) -> Result<(), Error> {
-        if let Self::Sqlite(connection) = self {
-            connection.query("PRAGMA journal_mode = WAL", &[]).map(drop)
-        } else {
-            Ok(())
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.run_text("PRAGMA journal_mode = WAL"),
+            Backend::Postgresql(_) => Ok(()),
         }
     }
 
     /// Has SQLite keep a large transaction's pages in up to 64 MB of the host's memory.
     pub fn prepare_for_bulk(&self) -> Result<(), Error> {
-        let Self::Sqlite(connection) = self else { return Ok(()) };
-        let settings = ["PRAGMA cache_size = -64000", "PRAGMA wal_autocheckpoint = 20000"];
-        settings.iter().try_for_each(|setting| connection.query(setting, &[]).map(drop))
+        if let Backend::Sqlite(connection) = &self.0 {
+            connection.run_text("PRAGMA cache_size = -64000")?;
+            connection.run_text("PRAGMA wal_autocheckpoint = 20000")?;
+        }
+        Ok(())
     }
 
-    /// Starts a transaction that sees one state of the database.
-    pub fn begin_snapshot(&self) -> Result<(), Error> {
-        match self {
-            Self::Sqlite(connection) => connection.begin_snapshot(),
-            Self::Postgresql(pool) => pool.begin_snapshot(),
+    fn render(&self, sql: &Sql) -> Result<Statement, Error> {
+        let dialect = match &self.0 {
+            Backend::Sqlite(_) => Dialect::Sqlite,
+            Backend::Postgresql(_) => Dialect::Postgresql,
+        };
+        Ok(sql.render(dialect)?)
+    }
+
+    pub(crate) fn run(&self, statement: Statement) -> Result<Rows, Error> {
+        let rows = match &self.0 {
+            Backend::Sqlite(connection) => connection.run(&statement.text, &statement.parameters)?,
+            Backend::Postgresql(pool) => pool.run(&statement)?,
+        };
+        Ok(rows.of_statement(statement.text))
+    }
+
+    pub(crate) fn run_later(&self, statement: Statement) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.defer(statement),
+            Backend::Postgresql(pool) => pool.run(&statement).map(drop),
         }
     }
 
-    /// Starts a transaction that excludes every other writer. It waits five seconds for them, or if hasty a quarter of one.
-    pub fn begin_write(&self, is_hasty: bool) -> Result<(), Error> {
-        match self {
-            Self::Sqlite(connection) => connection.begin_write(is_hasty),
-            Self::Postgresql(pool) => pool.begin_write(is_hasty),
+    pub(crate) fn discard_deferred(&self) {
+        if let Backend::Sqlite(connection) = &self.0 {
+            connection.discard_deferred();
         }
     }
+
+    pub(crate) fn run_definition(&self, statement: &str) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.run_text(statement),
+            Backend::Postgresql(pool) => pool.run_definition(statement),
+        }
+    }
+
+    pub(crate) fn run_on_postgresql(&self, statement: &str) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(_) => Ok(()),
+            Backend::Postgresql(pool) => pool.run_untranslated(statement),
+        }
+    }
+}
+
+/// A statement ends at a line that ends in `;`, unless that line is between a `BEGIN` and its `END`.
+fn statements(script: &str) -> impl Iterator<Item = &str> {
+    let (mut start, mut end, mut in_trigger) = (0, 0, false);
+    script.split_inclusive('\n').filter_map(move |line| {
+        end += line.len();
+        let line = line.trim();
+        if line.starts_with("--") {
+            return None;
+        }
+        in_trigger = line.ends_with(" BEGIN") || (in_trigger && !["END;", "END $$;"].contains(&line));
+        (line.ends_with(';') && !in_trigger).then(|| &script[std::mem::replace(&mut start, end)..end])
+    })
 }
