@@ -1,3 +1,4 @@
+# `make generate` writes this example from declarations/ and the route tables. Change a copy of it.
 # Records, files and logins. Files are here because their paths lie among those of the records.
 apiVersion: core.spinkube.dev/v1alpha1
 kind: SpinApp
@@ -6,7 +7,7 @@ metadata:
 spec:
   image: registry.example.org/carrel:0.1.0
   executor: containerd-shim-spin
-  components: [root, authn, communities, collections, items, bundles, bitstreams, registries, eperson, authz, relationships, versioning, integration]
+  components: [root, authn, communities, collections, items, bundles, bitstreams, registries, eperson, authz, integration, relationships, versioning]
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config

@@ -1,4 +1,5 @@
-# Calls each lane of jobs until it answers that nothing is due. `carrel worker` does the same.
+# `make generate` writes this example from declarations/ and the route tables. Change a copy of it.
+# Calls each queue of jobs until it answers that nothing is due. `carrel worker` does the same.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -25,11 +26,11 @@ spec:
             - sh
             - -c
             - |
-              for lane in run harvests/run media/run fixity/run; do
+              for queue in run harvests/run media/run fixity/run; do
                 while :; do
                   status=$(curl -sS -o /dev/null -w '%{http_code}' -X POST \
-                    -H "X-Jobs-Secret: $CARREL_JOBS_SECRET" "$CARREL_URL/api/system/jobs/$lane")
-                  case $status in 202) ;; 200) sleep 2 ;; *) echo "$lane: $status"; sleep 2 ;; esac
+                    -H "X-Jobs-Secret: $CARREL_JOBS_SECRET" "$CARREL_URL/api/system/jobs/$queue")
+                  case $status in 202) ;; 200) sleep 2 ;; *) echo "$queue: $status"; sleep 2 ;; esac
                 done &
               done
               wait

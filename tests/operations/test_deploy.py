@@ -83,10 +83,10 @@ def test_the_apps_fit_the_operators_schema(pytestconfig):
         jsonschema.validate(app, closed(version["schema"]["openAPIV3Schema"]))
 
 
-def test_the_timer_runs_every_lane(start):
+def test_the_timer_runs_every_queue(start):
     script = of_kind("Deployment")["carrel-timer"]["template"]["spec"]["containers"][0]["command"]
-    lanes = {route.split("/jobs/")[1] for route in declared() if route.endswith("/run")}
-    assert set(re.search("for lane in (.*);", script[-1])[1].split()) == lanes
+    queues = {route.split("/jobs/")[1] for route in declared() if route.endswith("/run")}
+    assert set(re.search("for queue in (.*);", script[-1])[1].split()) == queues
     if not program("curl"):
         pytest.skip("it needs curl")
     server = start()

@@ -1,9 +1,15 @@
-//! Writes the committed files that follow from `declarations/`. `make generate` runs it.
+//! Writes the committed files that follow from `declarations/` and the route tables. `make generate` runs it.
 //!
 //! Its tests fail if one of those files is stale, or if the declarations and the code disagree.
 
+#[cfg(test)]
+mod checks;
 mod declarations;
 mod manifest;
+mod openapi;
+mod routes;
+mod spinkube;
+mod triggers;
 mod variables_page;
 
 use std::{
@@ -39,16 +45,22 @@ fn read(path: impl AsRef<Path>) -> Result<String> {
     fs::read_to_string(in_repository(path)).with_context(|| format!("reading {}", path.display()))
 }
 
-fn outputs() -> Result<Vec<Output>> {
-    let declarations = Declarations::load()?;
+fn outputs(declarations: &Declarations) -> Result<Vec<Output>> {
+    let routes = routes::load(declarations)?;
+    let triggers = triggers::of(declarations, &routes)?;
     Ok(vec![
-        Output { path: "spin.toml", text: manifest::render(&declarations) },
-        Output { path: "docs/variables.md", text: variables_page::render(&declarations) },
+        Output { path: "spin.toml", text: manifest::render(declarations, &triggers) },
+        Output { path: "docs/variables.md", text: variables_page::render(declarations) },
+        Output { path: "deploy/spinkube/apps.yaml", text: spinkube::apps(declarations) },
+        Output { path: "deploy/spinkube/ingress.yaml", text: spinkube::ingress(declarations, &triggers, &routes)? },
+        Output { path: "deploy/spinkube/timer.yaml", text: spinkube::timer(&routes) },
+        Output { path: "components/web/openapi.json", text: openapi::render(&routes)? },
     ])
 }
 
 fn main() -> Result<()> {
-    for output in outputs()? {
+    let declarations = Declarations::load()?;
+    for output in outputs(&declarations)? {
         // An untouched file spares whatever embeds it a rebuild.
         if !output.is_current() {
             fs::write(in_repository(output.path), &output.text).with_context(|| format!("writing {}", output.path))?;
@@ -64,8 +76,18 @@ mod tests {
 
     #[test]
     fn the_generated_files_are_current() {
-        let outputs = outputs().unwrap();
+        let outputs = outputs(&Declarations::load().unwrap()).unwrap();
         let stale: Vec<_> = outputs.iter().filter(|output| !output.is_current()).map(|output| output.path).collect();
         assert!(stale.is_empty(), "Stale: {}. Run `make generate`.", stale.join(", "));
+    }
+
+    #[test]
+    fn every_folder_of_components_is_declared() {
+        let declarations = Declarations::load().unwrap();
+        for folder in fs::read_dir(in_repository("components")).unwrap() {
+            let name = folder.unwrap().file_name();
+            let is_declared = declarations.components.iter().any(|component| name == component.name.as_str());
+            assert!(is_declared, "Declare {name:?} in declarations/components.toml.");
+        }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::declarations::{Component, Declarations, placeholder};
+use crate::{
+    declarations::{Component, Declarations, placeholder},
+    triggers::Trigger,
+};
 
 const HEADER: &str = r#"# Do not edit: `make generate` writes this file from declarations/ and from the route tables of components/.
 # To give a variable a value, see docs/configuration.md.
@@ -19,7 +22,7 @@ description = "An institutional repository that speaks DSpace 9's REST contract"
 const MAX_LINE_WIDTH: usize = 120;
 
 /// The text of `spin.toml`.
-pub fn render(declarations: &Declarations) -> String {
+pub fn render(declarations: &Declarations, triggers: &[Trigger]) -> String {
     let mut lines = vec![HEADER.replace("VERSION", env!("CARGO_PKG_VERSION"))];
     for topic in &declarations.topics {
         lines.push(format!("# {}", topic.title));
@@ -31,7 +34,7 @@ pub fn render(declarations: &Declarations) -> String {
     }
     for (index, component) in declarations.components.iter().enumerate() {
         let name = &component.name;
-        for route in &component.triggers {
+        for Trigger { route, .. } in triggers.iter().filter(|trigger| trigger.component == *name) {
             lines.push(format!("[[trigger.http]]\nroute = {route:?}\ncomponent = {name:?}\n"));
         }
         lines.push(format!("[component.{name}]"));

@@ -1,0 +1,27 @@
+# ${about}
+apiVersion: core.spinkube.dev/v1alpha1
+kind: SpinApp
+metadata:
+  name: carrel-${group}
+spec:
+  image: registry.example.org/carrel:${version}
+  executor: containerd-shim-spin
+  components: [${components}]
+  enableAutoscaling: true
+  runtimeConfig:
+    loadFromSecret: carrel-runtime-config
+  resources:
+    requests: {cpu: 250m, memory: 256Mi}
+    limits: {memory: ${memory_limit}}
+---
+apiVersion: autoscaling/v2
+kind: HorizontalPodAutoscaler
+metadata:
+  name: carrel-${group}
+spec:
+  scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: carrel-${group}}
+  minReplicas: ${min_replicas}
+  maxReplicas: ${max_replicas}
+  metrics:
+    - type: Resource
+      resource: {name: cpu, target: {type: Utilization, averageUtilization: 70}}

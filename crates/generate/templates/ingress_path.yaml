@@ -1,0 +1,3 @@
+          - path: ${path}
+            pathType: Prefix
+            backend: {service: {name: carrel-${group}, port: {number: 80}}}
