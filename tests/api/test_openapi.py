@@ -1,5 +1,7 @@
 """The OpenAPI document is valid, agrees with the server, and leads schemathesis to no failure of the server."""
 
+import copy
+import json
 import re
 import subprocess
 import sys
@@ -10,16 +12,21 @@ import openapi_spec_validator
 import pytest
 
 from harness.builder import new_token
+from harness.client import reply_observers
 from harness.datacite import DataCite
+from harness.deposits import DRAFTS
+from harness.openapi import ReplyChecker, UndocumentedReplyError
 from harness.routes import CASES, declared
 from harness.world import World
 from support import differs
+from support.documents import picture
 from support.pages import page, texts
 
 pytestmark = differs("DSpace has no OpenAPI document")
 
 # Cases pass these to routes that ignore them.
 UNREAD = {"of", "uuid", "entityType", "query", "type", "scope", "source", "after", "vocabulary", "fields", "uri"}
+UNREAD |= {"processStatus"}
 HOOKS = """import schemathesis
 schemathesis.serializer.alias("application/offset+octet-stream", "application/octet-stream")
 """
@@ -45,44 +52,173 @@ def operations(document):
     }
 
 
+def search_indexes():
+    """A list that has searches also has an index of them, which no route table spells out."""
+    lists = {route.split("/search/")[0] for route in declared() if "/search/" in route}
+    return {f"{route}/search" for route in lists} - declared()
+
+
 def test_it_is_valid_and_has_every_route(document, url):
     openapi_spec_validator.validate(document, cls=openapi_spec_validator.OpenAPIV31SpecValidator)
-    described = operations(document).keys() - {"OPTIONS /api/uploads"}
-    assert described - declared(pages=True) == {route.replace("{*", "{") for route in declared()}
+    described = operations(document).keys() - {"OPTIONS /api/uploads"} - declared(pages=True)
+    assert described == {route.replace("{*", "{") for route in declared()} | search_indexes()
     assert document["servers"] == [{"url": url}]
 
 
-def test_it_describes_the_request_and_reply_of_every_case(document, make):
+def test_every_json_reply_has_a_schema_that_names_its_fields(document):
+    for name, operation in operations(document).items():
+        for response in operation["responses"].values():
+            for media_type, content in resolved(document, response).get("content", {}).items():
+                assert ("schema" in content) == media_type.endswith("json"), name
+    for name, schema in document["components"]["schemas"].items():
+        assert schema.keys() & {"properties", "additionalProperties", "items", "anyOf", "enum"}, name
+
+
+def test_it_describes_the_request_of_every_case(document, make):
     world = World(make)
     for case in CASES:
         operation = operations(document)[case.route.replace("{*", "{")]
-        named = [one for one in (resolved(document, one) for one in operation["parameters"]) if one["in"] != "path"]
-        given = {name for name, _ in parse_qsl(case.query)} | case.headers.keys() - {"Content-Type", "Tus-Resumable"}
-        assert given - UNREAD - {"processStatus"} <= {one["name"] for one in named}, case.route
-        assert {one["name"] for one in named if one.get("required")} <= given | case.headers.keys(), case.route
+        parameters = [resolved(document, parameter) for parameter in operation["parameters"]]
+        described = {parameter["name"] for parameter in parameters if parameter["in"] != "path"}
+        required = {parameter["name"] for parameter in parameters if parameter.get("required")} & described
+        given = {name for name, _ in parse_qsl(case.query)} | case.headers.keys()
+        assert given - UNREAD - {"Content-Type", "Tus-Resumable"} <= described, case.route
+        assert required <= given, case.route
+
         forms = resolved(document, operation.get("requestBody", {})).get("content", {})
         sent = [case.json is not None, case.uris, case.upload or case.properties, case.form, case.content]
         assert bool(forms) == any(sent) or "login" in case.route, case.route
         if case.json is not None and "contents/{id}" not in case.route:
             body = case.json(world) if callable(case.json) else case.json
             jsonschema.validate(body, forms["application/json"]["schema"] | {"components": document["components"]})
-        if case.route.startswith("GET") and not case.admin_gets:
-            method, url, options = case.request(world)
-            reply, forms = (
-                make.admin.send(method, url, **options),
-                resolved(document, operation["responses"]["2XX"]).get("content"),
-            )
-            if reply.status_code == 200 and "*/*" not in forms:
-                form = forms.get(reply.headers["Content-Type"].split(";")[0])
-                assert form is not None, case.route
-                if "schema" in form:
-                    jsonschema.validate(reply.json(), form["schema"] | {"components": document["components"]})
+
+
+def sweep(make, routes):
+    """Plays the case of each of these routes, and reads each index of searches."""
+    shared = World(make)
+    for case in CASES:
+        if case.route.replace("{*", "{") in routes:
+            method, url, options = case.request(shared if case.route.startswith("GET") else World(make))
+            make.admin.send(method, url, **options)
+    for route in search_indexes():
+        make.admin.get(make.admin.server_url + route.split()[1])
+
+
+def follow_links_that_the_sweep_finds_empty(server, make):
+    admin = make.admin
+    collection = make.collection(make.community(make.community()))
+    community = admin.get(collection, "parentCommunity")
+    admin.get(community, "parentCommunity")
+    for container in community, collection:
+        admin.expect(201, "POST", container, "logo", files={"file": ("logo.png", picture("PNG"))})
+        admin.get(container, "logo")
+    template = admin.create(collection, "itemtemplate")
+    admin.get(f"core/items/{template['id']}/templateItemOf")
+    admin.get(make.role(collection, "submittersGroup"), "object")
+
+    item = make.item(collection)
+    bundle = make.bundle(item)
+    file = make.file(bundle, "picture.png", picture("PNG"))
+    admin.expect(201, "POST", bundle, "primaryBitstream", uris=[file])
+    admin.get(bundle, "primaryBitstream")
+    admin.get(make.policy(item, "READ", admin.person), "eperson")
+    server.work()
+    admin.get(item, "thumbnail")
+    admin.get(file, "thumbnail")
+    admin.get(admin.get(make.version(item), "versionhistory"), "draftVersion")
+    admin.get(item, "version")
+    admin.get(admin.all(World(make).get("vocabularyEntryDetail"), "children")[0], "parent")
+
+
+def make_requests_that_the_sweep_lacks(server, make, mail):
+    admin = make.admin
+    item = make.item()
+    for name in "citation.json", "description.jsonld":
+        admin.send("GET", f"{server.url}/web/items/{item['id']}/{name}")
+    admin.get(f"{server.url}/signposting/linksets/{item['id']}/json")
+    admin.get("openapi.json")
+    admin.get("eperson/epersons/search/byEmail", email=admin.person["email"])
+
+    collection = admin.get(item, "owningCollection")
+    admin.expect(200, "POST", f"{DRAFTS}?owningCollection={collection['id']}", files={"file": ("a.txt", b"a")})
+    admin.create("eperson/registrations?accountRequestType=register", body={"email": "new@example.org"})
+    make.process("harvest", "-p", c=collection["handle"])
+    make.file(None, "notes.txt")
+    for route in declared():
+        if route.endswith("/run"):
+            while admin.status("POST", server.url + route.split()[1]) == 202:
+                pass
+    admin.get("eperson/registrations/search/findByToken", token=mail.last_link()[1])
+
+
+def test_every_documented_json_reply_is_seen(document, start, mail, sources):
+    """Otherwise a schema could be wrong without any test failing."""
+    checker = ReplyChecker(document)
+    documented = checker.documented_successes()
+    with DataCite() as registry:
+        variables = mail.variables() | sources.variables() | registry.variables()
+        server = start(**variables, doi_on_archive="false")
+        reply_observers.append(checker)
+        try:
+            make = server.builder()
+            make_requests_that_the_sweep_lacks(server, make, mail)
+            follow_links_that_the_sweep_finds_empty(server, make)
+            sweep(make, {kind.operation for kind in documented})
+        finally:
+            reply_observers.remove(checker)
+    assert sorted(documented - checker.seen) == []
+
+
+@pytest.fixture(scope="module")
+def item_reply(make):
+    return make.admin.send("GET", make.item(), params={"embed": "owningCollection"})
+
+
+@pytest.mark.parametrize(
+    ("change", "problem"),
+    [
+        (lambda item: item.update(shelf="B2"), "'shelf' was unexpected"),
+        (lambda item: item.pop("inArchive"), '"inArchive" is a required property'),
+        (lambda item: item.update(withdrawn=None), 'at /withdrawn, null is not of type "boolean"'),
+        (lambda item: item.update(lastModified="today"), 'at /lastModified, "today" is not a "date-time"'),
+        (lambda item: item["_links"].pop("bundles"), '"bundles" is a required property'),
+        (lambda item: item["metadata"]["dc.title"][0].update(extra=1), "at /metadata/dc.title/0"),
+        (lambda item: item["_embedded"]["owningCollection"].update(extra=1), "at /_embedded/owningCollection"),
+    ],
+)
+def test_the_check_refuses_a_body_that_is_not_as_documented(document, item_reply, change, problem):
+    checker = ReplyChecker(document)
+    checker(item_reply)
+    item = item_reply.json()
+    change(item)
+    changed = copy.deepcopy(item_reply)
+    changed._content = json.dumps(item).encode()
+    with pytest.raises(UndocumentedReplyError, match=problem):
+        checker(changed)
+
+
+@pytest.mark.parametrize(
+    ("attribute", "value", "problem"),
+    [
+        ("status_code", 201, "has no such status"),
+        ("status_code", 404, "no reply of the type 'application/hal"),
+        ("headers", {"Content-Type": "text/html"}, "no reply of the type 'text/html'"),
+        ("headers", {}, "no reply of the type ''"),
+        ("url", "http://127.0.0.1/server/api/core/shelves", "an unknown operation has no such status"),
+        ("_content", b"{", "not JSON"),
+    ],
+)
+def test_the_check_refuses_another_status_type_or_path(document, item_reply, attribute, value, problem):
+    changed = copy.deepcopy(item_reply)
+    setattr(changed, attribute, value)
+    with pytest.raises(UndocumentedReplyError, match=problem):
+        ReplyChecker(document)(changed)
 
 
 def test_the_reference_shows_every_operation(document, anonymous):
     families = page(anonymous, "/server/api/reference").select(".places a")
     shown = [heading for link in families for heading in texts(page(anonymous, link["href"]), ".operation h2")]
-    assert sorted(heading.replace("{*", "{") for heading in shown) == sorted(operations(document))
+    assert sorted(shown) == sorted(operations(document))
 
 
 def real_ids(make):
