@@ -26,7 +26,9 @@ components:
       description: An API token, or the token of a login.
   responses:
     Error:
-      description: The request was refused, or failed.
+      description: >-
+        The request was refused, or failed. If the host or a proxy answers in Carrel's place, as after a timeout, the
+        reply is not JSON and has no header X-Request-Id.
       content:
         application/json:
           schema:

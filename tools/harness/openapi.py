@@ -91,7 +91,9 @@ class ReplyChecker:
     def __call__(self, reply: requests.Response) -> None:
         full_path = urlsplit(reply.url).path
         is_preflight = "Access-Control-Request-Method" in reply.request.headers
-        if is_preflight or not full_path.startswith(f"{BASE_PATH}/"):
+        # Components give each reply an id. An error without one is the host's or a proxy's, such as a timeout.
+        is_from_host = not reply.ok and "X-Request-Id" not in reply.headers
+        if is_preflight or is_from_host or not full_path.startswith(f"{BASE_PATH}/"):
             return
         path = full_path.removeprefix(BASE_PATH).rstrip("/")
         problem = self.problem(reply, method_of(reply.request, path), path)
