@@ -111,3 +111,41 @@ fn refuse_untyped_forms(unquoted: &str) -> Result<(), String> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Segment::*, *};
+
+    #[test]
+    fn splits_at_placeholders() {
+        assert_eq!(
+            segments("a {} '{{}}' {b_1}{}").unwrap(),
+            [Text("a ".into()), Positional, Text(" '{}' ".into()), Named("b_1".into()), Positional]
+        );
+    }
+
+    #[test]
+    fn collapses_whitespace_and_drops_comments_outside_quotes() {
+        let source = "\n a -- it's {b}?\n\t 'c  ''--\n ?' \"d  e\"  ";
+        assert_eq!(plain_text(source).unwrap(), " a 'c  ''--\n ?' \"d  e\" ");
+    }
+
+    #[test]
+    fn refuses_what_would_mislead() {
+        let cases = [
+            ("'{a}'", "inside quotes"),
+            ("{a:?}", "parameters are numbered"),
+            ("{a.b}", "`{}` or `{name}`"),
+            ("{0}", "`{}` or `{name}`"),
+            ("{a", "`{}` or `{name}`"),
+            ("a}", "closes no placeholder"),
+            ("'a", "not closed"),
+            ("a = ?1", "parameters are numbered"),
+            ("JSON_EACH(a)", "in place of `json_each`"),
+            ("a /* texts */", "write a comment with `--`"),
+        ];
+        for (template, reason) in cases {
+            assert!(segments(template).unwrap_err().contains(reason), "{template}");
+        }
+    }
+}

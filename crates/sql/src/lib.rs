@@ -1,7 +1,8 @@
 //! SQL as a type that is made only from literals and bound values, and rows that are read into named fields.
 //!
 //! This crate does no I/O. `platform::sql::Connection` runs the statements. They are written for SQLite, and
-//! translated when the database is PostgreSQL.
+//! translated when the database is PostgreSQL. Write keywords in upper case and names in lower case: the translator
+//! refuses any other word, and any function that it does not know.
 //!
 //! # Writing a statement
 //!
@@ -119,6 +120,10 @@ mod lists;
 pub mod macro_support;
 mod render;
 mod rows;
+mod script;
+#[cfg(test)]
+mod tests;
+mod tokens;
 mod value;
 
 // The derive macro names this crate `sql`, also in its own tests.
@@ -132,6 +137,8 @@ pub use self::{
     lists::{each_key_in, each_number, each_number_in, each_row, each_row_at, each_row_in, each_text, each_text_in},
     render::{Dialect, RenderError, Statement},
     rows::{FromRow, ReadError, RowReader, Rows},
+    script::split_script,
+    tokens::{Token, TokenKind, Unclosed, tokenize},
     value::{FromSql, ToSql, Value},
 };
 
