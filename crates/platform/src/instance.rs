@@ -1,4 +1,4 @@
-//! The instance that a request shares with others.
+//! How a request shares its instance of the component with other requests, which run whenever it awaits.
 
 use std::{pin::pin, rc::Rc, time::Duration};
 
@@ -8,37 +8,44 @@ use spin_sdk::{
     wit_bindgen::{backpressure_dec, backpressure_inc},
 };
 
+#[doc(hidden)]
+pub use crate::old_api::in_turns;
+
+/// A request that has waited this long for its client gives up its reservation.
 const LONG_WAIT: Duration = Duration::from_millis(100);
 
-/// Gives the requests that are here already a moment to finish, before work that has no pause.
+/// Gives the requests that are here already a moment to finish, before long work that never awaits.
 pub async fn let_others_finish() {
     sleep(Duration::from_millis(2)).await;
 }
 
-/// Runs a request's work, which takes turns with others'. Each turn logs under its id, and ends with no connection held.
-pub async fn in_turns<T>(request_id: Rc<str>, work: impl Future<Output = T>) -> T {
+/// Runs a request's work, between whose awaits other requests run.
+///
+/// Whatever the work logs carries `request_id`. At each await it gives back any PostgreSQL connection that it took.
+pub async fn run_request<T>(request_id: Rc<str>, work: impl Future<Output = T>) -> T {
     let mut work = pin!(work);
-    let turn = |context: &mut std::task::Context| {
+    let run_until_next_await = |context: &mut std::task::Context| {
         crate::log::REQUEST.set(Some(request_id.clone()));
         let outcome = work.as_mut().poll(context);
         crate::sql::release();
         crate::log::REQUEST.set(None);
         outcome
     };
-    std::future::poll_fn(turn).await
+    std::future::poll_fn(run_until_next_await).await
 }
 
 /// While this lives, the host gives new requests to other instances. For work that is heavy on memory or time.
 pub struct Reserved(());
 
 impl Reserved {
-    /// Call before the request's first pause: a request that is let in meanwhile would wait for this one.
+    /// Reserves the instance. Call it before the request first awaits, or another may be let in and wait for this one.
     pub fn for_this_request() -> Self {
         backpressure_inc();
         Self(())
     }
 
-    /// Keeps the reservation if `wait` ends soon. Clients that send slowly must not take an instance each.
+    /// Awaits `wait`, and gives its value with the reservation. If that takes long, the reservation is dropped
+    /// meanwhile, so that clients who send slowly do not take an instance each.
     pub async fn unless_long<T>(self, wait: impl Future<Output = T>) -> (T, Option<Self>) {
         match select(pin!(wait), pin!(sleep(LONG_WAIT))).await {
             Either::Left((value, _)) => (value, Some(self)),

@@ -14,6 +14,9 @@ pub mod site_files;
 pub mod sql;
 #[cfg(not(target_family = "wasm"))]
 pub mod testing;
+#[cfg(test)]
+#[cfg(not(target_family = "wasm"))]
+mod tests;
 pub mod variables;
 
 mod bindings {

@@ -180,3 +180,61 @@ macro_rules! __log_info {
 macro_rules! __log_debug {
     ($($entry:tt)+) => { $crate::__log_at!(Debug, $($entry)+) };
 }
+
+#[cfg(test)]
+#[cfg(not(target_family = "wasm"))]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::{testing::set_variable, tests::seeded};
+
+    fn written_levels() -> Vec<Level> {
+        Level::ALL.into_iter().filter(|level| line(*level, format_args!("x"), &[]).is_some()).collect()
+    }
+
+    #[test]
+    fn text_has_the_level_first_and_the_request_last() {
+        REQUEST.set(Some("r1".into()));
+        let written = line(Level::Warn, format_args!("a\nb"), &[("job", &17), ("name", &"x id=forged")]);
+        assert_eq!(written.unwrap(), "WARN a\\nb job=17 name=\"x id=forged\" id=r1\n");
+    }
+
+    #[test]
+    fn the_variable_sets_the_least_severe_level() {
+        assert_eq!(written_levels(), [Level::Error, Level::Warn, Level::Info]);
+        set_variable("log_level", "ERROR");
+        assert_eq!(written_levels(), [Level::Error]);
+        set_variable("log_level", "debug");
+        assert_eq!(written_levels(), Level::ALL);
+        set_variable("log_level", "loud");
+        assert_eq!(written_levels(), [Level::Error, Level::Warn, Level::Info]);
+    }
+
+    #[test]
+    fn json_has_the_time_the_level_and_the_request() {
+        set_variable("log_format", "json");
+        REQUEST.set(Some("r1".into()));
+        let entry: serde_json::Value = line(Level::Error, format_args!("x"), &[]).unwrap().parse().unwrap();
+        assert_eq!(entry["level"], "error");
+        assert_eq!(entry["request_id"], "r1");
+        assert!(chrono::DateTime::parse_from_rfc3339(entry["time"].as_str().unwrap()).is_ok());
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn no_text_breaks_a_line(text in "[a \"\\\\\n\r\t\0\u{1b}\u{7f}\u{85}\u{2028}é]{0,12}") {
+            let as_json = json_line(Level::Info, &text, &[("name", &text)]);
+            for written in [&text_line(Level::Info, &text, &[("name", &text)]), &as_json] {
+                let content = written.strip_suffix('\n').unwrap();
+                prop_assert!(!content.contains(char::is_control));
+                prop_assert_eq!(content.find('\u{2028}'), None);
+            }
+            let entry: serde_json::Value = as_json.parse().unwrap();
+            prop_assert_eq!(entry["message"].as_str(), Some(text.as_str()));
+            prop_assert_eq!(entry["name"].as_str(), Some(text.as_str()));
+        }
+    }
+}

@@ -4,9 +4,10 @@
 
 use std::rc::Rc;
 
-use ::sql::Statement;
+use ::sql::{Dialect, Statement, TokenKind, tokenize};
 pub use ::sql::{FromSql, ToSql, Value};
 
+pub use crate::instance::run_request as in_turns;
 use crate::sql::{Connection, Error, Failure, LockWait};
 
 /// A result row, read from left to right.
@@ -32,13 +33,13 @@ impl Connection {
         if text.starts_with("ROLLBACK") {
             self.discard_deferred();
         }
-        let rows = self.run(self.typed(text, parameters))?;
+        let rows = self.run(self.prepared(text, parameters)?)?;
         Ok(rows.into_values().into_iter().map(|values| Row(values.into_iter())).collect())
     }
 
     /// As `execute_later`.
     pub fn defer(&self, text: &str, parameters: &[Value]) -> Result<(), Error> {
-        self.run_later(self.typed(text, parameters))
+        self.run_later(self.prepared(text, parameters)?)
     }
 
     /// As `begin`.
@@ -56,9 +57,40 @@ impl Connection {
         self.run_on_postgresql(text)
     }
 
-    fn typed(&self, text: &str, parameters: &[Value]) -> Statement {
-        statement(text, parameters)
+    fn prepared(&self, text: &str, parameters: &[Value]) -> Result<Statement, Error> {
+        #[cfg(all(feature = "native", not(target_family = "wasm")))]
+        crate::sql::check_translation(&statement(&with_list_functions(text)?, parameters))?;
+        match self.dialect() {
+            Dialect::Sqlite => Ok(statement(text, parameters)),
+            Dialect::Postgresql => Ok(statement(&with_list_functions(text)?, parameters)),
+        }
     }
+}
+
+/// Names PostgreSQL's function for each `json_each`, whose list holds numbers unless a comment in its brackets
+/// says `texts`, `rows` or `keys`.
+fn with_list_functions(text: &str) -> Result<String, Error> {
+    let tokens = tokenize(text)?;
+    let mut renamed = String::new();
+    for (index, token) in tokens.iter().enumerate() {
+        if token.text != "json_each" {
+            renamed.push_str(token.text);
+            continue;
+        }
+        let mut kind = "numbers";
+        let mut depth = 0;
+        for argument in &tokens[index + 1..] {
+            match argument.text {
+                "(" => depth += 1,
+                ")" if depth == 1 => break,
+                ")" => depth -= 1,
+                comment if argument.kind == TokenKind::Comment => kind = comment.trim_matches(['/', '*', ' ']),
+                _ => {}
+            }
+        }
+        renamed.extend(["each_of_", kind]);
+    }
+    Ok(renamed)
 }
 
 /// The parameters `?1`, `?2` and so on of a statement.

@@ -15,9 +15,10 @@ use spin_sdk::wasip3::{
 };
 
 const AGENT: &str = concat!("Carrel/", env!("CARGO_PKG_VERSION"));
-const NANOSECONDS: u64 = 1_000_000_000;
-const CONNECT_TIMEOUT: u64 = 5 * NANOSECONDS;
-const REPLY_TIMEOUT: u64 = 120 * NANOSECONDS;
+// The host takes timeouts in nanoseconds.
+const SECOND: u64 = 1_000_000_000;
+const CONNECT_TIMEOUT: u64 = 5 * SECOND;
+const REPLY_TIMEOUT: u64 = 120 * SECOND;
 
 /// The SDK copies each frame, so a large body goes in pieces.
 const FRAME_BYTES: usize = 256 << 10;
@@ -34,6 +35,9 @@ impl std::fmt::Display for HostNotAllowed {
 
 impl std::error::Error for HostNotAllowed {}
 
+/// Sends a request, and gives the response once its headers have come, whatever its status.
+///
+/// It waits five seconds for a connection, and two minutes for each part of the response.
 pub async fn send(request: http::request::Builder, body: Bytes) -> Result<Response> {
     let options = RequestOptions::new();
     options.set_connect_timeout(Some(CONNECT_TIMEOUT))?;
@@ -53,12 +57,15 @@ pub async fn send(request: http::request::Builder, body: Bytes) -> Result<Respon
     })
 }
 
+/// The response's body, in pieces as they arrive.
 pub fn body_stream(response: Response) -> impl Stream<Item = Result<Bytes>> + Unpin {
     response.into_body().into_data_stream().map_err(|code| anyhow!("{code}"))
 }
 
+/// The response's whole body as text, with bytes that are not UTF-8 replaced. More than `max_bytes` is an error.
 pub async fn body_text(response: Response, max_bytes: usize) -> Result<String> {
-    let (mut pieces, mut body) = (body_stream(response), Vec::new());
+    let mut pieces = body_stream(response);
+    let mut body = Vec::new();
     while let Some(piece) = pieces.try_next().await? {
         ensure!(body.len() + piece.len() <= max_bytes, "the reply is longer than {max_bytes} bytes");
         body.extend_from_slice(&piece);

@@ -28,9 +28,10 @@ impl Embedded {
         let name = chunk_key(key, index);
         let chunk = Bytes::from(self.0.get(&name)?.with_context(|| format!("{name} is missing"))?);
         let offset = index * CHUNK_BYTES;
-        let wanted = range.start.saturating_sub(offset) as usize..(range.end - offset).min(CHUNK_BYTES) as usize;
-        anyhow::ensure!(wanted.end <= chunk.len(), "{name} is too short");
-        Ok(chunk.slice(wanted))
+        let start = range.start.saturating_sub(offset) as usize;
+        let end = (range.end - offset).min(CHUNK_BYTES) as usize;
+        anyhow::ensure!(end <= chunk.len(), "{name} is too short");
+        Ok(chunk.slice(start..end))
     }
 }
 
@@ -62,6 +63,9 @@ impl ObjectStore for Embedded {
             chunks += 1;
         }
         // From the end, so that an interrupted removal leaves chunks that the next one finds.
-        (0..chunks).rev().try_for_each(|index| self.0.delete(&chunk_key(key, index)))
+        for index in (0..chunks).rev() {
+            self.0.delete(&chunk_key(key, index))?;
+        }
+        Ok(())
     }
 }

@@ -12,8 +12,10 @@ use futures::stream::LocalBoxStream;
 
 use crate::variables;
 
+/// The bytes of a file, in pieces.
 pub type ByteStream = LocalBoxStream<'static, Result<Bytes>>;
 
+/// A place that keeps files under keys. A file is written in parts, and can be read from any offset.
 #[async_trait(?Send)]
 pub trait ObjectStore {
     /// The size of every part of an upload but the last.
@@ -42,23 +44,28 @@ pub struct Upload {
 }
 
 impl Upload {
+    /// Starts an object under `key`. Nothing is stored before its first part.
     pub fn new(key: &str) -> Self {
         Self { key: key.to_owned(), id: None, receipts: Vec::new() }
     }
 }
 
-/// Each file remembers its store, so a site that moves to S3 can still read its older files.
+/// Which object store holds a file. Each file records it, so a site that moves to S3 can still read its older files.
 #[derive(Clone, Copy)]
 pub enum StoreName {
+    /// The host's key-value store, which needs no setup.
     Embedded,
+    /// The bucket that the `s3_` variables name.
     S3,
 }
 
 impl StoreName {
+    /// S3 if the site has set `s3_endpoint`, or else the embedded store.
     pub fn for_new_files() -> Result<Self> {
         Ok(if variables::optional("s3_endpoint")?.is_some() { Self::S3 } else { Self::Embedded })
     }
 
+    /// The name that the database records for each file.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Embedded => "embedded",
@@ -66,10 +73,12 @@ impl StoreName {
         }
     }
 
+    /// The store that [`as_str`](Self::as_str) gives this name for.
     pub fn from_name(name: &str) -> Option<Self> {
         [Self::Embedded, Self::S3].into_iter().find(|store| store.as_str() == name)
     }
 
+    /// Makes the store ready for use, from the site's variables.
     pub fn open(self) -> Result<Box<dyn ObjectStore>> {
         Ok(match self {
             Self::Embedded => Box::new(embedded::Embedded::open()?),

@@ -13,13 +13,16 @@ use rusty_s3::{Bucket, Credentials, S3Action, UrlStyle, actions::CreateMultipart
 
 use super::{ByteStream, ObjectStore, Upload};
 use crate::{
+    log,
     outbound::{self, HostNotAllowed, Response},
     variables,
 };
 
 const PART_BYTES: usize = 8 << 20;
+/// S3's limit on the parts of one object.
 const MAX_PARTS: usize = 10_000;
 const MAX_REPLY_BYTES: usize = 64 << 10;
+/// How often a call is tried. The pause after the first failure is tripled after each further one.
 const ATTEMPTS: u32 = 4;
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const SIGNATURE_LIFETIME: Duration = Duration::from_secs(3600);
@@ -83,7 +86,8 @@ impl ObjectStore for S3 {
     }
 
     async fn append(&self, upload: &mut Upload, part: Bytes) -> Result<()> {
-        let (bucket, credentials) = (&self.bucket, Some(&self.credentials));
+        let bucket = &self.bucket;
+        let credentials = Some(&self.credentials);
         let id = match &upload.id {
             Some(id) => id,
             None => {
@@ -100,7 +104,8 @@ impl ObjectStore for S3 {
     }
 
     async fn finish(&self, upload: &mut Upload, rest: Bytes) -> Result<()> {
-        let (bucket, credentials) = (&self.bucket, Some(&self.credentials));
+        let bucket = &self.bucket;
+        let credentials = Some(&self.credentials);
         let Some(id) = upload.id.clone() else {
             return Self::put(bucket.put_object(credentials, &upload.key), rest).await.map(drop);
         };
@@ -109,7 +114,8 @@ impl ObjectStore for S3 {
         }
         let etags = upload.receipts.iter().map(String::as_str);
         let action = bucket.complete_multipart_upload(credentials, &upload.key, &id, etags);
-        let (url, body) = (action.sign(SIGNATURE_LIFETIME), Bytes::from(action.body()));
+        let url = action.sign(SIGNATURE_LIFETIME);
+        let body = Bytes::from(action.body());
         let completed = with_retries(|| async {
             // This call can fail after its 200 has been sent.
             let reply = exchange(Method::POST, url.as_str(), body.clone()).await?;
@@ -118,7 +124,11 @@ impl ObjectStore for S3 {
         });
         let Err(cause) = completed.await else { return Ok(()) };
         // An attempt whose reply was lost may have succeeded, and only success makes the object exist.
-        self.open_range(&upload.key, &(0..1)).await.map(drop).map_err(|_| cause)
+        match self.open_range(&upload.key, &(0..1)).await {
+            Ok(_) => Ok(()),
+            // That the object is missing adds nothing to why it could not be completed.
+            Err(_) => Err(cause),
+        }
     }
 
     fn read(self: Box<Self>, key: String, range: Range<u64>) -> ByteStream {
@@ -130,23 +140,28 @@ impl ObjectStore for S3 {
     }
 
     async fn delete(&self, key: &str, upload_id: Option<&str>) -> Result<()> {
-        let (bucket, credentials) = (&self.bucket, Some(&self.credentials));
-        let abort = upload_id.map(|id| bucket.abort_multipart_upload(credentials, key, id).sign(SIGNATURE_LIFETIME));
-        for url in abort.into_iter().chain([bucket.delete_object(credentials, key).sign(SIGNATURE_LIFETIME)]) {
-            match with_retries(|| exchange(Method::DELETE, url.as_str(), Bytes::new())).await {
-                Err(error) if !matches!(error.downcast_ref(), Some(Refused(StatusCode::NOT_FOUND, _))) => {
-                    return Err(error);
-                }
-                _ => {}
-            }
+        let bucket = &self.bucket;
+        let credentials = Some(&self.credentials);
+        if let Some(id) = upload_id {
+            delete_if_present(bucket.abort_multipart_upload(credentials, key, id).sign(SIGNATURE_LIFETIME).as_str())
+                .await?;
         }
-        Ok(())
+        delete_if_present(bucket.delete_object(credentials, key).sign(SIGNATURE_LIFETIME).as_str()).await
+    }
+}
+
+async fn delete_if_present(url: &str) -> Result<()> {
+    match with_retries(|| exchange(Method::DELETE, url, Bytes::new())).await {
+        Ok(_) => Ok(()),
+        Err(error) if matches!(error.downcast_ref(), Some(Refused(StatusCode::NOT_FOUND, _))) => Ok(()),
+        Err(error) => Err(error),
     }
 }
 
 struct Download {
     store: Box<S3>,
     key: String,
+    /// The bytes that have not been handed on yet.
     left: Range<u64>,
     body: Option<ByteStream>,
 }
@@ -160,11 +175,15 @@ impl Download {
                 Some(body) => body,
                 None => self.store.open_range(&self.key, &self.left).await?,
             };
-            if let Ok(Some(mut piece)) = body.try_next().await {
-                piece.truncate(usize::try_from(self.left.end - self.left.start).unwrap_or(usize::MAX));
-                self.left.start += piece.len() as u64;
-                self.body = Some(body);
-                return Ok(Some(piece));
+            match body.try_next().await {
+                Ok(Some(mut piece)) => {
+                    piece.truncate(usize::try_from(self.left.end - self.left.start).unwrap_or(usize::MAX));
+                    self.left.start += piece.len() as u64;
+                    self.body = Some(body);
+                    return Ok(Some(piece));
+                }
+                Ok(None) => log::warn!("a download from S3 ended early"; key = self.key),
+                Err(error) => log::warn!("a download from S3 broke off: {error:#}"; key = self.key),
             }
             breaks += 1;
             ensure!(breaks < ATTEMPTS, "S3 keeps stopping at byte {} of {}", self.left.start, self.key);
@@ -179,27 +198,33 @@ async fn with_retries<T, F: Future<Output = Result<T>>>(attempt: impl Fn() -> F)
             Err(error) if error.is::<HostNotAllowed>() => {
                 return Err(error.context("set the variable `s3_allowed_host` to the bucket's scheme, host and port"));
             }
-            Err(error) if !error.is::<Refused>() => spin_sdk::time::sleep(FIRST_PAUSE * 3_u32.pow(failures)).await,
+            Err(error) if !error.is::<Refused>() => {
+                log::warn!("a call to S3 will be tried again: {error:#}");
+                spin_sdk::time::sleep(FIRST_PAUSE * 3_u32.pow(failures)).await;
+            }
             outcome => return outcome,
         }
     }
     attempt().await
 }
 
+/// Sends a request. A status other than success is an error, and a [`Refused`] if another try would not help.
 async fn call(request: http::request::Builder, body: Bytes) -> Result<Response> {
     let response = outbound::send(request, body).await?;
     let status = response.status();
     if status.is_success() {
         return Ok(response);
     }
+    // The status tells of the failure even if the body cannot be read.
     let code = error_code(&outbound::body_text(response, MAX_REPLY_BYTES).await.unwrap_or_default()).to_owned();
-    let passing = status.is_server_error()
+    let is_temporary = status.is_server_error()
         || status == StatusCode::TOO_MANY_REQUESTS
         || matches!(code.as_str(), "RequestTimeout" | "BadDigest");
     let refusal = Refused(status, code);
-    Err(if passing { anyhow!("{refusal}") } else { refusal.into() })
+    Err(if is_temporary { anyhow!("{refusal}") } else { refusal.into() })
 }
 
+/// As [`call`], and reads the reply's text.
 async fn exchange(method: Method, url: &str, body: Bytes) -> Result<String> {
     outbound::body_text(call(Request::builder().method(method).uri(url), body).await?, MAX_REPLY_BYTES).await
 }

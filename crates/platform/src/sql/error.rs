@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ::sql::{ReadError, RenderError};
+use ::sql::{ReadError, RenderError, Unclosed};
 
 /// A failure of the database, by what the caller can do about it.
 ///
@@ -47,7 +47,7 @@ impl Error {
     }
 
     /// Names the statement that failed, unless the error names one already.
-    pub(super) fn in_statement(mut self, text: &str) -> Self {
+    pub(crate) fn in_statement(mut self, text: &str) -> Self {
         if let Self::Unavailable(failure) | Self::Constraint(failure) | Self::Other(failure) = &mut self {
             failure.statement.get_or_insert_with(|| FailedStatement(text.to_owned()));
         }
@@ -99,6 +99,12 @@ impl std::error::Error for FailedStatement {}
 impl From<ReadError> for Error {
     fn from(error: ReadError) -> Self {
         Self::Other(Failure::new(error.problem())).in_statement(error.statement())
+    }
+}
+
+impl From<Unclosed> for Error {
+    fn from(error: Unclosed) -> Self {
+        Self::Other(Failure::new(error.to_string()))
     }
 }
 

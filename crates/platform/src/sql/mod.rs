@@ -1,14 +1,17 @@
 //! Blocking SQL, on the host's SQLite or on the PostgreSQL that the variable `database_url` names.
 //!
 //! Statements are built with the `sql` crate. They are written for SQLite, and translated for PostgreSQL.
+//! With the feature `native` they run on SQLite, but one that the translator would refuse fails there too.
 
-mod batch;
 mod error;
 mod postgresql;
 mod sqlite;
+#[cfg(test)]
+#[cfg(not(target_family = "wasm"))]
+mod tests;
 mod translation;
 
-use ::sql::{Dialect, Literal, Rows, Sql, Statement, sql};
+use ::sql::{Dialect, Literal, Rows, Sql, Statement, split_script, sql};
 
 pub use self::error::{Error, Failure};
 pub(crate) use self::postgresql::release;
@@ -126,7 +129,7 @@ impl Connection {
 
     /// Runs each statement of a migration that both databases share.
     pub fn run_migration(&self, script: &'static str) -> Result<(), Error> {
-        for statement in statements(script) {
+        for statement in split_script(script)? {
             self.run_definition(statement)?;
         }
         Ok(())
@@ -134,7 +137,7 @@ impl Connection {
 
     /// Runs each statement of a migration in PostgreSQL's own language. On SQLite it does nothing.
     pub fn run_postgresql_migration(&self, script: &'static str) -> Result<(), Error> {
-        for statement in statements(script) {
+        for statement in split_script(script)? {
             self.run_on_postgresql(statement)?;
         }
         Ok(())
@@ -158,11 +161,16 @@ impl Connection {
     }
 
     fn render(&self, sql: &Sql) -> Result<Statement, Error> {
-        let dialect = match &self.0 {
+        #[cfg(all(feature = "native", not(target_family = "wasm")))]
+        check_translation(&sql.render(Dialect::Postgresql)?)?;
+        Ok(sql.render(self.dialect())?)
+    }
+
+    pub(crate) fn dialect(&self) -> Dialect {
+        match &self.0 {
             Backend::Sqlite(_) => Dialect::Sqlite,
             Backend::Postgresql(_) => Dialect::Postgresql,
-        };
-        Ok(sql.render(dialect)?)
+        }
     }
 
     pub(crate) fn run(&self, statement: Statement) -> Result<Rows, Error> {
@@ -201,16 +209,9 @@ impl Connection {
     }
 }
 
-/// A statement ends at a line that ends in `;`, unless that line is between a `BEGIN` and its `END`.
-fn statements(script: &str) -> impl Iterator<Item = &str> {
-    let (mut start, mut end, mut in_trigger) = (0, 0, false);
-    script.split_inclusive('\n').filter_map(move |line| {
-        end += line.len();
-        let line = line.trim();
-        if line.starts_with("--") {
-            return None;
-        }
-        in_trigger = line.ends_with(" BEGIN") || (in_trigger && !["END;", "END $$;"].contains(&line));
-        (line.ends_with(';') && !in_trigger).then(|| &script[std::mem::replace(&mut start, end)..end])
-    })
+/// Makes a test on SQLite fail on a statement that could not be run on PostgreSQL.
+#[cfg(all(feature = "native", not(target_family = "wasm")))]
+pub(crate) fn check_translation(statement: &Statement) -> Result<(), Error> {
+    translation::check(&statement.text, &statement.parameters)
+        .map_err(|refusal| Error::from(refusal).in_statement(&statement.text))
 }

@@ -5,11 +5,18 @@
 //! - It never answers a `query` that has no rows. So each query is made to have one, and other statements go by
 //!   `execute`.
 
+mod errors;
+mod values;
+
 use std::{borrow::Cow, cell::RefCell, rc::Rc};
 
 use ::sql::{Rows, Statement, Value};
 
-use super::{Error, Failure, LockWait, translation};
+use self::{
+    errors::error_from_host,
+    values::{from_host, to_host, without_nul},
+};
+use super::{Error, LockWait, translation};
 use crate::{
     bindings::spin::postgres::postgres::{self, Connection, DbValue, ParameterValue, RowSet},
     log,
@@ -59,7 +66,8 @@ impl Pool {
 
     /// Translates a statement of a migration and runs it.
     pub fn run_definition(&self, text: &str) -> Result<(), Error> {
-        for translated in translation::definition(text) {
+        let translations = translation::definition(text).map_err(|refusal| Error::from(refusal).in_statement(text))?;
+        for translated in translations {
             self.run_untranslated(&translated)?;
         }
         Ok(())
@@ -94,26 +102,11 @@ impl Pool {
     }
 
     fn translate_and_run(&self, text: &str, parameters: &[Rc<Value>]) -> Result<Rows, Error> {
-        let mut used: Vec<&Value> = Vec::new();
-        let mut names = vec![None; parameters.len()];
-        let translated = translation::statement(text, &mut |number| {
-            let name = || {
-                let value = &*parameters[number - 1];
-                let kind = match value {
-                    Value::Null => return "NULL".to_owned(),
-                    Value::Integer(_) => "bigint",
-                    Value::Real(_) => "float8",
-                    Value::Blob(_) => "bytea",
-                    Value::Text(_) => "text",
-                };
-                used.push(value);
-                format!("${}::{kind}", used.len())
-            };
-            names.get_mut(number.wrapping_sub(1)).map_or("?".into(), |known| known.get_or_insert_with(name).clone())
-        });
-        let storable: Vec<Cow<Value>> = used.into_iter().map(without_nul).collect();
+        let translation = translation::statement(text, parameters)?;
+        let translated = translation.text;
+        let storable: Vec<Cow<Value>> = translation.parameters.into_iter().map(without_nul).collect();
         let sent: Vec<ParameterValue> = storable.iter().map(|value| to_host(value)).collect();
-        if !translation::gives_rows(text) {
+        if !translation.gives_rows {
             self.with_connection(|connection| connection.execute(&translated, &sent))?;
             return Ok(Rows::default());
         }
@@ -162,60 +155,4 @@ fn marked_rows(answer: RowSet) -> Result<Rows, Error> {
         }
     }
     Ok(Rows::new(columns, rows))
-}
-
-/// PostgreSQL holds no NUL, neither in text nor escaped in JSON. The replacement character takes its place.
-fn without_nul(value: &Value) -> Cow<'_, Value> {
-    let Value::Text(text) = value else { return Cow::Borrowed(value) };
-    let has_escaped_nul = text.starts_with(['[', '{']) && text.contains("\\u0000");
-    if !has_escaped_nul && !text.contains('\0') {
-        return Cow::Borrowed(value);
-    }
-    let mut text = text.replace('\0', "\u{fffd}");
-    if has_escaped_nul {
-        // After an escaped backslash, `u0000` is plain text.
-        let parts: Vec<String> = text.split("\\\\").map(|part| part.replace("\\u0000", "\u{fffd}")).collect();
-        text = parts.join("\\\\");
-    }
-    Cow::Owned(Value::Text(text))
-}
-
-fn to_host(value: &Value) -> ParameterValue<'_> {
-    match value {
-        Value::Integer(number) => ParameterValue::Int64(*number),
-        Value::Real(number) => ParameterValue::Floating64(*number),
-        Value::Text(text) => ParameterValue::Str(text),
-        Value::Blob(bytes) => ParameterValue::Binary(bytes),
-        Value::Null => ParameterValue::DbNull,
-    }
-}
-
-fn from_host(value: DbValue) -> Result<Value, Error> {
-    Ok(match value {
-        DbValue::DbNull => Value::Null,
-        DbValue::Boolean(is_true) => Value::Integer(is_true.into()),
-        DbValue::Int32(number) => Value::Integer(number.into()),
-        DbValue::Int64(number) => Value::Integer(number),
-        DbValue::Str(text) => Value::Text(text),
-        DbValue::Binary(bytes) => Value::Blob(bytes),
-        _ => return Err(Error::Other(Failure::new("a column is not a boolean, integer, bigint, text or bytea"))),
-    })
-}
-
-fn error_from_host(error: postgres::Error) -> Error {
-    let text = match error {
-        postgres::Error::QueryFailed(text) => text,
-        postgres::Error::ConnectionFailed(text) | postgres::Error::Other(text) => {
-            return Error::Unavailable(Failure::new(text));
-        }
-        other => return Error::Other(Failure::new(other.to_string())),
-    };
-    match text.split_once("SqlState(E").and_then(|(_, rest)| rest.get(..5)).map(|code| code.split_at(2)) {
-        Some(("55", "P03") | ("40", _)) => Error::Busy,
-        Some(("53", "100")) => Error::Full,
-        Some(("54", "000")) => Error::TooLong,
-        Some(("23", _)) => Error::Constraint(Failure::new(text)),
-        None | Some(("08" | "25" | "53" | "57" | "58", _)) => Error::Unavailable(Failure::new(text)),
-        Some(_) => Error::Other(Failure::new(text)),
-    }
 }

@@ -7,7 +7,7 @@ use std::{
     rc::Rc,
 };
 
-use ::sql::{Statement, Value};
+use ::sql::{Statement, TokenKind, Unclosed, Value, tokenize};
 
 /// Writes that are waiting to run together, in order.
 #[derive(Default)]
@@ -50,14 +50,14 @@ impl Batch {
     }
 
     /// The statements that create the view and its trigger.
-    pub fn definition(&self) -> [String; 2] {
+    pub fn definition(&self) -> Result<[String; 2], Unclosed> {
         let columns: Vec<_> = (0..=self.parameters.len()).map(|number| format!("NULL AS p{number}")).collect();
-        let body: String = self.writes.iter().map(Write::in_trigger).collect();
+        let body = self.writes.iter().map(Write::in_trigger).collect::<Result<String, _>>()?;
         let name = self.name();
-        [
+        Ok([
             format!("CREATE TEMP VIEW IF NOT EXISTS {name} AS SELECT {}", columns.join(", ")),
             format!("CREATE TEMP TRIGGER {name} INSTEAD OF INSERT ON {name} BEGIN {body}END"),
-        ]
+        ])
     }
 
     /// The writes as their callers wrote them, for an error to name.
@@ -76,16 +76,17 @@ impl Batch {
 
 impl Write {
     /// The write with a column of the view in place of each parameter.
-    fn in_trigger(&self) -> String {
-        let mut parts = self.text.split('?');
-        let start = parts.next().unwrap_or_default().to_owned();
-        let renamed = parts.map(|part| {
-            let (number, rest) = part.split_at(part.bytes().take_while(u8::is_ascii_digit).count());
-            match number.parse::<usize>() {
-                Ok(number) => format!("NEW.p{}{rest}", self.parameters_before + number),
-                Err(_) => format!("?{part}"),
+    fn in_trigger(&self) -> Result<String, Unclosed> {
+        let mut text = String::new();
+        for token in tokenize(&self.text)? {
+            match token.kind {
+                TokenKind::Parameter(number) => text.push_str(&format!("NEW.p{}", self.parameters_before + number)),
+                // A comment at the end would swallow the semicolon.
+                TokenKind::Comment => text.push(' '),
+                _ => text.push_str(token.text),
             }
-        });
-        start + &renamed.collect::<String>() + "; "
+        }
+        text.push_str("; ");
+        Ok(text)
     }
 }

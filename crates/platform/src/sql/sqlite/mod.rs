@@ -2,6 +2,7 @@
 //!
 //! Foreign keys are on, and sync is full, in every connection.
 
+mod batch;
 #[cfg_attr(all(feature = "native", not(target_family = "wasm")), path = "native.rs")]
 #[cfg_attr(not(all(feature = "native", not(target_family = "wasm"))), path = "hosted.rs")]
 mod driver;
@@ -13,8 +14,8 @@ use std::{
 
 use ::sql::{Rows, Statement, Value};
 
-use self::driver::Driver;
-use super::{Error, Failure, LockWait, batch::Batch};
+use self::{batch::Batch, driver::Driver};
+use super::{Error, Failure, LockWait};
 
 /// Each try for the write lock waits 50 ms, so this many make the five seconds of [`LockWait::Full`].
 const TRIES_IN_FULL_WAIT: u32 = 100;
@@ -108,7 +109,7 @@ impl Connection {
         let Some(call) = batch.call() else { return Ok(()) };
         match self.run_now(&call, &batch.parameters) {
             Err(Error::Other(failure)) if batch.is_undefined_in(&failure.to_string()) => {
-                for statement in batch.definition() {
+                for statement in batch.definition()? {
                     self.run_now(&statement, &[])?;
                 }
                 self.run_now(&call, &batch.parameters).map(drop)
