@@ -6,7 +6,7 @@ use api::{
 };
 use model::{Error, Kind, Result, text};
 use serde::Deserialize;
-use store::api_tokens::{self, Token};
+use store::accounts::api_tokens::{self, Token};
 
 const DEFAULT_DAYS: u16 = 90;
 const MAX_DAYS: u16 = 3650;

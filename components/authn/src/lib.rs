@@ -11,7 +11,7 @@ use api::{
 };
 use http::{StatusCode, header};
 use model::{Error, Kind, Result, paging::Page, password};
-use store::{Need, objects, replicas, sessions};
+use store::{Need, accounts::sessions, objects, settings::replicas};
 
 use crate::throttle::Throttle;
 

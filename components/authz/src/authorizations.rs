@@ -7,13 +7,17 @@ use api::{
 };
 use model::{Error, Kind, Result, paging::MAX_SIZE};
 use store::{
-    Actor, dois,
-    features::{self, FEATURES, Held, Setting, VERSION},
-    objects, sessions,
-    versions::{self, Version},
+    Actor,
+    access::features::{self, FEATURES, Held, Setting, VERSION},
+    accounts::sessions,
+    entities::{
+        dois,
+        versions::{self, Version},
+    },
+    objects,
 };
 
-use crate::features::Listed;
+use crate::features::ObjectAtCommit;
 
 pub struct Authorization {
     holder: Actor,
@@ -61,7 +65,7 @@ fn holders(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<L
 }
 
 fn features(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<Linked>> {
-    hal::each_one(cx, all.iter().map(|one| Some(Listed(one.held.feature))), wanted)
+    hal::each_one(cx, all.iter().map(|one| Some(ObjectAtCommit(one.held.feature))), wanted)
 }
 
 fn subjects(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<Linked>> {

@@ -5,11 +5,11 @@ use api::{
     hal::{Represent, Resource},
 };
 use model::{Error, Result};
-use store::features::{self, FEATURES, Feature};
+use store::access::features::{self, FEATURES, Feature};
 
-pub struct Listed(pub &'static Feature);
+pub struct ObjectAtCommit(pub &'static Feature);
 
-impl Represent for Listed {
+impl Represent for ObjectAtCommit {
     fn resources(cx: &Context, features: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(feature): &Self| {
             Resource::of_type("feature", cx.url(format_args!("authz/features/{}", feature.name)))
@@ -23,7 +23,9 @@ impl Represent for Listed {
 
 fn those(cx: &Context, is_wanted: impl Fn(&Feature) -> bool) -> Result<Reply> {
     cx.actor.require_site_admin()?;
-    cx.list("features", |page| Ok(page.cut(FEATURES.iter().filter(|feature| is_wanted(feature)).map(Listed).collect())))
+    cx.list("features", |page| {
+        Ok(page.cut(FEATURES.iter().filter(|feature| is_wanted(feature)).map(ObjectAtCommit).collect()))
+    })
 }
 
 pub fn list(cx: &Context) -> Result<Reply> {
@@ -37,5 +39,5 @@ pub fn by_resource_type(cx: &Context) -> Result<Reply> {
 
 pub fn read(cx: &Context) -> Result<Reply> {
     let name = cx.path_parameter("id");
-    cx.one(Listed(features::named(name).ok_or_else(|| Error::not_found("feature", name))?))
+    cx.one(ObjectAtCommit(features::named(name).ok_or_else(|| Error::not_found("feature", name))?))
 }

@@ -11,8 +11,8 @@ use model::{Error, Kind, Result, transfer};
 use platform::object_store::ByteStream;
 use store::{
     Need,
-    bitstreams::{self, Packed},
-    usage,
+    files::bitstreams::{self, Packed},
+    operations::usage,
 };
 use zip::{
     CompressionMethod, DateTime, ZipWriter,

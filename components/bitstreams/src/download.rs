@@ -6,7 +6,7 @@ use api::{Context, Reply, etag, objects, stored};
 use http::{StatusCode, header};
 use model::{Kind, Result, transfer};
 use platform::object_store::ByteStream;
-use store::{File, Need, blobs, formats, usage};
+use store::{File, Need, files::blobs, operations::usage, registry::bitstream_formats};
 
 pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     let bitstream = objects::load(cx, Kind::Bitstream, Need::Read)?;
@@ -29,7 +29,8 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     if is_counted && file.bundle_name.as_deref() == Some("ORIGINAL") {
         usage::count(&cx.db, &[bitstream.id], usage::Event::Download);
     }
-    let mimetype = formats::load(&cx.db, file.format_id)?.about.mimetype.filter(|mimetype| !mimetype.is_empty());
+    let mimetype =
+        bitstream_formats::load(&cx.db, file.format_id)?.about.mimetype.filter(|mimetype| !mimetype.is_empty());
     let mimetype = mimetype.map_or("application/octet-stream".into(), |mimetype| mimetype.to_ascii_lowercase());
     let inline = transfer::is_safe_inline(&mimetype);
     let name = bitstream.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or(&bitstream.uuid);

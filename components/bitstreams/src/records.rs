@@ -7,7 +7,7 @@ use model::{
     Result,
     patch::Op,
 };
-use store::{Need, bitstreams, formats, handles};
+use store::{Need, deletion, files::bitstreams, objects::handles, registry::bitstream_formats};
 
 const MAX_DELETED_AT_ONCE: usize = 1000;
 
@@ -15,7 +15,7 @@ pub fn set_format(cx: &Context) -> Result<Reply> {
     cx.one(objects::change(cx, Bitstream, Need::Write, |tx, file| {
         let uri = cx.uri()?;
         let id = api::last_segment(uri).parse().ok();
-        let format = formats::load_each(tx, id.as_slice())?.pop();
+        let format = bitstream_formats::load_each(tx, id.as_slice())?.pop();
         let format = format.ok_or_else(|| Error::bad_request(format!("There is no bitstream format at {uri}")))?;
         bitstreams::set_format(tx, &file, &format)?;
         store::objects::refreshed(tx, &cx.actor, &file)
@@ -41,7 +41,7 @@ pub fn delete_several(cx: &Context) -> Result<Reply> {
         for operation in &operations {
             let named = operation.path.strip_prefix("/bitstreams/").filter(|_| operation.op == Op::Remove);
             let uuid = named.ok_or_else(|| operation.unsupported())?;
-            store::objects::delete(tx, objects::claim_referent(cx, tx, uuid, Bitstream, Need::Delete)?)?;
+            deletion::delete(tx, objects::claim_referent(cx, tx, uuid, Bitstream, Need::Delete)?)?;
         }
         Ok(Reply::no_content())
     })

@@ -2,13 +2,13 @@
 
 use api::{BodyStream, Context, Reply, objects, upload};
 use model::{Kind, Result};
-use store::{Need, containers};
+use store::{Need, files::bitstreams};
 
 pub async fn to(cx: &Context<'_>, kind: Kind, body: BodyStream) -> Result<Reply> {
     let need = if kind.is_container() { Need::Write } else { Need::Add };
     let holder = objects::load(cx, kind, need)?;
     if kind.is_container() {
-        containers::require_no_logo(&cx.db, &holder)?;
+        bitstreams::require_no_logo(&cx.db, &holder)?;
     }
     let record =
         |form: upload::Form| objects::change(cx, kind, need, |tx, holder| form.files[0].attach(cx, tx, &holder));

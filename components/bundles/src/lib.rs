@@ -7,7 +7,7 @@ use model::{
     Result,
     patch::Op,
 };
-use store::{Need, Object, bundles};
+use store::{Need, Object, files::bundles};
 
 const ROUTES: &[Route] = &[
     Route::unsupported("/api/core/bundles"),

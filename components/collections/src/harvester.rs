@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 use store::{
     Need, Object,
-    harvests::{self, Harvest, HarvestType},
+    oai::harvests::{self, Harvest, HarvestType},
 };
 
 /// Each format's id, label and XML namespace.

@@ -17,10 +17,11 @@ use model::{
     role::Role,
 };
 use store::{
-    Need, config,
-    containers::{self, Placement},
-    entity_types,
-    lists::Filter,
+    Need,
+    content::containers::{self, Placement},
+    objects::lists::Filter,
+    registry::entity_types,
+    settings::config,
 };
 
 const ROUTES: &[Route] = &[

@@ -11,8 +11,9 @@ use model::{
 };
 use serde::Deserialize;
 use store::{
-    Need, containers,
-    relations::{self, Target},
+    Need,
+    content::containers,
+    objects::links::{self, Target},
 };
 
 const STATE_PATHS: [&str; 3] = ["/inArchive", "/discoverable", "/withdrawn"];
@@ -33,7 +34,7 @@ fn has_no_state() -> Error {
 
 pub fn of_collection(cx: &Context) -> Result<Reply> {
     let collection = objects::load(cx, Collection, Need::Read)?;
-    match relations::one_each(&cx.db, &cx.actor, &relations::TEMPLATE, &[collection.id])?.pop_first() {
+    match links::one_each(&cx.db, &cx.actor, &links::TEMPLATE, &[collection.id])?.pop_first() {
         Some((_, Target::Visible(template))) => cx.one(*template),
         Some(_) => Err(cx.actor.refusal()),
         None => Err(Error::NotFound("The collection has no item template".into())),

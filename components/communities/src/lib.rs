@@ -8,8 +8,8 @@ use api::{
 use model::{Kind::Community, Result, role::Role};
 use store::{
     Need,
-    containers::{self, Placement},
-    lists::Filter,
+    content::containers::{self, Placement},
+    objects::lists::Filter,
 };
 
 const ROUTES: &[Route] = &[

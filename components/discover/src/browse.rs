@@ -11,11 +11,11 @@ use model::{
 };
 use serde_json::json;
 use store::{
-    config,
     search::{
         Choice, Hits, Operator, Order, Span,
         facets::{FacetValue, Wanted},
     },
+    settings::config,
 };
 
 use crate::request::{Request, encoded};

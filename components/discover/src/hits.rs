@@ -12,10 +12,10 @@ use model::{
 use serde_json::json;
 use store::{
     Object,
-    relationships::virtuals,
+    entities::relationships::virtuals,
     review::Assignment,
     search::Criteria,
-    submissions::{self, Filter},
+    submission::submissions::{self, Filter},
 };
 
 /// Each record's self link and JSON, by the id of the object that it stands for.

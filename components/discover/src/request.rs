@@ -10,8 +10,9 @@ use model::{
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 use store::{
-    Object, config,
+    Object,
     search::{Choice, Criteria},
+    settings::config,
 };
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b',').remove(b':');

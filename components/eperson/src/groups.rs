@@ -4,7 +4,7 @@ use api::{
 };
 use model::{Error, Kind, Result, patch::Op, text};
 use serde::Deserialize;
-use store::{Need, groups};
+use store::{Need, accounts::groups};
 
 #[derive(Deserialize)]
 struct NewGroup {

@@ -9,7 +9,7 @@ use model::{
     Kind::{self, Group, Person},
     Result,
 };
-use store::lists::Filter;
+use store::objects::lists::Filter;
 
 const ROUTES: &[Route] = &[
     Route::get("/api/eperson/epersons", |cx| objects::list_for_site_admin(cx, Person, &[])),
@@ -56,7 +56,7 @@ api::component!(ROUTES);
 fn search(cx: &Context, kind: Kind, outside: Option<&str>) -> Result<Reply> {
     let query = Some(cx.sent_parameter("query")?).filter(|query| !query.trim().is_empty());
     let group = outside.map(|name| cx.required_uuid_parameter(name)).transpose()?;
-    store::people::require_account_manager(&cx.db, &cx.actor)?;
+    store::accounts::people::require_account_manager(&cx.db, &cx.actor)?;
     let group = group.map(|uuid| store::objects::identify(&cx.db, uuid)).transpose()?.flatten();
     let filters = query.map(Filter::Matching).into_iter().chain(group.map(|(id, _)| Filter::NotInGroup(id)));
     objects::list(cx, kind, &filters.collect::<Vec<_>>())

@@ -14,8 +14,9 @@ use model::{
 use serde::Deserialize;
 use store::{
     Account, Need,
-    lists::{self, Filter},
-    people,
+    accounts::people,
+    deletion,
+    objects::lists::{self, Filter},
 };
 
 use crate::registrations;
@@ -128,6 +129,6 @@ pub fn delete(cx: &Context) -> Result<Reply> {
         if cx.actor.id() == Some(person.id) {
             return Err(Error::bad_request("You cannot delete yourself"));
         }
-        store::objects::delete(tx, person).map(|()| Reply::no_content())
+        deletion::delete(tx, person).map(|()| Reply::no_content())
     })
 }

@@ -7,8 +7,8 @@ use platform::variables;
 use serde::Deserialize;
 use store::{
     Db,
-    features::Setting,
-    registrations::{self, Registration},
+    access::features::Setting,
+    accounts::registrations::{self, Registration},
 };
 
 use crate::people::{NewPerson, hash};

@@ -12,7 +12,7 @@ use model::{
     submission::months_from_today,
 };
 use serde_json::{Value, json};
-use store::config;
+use store::settings::config;
 
 use crate::forms::{Rows, without_nulls};
 

@@ -8,9 +8,9 @@ use model::{
 };
 use serde_json::{Value, json};
 
-struct Listed(&'static Class);
+struct ObjectAtCommit(&'static Class);
 
-impl Represent for Listed {
+impl Represent for ObjectAtCommit {
     fn resources(cx: &Context, classes: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(class): &Self| {
             Resource::of_type("submissioncclicense", cx.url(format_args!("config/submissioncclicenses/{}", class.id)))
@@ -30,12 +30,12 @@ fn question(Question { id, label, answers }: &Question) -> Value {
 
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.list("submissioncclicenses", |page| Ok(page.cut(CLASSES.iter().map(Listed).collect())))
+    cx.list("submissioncclicenses", |page| Ok(page.cut(CLASSES.iter().map(ObjectAtCommit).collect())))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.one(Listed(Class::named(cx.path_parameter("id"))?))
+    cx.one(ObjectAtCommit(Class::named(cx.path_parameter("id"))?))
 }
 
 pub fn by_answers(cx: &Context) -> Result<Reply> {

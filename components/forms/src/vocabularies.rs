@@ -15,7 +15,7 @@ use model::{
     text,
 };
 use serde_json::{Value, json};
-use store::{config, fields};
+use store::{registry::fields, settings::config};
 
 use crate::forms::without_nulls;
 

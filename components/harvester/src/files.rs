@@ -10,10 +10,12 @@ use platform::outbound;
 use serde::{Deserialize, Serialize};
 use store::{
     Tx,
-    blobs::Written,
-    harvested::Intake,
-    harvests::{Harvest, HarvestType},
-    processes::Run,
+    files::blobs::Written,
+    oai::{
+        harvested::Intake,
+        harvests::{Harvest, HarvestType},
+    },
+    operations::processes::Run,
 };
 
 use crate::{

@@ -6,10 +6,13 @@ use api::{Context, settings};
 use model::{Error, dublin_core::Format, text::MAX_NAME_CHARS};
 use serde::{Deserialize, Serialize};
 use store::{
-    Tx, fields,
-    harvested::{Intake, Outcome},
-    harvests::{self, Harvest, HarvestType},
-    processes::{Run, Status},
+    Tx,
+    oai::{
+        harvested::{Intake, Outcome},
+        harvests::{self, Harvest, HarvestType},
+    },
+    operations::processes::{Run, Status},
+    registry::fields,
 };
 
 use crate::{

@@ -11,15 +11,15 @@ mod source;
 use api::{Context, Reply, Route, settings::variable};
 use model::Result;
 use store::{
-    harvests,
-    jobs::{Job, Lane},
-    processes::{Run, Status},
+    jobs::{Job, Queue},
+    oai::harvests,
+    operations::processes::{Run, Status},
 };
 
 use crate::{fetch::Trouble, harvest::State};
 
 const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/harvests/run", |cx, _| Box::pin(run(cx)))
-    .about("Take some steps of this lane's jobs")
+    .about("Take some steps of this queue's jobs")
     .gives("Json")
     .without_csrf()];
 
@@ -37,7 +37,7 @@ async fn run(cx: &Context<'_>) -> Result<Reply> {
         0 => Ok(()),
         hours => harvests::start_those_due(&cx.db, hours),
     };
-    api::jobs::run(cx, Lane::Harvests, plan, async |job| step(cx, job).await).await
+    api::jobs::run(cx, Queue::Harvests, plan, async |job| step(cx, job).await).await
 }
 
 async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use api::Context;
 use model::dublin_core::Format;
-use store::processes::{Run, Status};
+use store::operations::processes::{Run, Status};
 
 use crate::{
     fetch::Trouble,

@@ -10,7 +10,7 @@ use model::{
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sources::{Entry, Source};
-use store::entity_types;
+use store::{objects::lists, registry::entity_types};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/integration/externalsources", |cx| list(cx, None)),
@@ -18,8 +18,8 @@ const ROUTES: &[Route] = &[
         list(cx, Some(cx.required_parameter("entityType")?))
     })
     .takes("entityType!"),
-    Route::get("/api/integration/externalsources/{id}", |cx| cx.one(Listed(source(cx)?))),
-    Route::get("/api/integration/externalsources/{id}/entityTypes", |cx| cx.follow(Listed(source(cx)?))),
+    Route::get("/api/integration/externalsources/{id}", |cx| cx.one(ObjectAtCommit(source(cx)?))),
+    Route::get("/api/integration/externalsources/{id}/entityTypes", |cx| cx.follow(ObjectAtCommit(source(cx)?))),
     Route::get_streaming("/api/integration/externalsources/{id}/entries", |cx, _| Box::pin(search(cx)))
         .about("Search the source")
         .takes("query!"),
@@ -32,9 +32,9 @@ api::component!(ROUTES);
 const MAX_QUERY_CHARS: usize = 1000;
 const ESCAPED_IN_IDS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_').remove(b'/');
 
-struct Listed(Source);
+struct ObjectAtCommit(Source);
 
-impl Represent for Listed {
+impl Represent for ObjectAtCommit {
     fn resources(cx: &Context, sources: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(source): &Self| {
             let mut resource =
@@ -53,8 +53,8 @@ impl Represent for Listed {
     }
 }
 
-fn suited_types(cx: &Context, sources: &[Listed], wanted: &Wanted) -> Result<Vec<Linked>> {
-    let page = |Listed(source): &Listed| {
+fn suited_types(cx: &Context, sources: &[ObjectAtCommit], wanted: &Wanted) -> Result<Vec<Linked>> {
+    let page = |ObjectAtCommit(source): &ObjectAtCommit| {
         let suited =
             entity_types::all()?.into_iter().filter(|known| source.entity_types().contains(&known.label.as_str()));
         Ok(wanted.page.cut(suited.collect()))
@@ -87,11 +87,11 @@ fn list(cx: &Context, entity_type: Option<&str>) -> Result<Reply> {
     let suited = Source::enabled()?
         .into_iter()
         .filter(|source| entity_type.is_none_or(|label| source.entity_types().contains(&label)));
-    cx.list("externalsources", |page| Ok(page.cut(suited.map(Listed).collect())))
+    cx.list("externalsources", |page| Ok(page.cut(suited.map(ObjectAtCommit).collect())))
 }
 
 fn importable_types(cx: &Context) -> Result<Reply> {
-    let (sources, mut types) = (Source::enabled()?, entity_types::submittable(&cx.db, &cx.actor)?);
+    let (sources, mut types) = (Source::enabled()?, lists::submittable_entity_types(&cx.db, &cx.actor)?);
     types.retain(|known| sources.iter().any(|source| source.entity_types().contains(&known.label.as_str())));
     cx.list("entitytypes", |page| Ok(page.cut(types)))
 }

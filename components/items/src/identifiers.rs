@@ -2,7 +2,7 @@
 
 use api::{Context, Reply, identifiers, last_segment, parse_uuid};
 use model::{Error, Kind::Item, Result};
-use store::{Need, dois, objects};
+use store::{Need, entities::dois, objects};
 
 pub fn by_item(cx: &Context) -> Result<Reply> {
     let item = objects::load(&cx.db, &cx.actor, Item, cx.required_uuid_parameter("uuid")?, Need::Read)?;

@@ -18,9 +18,15 @@ use model::{
 };
 use serde::Deserialize;
 use store::{
-    Need, bundles, dois, items,
-    lists::Filter,
-    relationships::{self, Copying},
+    Need,
+    content::items,
+    deletion,
+    entities::{
+        dois,
+        relationships::{self, Copying},
+    },
+    files::bundles,
+    objects::lists::Filter,
 };
 
 const ROUTES: &[Route] = &[
@@ -122,7 +128,7 @@ fn delete(cx: &Context) -> Result<Reply> {
     };
     let deletion = objects::change(cx, Item, Need::Delete, |tx, item| {
         relationships::leave_copies(tx, &cx.actor, &item, &copying)?;
-        store::objects::delete(tx, item)
+        deletion::delete(tx, item)
     });
     deletion.map(|()| Reply::no_content()).or_else(|error| unless_template(cx, error, Error::Unprocessable))
 }

@@ -6,7 +6,7 @@ use model::{
     Kind::{Collection, Item},
     Result,
 };
-use store::{Need, placement};
+use store::{Need, content::placement};
 
 use crate::unless_template;
 

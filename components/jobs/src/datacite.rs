@@ -11,7 +11,7 @@ use model::{
 };
 use platform::outbound;
 use serde_json::{Value, json};
-use store::{Object, dois, jobs::Job};
+use store::{Object, entities::dois, jobs::Job};
 use xxhash_rust::xxh3::xxh3_128;
 
 /// DataCite's code for a required value that is not available.

@@ -10,15 +10,16 @@ mod steps;
 use api::{Context, Reply, Route, hal::Resource};
 use model::Result;
 use store::{
-    blobs,
-    jobs::{self, Lane},
-    listings, search,
+    commit::refresh,
+    files::blobs,
+    jobs::{self, Queue},
+    search,
 };
 
 const ROUTES: &[Route] = &[
     Route::get("/api/system/jobs", summarise).about("Count the jobs that wait").gives("Resource"),
     Route::post_streaming("/api/system/jobs/run", |cx, _| Box::pin(run(cx)))
-        .about("Take some steps of this lane's jobs")
+        .about("Take some steps of this queue's jobs")
         .gives("Json")
         .without_csrf(),
     Route::post("/api/system/jobs/retry", retry).about("Try the jobs that failed again").gives("Nothing"),
@@ -55,7 +56,7 @@ async fn run(cx: &Context<'_>) -> Result<Reply> {
     let plan = || {
         blobs::schedule_removals(&cx.db)?;
         search::index::schedule_rewrite(&cx.db)?;
-        listings::schedule_refreshes(&cx.db)
+        refresh::schedule_refreshes(&cx.db)
     };
-    api::jobs::run(cx, Lane::General, plan, async |job| steps::take(cx, job).await).await
+    api::jobs::run(cx, Queue::General, plan, async |job| steps::take(cx, job).await).await
 }

@@ -10,9 +10,9 @@ use model::{
 use platform::{outbound, variables};
 use serde_json::json;
 use store::{
-    config,
-    notices::{self, Event, Notice},
-    registrations,
+    accounts::registrations,
+    settings::config,
+    submission::notices::{self, Event, Notice},
 };
 
 /// Sends the link for a registration, unless there is no account to make or to open.

@@ -6,8 +6,8 @@ use api::{
 };
 use model::{Error, Kind, Result, paging::Page};
 use store::{
-    processes::{self, Filter, OUTPUT, Process, Status},
-    relations::{self, Target},
+    objects::links::{self, Target},
+    operations::processes::{self, Filter, OUTPUT, Process, Status},
 };
 
 pub struct Shown(pub Process);
@@ -82,12 +82,8 @@ pub fn load(cx: &Context) -> Result<Shown> {
 
 pub fn file_of_type(cx: &Context) -> Result<Reply> {
     let (files, wanted) = (files_of(cx, &[load(cx)?])?.concat(), cx.path_parameter("type"));
-    let found = relations::one_each(
-        &cx.db,
-        &cx.actor,
-        &relations::itself(Kind::Bitstream),
-        of_type(&files, wanted).as_slice(),
-    )?;
+    let found =
+        links::one_each(&cx.db, &cx.actor, &links::itself(Kind::Bitstream), of_type(&files, wanted).as_slice())?;
     match found.into_values().next() {
         Some(Target::Visible(file)) => cx.one(*file),
         _ => Err(Error::not_found("file of the type", wanted)),

@@ -11,13 +11,13 @@ use model::{
     dublin_core::Format,
     scripts::{Invocation, Script},
 };
-use store::{harvests, processes};
+use store::{oai::harvests, operations::processes};
 
 use crate::{processes::Shown, sheets};
 
-struct Listed(Script);
+struct ObjectAtCommit(Script);
 
-impl Represent for Listed {
+impl Represent for ObjectAtCommit {
     fn resources(cx: &Context, scripts: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(script): &Self| {
             Resource::of_type("script", cx.url(format_args!("system/scripts/{script}")))
@@ -34,7 +34,7 @@ impl Represent for Listed {
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     let permitted = Script::ALL.into_iter().filter(|_| cx.actor.is_site_admin());
-    cx.list("scripts", |page| Ok(page.cut(permitted.map(Listed).collect())))
+    cx.list("scripts", |page| Ok(page.cut(permitted.map(ObjectAtCommit).collect())))
 }
 
 fn load(cx: &Context) -> Result<Script> {
@@ -44,7 +44,7 @@ fn load(cx: &Context) -> Result<Script> {
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
-    cx.one(Listed(load(cx)?))
+    cx.one(ObjectAtCommit(load(cx)?))
 }
 
 pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {

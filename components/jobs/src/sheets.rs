@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use store::{
     Actor,
     jobs::Job,
-    processes::{self, Run, Status},
+    operations::processes::{self, Run, Status},
     transfer::{self, edits::Editor},
 };
 

@@ -4,21 +4,25 @@ use anyhow::anyhow;
 use api::Context;
 use model::{Result, scripts::Script};
 use store::{
-    blobs, containers, derived,
+    commit::refresh,
+    deletion,
+    files::{blobs, derived},
     jobs::{self, Job, JobKind},
-    listings, notices,
-    processes::{self, Run, Status},
+    operations::processes::{self, Run, Status},
     search,
+    submission::notices,
 };
 
 use crate::{datacite, mail, sheets};
 
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
-        JobKind::PurgeContainer => cx.db.write(|tx| jobs::advance(tx, job, containers::purge_some(tx, job.subject)?)),
+        JobKind::PurgeContainer => {
+            cx.db.write(|tx| jobs::advance(tx, job, deletion::containers::purge_some(tx, job.subject)?))
+        }
         JobKind::Reindex => cx.db.write(|tx| jobs::advance(tx, job, search::index::rewrite_some(tx)?)),
         JobKind::RemoveBlob => remove_blob(cx, job).await,
-        JobKind::Refresh => cx.db.write(|tx| listings::finish_refresh(tx, job)),
+        JobKind::Refresh => cx.db.write(|tx| refresh::finish_refresh(tx, job)),
         JobKind::RegisterDoi => datacite::register(cx, job).await,
         JobKind::RunScript => run_script(cx, job).await,
         JobKind::Harvest | JobKind::MakeThumbnail | JobKind::ExtractText | JobKind::CheckFixity => {

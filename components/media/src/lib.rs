@@ -10,12 +10,12 @@ use std::time::Duration;
 use api::{Context, Reply, Route, settings::variable, stored, upload};
 use model::{Result, media::Media, search::document::Document};
 use store::{
-    blobs, derived,
-    jobs::{self, Job, JobKind, Lane},
+    files::{blobs, derived},
+    jobs::{self, Job, JobKind, Queue},
 };
 
 const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/media/run", |cx, _| Box::pin(run(cx)))
-    .about("Take some steps of this lane's jobs")
+    .about("Take some steps of this queue's jobs")
     .gives("Json")
     .without_csrf()];
 
@@ -27,7 +27,7 @@ const MAX_STOPS: i64 = 2;
 const MAX_TEXT_BYTES: u64 = 4 << 20;
 
 async fn run(cx: &Context<'_>) -> Result<Reply> {
-    api::jobs::run(cx, Lane::Media, || Ok(()), async |job| step(cx, job).await).await
+    api::jobs::run(cx, Queue::Media, || Ok(()), async |job| step(cx, job).await).await
 }
 
 /// A file that cannot be read ends its job with the cause, but is no failure of the step.
@@ -36,7 +36,7 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
         return cx.db.write(|tx| jobs::advance(tx, job, true));
     };
     let blame = |cause: &str, is_final| {
-        cx.db.write(|tx| jobs::blame(tx, job, &format!("The file {}: {cause:.300}", source.uuid), is_final))
+        cx.db.write(|tx| jobs::note_failure(tx, job, &format!("The file {}: {cause:.300}", source.uuid), is_final))
     };
     let (file, limit) = (source.file()?, variable::<u64>("media_max_file_bytes")?);
     let length =

@@ -8,7 +8,7 @@ use model::{
     dublin_core::{self, AGGREGATES, ELEMENTS, Format, SIMPLE, TERMS},
     metadata::{ACCESSIONED, PROVENANCE, TITLE, Value},
 };
-use store::oai::{PublicFile, Record};
+use store::oai::provider::{PublicFile, Record};
 
 use crate::xml::{INSTANCE, Xml};
 

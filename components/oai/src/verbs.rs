@@ -3,7 +3,7 @@
 use api::{Context, settings::variable};
 use model::dublin_core::{Format, OAI};
 use platform::variables;
-use store::oai::{self, Record, Selection};
+use store::oai::provider::{self, Record, Selection};
 
 use crate::{
     formats,
@@ -48,7 +48,7 @@ impl Provider<'_> {
         xml.text("baseURL", &crate::base_url(self.cx));
         xml.text("protocolVersion", "2.0");
         xml.text("adminEmail", &optional("oai_admin_email")?.unwrap_or_else(|| format!("postmaster@{}", self.host)));
-        xml.text("earliestDatestamp", &oai::earliest_datestamp(&self.cx.db)?);
+        xml.text("earliestDatestamp", &provider::earliest_datestamp(&self.cx.db)?);
         xml.text("deletedRecord", "transient");
         xml.text("granularity", "YYYY-MM-DDThh:mm:ssZ");
         let (namespace, sample) =
@@ -97,7 +97,7 @@ impl Provider<'_> {
     }
 
     fn sets(&self, xml: &mut Xml) -> Result<(), Failure> {
-        let sets = oai::sets(&self.cx.db, self.after())?;
+        let sets = provider::sets(&self.cx.db, self.after())?;
         if sets.is_empty() {
             return refuse("noSetHierarchy", "There are no more communities or collections");
         }
@@ -149,7 +149,7 @@ impl Provider<'_> {
             return Ok(records.len());
         }
         let live: Vec<_> = records.iter().filter(|record| !record.is_deleted).map(|record| record.id).collect();
-        let (contents, site) = (oai::contents(&self.cx.db, &live)?, formats::Site::of(self.cx)?);
+        let (contents, site) = (provider::contents(&self.cx.db, &live)?, formats::Site::of(self.cx)?);
         for (sent, record) in records.iter().enumerate() {
             if xml.bytes() > PAGE_BYTES {
                 return Ok(sent);

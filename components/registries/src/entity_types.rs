@@ -1,13 +1,16 @@
 use api::{Context, Reply};
 use model::{Error, Result};
-use store::entity_types::{self, EntityType};
+use store::{
+    objects::lists,
+    registry::entity_types::{self, EntityType},
+};
 
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.list("entitytypes", |page| Ok(page.cut(entity_types::all()?)))
 }
 
 pub fn submittable(cx: &Context) -> Result<Reply> {
-    cx.list("entitytypes", |page| Ok(page.cut(entity_types::submittable(&cx.db, &cx.actor)?)))
+    cx.list("entitytypes", |page| Ok(page.cut(lists::submittable_entity_types(&cx.db, &cx.actor)?)))
 }
 
 pub fn load(cx: &Context) -> Result<EntityType> {

@@ -1,7 +1,7 @@
 use api::{Context, Reply};
 use model::{Error, Result, text};
 use serde::Deserialize;
-use store::{
+use store::registry::{
     fields::{self, Filter},
     schemas,
 };

@@ -1,7 +1,7 @@
 use api::{Context, Reply};
 use model::{Error, Result, text};
 use serde::Deserialize;
-use store::formats::{self, Description, SupportLevel};
+use store::registry::bitstream_formats::{self, Description, SupportLevel};
 
 use crate::{change, require_same_id};
 
@@ -35,27 +35,27 @@ impl Sent {
 }
 
 pub fn list(cx: &Context) -> Result<Reply> {
-    cx.list("bitstreamformats", |page| formats::page(&cx.db, page))
+    cx.list("bitstreamformats", |page| bitstream_formats::page(&cx.db, page))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
-    cx.one(formats::load(&cx.db, cx.number()?)?)
+    cx.one(bitstream_formats::load(&cx.db, cx.number()?)?)
 }
 
 pub fn create(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
     let about = cx.json::<Sent>()?.validated()?;
-    cx.created(cx.db.write(|tx| formats::create(tx, admin, &about))?)
+    cx.created(cx.db.write(|tx| bitstream_formats::create(tx, admin, &about))?)
 }
 
 pub fn put(cx: &Context) -> Result<Reply> {
-    cx.one(change(cx, formats::load, |tx, admin, format| {
+    cx.one(change(cx, bitstream_formats::load, |tx, admin, format| {
         let sent: Sent = cx.json()?;
         require_same_id(sent.id, format.id)?;
-        formats::update(tx, admin, format, &sent.validated()?)
+        bitstream_formats::update(tx, admin, format, &sent.validated()?)
     })?)
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    change(cx, formats::load, formats::delete).map(|()| Reply::no_content())
+    change(cx, bitstream_formats::load, bitstream_formats::delete).map(|()| Reply::no_content())
 }

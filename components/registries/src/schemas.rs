@@ -1,7 +1,7 @@
 use api::{Context, Reply};
 use model::{Error, Result, text};
 use serde::Deserialize;
-use store::schemas;
+use store::registry::schemas;
 
 use crate::{change, require_same_id};
 

@@ -10,8 +10,10 @@ use model::{
 };
 use serde::Deserialize;
 use store::{
-    Tx, config, entity_types,
-    relationships::{self, Changeable, Copying, Relationship},
+    Tx,
+    entities::relationships::{self, Changeable, Copying, Relationship},
+    registry::entity_types,
+    settings::config,
 };
 
 const ROUTES: &[Route] = &[

@@ -3,8 +3,10 @@
 use api::{Context, Reply, parse_uuid};
 use model::{Error, Kind, Result, config::entities::Entities, metadata::ENTITY_TYPE, paging::Page};
 use store::{
-    Need, config, objects,
-    relationships::{self, Filter, Relationship},
+    Need,
+    entities::relationships::{self, Filter, Relationship},
+    objects,
+    settings::config,
 };
 
 pub fn list(cx: &Context, filters: &[Filter]) -> Result<Reply> {

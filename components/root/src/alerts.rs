@@ -5,7 +5,7 @@ use api::{
     hal::{Represent, Resource},
 };
 use model::{Error, Result};
-use store::alerts::{self, Alert, Sessions};
+use store::operations::alerts::{self, Alert, Sessions};
 
 const MAX_MESSAGE_CHARS: usize = 5000;
 

@@ -3,7 +3,11 @@
 use api::{Context, Reply};
 use http::{StatusCode, header};
 use model::{Error, Kind, Result, citation};
-use store::{Need, Object, dois, handles, objects};
+use store::{
+    Need, Object,
+    entities::dois,
+    objects::{self, handles},
+};
 
 pub fn by_handle(cx: &Context) -> Result<Reply> {
     let id = cx.required_parameter("id")?.trim();

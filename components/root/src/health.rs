@@ -5,7 +5,7 @@ use http::StatusCode;
 use model::Result;
 use platform::variables;
 use serde_json::{Value, json};
-use store::{config, fixity, jobs, replicas};
+use store::{files::fixity, jobs, operations::config_check, settings::replicas};
 
 const WITH_ISSUES: &str = "UP_WITH_ISSUES";
 
@@ -14,8 +14,8 @@ fn part(issue: Option<&str>) -> Value {
 }
 
 pub fn check(cx: &Context) -> Result<Reply> {
-    let unregistered = config::check_all(&cx.db)?;
-    let trouble = match cx.db.ping().and_then(|()| jobs::trouble(&cx.db)) {
+    let unregistered = config_check::check_all(&cx.db)?;
+    let trouble = match cx.db.ping().and_then(|()| jobs::health_warning(&cx.db)) {
         Ok(trouble) => trouble,
         Err(cause) => {
             platform::log!("the health check failed: {cause:?}");

@@ -8,7 +8,7 @@ use model::Result;
 use platform::variables;
 use store::{
     SiteAdmin,
-    metrics::{self, Gauge},
+    operations::metrics::{self, Gauge},
 };
 
 pub fn read(cx: &Context) -> Result<Reply> {

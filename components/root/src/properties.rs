@@ -21,7 +21,7 @@ pub fn read(cx: &Context) -> Result<Reply> {
         "submit.type-bind.field" => vec![TYPE_FIELD.into()],
         "cc.license.name" => vec![creative_commons::NAME_FIELD.into()],
         "cc.license.uri" => vec![creative_commons::URI_FIELD.into()],
-        "identifiers.item-status.register-doi" if store::dois::prefix()?.is_some() => vec!["true".into()],
+        "identifiers.item-status.register-doi" if store::entities::dois::prefix()?.is_some() => vec!["true".into()],
         off if SWITCHED_OFF.contains(&off) => vec!["false".into()],
         _ => Vec::new(),
     };

@@ -8,7 +8,7 @@ use model::{Error, Kind, Result};
 use serde::Deserialize;
 use store::{
     Need, objects,
-    usage::{self, Event},
+    operations::usage::{self, Event},
 };
 
 const ROUTES: &[Route] = &[

@@ -10,7 +10,7 @@ use model::{Error, Kind, Result, paging::PageRequest};
 use serde_json::{Value, json};
 use store::{
     Need, Object, objects,
-    usage::{self, Event, Ranked},
+    operations::usage::{self, Event, Ranked},
 };
 
 const MONTHS_BACK: u32 = 6;

@@ -7,7 +7,7 @@ use model::{
     submission::Condition,
 };
 use serde_json::{Value, json};
-use store::{Granted, Tx, conditions, config};
+use store::{Granted, Tx, settings::config, submission::conditions};
 
 use crate::patch;
 

@@ -10,9 +10,10 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Need, Object, fields,
-    lists::{self, Filter},
-    submissions::{self, Submission},
+    Need, Object,
+    objects::lists::{self, Filter},
+    registry::fields,
+    submission::submissions::{self, Submission},
 };
 
 use crate::files;

@@ -14,8 +14,15 @@ use model::{
     patch::{Op, Operation},
 };
 use store::{
-    Granted, Tx, bundles, config, fields, objects, submission_files,
-    submissions::{self, Editable},
+    Granted, Tx, deletion,
+    files::bundles,
+    objects,
+    registry::fields,
+    settings::config,
+    submission::{
+        attachments,
+        submissions::{self, Editable},
+    },
 };
 
 use crate::{change, conditions, load, patch};
@@ -58,11 +65,11 @@ pub fn apply(
     path: &[&str],
     operation: &Operation,
 ) -> Result<()> {
-    let (forms, bundle) = (config::load::<Submissions>()?, submission_files::uploads(tx, &cx.actor, submission)?);
-    let file = |place| submission_files::upload_at(tx, &cx.actor, &bundle, patch::place(place)?);
+    let (forms, bundle) = (config::load::<Submissions>()?, attachments::uploads(tx, &cx.actor, submission)?);
+    let file = |place| attachments::upload_at(tx, &cx.actor, &bundle, patch::place(place)?);
     match (operation.op, path) {
         (_, ["primary"]) => set_primary(cx, tx, &bundle, operation),
-        (Op::Remove, ["files", place]) => objects::delete(tx, file(place)?),
+        (Op::Remove, ["files", place]) => deletion::delete(tx, file(place)?),
         (Op::Move, ["files", place]) => {
             let from = operation.source()?.strip_prefix(&format!("/sections/{}/files/", section.id.get_ref()));
             bundles::move_file(tx, &bundle, patch::place(from.unwrap_or_default())?, patch::place(place)?)

@@ -14,8 +14,8 @@ use model::{
     paging::Page,
 };
 use store::{
-    Need, Tx, objects, review,
-    submissions::{self, Editable, Filter, Submission},
+    Need, Tx, deletion, objects, review,
+    submission::submissions::{self, Editable, Filter, Submission},
 };
 
 const ROUTES: &[Route] = &[
@@ -99,7 +99,7 @@ fn discard(cx: &Context) -> Result<Reply> {
     cx.db.write(|tx| {
         let draft = submissions::claim(tx, &cx.actor, Draft, cx.number()?)?;
         etag::require_match(cx, draft.item.revision)?;
-        submissions::discard(tx, draft).map(|()| Reply::no_content())
+        deletion::discard(tx, draft).map(|()| Reply::no_content())
     })
 }
 
@@ -121,7 +121,7 @@ fn deposit(cx: &Context) -> Result<Reply> {
 fn end_review(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
     cx.db.write(|tx| match (load(cx, Review)?, cx.flag("expunge")?) {
-        (submission, true) => submissions::expunge(tx, admin, submission),
+        (submission, true) => deletion::expunge(tx, admin, submission),
         (submission, false) => review::abort(tx, &cx.actor, admin, &submission),
     })?;
     Ok(Reply::no_content())

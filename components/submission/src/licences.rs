@@ -8,9 +8,11 @@ use model::{
 };
 use store::{
     Tx,
-    blobs::Written,
-    submission_files::{self, Slot},
-    submissions::{self, Editable},
+    files::blobs::Written,
+    submission::{
+        attachments::{self, Slot},
+        submissions::{self, Editable},
+    },
 };
 
 /// What a patch leaves each licence as, where it touches it: granted, or not.
@@ -56,8 +58,8 @@ impl Choices {
         let creative_commons = self.creative_commons.map(|licence| licence.as_ref().map(Licence::rdf));
         for (slot, text) in [(Slot::Licence, deposit.transpose()?), (Slot::CreativeCommons, creative_commons)] {
             match text {
-                Some(Some(text)) => submission_files::fill(tx, &cx.actor, submission, slot, texts.stored(text)?)?,
-                Some(None) => submission_files::clear(tx, &cx.actor, submission, slot)?,
+                Some(Some(text)) => attachments::fill(tx, &cx.actor, submission, slot, texts.stored(text)?)?,
+                Some(None) => attachments::clear(tx, &cx.actor, submission, slot)?,
                 None => {}
             }
         }

@@ -13,9 +13,11 @@ use model::{
     virtual_metadata::Virtuals,
 };
 use store::{
-    Need, Tx, config, items,
-    relationships::virtuals,
-    submissions::{self, Editable},
+    Need, Tx,
+    content::items,
+    entities::relationships::virtuals,
+    settings::config,
+    submission::submissions::{self, Editable},
 };
 
 use crate::{

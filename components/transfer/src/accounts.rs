@@ -5,7 +5,7 @@ use model::{Error, Result, password, text};
 use platform::variables;
 use serde::Deserialize;
 use serde_json::json;
-use store::{SiteAdmin, people};
+use store::{SiteAdmin, accounts::people};
 
 /// Guesses are not counted, so it must be past guessing.
 const MIN_SECRET_CHARS: usize = 20;

@@ -10,8 +10,8 @@ use platform::instance::Reserved;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 use store::{
-    fixity::{self, Digests, Subject},
-    jobs::{self, Lane},
+    files::fixity::{self, Digests, Subject},
+    jobs::{self, Queue},
 };
 
 /// No file is begun after this.
@@ -23,7 +23,7 @@ pub fn damage(cx: &Context) -> Result<Reply> {
 
 pub async fn run(cx: &Context<'_>) -> Result<Reply> {
     let plan = || fixity::schedule(&cx.db, settings::variable("fixity_interval_days")?);
-    api::jobs::run(cx, Lane::Fixity, plan, async |job| {
+    api::jobs::run(cx, Queue::Fixity, plan, async |job| {
         let subject = fixity::first_from(&cx.db, job.subject)?.filter(|subject| subject.id() == job.subject);
         let read = if let Some(subject) = &subject { digests(subject).await } else { None };
         cx.db.write(|tx| {

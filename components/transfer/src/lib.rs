@@ -9,8 +9,10 @@ use model::{Error, Kind, Result, edits::Edit, records::Record, text};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use serde_json::json;
-use store::audit;
-use store::transfer::{self, Import, edits::Editor};
+use store::{
+    audit,
+    transfer::{self, Import, edits::Editor},
+};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/transfer", |cx| Reply::serialized(&transfer::summary(&cx.db, cx.actor.require_site_admin()?)?))
@@ -72,7 +74,7 @@ const ROUTES: &[Route] = &[
         .body("Account")
         .gives("Json"),
     Route::post_streaming("/api/system/jobs/fixity/run", |cx, _| Box::pin(fixity::run(cx)))
-        .about("Take some steps of this lane's jobs")
+        .about("Take some steps of this queue's jobs")
         .gives("Json")
         .without_csrf(),
 ];

@@ -5,12 +5,12 @@ mod progress;
 mod receiver;
 mod target;
 
-use api::{BodyStream, Context, Manner, Reply, Route, hal::Resource, settings, upload};
+use api::{BodyStream, Context, Hooks, Reply, Route, hal::Resource, settings, upload};
 use futures::{StreamExt, stream};
 use http::{StatusCode, header};
 use model::{Error, Kind, Result};
 use platform::{instance::Reserved, object_store::StoreName};
-use store::{blobs, uploads};
+use store::files::{blobs, uploads};
 
 use crate::{
     progress::{Progress, Upload},
@@ -37,7 +37,7 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/uploads/{id}", terminate).about("Give the upload up").takes("Tus-Resumable!").without_csrf(),
 ];
 
-api::component!(ROUTES, Manner { prepare: headers::override_method, finish: headers::finish, ..Manner::API });
+api::component!(ROUTES, Hooks { prepare: headers::override_method, finish: headers::finish, ..Hooks::API });
 
 /// A piece with a checksum is held in memory until it has been checked.
 const MAX_CHECKED_BYTES: usize = 16 << 20;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{headers::Described, target::Target};
 
-pub type Upload = store::uploads::Upload<Progress>;
+pub type Upload = store::files::uploads::Upload<Progress>;
 
 #[derive(Serialize, Deserialize)]
 pub struct Progress {

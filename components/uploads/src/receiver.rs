@@ -15,8 +15,10 @@ use model::{Error, Result};
 use platform::object_store::{self, ObjectStore};
 use store::{
     Tx,
-    blobs::{self, Written},
-    uploads,
+    files::{
+        blobs::{self, Written},
+        uploads,
+    },
 };
 
 use crate::progress::Upload;

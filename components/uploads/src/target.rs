@@ -6,7 +6,7 @@ use api::{
 };
 use model::{Error, Kind, Result, kind::ItemState::Draft};
 use serde::{Deserialize, Serialize};
-use store::{Need, Object, Tx, objects, submissions};
+use store::{Need, Object, Tx, objects, submission::submissions};
 
 #[derive(Serialize, Deserialize)]
 pub enum Target {

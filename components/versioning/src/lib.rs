@@ -9,7 +9,7 @@ use model::{
 };
 use store::{
     Need,
-    versions::{self, History, Version},
+    entities::versions::{self, History, Version},
 };
 
 const ROUTES: &[Route] = &[

@@ -8,11 +8,11 @@ use model::{
     metadata::TITLE,
 };
 use store::{
-    config,
     search::{
         Choice, Criteria, Hits, Operator, Order, Span,
         facets::{FacetValue, Wanted},
     },
+    settings::config,
 };
 
 use crate::{

@@ -7,9 +7,12 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Need, Object, listings,
-    lists::{self, Filter},
-    relations,
+    Need, Object,
+    objects::{
+        links as object_links,
+        lists::{self, Filter},
+    },
+    search,
 };
 
 use crate::{
@@ -68,7 +71,7 @@ struct Container {
 
 fn places(cx: &Context, site: &Site, kind: Kind, filter: Filter, page: &PageRequest) -> Result<Page<Link>> {
     let Page { entries, total } = lists::page(&cx.db, &cx.actor, kind, &[filter], page)?;
-    let counts = listings::count_items(&cx.db, &cx.actor, &entries.iter().map(|place| place.id).collect::<Vec<_>>())?;
+    let counts = search::count_items(&cx.db, &cx.actor, &entries.iter().map(|place| place.id).collect::<Vec<_>>())?;
     let link = |place: &Object| {
         Ok(Link::to(site, place)?.noting(text::counted(counts.get(&place.id).copied().unwrap_or(0), "item")))
     };
@@ -135,7 +138,7 @@ pub fn one(cx: &Context, kind: Kind) -> Result<Reply> {
     }
     page::html(&Container {
         kind,
-        logo: page::related(cx, &container, &relations::LOGO)?.map(|logo| site.content_href(&logo)),
+        logo: page::related(cx, &container, &object_links::LOGO)?.map(|logo| site.content_href(&logo)),
         introduction: text::paragraphs(&about),
         rights: text::cut(&text::plain(metadata.first("dc.rights").unwrap_or_default()), 500),
         children: if is_community { children(cx, site, &container)? } else { Vec::new() },

@@ -5,8 +5,8 @@ use askama::Template;
 use http::StatusCode;
 use model::{Error, Result, config::search::Search};
 use store::{
-    config,
     search::{Criteria, Hits},
+    settings::config,
 };
 
 use crate::{page, site::Site};

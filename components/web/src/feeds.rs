@@ -4,8 +4,9 @@ use api::{Context, Reply, objects};
 use askama::Template;
 use model::{Error, Kind, Metadata, Result, config::search::Search, metadata::ACCESSIONED, paging::PageRequest};
 use store::{
-    Object, config,
+    Object,
     search::{Hits, Order},
+    settings::config,
 };
 
 use crate::{

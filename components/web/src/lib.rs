@@ -17,7 +17,7 @@ mod site;
 mod style;
 mod text;
 
-use api::{Manner, Route};
+use api::{Hooks, Route};
 use model::Kind::{Collection, Community};
 
 // Each path also answers below `/server`, where spin.toml sends it here.
@@ -64,4 +64,4 @@ const ROUTES: &[Route] = &[
     Route::get("/api/reference/{id}", openapi::reference::family),
 ];
 
-api::component!(ROUTES, Manner { is_public: true, finish: page::finish, ..Manner::API });
+api::component!(ROUTES, Hooks { is_public: true, finish: page::finish, ..Hooks::API });

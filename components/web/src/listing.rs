@@ -8,9 +8,10 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Object, config,
-    relationships::virtuals,
+    Object,
+    entities::relationships::virtuals,
     search::{Criteria, Hits, Order},
+    settings::config,
 };
 
 use crate::{describe::work, site::Site, text};
@@ -74,7 +75,7 @@ pub fn newest(cx: &Context, site: &Site, scope: Option<&Object>, page: &PageRequ
 
 pub fn count_view(cx: &Context, object: &Object) {
     if !cx.is_head() && !cx.is_robot() {
-        store::usage::count(&cx.db, &[object.id], store::usage::Event::View);
+        store::operations::usage::count(&cx.db, &[object.id], store::operations::usage::Event::View);
     }
 }
 

@@ -4,7 +4,7 @@ use api::{Context, Reply};
 use askama::Template;
 use http::{HeaderValue, StatusCode, header, request::Parts};
 use model::{Kind, Result, config::search::Search};
-use store::{Object, alerts, config, relations};
+use store::{Object, objects::links, operations::alerts, settings::config};
 
 use crate::{
     links::Link,
@@ -56,7 +56,7 @@ impl Frame {
         let mut below = object.clone();
         while frame.crumbs.len() < MAX_CRUMBS {
             let kind = if below.kind == Kind::Item { Kind::Collection } else { Kind::Community };
-            let Some(parent) = related(cx, &below, &relations::parent(kind))? else { break };
+            let Some(parent) = related(cx, &below, &links::parent(kind))? else { break };
             frame.crumbs.insert(0, Link::to(&frame.site, &parent)?);
             below = parent;
         }
@@ -64,9 +64,9 @@ impl Frame {
     }
 }
 
-pub fn related(cx: &Context, object: &Object, relation: &relations::ToOne) -> Result<Option<Object>> {
-    let found = relations::one_each(&cx.db, &cx.actor, relation, &[object.id])?.remove(&object.id);
-    Ok(found.and_then(relations::Target::visible).filter(|target| target.readable))
+pub fn related(cx: &Context, object: &Object, relation: &links::ToOne) -> Result<Option<Object>> {
+    let found = links::one_each(&cx.db, &cx.actor, relation, &[object.id])?.remove(&object.id);
+    Ok(found.and_then(links::Target::visible).filter(|target| target.readable))
 }
 
 fn browses(site: &Site) -> Result<Vec<Link>> {

@@ -3,7 +3,12 @@
 use api::{Context, Reply};
 use http::{StatusCode, header};
 use model::{Error, Kind, Result};
-use store::{Need, Object, bitstreams, handles, objects, relations, versions};
+use store::{
+    Need, Object,
+    entities::versions,
+    files::bitstreams,
+    objects::{self, handles, links as object_links},
+};
 use uuid::Uuid;
 
 use crate::{
@@ -61,8 +66,8 @@ pub fn tab(cx: &Context, kind: Kind) -> Result<Reply> {
 }
 
 fn item_of(cx: &Context, file: &Object) -> Result<Option<Object>> {
-    let bundle = page::related(cx, file, &relations::parent(Kind::Bundle))?;
-    bundle.map_or(Ok(None), |bundle| page::related(cx, &bundle, &relations::parent(Kind::Item)))
+    let bundle = page::related(cx, file, &object_links::parent(Kind::Bundle))?;
+    bundle.map_or(Ok(None), |bundle| page::related(cx, &bundle, &object_links::parent(Kind::Item)))
 }
 
 fn to_file(cx: &Context, uuid: Uuid) -> Result<Reply> {

@@ -8,11 +8,12 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Object, config,
+    Object,
     search::{
         Choice, Criteria, Hits, Order,
         facets::{self, Counts, FacetValue, Wanted},
     },
+    settings::config,
 };
 
 use crate::{

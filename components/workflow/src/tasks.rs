@@ -7,9 +7,9 @@ use model::{
 };
 use store::{
     Actor,
+    accounts::sessions,
     review::{self, Assignment},
-    sessions,
-    submissions::{self, Filter},
+    submission::submissions::{self, Filter},
 };
 
 const MAX_REASON_CHARS: usize = 20_000;

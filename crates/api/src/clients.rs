@@ -28,7 +28,7 @@ impl Networks {
 pub enum Proxies {
     /// So many stand in front of every request.
     Counted(usize),
-    Listed(Networks),
+    ObjectAtCommit(Networks),
 }
 
 /// Some proxies add the port.
@@ -50,13 +50,13 @@ fn peer(head: &Parts) -> Option<IpAddr> {
 impl Proxies {
     pub fn from_variable() -> anyhow::Result<Self> {
         let count = variables::required("trusted_proxies").map(Self::Counted);
-        count.or_else(|_| Networks::from_variable("trusted_proxies").map(Self::Listed))
+        count.or_else(|_| Networks::from_variable("trusted_proxies").map(Self::ObjectAtCommit))
     }
 
     pub fn have_sent(&self, head: &Parts) -> bool {
         match self {
             Self::Counted(count) => *count > 0,
-            Self::Listed(proxies) => peer(head).is_some_and(|peer| proxies.contain(peer)),
+            Self::ObjectAtCommit(proxies) => peer(head).is_some_and(|peer| proxies.contain(peer)),
         }
     }
 
@@ -65,7 +65,7 @@ impl Proxies {
         let mut forwarded = values(head, "x-forwarded-for").flat_map(|list| list.rsplit(',')).map(parse);
         match self {
             Self::Counted(count) => count.checked_sub(1).and_then(|hops| forwarded.nth(hops)?).or_else(|| peer(head)),
-            Self::Listed(proxies) => {
+            Self::ObjectAtCommit(proxies) => {
                 let mut nearest = peer(head)?;
                 while proxies.contain(nearest)
                     && let Some(Some(next)) = forwarded.next()

@@ -12,7 +12,7 @@ use model::{
     paging::{DEFAULT_SIZE, MAX_SIZE, PageRequest, Sort},
 };
 use platform::instance::Reserved;
-use store::{Actor, Db, Object, api_tokens::Token, audit::Author};
+use store::{Actor, Db, Object, accounts::api_tokens::Token, audit::Author};
 use uuid::Uuid;
 
 use crate::{
@@ -65,7 +65,7 @@ pub(crate) fn server_url(head: &Parts, settings: &Settings) -> String {
 
 impl Drop for Context<'_> {
     fn drop(&mut self) {
-        store::replicas::record(&self.db);
+        store::settings::replicas::record(&self.db);
     }
 }
 
@@ -81,7 +81,7 @@ impl<'a> Context<'a> {
         settings: Rc<Settings>,
     ) -> Result<Self> {
         let query = decode_pairs(head.uri.query().unwrap_or_default().as_bytes());
-        let db = Db::shared()?;
+        let db = store::open()?;
         let Caller { actor, session, api_token } = tokens::authenticate(&db, head, &query)?;
         db.write_as(Author::person(&actor, api_token.as_ref().map(|token| token.name.as_str())));
         let (embeds, server_url) = (Embeds::parse(&query)?, server_url(head, &settings));

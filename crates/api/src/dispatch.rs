@@ -18,7 +18,7 @@ use crate::{
 const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
 
 /// How a component treats its requests and replies.
-pub struct Manner {
+pub struct Hooks {
     /// It shows everyone the same, and sets no cookie.
     pub is_public: bool,
     /// Sees each request before it is routed.
@@ -27,16 +27,16 @@ pub struct Manner {
     pub finish: fn(&Parts, &str, Reply) -> Reply,
 }
 
-impl Manner {
+impl Hooks {
     pub const API: Self = Self { is_public: false, prepare: |_| {}, finish: |_, _, reply| reply };
 }
 
-pub async fn serve(routes: &'static [Route], manner: Manner, request: Request) -> impl IntoResponse {
+pub async fn serve(routes: &'static [Route], hooks: Hooks, request: Request) -> impl IntoResponse {
     let (mut head, body) = request.into_parts();
     let (id, is_head) = (request_id(&head), head.method == Method::HEAD);
-    (manner.prepare)(&mut head);
+    (hooks.prepare)(&mut head);
     let mut reply =
-        instance::in_turns(id.as_str().into(), reply(routes, &manner, &head, request_body::stream(body))).await;
+        instance::in_turns(id.as_str().into(), reply(routes, &hooks, &head, request_body::stream(body))).await;
     reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
     sending::response(is_head, reply)
 }
@@ -49,16 +49,16 @@ fn request_id(head: &Parts) -> String {
     context::header(head, REQUEST_ID).filter(is_plain).map_or_else(random, str::to_owned)
 }
 
-async fn reply(routes: &'static [Route], manner: &Manner, head: &Parts, body: BodyStream) -> Reply {
+async fn reply(routes: &'static [Route], hooks: &Hooks, head: &Parts, body: BodyStream) -> Reply {
     match Settings::shared() {
         Ok(settings) => {
-            let answer = answer(routes, manner, head, body, settings.clone()).await;
+            let answer = answer(routes, hooks, head, body, settings.clone()).await;
             let server_url = context::server_url(head, &settings);
             let mut reply =
-                (manner.finish)(head, &server_url, answer.unwrap_or_else(|error| errors::reply(head, error)));
+                (hooks.finish)(head, &server_url, answer.unwrap_or_else(|error| errors::reply(head, error)));
             etag::apply(head, &mut reply);
             cors::add_headers(head, &settings, &mut reply.headers);
-            if !cors::is_preflight(head) && !manner.is_public && tokens::api_token(head).is_none() {
+            if !cors::is_preflight(head) && !hooks.is_public && tokens::api_token(head).is_none() {
                 csrf::add_token(head, &server_url, &mut reply);
             }
             reply
@@ -76,7 +76,7 @@ pub(crate) fn local_path(head: &Parts) -> &str {
 
 async fn answer(
     routes: &'static [Route],
-    manner: &Manner,
+    hooks: &Hooks,
     head: &Parts,
     body: BodyStream,
     settings: Rc<Settings>,
@@ -95,7 +95,7 @@ async fn answer(
     }
     let context = || {
         let mut cx = Context::new(head, routes, parameters, settings)?;
-        if manner.is_public {
+        if hooks.is_public {
             cx.forget_caller();
         }
         if head.method.is_safe() || route.only_reads { Ok(cx) } else { cx.require_right_to_write().map(|()| cx) }

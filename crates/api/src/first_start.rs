@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use model::{Error, Result, password, text};
 use platform::variables;
-use store::first_start;
+use store::operations::first_start;
 
 use crate::{Context, settings};
 

@@ -3,7 +3,7 @@
 use model::{Error, Kind, Metadata, Result};
 use percent_encoding::percent_decode_str;
 use sources::Source;
-use store::{Need, fields, objects};
+use store::{Need, objects, registry::fields};
 
 use crate::Context;
 

@@ -10,8 +10,8 @@ use serde_json::json;
 use store::{
     Actor, Tx,
     audit::Author,
-    jobs::{self, Job, Lane},
-    processes::{Run, Status},
+    jobs::{self, Job, Queue},
+    operations::processes::{Run, Status},
 };
 use subtle::ConstantTimeEq;
 
@@ -24,7 +24,7 @@ const MAX_REST: Duration = Duration::from_millis(200);
 /// Lets `plan` add jobs, and then takes steps. Answers 202 while there may be more to do at once, and 200 when nothing is due.
 pub async fn run(
     cx: &Context<'_>,
-    lane: Lane,
+    lane: Queue,
     plan: impl FnOnce() -> Result<()>,
     step: impl AsyncFn(&Job) -> Result<()>,
 ) -> Result<Reply> {

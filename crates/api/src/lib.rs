@@ -25,7 +25,7 @@ pub mod tokens;
 pub mod upload;
 
 pub use context::{Context, parse_uuid};
-pub use dispatch::{Manner, serve};
+pub use dispatch::{Hooks, serve};
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
 pub use request_body::{BodyStream, last_segment, next_piece};
@@ -38,12 +38,12 @@ const BASE_PATH: &str = "/server";
 #[macro_export]
 macro_rules! component {
     ($routes:ident) => {
-        $crate::component!($routes, $crate::Manner::API);
+        $crate::component!($routes, $crate::Hooks::API);
     };
-    ($routes:ident, $manner:expr) => {
+    ($routes:ident, $hooks:expr) => {
         #[spin_sdk::http_service]
         async fn handle(request: spin_sdk::http::Request) -> impl spin_sdk::http::IntoResponse {
-            $crate::serve($routes, $manner, request).await
+            $crate::serve($routes, $hooks, request).await
         }
     };
 }

@@ -3,10 +3,12 @@
 use model::{Error, Kind, Metadata, Result, config::Home, metadata_patch, patch::Operation};
 use serde::Deserialize;
 use store::{
-    Granted, Need, Object, Tx, fields,
-    lists::{self, Filter},
-    objects,
-    relationships::virtuals,
+    Granted, Need, Object, Tx, deletion,
+    entities::relationships::virtuals,
+    objects::{
+        self,
+        lists::{self, Filter},
+    },
 };
 
 use crate::{Context, Reply, etag, last_segment, parse_uuid};
@@ -88,7 +90,7 @@ pub fn list_for_site_admin(cx: &Context, kind: Kind, filters: &[Filter]) -> Resu
 }
 
 pub fn delete(cx: &Context, kind: Kind) -> Result<Reply> {
-    change(cx, kind, Need::Delete, objects::delete)?;
+    change(cx, kind, Need::Delete, deletion::delete)?;
     Ok(Reply::no_content())
 }
 
@@ -125,7 +127,7 @@ pub fn patch_with(
     cx.one(change(cx, kind, Need::Write, |tx, object| {
         let (on_metadata, others): (Vec<_>, Vec<_>) = cx.patch()?.into_iter().partition(Operation::targets_metadata);
         if !on_metadata.is_empty() {
-            fields::require_registered_for(tx, &object, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
+            objects::require_registered_for(tx, &object, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
             edit_metadata(cx, tx, &object, |metadata| {
                 on_metadata.iter().try_for_each(|operation| metadata_patch::apply(metadata, operation))
             })?;

@@ -6,7 +6,7 @@ use std::{cell::RefCell, net::IpAddr};
 
 use model::{Error, Result};
 use platform::variables;
-use store::rates;
+use store::operations::rates;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{Context, clients::Networks};

@@ -11,7 +11,7 @@ use model::{Error, Kind, Result, patch::Operation};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
-use store::{handles, objects};
+use store::objects::{self, handles};
 
 use crate::{
     Context,

@@ -2,7 +2,7 @@
 
 use model::{Error, Kind, Result, metadata::TITLE, role::Role};
 use serde::Deserialize;
-use store::{Need, relations, roles};
+use store::{Need, accounts::roles, objects::links};
 
 use crate::{
     Context, Reply,
@@ -18,8 +18,8 @@ struct NewGroup {
 
 pub fn read(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
     let container = objects::load(cx, kind, Need::Admin)?;
-    match relations::one_each(&cx.db, &cx.actor, &roles::relation(role), &[container.id])?.pop_first() {
-        Some((_, relations::Target::Visible(group))) => cx.one(*group),
+    match links::one_each(&cx.db, &cx.actor, &roles::relation(role), &[container.id])?.pop_first() {
+        Some((_, links::Target::Visible(group))) => cx.one(*group),
         Some(_) => Err(cx.actor.refusal()),
         None => Ok(Reply::no_content()),
     }

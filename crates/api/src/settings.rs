@@ -4,7 +4,7 @@ use std::{cell::RefCell, rc::Rc};
 
 use model::{Error, Result, config::ConfigFile};
 use platform::variables::{self, list};
-use store::{features::Setting, handles::HandleSettings, replicas};
+use store::{access::features::Setting, objects::handles::HandleSettings, settings::replicas};
 
 use crate::{BASE_PATH, Context, clients::Proxies, rate_limits::Limits};
 
@@ -95,5 +95,5 @@ pub fn handles(cx: &Context) -> Result<HandleSettings> {
 /// A file of `config/`, for the endpoints that show it to anyone who is logged in.
 pub fn config_for_login<T: ConfigFile>(cx: &Context) -> Result<Rc<T>> {
     cx.actor.require_login()?;
-    store::config::load()
+    store::settings::config::load()
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use futures::{StreamExt, TryStreamExt, stream};
 use model::Result;
 use platform::object_store::ByteStream;
-use store::blobs::Blob;
+use store::files::blobs::Blob;
 
 use crate::upload::store_failed;
 

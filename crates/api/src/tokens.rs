@@ -10,8 +10,10 @@ use model::Result;
 use serde::{Deserialize, Serialize};
 use store::{
     Actor, Db,
-    api_tokens::{self, Token},
-    sessions,
+    accounts::{
+        api_tokens::{self, Token},
+        sessions,
+    },
 };
 
 use crate::context;

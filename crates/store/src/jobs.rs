@@ -4,7 +4,11 @@ use model::{Error, Result, named_enum};
 use platform::{params, sql::Value};
 use serde::Serialize;
 
-use crate::{Db, SiteAdmin, Tx, facts, in_seconds, now, query::variant};
+use crate::{
+    Db, SiteAdmin, Tx,
+    db::{clock::in_seconds, facts, query::variant},
+    now,
+};
 
 /// Failures in a row after which a job is given up. The pauses between them add up to about a day.
 const MAX_ATTEMPTS: i64 = 10;
@@ -35,16 +39,16 @@ named_enum! {
 
 named_enum! {
     /// Each has a component of its own, so a slow source or a bad file holds up no other work.
-    Lane { General = "general", Harvests = "harvests", Media = "media", Fixity = "fixity" }
+    Queue { General = "general", Harvests = "harvests", Media = "media", Fixity = "fixity" }
 }
 
 impl JobKind {
-    fn lane(self) -> Lane {
+    fn lane(self) -> Queue {
         match self {
-            Self::Harvest => Lane::Harvests,
-            Self::MakeThumbnail | Self::ExtractText => Lane::Media,
-            Self::CheckFixity => Lane::Fixity,
-            _ => Lane::General,
+            Self::Harvest => Queue::Harvests,
+            Self::MakeThumbnail | Self::ExtractText => Queue::Media,
+            Self::CheckFixity => Queue::Fixity,
+            _ => Queue::General,
         }
     }
 }
@@ -76,7 +80,7 @@ pub(crate) fn is_waiting(db: &Db, kind: JobKind) -> Result<bool> {
 }
 
 /// The job whose turn it is. The attempt is counted first, so that a job which traps is given up in the end.
-pub fn lease(db: &Db, lane: Lane) -> Result<Option<Job>> {
+pub fn lease(db: &Db, lane: Queue) -> Result<Option<Job>> {
     const NEXT: &str = "SELECT id FROM jobs WHERE lane = ?1 AND run_after <= ?2 ORDER BY run_after, id LIMIT 1";
     if !db.any(NEXT, params![lane.as_str(), now()])? {
         return Ok(None);
@@ -107,7 +111,7 @@ pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
 }
 
 /// Notes a cause. With `is_final` the job is given up, else it comes again when its lease ends.
-pub fn blame(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
+pub fn note_failure(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
     let sql = "UPDATE jobs SET last_error = ?2, run_after = coalesce(?3, run_after) WHERE id = ?1";
     tx.execute(sql, params![job.id, cause, is_final.then_some(NEVER)])
 }
@@ -123,11 +127,11 @@ pub fn retry(tx: &Tx, _: SiteAdmin) -> Result<()> {
     tx.execute("UPDATE jobs SET attempts = 0, run_after = ?1 WHERE attempts > 0", params![now()])
 }
 
-fn last_run(lane: Lane) -> String {
-    if lane == Lane::General { LAST_RUN.into() } else { format!("{LAST_RUN}_{lane}") }
+fn last_run(lane: Queue) -> String {
+    if lane == Queue::General { LAST_RUN.into() } else { format!("{LAST_RUN}_{lane}") }
 }
 
-pub fn note_run(db: &Db, lane: Lane) -> Result<()> {
+pub fn note_run(db: &Db, lane: Queue) -> Result<()> {
     match facts::get(db, &last_run(lane))? > Some(in_seconds(-NOTE_RUNS_EVERY_SECONDS)) {
         true => Ok(()),
         false => db.write(|tx| facts::set(tx, &last_run(lane), &now())),
@@ -135,12 +139,12 @@ pub fn note_run(db: &Db, lane: Lane) -> Result<()> {
 }
 
 /// What is wrong with the running of jobs, if anything is. A file that cannot be read is no fault of the server.
-pub fn trouble(db: &Db) -> Result<Option<&'static str>> {
+pub fn health_warning(db: &Db) -> Result<Option<&'static str>> {
     let is_silent = |lane| Ok::<_, Error>(facts::get(db, &last_run(lane))? < Some(in_seconds(-SILENCE_SECONDS)));
-    if is_silent(Lane::General)? {
+    if is_silent(Queue::General)? {
         return Ok(Some("Nothing is running the jobs. Start `carrel worker`."));
     }
-    for lane in [Lane::Harvests, Lane::Media, Lane::Fixity] {
+    for lane in [Queue::Harvests, Queue::Media, Queue::Fixity] {
         let sql = "SELECT 1 FROM jobs WHERE lane = ?1 AND run_after <= ?2 LIMIT 1";
         if is_silent(lane)? && db.any(sql, params![lane.as_str(), now()])? {
             return Ok(Some(

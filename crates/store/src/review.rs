@@ -12,13 +12,22 @@ use model::{
 use platform::params;
 
 use crate::{
-    Actor, Db, Granted, Need, SiteAdmin, Tx, config, dois,
-    handles::{self, HandleSettings},
-    inheritance, items,
-    notices::{self, Event},
-    objects, placement, relationships, roles, submission_files,
-    submissions::{self, Editable, Filter, Submission, Task},
-    versions,
+    Actor, Db, Granted, Need, SiteAdmin, Tx,
+    accounts::roles,
+    content::{items, placement},
+    db::clock::now_in_seconds,
+    entities::{dois, relationships, versions},
+    objects::{
+        self,
+        handles::{self, HandleSettings},
+    },
+    policies::inheritance,
+    settings::config,
+    submission::{
+        attachments,
+        notices::{self, Event},
+        submissions::{self, Editable, Filter, Submission, Task},
+    },
 };
 
 /// A task, with the submission that waits at it.
@@ -96,7 +105,7 @@ pub fn abort(tx: &Tx, actor: &Actor, _: SiteAdmin, submission: &Submission) -> R
 /// The metadata to go on with, if nothing that the forms ask for is missing.
 fn complete_metadata(tx: &Tx, actor: &Actor, submission: &Submission) -> Result<Metadata> {
     let (forms, mut metadata) = (config::load::<Submissions>()?, submission.item.metadata()?);
-    let files = submission_files::of_each(tx, actor, &[submission.item.id])?.into_values().next().unwrap_or_default();
+    let files = attachments::of_each(tx, actor, &[submission.item.id])?.into_values().next().unwrap_or_default();
     let shown = relationships::virtuals::of(tx, actor, &submission.item)?.mixed_into(metadata.clone());
     let problems = submission::problems(&forms, &submission.collection, &shown, &files.attachments());
     if !problems.is_empty() {
@@ -176,8 +185,8 @@ fn archive(
     handles: &HandleSettings,
 ) -> Result<()> {
     let (item, collection) = (submission.item.id, submission.collection.id);
-    metadata.set(ACCESSIONED, items::now_in_seconds());
-    let files = submission_files::of_each(tx, actor, &[item])?.into_values().flat_map(|files| files.uploads);
+    metadata.set(ACCESSIONED, now_in_seconds());
+    let files = attachments::of_each(tx, actor, &[item])?.into_values().flat_map(|files| files.uploads);
     let described = |file: crate::Object| {
         Ok(format!(
             "\n{}: {} bytes, MD5 {}",

@@ -6,7 +6,7 @@ use model::{
     metadata::{ENTITY_TYPE, TITLE, Value},
     search::terms,
 };
-use store::{Object, dois};
+use store::{Object, entities::dois};
 
 use crate::{listing, site::Site, text};
 

@@ -7,9 +7,9 @@ use model::{
 };
 use store::{
     Object,
-    access_status::{self, AccessStatus},
-    formats,
-    relations::{self, ToMany},
+    files::access_status::{self, AccessStatus},
+    objects::links::{self, ToMany},
+    registry::bitstream_formats,
 };
 
 use crate::{listing, site::Site, text};
@@ -37,30 +37,30 @@ impl File {
 }
 
 fn children(cx: &Context, relation: &ToMany, parent: &Object, page: &PageRequest) -> Result<Page<Object>> {
-    Ok(relations::page_each(&cx.db, &cx.actor, relation, &[parent.id], page, page.size)?
+    Ok(links::page_each(&cx.db, &cx.actor, relation, &[parent.id], page, page.size)?
         .remove(&parent.id)
         .unwrap_or_default())
 }
 
 pub fn page(cx: &Context, site: &Site, item: &Object, page: &PageRequest) -> Result<Page<File>> {
-    let bundles = children(cx, &relations::BUNDLES, item, &PageRequest::first(MAX_BUNDLES))?.entries;
+    let bundles = children(cx, &links::BUNDLES, item, &PageRequest::first(MAX_BUNDLES))?.entries;
     let Some(bundle) = bundles.iter().find(|bundle| bundle.name.as_deref() == Some("ORIGINAL")) else {
         return Ok(Page::default());
     };
-    let Page { entries, total } = children(cx, &relations::BITSTREAMS, bundle, page)?;
+    let Page { entries, total } = children(cx, &links::BITSTREAMS, bundle, page)?;
     Ok(Page { entries: described(cx, site, &entries)?, total })
 }
 
 pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<File>> {
     let format_ids = objects.iter().map(|object| Ok(object.file()?.format_id)).collect::<Result<Vec<_>>>()?;
     let (formats, statuses) =
-        (formats::load_each(&cx.db, &format_ids)?, access_status::of_each(&cx.db, &cx.actor, objects)?);
+        (bitstream_formats::load_each(&cx.db, &format_ids)?, access_status::of_each(&cx.db, &cx.actor, objects)?);
     let mut files = Vec::new();
     for ((object, status), metadata) in objects.iter().zip(statuses).zip(listing::public_metadata(cx, objects)?) {
         let (file, path) = (object.file()?, format!("/bitstreams/{}/download", object.uuid));
         let format = formats
             .iter()
-            .find(|format| format.id == file.format_id && format.id != formats::UNKNOWN)
+            .find(|format| format.id == file.format_id && format.id != bitstream_formats::UNKNOWN)
             .map(|format| &format.about);
         let about =
             format.map(|format| text::cut(&format.short_description, 60)).into_iter().chain([text::size(file.size)]);

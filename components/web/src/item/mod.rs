@@ -9,7 +9,7 @@ use http::{StatusCode, header};
 use model::{
     Error, Kind, Metadata, Result, config::search::Search, paging::PageRequest, virtual_metadata::FOR_DISCOVERY,
 };
-use store::{Need, Object, config, relations, versions};
+use store::{Need, Object, entities::versions, objects::links as object_links, settings::config};
 
 use self::files::File;
 use crate::{
@@ -176,7 +176,7 @@ pub fn page(cx: &Context) -> Result<Reply> {
             .map(|latest| Link::new(&latest.text, &latest.href)),
         embargo: files::embargo_notice(&files.entries),
         summary: text::paragraphs(&text::cut(&work.summary, 6000)),
-        thumbnail: page::related(cx, &item, &relations::THUMBNAIL_OF_ITEM)?.map(|file| site.content_href(&file)),
+        thumbnail: page::related(cx, &item, &object_links::THUMBNAIL_OF_ITEM)?.map(|file| site.content_href(&file)),
         pager: paging.pager(cx, site, files.total)?,
         zip: (has_several && files.entries.iter().any(|file| file.is_open))
             .then(|| format!("{}/api/core/items/{}/zip", site.server, item.uuid)),

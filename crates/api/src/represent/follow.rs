@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use model::{Kind, Result, paging::Page};
 use store::{
     Object,
-    relations::{self, Target, ToMany, ToOne},
+    objects::links::{self, Target, ToMany, ToOne},
 };
 
 use crate::{
@@ -38,7 +38,7 @@ pub(super) fn one_or_nothing(
 }
 
 pub fn targets(cx: &Context, ids: &[i64], wanted: &Wanted, relation: &ToOne) -> Result<Vec<Linked>> {
-    let found = relations::one_each(&cx.db, &cx.actor, relation, ids)?;
+    let found = links::one_each(&cx.db, &cx.actor, relation, ids)?;
     let visible = ids.iter().filter_map(|id| match found.get(id)? {
         Target::Visible(object) => Some(Object::clone(object)),
         Target::Forbidden => None,
@@ -54,7 +54,7 @@ pub fn targets(cx: &Context, ids: &[i64], wanted: &Wanted, relation: &ToOne) -> 
 
 pub(super) fn many(cx: &Context, sources: &[Object], wanted: &Wanted, relation: &ToMany) -> Result<Vec<Linked>> {
     behind(sources, |ids| {
-        let pages = relations::page_each(&cx.db, &cx.actor, relation, ids, wanted.page, hal::MAX_RESOURCES)?;
+        let pages = links::page_each(&cx.db, &cx.actor, relation, ids, wanted.page, hal::MAX_RESOURCES)?;
         all_pages(cx, ids, &pages, wanted)
     })
 }
@@ -87,7 +87,7 @@ pub fn objects(cx: &Context, named: impl Iterator<Item = Option<(Kind, i64)>>, w
             .enumerate()
             .filter_map(|(place, one)| Some((place, one.take_if(|one| one.0 == kind)?.1)));
         let (places, ids): (Vec<_>, Vec<_>) = of_kind.unzip();
-        for (place, target) in places.into_iter().zip(targets(cx, &ids, wanted, &relations::itself(kind))?) {
+        for (place, target) in places.into_iter().zip(targets(cx, &ids, wanted, &links::itself(kind))?) {
             linked[place] = target;
         }
     }

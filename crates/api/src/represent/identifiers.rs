@@ -2,7 +2,7 @@
 
 use model::Result;
 use serde::Serialize;
-use store::{Object, dois};
+use store::{Object, entities::dois};
 
 use super::facts::below;
 use crate::{

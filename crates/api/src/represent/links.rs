@@ -5,7 +5,12 @@ use model::{
     Result,
     role::Role,
 };
-use store::{Details, Need, Object, formats, objects, relations::*, roles};
+use store::{
+    Details, Need, Object,
+    accounts::roles,
+    objects::{self, links::*},
+    registry::bitstream_formats,
+};
 
 use super::{
     facts,
@@ -100,7 +105,7 @@ fn container_of_group(cx: &Context, groups: &[Object], wanted: &Wanted) -> Resul
 /// Part of a file's record, so it shows under an embargo too.
 fn format(cx: &Context, files: &[Object], wanted: &Wanted) -> Result<Vec<Linked>> {
     let ids = files.iter().map(|file| Ok(file.file()?.format_id)).collect::<Result<Vec<_>>>()?;
-    let formats = formats::load_each(&cx.db, &ids)?;
+    let formats = bitstream_formats::load_each(&cx.db, &ids)?;
     let rendered = hal::render(cx, &formats, wanted.embeds)?;
     let linked =
         |id: &i64| formats.iter().zip(&rendered).find(|(format, _)| format.id == *id).map(|(_, json)| json.clone());

@@ -4,7 +4,7 @@ use std::{borrow::Cow, collections::BTreeMap};
 
 use model::{Kind, Result, config::workflows::Workflows, kind::ItemState};
 use serde_json::json;
-use store::{Details, Object, config, listings, relationships::virtuals};
+use store::{Details, Object, entities::relationships::virtuals, search, settings::config};
 
 use super::{
     document::{entity_type, without},
@@ -23,7 +23,7 @@ impl Represent for Object {
         let counted = objects.iter().filter(|object| object.kind.is_container() && cx.settings.count_items);
         let counted: Vec<_> = counted.map(|object| object.id).collect();
         let counts =
-            if counted.is_empty() { BTreeMap::new() } else { listings::count_items(&cx.db, &cx.actor, &counted)? };
+            if counted.is_empty() { BTreeMap::new() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
         let resource = |object: &Object| {
             let document = match virtuals.get(&object.id) {

@@ -1,7 +1,7 @@
 //! Metadata schemas, metadata fields and bitstream formats.
 
 use model::Result;
-use store::{fields::Field, formats::Format, schemas::Schema};
+use store::registry::{bitstream_formats::Format, fields::Field, schemas::Schema};
 
 use crate::{
     Context,

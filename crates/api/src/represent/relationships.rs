@@ -7,9 +7,10 @@ use model::{
     config::entities::{Entities, RelationshipType},
 };
 use store::{
-    Object, config,
-    entity_types::{self, EntityType},
-    relationships::{self, Relationship},
+    Object,
+    entities::relationships::{self, Relationship},
+    registry::entity_types::{self, EntityType},
+    settings::config,
 };
 
 use super::follow::{all_pages, behind};

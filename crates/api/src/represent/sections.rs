@@ -10,10 +10,13 @@ use model::{
 };
 use serde_json::{Value, json};
 use store::{
-    Details, Object, conditions,
-    formats::{self, Format},
-    submission_files::{self, Files, GRANTED_AT},
-    submissions::Submission,
+    Details, Object,
+    registry::bitstream_formats::{self, Format},
+    submission::{
+        attachments::{self, Files, GRANTED_AT},
+        conditions,
+        submissions::Submission,
+    },
 };
 
 use super::identifiers::Identifier;
@@ -29,12 +32,12 @@ pub(super) struct Contents {
 impl Contents {
     pub fn load(cx: &Context, submissions: &[Submission]) -> Result<Self> {
         let items: Vec<_> = submissions.iter().map(|submission| submission.item.id).collect();
-        let files = submission_files::of_each(&cx.db, &cx.actor, &items)?;
+        let files = attachments::of_each(&cx.db, &cx.actor, &items)?;
         let uploads = || files.values().flat_map(|files| &files.uploads);
         hal::require_room(uploads().count() as u64)?;
         let conditions = conditions::of_each(&cx.db, &uploads().map(|file| file.id).chain(items).collect::<Vec<_>>())?;
         let format_ids = uploads().map(|file| Ok(file.file()?.format_id)).collect::<Result<Vec<_>>>()?;
-        Ok(Self { conditions, formats: formats::load_each(&cx.db, &format_ids)?, files })
+        Ok(Self { conditions, formats: bitstream_formats::load_each(&cx.db, &format_ids)?, files })
     }
 
     pub fn files(&self, submission: &Submission) -> Result<&Files> {

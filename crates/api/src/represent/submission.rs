@@ -10,10 +10,10 @@ use model::{
     virtual_metadata::Virtuals,
 };
 use store::{
-    config,
-    relationships::virtuals,
+    entities::relationships::virtuals,
     review::Assignment,
-    submissions::{Submission, Task},
+    settings::config,
+    submission::submissions::{Submission, Task},
 };
 
 use super::{follow, sections::Contents};

@@ -4,7 +4,7 @@ use model::{
     Kind, Result,
     config::submission::{Definition, Section, SectionType, Submissions},
 };
-use store::{config, lists};
+use store::{objects::lists, settings::config};
 
 use crate::{
     Context,

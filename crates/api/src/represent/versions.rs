@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use model::{Kind, Result};
 use store::{
     Object,
-    submissions::{self, Filter},
-    versions::{self, History, Version},
+    entities::versions::{self, History, Version},
+    submission::submissions::{self, Filter},
 };
 
 use super::follow::{self, behind};

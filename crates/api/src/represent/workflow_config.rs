@@ -4,7 +4,7 @@ use model::{
     Result,
     config::workflows::{Step, StepAction, Workflow, Workflows},
 };
-use store::config;
+use store::settings::config;
 
 use super::submission_config::collections;
 use crate::{

@@ -10,8 +10,8 @@ use platform::{
 };
 use store::{
     Db,
-    blobs::{self, Blob, Written},
-    replicas,
+    files::blobs::{self, Blob, Written},
+    settings::replicas,
 };
 
 use super::store_failed;

@@ -12,10 +12,14 @@ use multer::Field;
 use platform::instance::Reserved;
 use serde::Deserialize;
 use store::{
-    Granted, Object, Tx, bitstreams,
-    blobs::Written,
-    config, formats, submission_files,
-    submissions::{Editable, Submission},
+    Granted, Object, Tx,
+    files::{bitstreams, blobs::Written},
+    registry::bitstream_formats,
+    settings::config,
+    submission::{
+        attachments,
+        submissions::{Editable, Submission},
+    },
 };
 
 use self::parts::Parts;
@@ -62,13 +66,13 @@ impl Received {
     pub fn attach_to_submission(mut self, cx: &Context, tx: &Tx, submission: &Editable) -> Result<Object> {
         require_upload_section(submission)?;
         self.metadata.set("dc.source", &self.file_name);
-        self.attach(cx, tx, &submission_files::uploads(tx, &cx.actor, submission)?)
+        self.attach(cx, tx, &attachments::uploads(tx, &cx.actor, submission)?)
     }
 
     /// Makes it a file of a bundle, or a container's logo.
     pub fn attach(&self, cx: &Context, tx: &Tx, holder: &Granted) -> Result<Object> {
         let names = [self.metadata.first(TITLE).unwrap_or_default(), &self.file_name];
-        let format = formats::detect(tx, names, infer::get(&self.beginning).map(|kind| kind.mime_type()))?;
+        let format = bitstream_formats::detect(tx, names, infer::get(&self.beginning).map(|kind| kind.mime_type()))?;
         bitstreams::create(tx, &cx.actor, holder, &self.written, format, &self.metadata)
     }
 

@@ -11,26 +11,21 @@ use model::{
 use platform::{params, sql::Row};
 use uuid::Uuid;
 
-pub(crate) use self::writing::{note, write_entries};
+pub(crate) use self::writing::write_entries;
+pub use crate::db::connection::Author;
 use crate::{
     Actor, Db, Need, SiteAdmin, Tx,
+    db::{
+        clock::instant,
+        query::{self, Query, light_enough, variant},
+    },
     jobs::JobKind,
     objects,
-    query::{self, Query, variant},
-    transfer::{self, instant},
 };
 
 const COLUMNS: &str = "object, kind, holder, action, changed_at, person, token, job, request, changes";
 /// A page's entries are held in memory several times over.
 const MAX_PAGE_BYTES: u64 = 16 << 20;
-
-/// Whom an entry names. With nobody and no job, it was a visitor or the first start.
-#[derive(Default)]
-pub struct Author {
-    person: Option<String>,
-    token: Option<String>,
-    job: Option<&'static str>,
-}
 
 impl Author {
     pub fn person(actor: &Actor, token: Option<&str>) -> Self {
@@ -113,7 +108,7 @@ pub fn load(db: &Db, actor: &Actor, id: i64) -> Result<Shown> {
 /// For a backup.
 pub fn after(db: &Db, _: SiteAdmin, after: i64) -> Result<Entries> {
     let sql = "SELECT length(changes), id FROM audit_entries WHERE id > ?1 ORDER BY id LIMIT 500";
-    let last = transfer::light_enough(db.rows(sql, params![after])?)?.pop();
+    let last = light_enough(db.rows(sql, params![after])?)?.pop();
     let position = last.map_or(Ok(after), |mut row| row.take())?;
     let sql = format!("SELECT {COLUMNS} FROM audit_entries WHERE id > ?1 AND id <= ?2 ORDER BY id");
     let entries = db.rows(&sql, params![after, position])?.iter_mut().map(read).collect::<Result<_>>()?;

@@ -4,19 +4,13 @@ use std::collections::BTreeMap;
 
 use model::{Kind, Result, audit::Action};
 use platform::params;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{COLUMNS, changes::Notes};
 use crate::{Tx, now};
 
 /// Bounds the memory that their metadata takes.
 const OBJECTS_AT_ONCE: usize = 200;
-
-/// For a change that no trigger can tell.
-pub(crate) fn note(tx: &Tx, object: i64, aspect: &str, before: Value, after: Value) -> Result<()> {
-    let sql = "INSERT INTO audit_notes (object_id, aspect, old_value, new_value) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![object, aspect, format!("[{before}]"), format!("[{after}]")])
-}
 
 pub(crate) fn write_entries(tx: &Tx) -> Result<()> {
     // Not `IN`: PostgreSQL knows the table only as empty, and would run the subquery again for each note.

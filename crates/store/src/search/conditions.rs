@@ -18,9 +18,11 @@ use model::{
 use super::in_files::InFiles;
 use crate::{
     Need,
-    dialect::Words::OfListings,
-    query::{Query, like_literal},
-    relationships::ENDS,
+    db::{
+        dialect::Words::OfListings,
+        query::{Query, like_literal},
+    },
+    entities::relationships::ENDS,
 };
 
 const RELATION: &str = "relation.";

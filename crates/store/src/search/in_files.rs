@@ -7,8 +7,10 @@ use model::{Kind, Result, search::query::Node};
 use super::conditions::phrase;
 use crate::{
     Actor, Db, Need,
-    dialect::Words::{OfFiles, OfListings},
-    query::Query,
+    db::{
+        dialect::Words::{OfFiles, OfListings},
+        query::Query,
+    },
 };
 
 /// For each FTS5 phrase that such files have, the ids of their items as JSON, the best first.

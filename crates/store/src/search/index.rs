@@ -12,8 +12,10 @@ use platform::{params, sql, variables};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Db, Tx, config, facts,
+    Db, Tx,
+    db::facts,
     jobs::{self, JobKind},
+    settings::config,
 };
 
 const SETTINGS: &str = "index_settings";

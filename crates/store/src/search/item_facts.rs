@@ -3,7 +3,7 @@
 use model::{Metadata, Result, config::search::Fact, metadata::Value};
 use platform::sql::Row;
 
-use crate::{ANONYMOUS, people::FULL_NAME, relations::MAIN_FILE};
+use crate::{ANONYMOUS, accounts::people::FULL_NAME, objects::links::MAIN_FILE};
 
 /// An upload beside thousands of files must not read them all.
 const MAX_FILES: usize = 20;

@@ -5,6 +5,7 @@ mod conditions;
 pub mod facets;
 mod in_files;
 pub mod index;
+mod item_counts;
 pub(crate) mod item_facts;
 mod order;
 mod pass;
@@ -21,13 +22,16 @@ use platform::variables;
 use self::{cohorts::Cohorts, conditions::Vocabulary, in_files::InFiles};
 pub use self::{
     conditions::{Choice, Operator, Span},
+    item_counts::count_items,
     order::Order,
 };
 use crate::{
     Actor, Db, Object,
-    dialect::{self, Words::OfListings},
-    query::Query,
-    submissions,
+    db::{
+        dialect::{self, Words::OfListings},
+        query::Query,
+    },
+    submission::submissions,
 };
 
 const MAX_QUERY_CHARS: usize = 20_000;

@@ -11,9 +11,11 @@ use model::{
 use super::Hits;
 use crate::{
     Object,
-    dialect::{self, Words::OfListings},
-    query::Query,
-    relations::{self, Target},
+    db::{
+        dialect::{self, Words::OfListings},
+        query::Query,
+    },
+    objects::links::{self, Target},
 };
 
 /// With more hits than this, a page is found sooner by walking all listings in order, or by ranking titles first.
@@ -44,7 +46,7 @@ impl Hits<'_> {
         for kind in [Kind::Item, Kind::Collection, Kind::Community] {
             let ids: Vec<_> = found.iter().filter(|(_, other)| *other == kind).map(|(id, _)| *id).collect();
             if !ids.is_empty() {
-                loaded.append(&mut relations::one_each(self.db, self.actor, &relations::itself(kind), &ids)?);
+                loaded.append(&mut links::one_each(self.db, self.actor, &links::itself(kind), &ids)?);
             }
         }
         Ok(found.iter().filter_map(|(id, _)| loaded.remove(id).and_then(Target::visible)).collect())
@@ -135,7 +137,7 @@ impl Hits<'_> {
         query
             .run(self.db, &sql)?
             .iter_mut()
-            .map(|row| Ok((row.take()?, crate::query::variant(row, Kind::from_name)?)))
+            .map(|row| Ok((row.take()?, crate::db::query::variant(row, Kind::from_name)?)))
             .collect()
     }
 }

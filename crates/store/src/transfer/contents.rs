@@ -6,9 +6,9 @@ use uuid::Uuid;
 
 use crate::{
     Db, SiteAdmin, Tx,
-    blobs::{self, Blob, Written},
+    db::query::variant,
+    files::blobs::{self, Blob, Written},
     now,
-    query::variant,
 };
 
 /// The blobs that hold the whole of the content `?1`.

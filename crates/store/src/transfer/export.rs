@@ -13,7 +13,7 @@ use model::{
 };
 use platform::{params, sql::Row};
 
-use crate::{Db, access::present, query::variant, relationships::ENDS};
+use crate::{Db, access::present, db::query::variant, entities::relationships::ENDS};
 
 /// The ids in `?1`.
 const THESE: &str = "(SELECT value FROM json_each(?1))";

@@ -13,30 +13,21 @@ use model::{
     Kind, Result,
     records::{Changes, Items, Origin, Record, Summary},
 };
-use platform::{params, sql::Row, variables};
+use platform::{params, variables};
 
 pub use self::import::Import;
-pub(crate) use self::import::instant;
-use crate::{Db, SITE, SiteAdmin, access::present, facts, query::variant};
+use crate::{
+    Db, SITE, SiteAdmin,
+    access::present,
+    db::{
+        facts,
+        query::{light_enough, variant},
+    },
+};
 
 const RECORDS_AT_ONCE: usize = 500;
-/// A page ends once its records weigh about this many bytes.
-const PAGE_WEIGHT: i64 = 2 << 20;
 const WEIGHT: &str = "coalesce(length(o.metadata), 0) + coalesce((SELECT 1000 * last_sequence FROM items WHERE id = o.id), \
     (SELECT 40 * people FROM groups WHERE id = o.id), 0)";
-
-/// The first rows that make a page. Each starts with its weight.
-pub(crate) fn light_enough(rows: Vec<Row>) -> Result<Vec<Row>> {
-    let (mut page, mut weight) = (Vec::new(), 0);
-    for mut row in rows {
-        if weight > PAGE_WEIGHT {
-            break;
-        }
-        weight += row.take::<i64>()?;
-        page.push(row);
-    }
-    Ok(page)
-}
 
 pub fn summary(db: &Db, _: SiteAdmin) -> Result<Summary> {
     let sql = format!(

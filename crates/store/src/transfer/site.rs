@@ -14,9 +14,9 @@ use super::{
 use crate::{
     ADMINISTRATORS, ANONYMOUS, Db, SiteAdmin, Tx,
     access::present,
-    alerts,
-    formats::{SupportLevel, UNKNOWN},
     jobs::{self, JobKind},
+    operations::alerts,
+    registry::bitstream_formats::{SupportLevel, UNKNOWN},
 };
 
 const MAX_PART_CHARS: usize = 64;

@@ -11,7 +11,12 @@ use platform::params;
 
 use super::{Editor, Writing};
 use crate::{
-    Granted, Tx, bitstreams, bundles, fields, formats, objects, placement::WHOLE_ITEM, policies, transfer::contents,
+    Granted, Tx, deletion,
+    files::{bitstreams, bundles},
+    objects::{self, WHOLE_ITEM},
+    policies,
+    registry::{bitstream_formats, fields},
+    transfer::contents,
 };
 
 impl Editor<'_> {
@@ -37,8 +42,8 @@ impl Editor<'_> {
             file.metadata.first(TITLE).unwrap_or_default(),
         );
         let format = match (file.bundle.as_str(), name) {
-            ("LICENSE", "license.txt") => formats::named(tx, "License")?,
-            _ => formats::detect(tx, [name, ""], None)?,
+            ("LICENSE", "license.txt") => bitstream_formats::named(tx, "License")?,
+            _ => bitstream_formats::detect(tx, [name, ""], None)?,
         };
         let id =
             bitstreams::create_on(tx, self.actor, &bundle, contents::take(tx, &file.content)?, format, &file.metadata)?
@@ -99,13 +104,13 @@ impl Editor<'_> {
                     notes.push(format!("{} the file {name}", if other.is_some() { "replace" } else { "add" }));
                     let Some(tx) = tx else { continue };
                     self.add_file(tx, item, file, other.as_ref().map(|old| old.id))?;
-                    other.map_or(Ok(()), |old| objects::delete(tx, old))?;
+                    other.map_or(Ok(()), |old| deletion::delete(tx, old))?;
                 }
             }
         }
         for gone in old {
             notes.push(format!("delete the file {}", text::quoted(gone.name.as_deref().unwrap_or_default())));
-            tx.map_or(Ok(()), |tx| objects::delete(tx, gone))?;
+            tx.map_or(Ok(()), |tx| deletion::delete(tx, gone))?;
         }
         Ok(notes)
     }

@@ -12,8 +12,8 @@ use super::{Editor, Writing};
 use crate::{
     Granted,
     access::present,
-    config,
-    relationships::{self, Copying, ENDS},
+    entities::relationships::{self, Copying, ENDS},
+    settings::config,
 };
 
 /// An item to relate. In a dry run it may be one that is yet to be made.

@@ -18,11 +18,18 @@ use platform::params;
 use uuid::Uuid;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx, dois, fields,
-    handles::{self, HandleSettings},
-    items::{self, Identity},
-    objects, placement,
-    relationships::virtuals,
+    Actor, Db, Granted, Object, Tx,
+    content::{
+        items::{self, Identity},
+        placement,
+    },
+    deletion,
+    entities::{dois, relationships::virtuals},
+    objects::{
+        self,
+        handles::{self, HandleSettings},
+    },
+    registry::fields,
 };
 
 pub struct Editor<'a> {
@@ -101,7 +108,7 @@ impl<'a> Editor<'a> {
                     "delete {} with its files, for good",
                     text::quoted(item.name.as_deref().unwrap_or_default())
                 );
-                tx.map_or(Ok(()), |tx| objects::delete(tx, item))?;
+                tx.map_or(Ok(()), |tx| deletion::delete(tx, item))?;
                 (Status::Deleted, vec![note])
             }
             (Some(item), _) => (Status::Changed, self.change(tx, edit, item)?),

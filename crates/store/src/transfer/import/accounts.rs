@@ -3,11 +3,8 @@
 use model::{Error, Kind, Result, records::Record, text};
 use platform::params;
 
-use super::{
-    Known, Writer, lacks,
-    object::{Place, instant},
-};
-use crate::{ADMINISTRATORS, ANONYMOUS, groups};
+use super::{Known, Writer, lacks, object::Place};
+use crate::{ADMINISTRATORS, ANONYMOUS, accounts::groups, db::clock::instant};
 
 impl Writer<'_> {
     pub(super) fn person(&self, record: &Record, known: Option<Known>) -> Result<i64> {

@@ -6,7 +6,7 @@ use model::{Error, Kind, Result, dublin_core::Format, records::Record};
 use platform::params;
 
 use super::{Known, Writer, lacks, object::Place};
-use crate::{containers, harvests::HarvestType, now, objects};
+use crate::{content::containers, deletion, now, oai::harvests::HarvestType, objects};
 
 impl Writer<'_> {
     pub(super) fn container(&self, record: &Record, known: Option<Known>) -> Result<i64> {
@@ -73,7 +73,7 @@ impl Writer<'_> {
         if self.tx.any(sql, params![id])? {
             return Err(Error::unprocessable("It is gone from the source, but is not empty here"));
         }
-        containers::delete(self.tx, &objects::by_id(self.tx, self.import.actor, kind, id)?)?;
+        deletion::containers::delete(self.tx, &objects::by_id(self.tx, self.import.actor, kind, id)?)?;
         self.keep_actor_in_charge()
     }
 }

@@ -9,15 +9,14 @@ use model::{
 };
 use platform::params;
 
-use super::{
-    Known, Writer, lacks,
-    object::{Place, instant},
-};
+use super::{Known, Writer, lacks, object::Place};
 use crate::{
-    Tx, changes, config,
-    items::now_in_seconds,
+    Tx,
+    db::clock::{instant, now_in_seconds},
+    entities::relationships::ENDS,
+    journal::changes,
     objects,
-    relationships::ENDS,
+    settings::config,
     transfer::{
         numbers::{self, if_free},
         site,

@@ -15,9 +15,10 @@ use model::{
 use platform::params;
 use uuid::Uuid;
 
-pub(crate) use self::object::instant;
 use super::site;
-use crate::{ADMINISTRATORS, ANONYMOUS, Actor, SITE, Tx, access::present, changes, objects, query::variant};
+use crate::{
+    ADMINISTRATORS, ANONYMOUS, Actor, SITE, Tx, access::present, db::query::variant, journal::changes, objects,
+};
 
 /// A site administrator's import from one source.
 pub struct Import<'a> {

@@ -11,9 +11,12 @@ use platform::params;
 
 use super::{Known, Writer};
 use crate::{
-    fields, handles, now,
+    db::clock::instant,
+    now,
+    objects::handles,
+    operations::usage::Event,
+    registry::fields,
     transfer::numbers::{self, if_free},
-    usage::Event,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -22,14 +25,6 @@ pub struct Place {
     pub container: Option<i64>,
     pub item: Option<i64>,
     pub position: i64,
-}
-
-/// In the form that is stored, in which instants sort as text.
-pub fn instant(text: &str) -> Result<String> {
-    let parsed = chrono::DateTime::parse_from_rfc3339(text)
-        .or_else(|_| chrono::DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%z"));
-    let parsed = parsed.map_err(|_| Error::unprocessable(format!("`{text}` is not a date and time")))?;
-    Ok(parsed.to_utc().to_rfc3339_opts(chrono::SecondsFormat::Millis, true))
 }
 
 impl Writer<'_> {

@@ -11,7 +11,10 @@ use uuid::Uuid;
 
 use super::{Writer, lacks, object::Place};
 use crate::{
-    bundles, changes, derived, formats, objects,
+    files::{bundles, derivation},
+    journal::changes,
+    objects,
+    registry::bitstream_formats,
     transfer::{contents, numbers},
 };
 
@@ -40,7 +43,7 @@ impl Writer<'_> {
                 format!("DELETE FROM objects WHERE id IN ({PARTS}) AND id NOT IN (SELECT value FROM json_each(?2))");
             self.tx.execute(&sql, params![inside.parent, serde_json::to_string(&Vec::from_iter(written.values()))?])?;
         }
-        files.iter().try_for_each(|(id, _)| derived::schedule_lacking(self.tx, *id))
+        files.iter().try_for_each(|(id, _)| derivation::schedule_lacking(self.tx, *id))
     }
 
     fn write_parts(&self, holder: &Record, inside: Place, written: &mut BTreeMap<Uuid, i64>) -> Result<()> {
@@ -91,8 +94,8 @@ impl Writer<'_> {
     fn file(&self, part: &Record, id: i64, inside: Place) -> Result<()> {
         let (tx, file) = (self.tx, part.file.as_ref().ok_or_else(|| lacks(part, "file"))?);
         let format = match &file.format {
-            FormatName::Number(number) => formats::load(tx, *number)?.id,
-            FormatName::Name(name) => formats::named(tx, name)?,
+            FormatName::Number(number) => bitstream_formats::load(tx, *number)?.id,
+            FormatName::Name(name) => bitstream_formats::named(tx, name)?,
         };
         let (blob, sequence) = (contents::take(tx, &file.content)?, file.sequence.map(numbers::checked).transpose()?);
         tx.execute("DELETE FROM bitstreams WHERE id = ?1 AND blob_id <> ?2", params![id, blob])?;

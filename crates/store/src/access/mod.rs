@@ -1,0 +1,7 @@
+//! Who is asking, what they may do, and the proofs of permission that writes require.
+
+pub(crate) mod actor;
+pub mod features;
+pub(crate) mod predicate;
+
+pub(crate) use self::predicate::present;

@@ -1,0 +1,5 @@
+//! Communities, collections and items.
+
+pub mod containers;
+pub mod items;
+pub mod placement;

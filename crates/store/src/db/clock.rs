@@ -1,0 +1,28 @@
+//! The present time, in the forms that are stored.
+
+use model::{Error, Result};
+
+/// The present instant, in the form that is stored and sent.
+pub fn now() -> String {
+    in_seconds(0)
+}
+
+pub(crate) fn in_seconds(seconds: i64) -> String {
+    (chrono::Utc::now() + chrono::TimeDelta::seconds(seconds)).to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
+}
+
+pub fn today() -> String {
+    chrono::Utc::now().date_naive().to_string()
+}
+
+pub(crate) fn now_in_seconds() -> String {
+    format!("{}Z", &now()[..19])
+}
+
+/// In the form that is stored, in which instants sort as text.
+pub fn instant(text: &str) -> Result<String> {
+    let parsed = chrono::DateTime::parse_from_rfc3339(text)
+        .or_else(|_| chrono::DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%z"));
+    let parsed = parsed.map_err(|_| Error::unprocessable(format!("`{text}` is not a date and time")))?;
+    Ok(parsed.to_utc().to_rfc3339_opts(chrono::SecondsFormat::Millis, true))
+}

@@ -1,0 +1,8 @@
+//! The connection, transactions and migrations. It knows no subject of the repository.
+
+pub(crate) mod clock;
+pub(crate) mod connection;
+pub(crate) mod dialect;
+pub(crate) mod facts;
+pub(crate) mod migrations;
+pub(crate) mod query;

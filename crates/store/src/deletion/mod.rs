@@ -1,0 +1,47 @@
+//! Deleting objects, which touches nearly every other subject.
+
+pub mod containers;
+mod links;
+
+use model::{Error, Kind, Result};
+
+use crate::{
+    Granted, SiteAdmin, Tx,
+    accounts::groups,
+    files::{bundles, derivation},
+    objects::{self},
+    submission::submissions::{Editable, Submission},
+};
+
+/// Deletes the object and, by the schema's cascades, all that is inside it. Files' bytes are left as dead blobs.
+pub fn delete(tx: &Tx, object: Granted) -> Result<()> {
+    match object.kind {
+        Kind::Site => return Err(Error::unprocessable("The site cannot be deleted")),
+        Kind::Item if object.is_in_progress() => {
+            return Err(Error::unprocessable(
+                "The item is a draft or in review. Delete its workspace or workflow item.",
+            ));
+        }
+        Kind::Item => links::unlink(tx, object.id)?,
+        Kind::Group => groups::require_ordinary(&object, "deleted")?,
+        Kind::Bitstream => derivation::discard(tx, object.id).and_then(|()| bundles::close_gap(tx, &object))?,
+        Kind::Community | Kind::Collection => {
+            return containers::delete(tx, &object).and_then(|()| groups::require_an_administrator(tx));
+        }
+        _ => {}
+    }
+    objects::remove(tx, &object)?;
+    match object.kind {
+        Kind::Person | Kind::Group => groups::require_an_administrator(tx),
+        _ => Ok(()),
+    }
+}
+
+pub fn discard(tx: &Tx, draft: Editable) -> Result<()> {
+    links::unlink(tx, draft.item.id)?;
+    objects::remove_row(tx, Kind::Item, draft.item.id)
+}
+
+pub fn expunge(tx: &Tx, _: SiteAdmin, submission: Submission) -> Result<()> {
+    discard(tx, Editable { item: Granted(submission.item.clone()), submission })
+}

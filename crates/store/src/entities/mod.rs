@@ -1,0 +1,5 @@
+//! What ties an item to other items and to the outside: relationships, versions and DOIs.
+
+pub mod dois;
+pub mod relationships;
+pub mod versions;

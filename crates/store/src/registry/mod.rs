@@ -1,0 +1,6 @@
+//! The registries of metadata schemas and fields, file formats and entity types.
+
+pub mod bitstream_formats;
+pub mod entity_types;
+pub mod fields;
+pub mod schemas;

@@ -1,0 +1,32 @@
+//! Loads the site's config files, each once for an instance.
+
+use std::{any::Any, cell::RefCell, rc::Rc};
+
+use model::{Error, Result, config::ConfigFile};
+use platform::site_files;
+
+use crate::settings::replicas;
+
+thread_local! {
+    static LOADED: RefCell<Vec<Rc<dyn Any>>> = RefCell::default();
+}
+
+pub fn load<T: ConfigFile>() -> Result<Rc<T>> {
+    if let Some(file) = LOADED.with_borrow(|loaded| loaded.iter().find_map(|file| file.clone().downcast().ok())) {
+        return Ok(file);
+    }
+    let file = Rc::new(T::parse(&text(T::NAME, T::DEFAULT)?).map_err(Error::misconfigured)?);
+    LOADED.with_borrow_mut(|loaded| loaded.push(file.clone()));
+    Ok(file)
+}
+
+pub(crate) fn text(name: &str, default: &str) -> Result<String> {
+    let own = site_files::read(name).map_err(|error| Error::misconfigured(format!("config/{name}: {error}")))?;
+    let text = own.map_or(default.to_owned(), |text| text.trim_start_matches('\u{feff}').to_owned());
+    replicas::note(&format!("config/{name}"), &text);
+    Ok(text)
+}
+
+pub(crate) fn site_licence() -> Result<String> {
+    text("licence.txt", include_str!("../../../../config/licence.txt"))
+}

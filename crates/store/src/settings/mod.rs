@@ -1,0 +1,4 @@
+//! The site's config files, and the check that replicas share their settings.
+
+pub mod config;
+pub mod replicas;
