@@ -4,7 +4,7 @@ use api::{
     Context, Reply,
     hal::{Represent, Resource},
 };
-use model::{Kind, Result, audit::Change};
+use model::Result;
 use serde_json::json;
 use store::audit::{self, Shown};
 
@@ -12,13 +12,7 @@ struct Entry(Shown);
 
 impl Represent for Entry {
     fn resources(cx: &Context, entries: &[Self]) -> Result<Vec<Resource>> {
-        let is_hidden = |change: &&Change| {
-            let field = change.path.strip_prefix("/metadata/").and_then(|rest| rest.split('/').next());
-            cx.settings.hidden_metadata.iter().any(|hidden| Some(hidden.as_str()) == field)
-        };
         let resource = |Self(Shown { id, entry, email }): &Self| {
-            let sees_all = cx.actor.is_site_admin() || entry.object_type == Kind::Item;
-            let changes: Vec<_> = entry.changes.iter().filter(|change| sees_all || !is_hidden(change)).collect();
             Resource::of_type("auditentry", cx.url(format_args!("audit/entries/{id}")))
                 .field("id", id)
                 .field("timestamp", &entry.timestamp)
@@ -29,7 +23,7 @@ impl Represent for Entry {
                 .field("token", &entry.token)
                 .field("job", &entry.job)
                 .field("request", &entry.request)
-                .field("changes", changes)
+                .field("changes", &entry.changes)
         };
         Ok(entries.iter().map(resource).collect())
     }

@@ -7,7 +7,7 @@ use model::{
 };
 use serde_json::Value;
 use store::{
-    Need, Tx, objects,
+    Need, Tx, may, objects,
     policies::{self, Filter, GrantedPolicy, Policy},
 };
 
@@ -65,7 +65,7 @@ pub fn create(cx: &Context) -> Result<Reply> {
     cx.created(cx.db.write(|tx| {
         let unknown = || Error::unprocessable(format!("There is no object {resource}"));
         let (_, resource_kind) = objects::identify(tx, resource)?.ok_or_else(unknown)?;
-        let object = objects::claim(tx, &cx.actor, resource_kind, resource, Need::Admin)?;
+        let object = objects::authorize(tx, &cx.actor, resource_kind, resource, may::Admin)?;
         policies::create(tx, &object, cx.referent(&principal.to_string(), kind)?, &cx.json::<Terms>()?.validated()?)
     })?)
 }
@@ -73,7 +73,7 @@ pub fn create(cx: &Context) -> Result<Reply> {
 fn change<T>(cx: &Context, change: impl FnOnce(&Tx, GrantedPolicy) -> Result<T>) -> Result<T> {
     cx.actor.require_login()?;
     cx.db.write(|tx| {
-        let policy = policies::claim(tx, &cx.actor, cx.number()?)?;
+        let policy = policies::authorize(tx, &cx.actor, cx.number()?)?;
         etag::require_match(cx, policy.revision)?;
         change(tx, policy)
     })

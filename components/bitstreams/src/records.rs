@@ -7,12 +7,12 @@ use model::{
     Result,
     patch::Op,
 };
-use store::{Need, deletion, files::bitstreams, objects::handles, registry::bitstream_formats};
+use store::{Need, deletion, files::bitstreams, may, objects::handles, registry::bitstream_formats};
 
 const MAX_DELETED_AT_ONCE: usize = 1000;
 
 pub fn set_format(cx: &Context) -> Result<Reply> {
-    cx.one(objects::change(cx, Bitstream, Need::Write, |tx, file| {
+    cx.one(objects::change(cx, Bitstream, may::Write, |tx, file| {
         let uri = cx.uri()?;
         let id = api::last_segment(uri).parse().ok();
         let format = bitstream_formats::load_each(tx, id.as_slice())?.pop();
@@ -24,8 +24,9 @@ pub fn set_format(cx: &Context) -> Result<Reply> {
 
 /// Answers with the new bundle, as DSpace does.
 pub fn move_file(cx: &Context) -> Result<Reply> {
-    cx.one(objects::change(cx, Bitstream, Need::Detach, |tx, file| {
-        let bundle = objects::claim_referent(cx, tx, cx.uri().map_err(Error::into_unprocessable)?, Bundle, Need::Add)?;
+    cx.one(objects::change(cx, Bitstream, may::Detach, |tx, file| {
+        let bundle =
+            objects::authorize_referent(cx, tx, cx.uri().map_err(Error::into_unprocessable)?, Bundle, may::Add)?;
         bitstreams::move_to(tx, &file, &bundle)?;
         store::objects::refreshed(tx, &cx.actor, &bundle)
     })?)
@@ -41,7 +42,7 @@ pub fn delete_several(cx: &Context) -> Result<Reply> {
         for operation in &operations {
             let named = operation.path.strip_prefix("/bitstreams/").filter(|_| operation.op == Op::Remove);
             let uuid = named.ok_or_else(|| operation.unsupported())?;
-            deletion::delete(tx, objects::claim_referent(cx, tx, uuid, Bitstream, Need::Delete)?)?;
+            deletion::delete(tx, objects::authorize_referent(cx, tx, uuid, Bitstream, may::Delete)?)?;
         }
         Ok(Reply::no_content())
     })

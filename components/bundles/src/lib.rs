@@ -7,7 +7,7 @@ use model::{
     Result,
     patch::Op,
 };
-use store::{Need, Object, files::bundles};
+use store::{Object, files::bundles, may};
 
 const ROUTES: &[Route] = &[
     Route::unsupported("/api/core/bundles"),
@@ -47,7 +47,7 @@ enum Primary {
 }
 
 fn change_primary(cx: &Context, change: Primary) -> Result<Object> {
-    objects::change(cx, Bundle, Need::Write, |tx, bundle| {
+    objects::change(cx, Bundle, may::Write, |tx, bundle| {
         match (bundles::has_primary(tx, &bundle)?, &change) {
             (true, Primary::Create) => return Err(Error::bad_request("The bundle already has a primary bitstream")),
             (false, Primary::Replace | Primary::Clear) => {

@@ -5,7 +5,7 @@ use model::{Error, Kind::Collection, Result, dublin_core::Format, text};
 use serde::Deserialize;
 use serde_json::json;
 use store::{
-    Need, Object,
+    Need, Object, may,
     oai::harvests::{self, Harvest, HarvestType},
 };
 
@@ -71,7 +71,7 @@ pub fn read(cx: &Context) -> Result<Reply> {
 }
 
 pub fn put(cx: &Context) -> Result<Reply> {
-    objects::change(cx, Collection, Need::Write, |tx, collection| {
+    objects::change(cx, Collection, may::Write, |tx, collection| {
         harvests::save(tx, &collection, cx.json::<Sent>()?.validated()?.as_ref())?;
         reply(cx, &collection)
     })

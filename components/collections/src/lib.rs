@@ -98,7 +98,7 @@ api::component!(ROUTES);
 fn create(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     cx.created(cx.db.write(|tx| {
-        let parent = objects::claim_parent(cx, tx, "parent", Community)?;
+        let parent = objects::authorize_parent(cx, tx, "parent", Community)?;
         let metadata = cx.json::<Described>()?.titled_metadata();
         containers::create(tx, &cx.actor, Placement::CollectionIn(&parent), metadata, &settings::handles(cx)?)
     })?)

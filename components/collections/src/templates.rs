@@ -13,6 +13,7 @@ use serde::Deserialize;
 use store::{
     Need,
     content::containers,
+    may,
     objects::links::{self, Target},
 };
 
@@ -42,7 +43,7 @@ pub fn of_collection(cx: &Context) -> Result<Reply> {
 }
 
 pub fn create(cx: &Context) -> Result<Reply> {
-    cx.created(objects::change(cx, Collection, Need::Write, |tx, collection| {
+    cx.created(objects::change(cx, Collection, may::Write, |tx, collection| {
         let new: NewTemplate = cx.json()?;
         if [new.in_archive, new.discoverable, new.withdrawn].contains(&Some(true)) {
             return Err(has_no_state());

@@ -39,7 +39,8 @@ api::component!(ROUTES);
 fn create(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     cx.created(cx.db.write(|tx| {
-        let parent = cx.parameter("parent").map(|_| objects::claim_parent(cx, tx, "parent", Community)).transpose()?;
+        let parent =
+            cx.parameter("parent").map(|_| objects::authorize_parent(cx, tx, "parent", Community)).transpose()?;
         let placement = match &parent {
             Some(parent) => Placement::CommunityIn(parent),
             None => Placement::TopCommunity(cx.actor.require_site_admin()?),

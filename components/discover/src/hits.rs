@@ -11,7 +11,7 @@ use model::{
 };
 use serde_json::json;
 use store::{
-    Object,
+    Audience, Object,
     entities::relationships::virtuals,
     review::Assignment,
     search::Criteria,
@@ -63,11 +63,11 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Obje
     }
     let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter().filter(|_| !criteria.text.is_empty()))?;
     let hit = |object: &Object, (href, json): (String, String)| {
-        let mut metadata = if criteria.text.is_empty() { Default::default() } else { object.metadata()? };
-        if let Some(virtuals) = virtuals.get(&object.id) {
-            metadata = virtuals.mixed_into(metadata);
-        }
-        metadata.split_off(&cx.settings.hidden_metadata);
+        let metadata = match virtuals.get(&object.id) {
+            _ if criteria.text.is_empty() => Default::default(),
+            Some(virtuals) => object.metadata_with(virtuals, Audience::Public)?,
+            None => object.metadata(Audience::Public)?,
+        };
         let marked = json!(
             Some(highlights(query, &metadata, &criteria.search.text.highlighted)).filter(|marked| !marked.is_empty())
         );

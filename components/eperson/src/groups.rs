@@ -4,7 +4,7 @@ use api::{
 };
 use model::{Error, Kind, Result, patch::Op, text};
 use serde::Deserialize;
-use store::{Need, accounts::groups};
+use store::{accounts::groups, may};
 
 #[derive(Deserialize)]
 struct NewGroup {
@@ -31,7 +31,7 @@ pub fn patch(cx: &Context) -> Result<Reply> {
 }
 
 pub fn add_members(cx: &Context, kind: Kind) -> Result<Reply> {
-    objects::change(cx, Kind::Group, Need::Write, |tx, group| {
+    objects::change(cx, Kind::Group, may::Write, |tx, group| {
         let members = cx.uris()?.into_iter().map(|uri| cx.referent(uri, kind)).collect::<Result<Vec<_>>>()?;
         groups::add_members(tx, &cx.actor, &group, kind, &members)?;
         Ok(Reply::no_content())
@@ -39,7 +39,7 @@ pub fn add_members(cx: &Context, kind: Kind) -> Result<Reply> {
 }
 
 pub fn remove_member(cx: &Context, kind: Kind) -> Result<Reply> {
-    objects::change(cx, Kind::Group, Need::Write, |tx, group| {
+    objects::change(cx, Kind::Group, may::Write, |tx, group| {
         groups::remove_member(tx, &group, cx.referent(cx.path_parameter("member"), kind)?)?;
         Ok(Reply::no_content())
     })

@@ -15,7 +15,7 @@ use serde::Deserialize;
 use store::{
     Account, Need,
     accounts::people,
-    deletion,
+    deletion, may,
     objects::lists::{self, Filter},
 };
 
@@ -125,7 +125,7 @@ fn checked_hash(cx: &Context, person: &store::Object, operation: &Operation) -> 
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    objects::change(cx, Person, Need::Delete, |tx, person| {
+    objects::change(cx, Person, may::Delete, |tx, person| {
         if cx.actor.id() == Some(person.id) {
             return Err(Error::bad_request("You cannot delete yourself"));
         }

@@ -2,7 +2,7 @@
 
 use api::{Context, Reply, identifiers, last_segment, parse_uuid};
 use model::{Error, Kind::Item, Result};
-use store::{Need, entities::dois, objects};
+use store::{Need, entities::dois, may, objects};
 
 pub fn by_item(cx: &Context) -> Result<Reply> {
     let item = objects::load(&cx.db, &cx.actor, Item, cx.required_uuid_parameter("uuid")?, Need::Read)?;
@@ -18,7 +18,7 @@ pub fn mint(cx: &Context) -> Result<Reply> {
     let uuid =
         parse_uuid(last_segment(uri)).ok_or_else(|| Error::bad_request(format!("{uri} is not an item's URI")))?;
     let item = cx.db.write(|tx| {
-        let item = objects::claim(tx, &cx.actor, Item, uuid, Need::Admin)?;
+        let item = objects::authorize(tx, &cx.actor, Item, uuid, may::Admin)?;
         dois::mint(tx, &item).map(|()| item.clone())
     })?;
     let doi = identifiers::of_each(cx, &[item])?.into_iter().flatten().next();

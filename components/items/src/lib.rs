@@ -26,6 +26,7 @@ use store::{
         relationships::{self, Copying},
     },
     files::bundles,
+    may,
     objects::lists::Filter,
 };
 
@@ -90,7 +91,7 @@ async fn create(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     cx.read_body(body).await?;
     let imported = if cx.has_body_of("text/uri-list") { Some((import::listed_entry(cx).await?, true)) } else { None };
     cx.created(cx.db.write(|tx| {
-        let collection = objects::claim_parent(cx, tx, "owningCollection", Collection)?;
+        let collection = objects::authorize_parent(cx, tx, "owningCollection", Collection)?;
         let (metadata, discoverable) = imported.map_or_else(|| described(cx), Ok)?;
         let item = items::archive(tx, &cx.actor, &collection, metadata, discoverable, &settings::handles(cx)?)?;
         dois::mint_if_wanted(tx, &item).map(|()| item)
@@ -110,9 +111,12 @@ fn patch(cx: &Context) -> Result<Reply> {
     objects::patch_with(cx, Item, |tx, item, operation| match (operation.op, operation.path.as_str()) {
         (Op::Replace, "/discoverable") => items::set_discoverable(tx, item, operation.boolean()?),
         (Op::Replace, "/withdrawn") => {
-            let withdrawn = operation.boolean()?;
-            store::objects::require(tx, &cx.actor, item, if withdrawn { Need::Withdraw } else { Need::Reinstate })?;
-            items::set_withdrawn(tx, &cx.actor, item, withdrawn)
+            let uuid = cx.uuid()?;
+            if operation.boolean()? {
+                items::withdraw(tx, &cx.actor, &store::objects::authorize(tx, &cx.actor, Item, uuid, may::Withdraw)?)
+            } else {
+                items::reinstate(tx, &cx.actor, &store::objects::authorize(tx, &cx.actor, Item, uuid, may::Reinstate)?)
+            }
         }
         _ => Err(operation.unsupported()),
     })
@@ -126,7 +130,7 @@ fn delete(cx: &Context) -> Result<Reply> {
             Error::bad_request("copyVirtualMetadata must be all, configured, or ids of relationship types")
         })?),
     };
-    let deletion = objects::change(cx, Item, Need::Delete, |tx, item| {
+    let deletion = objects::change(cx, Item, may::Delete, |tx, item| {
         relationships::leave_copies(tx, &cx.actor, &item, &copying)?;
         deletion::delete(tx, item)
     });
@@ -148,7 +152,7 @@ fn unless_template(cx: &Context, error: Error, refusal: fn(String) -> Error) -> 
 }
 
 fn create_bundle(cx: &Context) -> Result<Reply> {
-    cx.created(objects::change(cx, Item, Need::Add, |tx, item| {
+    cx.created(objects::change(cx, Item, may::Add, |tx, item| {
         let new: Described = cx.json()?;
         let (name, metadata) = (new.name.clone(), new.metadata());
         let name = text::name("bundle's name", name.as_deref().or(metadata.first(TITLE)))?.to_owned();

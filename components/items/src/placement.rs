@@ -6,14 +6,14 @@ use model::{
     Kind::{Collection, Item},
     Result,
 };
-use store::{Need, content::placement};
+use store::{content::placement, may};
 
 use crate::unless_template;
 
 /// Answers with the new collection, as DSpace does.
 pub fn move_item(cx: &Context) -> Result<Reply> {
-    cx.one(objects::change(cx, Item, Need::AdminAbove, |tx, item| {
-        let target = objects::claim_referent(cx, tx, cx.uri()?, Collection, Need::Add)?;
+    cx.one(objects::change(cx, Item, may::AdminAbove, |tx, item| {
+        let target = objects::authorize_referent(cx, tx, cx.uri()?, Collection, may::Add)?;
         placement::move_to(tx, &cx.actor, &item, &target, cx.flag("inheritPolicies")?)?;
         store::objects::refreshed(tx, &cx.actor, &target)
     })?)
@@ -24,10 +24,13 @@ pub fn set_mapped<'a>(
     collections: impl FnOnce() -> Result<Vec<&'a str>>,
     is_mapped: bool,
 ) -> Result<Reply> {
-    let need = if is_mapped { Need::Add } else { Need::Remove };
-    let changed = objects::change(cx, Item, Need::Write, |tx, item| {
+    let changed = objects::change(cx, Item, may::Write, |tx, item| {
         for uri in collections()? {
-            placement::set_mapped(tx, &item, &objects::claim_referent(cx, tx, uri, Collection, need)?, is_mapped)?;
+            if is_mapped {
+                placement::map(tx, &item, &objects::authorize_referent(cx, tx, uri, Collection, may::Add)?)?;
+            } else {
+                placement::unmap(tx, &item, &objects::authorize_referent(cx, tx, uri, Collection, may::Remove)?)?;
+            }
         }
         Ok(Reply::no_content())
     });

@@ -62,7 +62,7 @@ fn load(cx: &Context) -> Result<Relationship> {
 fn change<T>(cx: &Context, change: impl FnOnce(&Tx, Changeable) -> Result<T>) -> Result<T> {
     cx.actor.require_login()?;
     cx.db.write(|tx| {
-        let relationship = relationships::claim(tx, &cx.actor, cx.number()?)?;
+        let relationship = relationships::authorize(tx, &cx.actor, cx.number()?)?;
         etag::require_match(cx, relationship.revision)?;
         change(tx, relationship)
     })

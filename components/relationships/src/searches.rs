@@ -3,7 +3,7 @@
 use api::{Context, Reply, parse_uuid};
 use model::{Error, Kind, Result, config::entities::Entities, metadata::ENTITY_TYPE, paging::Page};
 use store::{
-    Need,
+    Audience, Need,
     entities::relationships::{self, Filter, Relationship},
     objects,
     settings::config,
@@ -17,7 +17,7 @@ pub fn by_label(cx: &Context) -> Result<Reply> {
     let label = cx.required_parameter("label")?;
     let Some(uuid) = cx.uuid_parameter("dso")? else { return list(cx, &[Filter::Label(label)]) };
     let item = objects::load(&cx.db, &cx.actor, Kind::Item, uuid, Need::Read)?;
-    if item.metadata()?.first(ENTITY_TYPE).is_none() {
+    if item.metadata(Audience::Caller)?.first(ENTITY_TYPE).is_none() {
         return Err(Error::unprocessable(format!("The item {uuid} has no entity type")));
     }
     let (entities, related) = (config::load::<Entities>()?, cx.parameter("relatedEntityType"));

@@ -7,14 +7,20 @@ use model::{
     submission::Condition,
 };
 use serde_json::{Value, json};
-use store::{Granted, Tx, settings::config, submission::conditions};
+use store::{Granted, Tx, may, settings::config, submission::conditions};
 
 use crate::patch;
 
 const MAX_CONDITIONS: usize = 100;
 
 /// `path` is what follows `accessConditions`.
-pub fn apply(tx: &Tx, object: &Granted, section: &Section, path: &[&str], operation: &Operation) -> Result<()> {
+pub fn apply(
+    tx: &Tx,
+    object: &Granted<may::Write>,
+    section: &Section,
+    path: &[&str],
+    operation: &Operation,
+) -> Result<()> {
     let stored = conditions::of_each(tx, &[object.id])?.into_values().flatten();
     let mut list: Vec<_> = stored.map(|condition| json!(condition)).collect();
     let (sent, count) =

@@ -10,7 +10,7 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Need, Object,
+    Need, Object, may,
     objects::lists::{self, Filter},
     registry::fields,
     submission::submissions::{self, Submission},
@@ -52,7 +52,7 @@ fn reference_in(cx: &Context, form: &Form) -> Result<Metadata> {
 fn create(cx: &Context, metadata: Metadata, form: Form) -> Result<Submission> {
     let uuid = collection(cx, form.owning_collection.as_deref())?.uuid;
     cx.db.write(|tx| {
-        let collection = objects::claim_referent(cx, tx, &uuid, Kind::Collection, Need::Add)?;
+        let collection = objects::authorize_referent(cx, tx, &uuid, Kind::Collection, may::Add)?;
         let draft = submissions::create(tx, &cx.actor, &collection, metadata, &settings::handles(cx)?)?;
         if form.files.is_empty() {
             return Ok(Submission::clone(&draft));

@@ -14,9 +14,9 @@ use model::{
     patch::{Op, Operation},
 };
 use store::{
-    Granted, Tx, deletion,
+    Audience, Granted, Tx, deletion,
     files::bundles,
-    objects,
+    may, objects,
     registry::fields,
     settings::config,
     submission::{
@@ -50,10 +50,11 @@ fn fill_forms(tx: &Tx, submission: &Editable, files: &[Received]) -> Result<()> 
     };
     let in_forms: Vec<_> =
         config::load::<Submissions>()?.forms_for(&submission.collection).flat_map(Form::targets).collect();
-    let mut metadata = submission.item.metadata()?;
-    reference.retain(|field| metadata.first(field).is_none());
-    metadata.append(fields::keep_registered(tx, reference.split_off(&in_forms))?);
-    objects::save_metadata(tx, &submission.item, &metadata)
+    objects::edit_metadata(tx, &submission.item, Audience::Depositor, |metadata| {
+        reference.retain(|field| metadata.first(field).is_none());
+        metadata.append(fields::keep_registered(tx, reference.split_off(&in_forms))?);
+        Ok(())
+    })
 }
 
 /// `path` is what follows the section's id.
@@ -66,20 +67,21 @@ pub fn apply(
     operation: &Operation,
 ) -> Result<()> {
     let (forms, bundle) = (config::load::<Submissions>()?, attachments::uploads(tx, &cx.actor, submission)?);
-    let file = |place| attachments::upload_at(tx, &cx.actor, &bundle, patch::place(place)?);
+    let file = |place| attachments::upload_at(tx, &cx.actor, submission, patch::place(place)?);
     match (operation.op, path) {
         (_, ["primary"]) => set_primary(cx, tx, &bundle, operation),
-        (Op::Remove, ["files", place]) => deletion::delete(tx, file(place)?),
+        (Op::Remove, ["files", place]) => {
+            deletion::delete(tx, attachments::upload_to_delete(tx, &cx.actor, submission, patch::place(place)?)?)
+        }
         (Op::Move, ["files", place]) => {
             let from = operation.source()?.strip_prefix(&format!("/sections/{}/files/", section.id.get_ref()));
             bundles::move_file(tx, &bundle, patch::place(from.unwrap_or_default())?, patch::place(place)?)
         }
         (_, ["files", place, "metadata", _, ..]) => {
-            let file = file(place)?;
-            let (mut metadata, stem) =
-                (file.metadata()?, format!("/sections/{}/files/{place}/metadata", section.id.get_ref()));
-            patch::in_form(&mut metadata, forms.form_of(section), &stem, operation)?;
-            objects::save_metadata(tx, &file, &metadata)
+            let stem = format!("/sections/{}/files/{place}/metadata", section.id.get_ref());
+            objects::edit_metadata(tx, &file(place)?, Audience::Depositor, |metadata| {
+                patch::in_form(metadata, forms.form_of(section), &stem, operation)
+            })
         }
         (_, ["files", place, "accessConditions", rest @ ..]) => {
             conditions::apply(tx, &file(place)?, section, rest, operation)
@@ -88,7 +90,7 @@ pub fn apply(
     }
 }
 
-fn set_primary(cx: &Context, tx: &Tx, bundle: &Granted, operation: &Operation) -> Result<()> {
+fn set_primary(cx: &Context, tx: &Tx, bundle: &Granted<may::Write>, operation: &Operation) -> Result<()> {
     let file = match operation.op {
         Op::Replace if !bundles::has_primary(tx, bundle)? => {
             return Err(Error::unprocessable("There is no primary file to replace"));

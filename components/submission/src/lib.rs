@@ -60,9 +60,13 @@ fn load(cx: &Context, stage: ItemState) -> Result<Submission> {
 }
 
 /// Runs a change in one transaction with its permission and `If-Match` checks, and gives the result.
-fn change(cx: &Context, stage: ItemState, change: impl FnOnce(&Tx, &mut Editable) -> Result<()>) -> Result<Submission> {
+fn change(
+    cx: &Context,
+    stage: ItemState,
+    change: impl for<'tx> FnOnce(&'tx Tx, &mut Editable<'tx>) -> Result<()>,
+) -> Result<Submission> {
     cx.db.write(|tx| {
-        let mut submission = submissions::claim(tx, &cx.actor, stage, cx.number()?)?;
+        let mut submission = submissions::authorize(tx, &cx.actor, stage, cx.number()?)?;
         etag::require_match(cx, submission.item.revision)?;
         change(tx, &mut submission)?;
         load(cx, stage)
@@ -97,7 +101,7 @@ fn by_item(cx: &Context, stage: ItemState) -> Result<Reply> {
 fn discard(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     cx.db.write(|tx| {
-        let draft = submissions::claim(tx, &cx.actor, Draft, cx.number()?)?;
+        let draft = submissions::authorize(tx, &cx.actor, Draft, cx.number()?)?;
         etag::require_match(cx, draft.item.revision)?;
         deletion::discard(tx, draft).map(|()| Reply::no_content())
     })
@@ -111,7 +115,7 @@ fn deposit(cx: &Context) -> Result<Reply> {
     let id = id.ok_or_else(|| Error::unprocessable(format!("There is no workspace item at {uri}")))?;
     let in_review = cx.db.write(|tx| {
         let draft =
-            submissions::claim(tx, &cx.actor, Draft, id).map_err(|error| error.missing_as(Error::Unprocessable))?;
+            submissions::authorize(tx, &cx.actor, Draft, id).map_err(|error| error.missing_as(Error::Unprocessable))?;
         review::deposit(tx, &cx.actor, &draft, &settings::handles(cx)?)?;
         submissions::find(tx, &cx.actor, &[Filter::Id(id)])
     })?;

@@ -1,6 +1,6 @@
 //! Patches a submission, section by section, whole or not at all.
 
-use api::{BodyStream, Context, Reply, objects::claim_referent, settings};
+use api::{BodyStream, Context, Reply, objects::authorize_referent, settings};
 use model::{
     Error, Kind, Metadata, Result,
     config::{
@@ -10,12 +10,12 @@ use model::{
     kind::ItemState,
     metadata_patch,
     patch::{Op, Operation},
-    virtual_metadata::Virtuals,
 };
 use store::{
-    Need, Tx,
+    Audience, Tx,
     content::items,
-    entities::relationships::virtuals,
+    entities::relationships::MetadataEdit,
+    may,
     settings::config,
     submission::submissions::{self, Editable},
 };
@@ -35,11 +35,10 @@ pub async fn apply(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Resu
     }
     loop {
         let outcome = change(cx, stage, |tx, submission| {
-            let virtuals = virtuals::of(tx, &cx.actor, &submission.item)?;
-            let metadata = virtuals.mixed_into(submission.item.metadata()?);
-            let mut edit = Edit { cx, tx, virtuals, metadata, choices: Choices::default(), submission };
+            let metadata = MetadataEdit::begin(tx, &cx.actor, &submission.item, Audience::Depositor)?;
+            let mut edit = Edit { cx, tx, metadata, choices: Choices::default(), submission };
             operations.iter().try_for_each(|operation| edit.apply(operation)).map_err(Error::into_unprocessable)?;
-            virtuals::save_mixed(tx, &edit.submission.item, &edit.virtuals, edit.metadata)?;
+            edit.metadata.save(tx, &edit.submission.item)?;
             edit.choices.save(cx, tx, edit.submission, &mut texts)
         });
         if !texts.store_missing(cx).await? {
@@ -48,17 +47,15 @@ pub async fn apply(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Resu
     }
 }
 
-struct Edit<'a> {
+struct Edit<'a, 'tx> {
     cx: &'a Context<'a>,
-    tx: &'a Tx<'a>,
-    submission: &'a mut Editable,
-    virtuals: Virtuals,
-    /// With the virtual values in it.
-    metadata: Metadata,
+    tx: &'tx Tx<'tx>,
+    submission: &'a mut Editable<'tx>,
+    metadata: MetadataEdit,
     choices: Choices,
 }
 
-impl Edit<'_> {
+impl Edit<'_, '_> {
     fn apply(&mut self, operation: &Operation) -> Result<()> {
         let (forms, path) = (
             config::load::<Submissions>()?,
@@ -71,16 +68,18 @@ impl Edit<'_> {
         match (section.kind, operation.op, path) {
             (SectionType::Collection, Op::Add | Op::Replace, []) => self.move_to(operation.text()?),
             (SectionType::Form, Op::Remove, []) => {
-                self.metadata.split_off(&form.map(Form::targets).unwrap_or_default());
+                self.metadata.visible.split_off(&form.map(Form::targets).unwrap_or_default());
                 Ok(())
             }
-            (SectionType::Form, _, [_, ..]) => in_form(&mut self.metadata, form, &format!("/sections/{id}"), operation),
+            (SectionType::Form, _, [_, ..]) => {
+                in_form(&mut self.metadata.visible, form, &format!("/sections/{id}"), operation)
+            }
             (SectionType::Upload, ..) => files::apply(self.cx, self.tx, self.submission, section, path, operation),
             (SectionType::Licence, _, ["granted"]) | (SectionType::Licence, Op::Remove, []) => {
                 self.choices.grant(operation)
             }
             (SectionType::CreativeCommons, _, ["uri"]) | (SectionType::CreativeCommons, Op::Remove, []) => {
-                self.choices.choose_creative_commons(&mut self.metadata, operation)
+                self.choices.choose_creative_commons(&mut self.metadata.visible, operation)
             }
             (SectionType::Access, Op::Add | Op::Replace, ["discoverable"]) if section.can_hide_item => {
                 items::set_discoverable(self.tx, item, operation.boolean()?)
@@ -95,14 +94,13 @@ impl Edit<'_> {
 
     fn move_to(&mut self, uuid: &str) -> Result<()> {
         let (cx, tx) = (self.cx, self.tx);
-        let collection = claim_referent(cx, tx, uuid, Kind::Collection, Need::Add)?;
-        virtuals::save_mixed(tx, &self.submission.item, &self.virtuals, self.metadata.clone())?;
+        let collection = authorize_referent(cx, tx, uuid, Kind::Collection, may::Add)?;
+        self.metadata.save(tx, &self.submission.item)?;
         submissions::move_to(tx, &cx.actor, self.submission, &collection, &settings::handles(cx)?)?;
-        *self.submission = submissions::claim(tx, &cx.actor, ItemState::Draft, self.submission.id)?;
+        *self.submission = submissions::authorize(tx, &cx.actor, ItemState::Draft, self.submission.id)?;
         // What was granted earlier in this patch was the old collection's licence.
         self.choices.deposit.take_if(|is_granted| *is_granted);
-        self.virtuals = virtuals::of(tx, &cx.actor, &self.submission.item)?;
-        self.metadata = self.virtuals.mixed_into(self.submission.item.metadata()?);
+        self.metadata = MetadataEdit::begin(tx, &cx.actor, &self.submission.item, Audience::Depositor)?;
         Ok(())
     }
 }

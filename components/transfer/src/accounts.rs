@@ -19,7 +19,7 @@ struct Wanted {
     as_administrator: bool,
 }
 
-fn permission(cx: &Context) -> Result<SiteAdmin> {
+fn permission<'a>(cx: &'a Context) -> Result<SiteAdmin<'a>> {
     let Some(sent) = cx.header("x-recovery-secret") else { return cx.actor.require_site_admin() };
     let secret = variables::optional("recovery_secret")?.filter(|secret| secret.chars().count() >= MIN_SECRET_CHARS);
     secret.and_then(|secret| SiteAdmin::by_secret(&secret, sent)).ok_or_else(|| {

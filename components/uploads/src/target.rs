@@ -6,7 +6,7 @@ use api::{
 };
 use model::{Error, Kind, Result, kind::ItemState::Draft};
 use serde::{Deserialize, Serialize};
-use store::{Need, Object, Tx, objects, submission::submissions};
+use store::{Need, Object, Tx, files::bitstreams::Holder, may, objects, submission::submissions};
 
 #[derive(Serialize, Deserialize)]
 pub enum Target {
@@ -32,10 +32,12 @@ impl Target {
 
     pub fn take(&self, cx: &Context, tx: &Tx, file: Received) -> Result<Object> {
         match self {
-            Self::Bundle(uuid) => {
-                file.attach(cx, tx, &objects::claim(tx, &cx.actor, Kind::Bundle, uuid.parse()?, Need::Add)?)
-            }
-            Self::Draft(id) => file.attach_to_submission(cx, tx, &submissions::claim(tx, &cx.actor, Draft, *id)?),
+            Self::Bundle(uuid) => file.attach(
+                cx,
+                tx,
+                Holder::Bundle(&objects::authorize(tx, &cx.actor, Kind::Bundle, uuid.parse()?, may::Add)?),
+            ),
+            Self::Draft(id) => file.attach_to_submission(cx, tx, &submissions::authorize(tx, &cx.actor, Draft, *id)?),
         }
     }
 }

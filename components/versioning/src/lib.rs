@@ -1,6 +1,6 @@
 //! Versions of items, and their histories.
 
-use api::{Context, Reply, Route, etag, objects::claim_referent};
+use api::{Context, Reply, Route, etag, objects::authorize_referent};
 use model::{
     Error,
     Kind::Item,
@@ -8,8 +8,8 @@ use model::{
     patch::{Op, Operation},
 };
 use store::{
-    Need,
     entities::versions::{self, History, Version},
+    may,
 };
 
 const ROUTES: &[Route] = &[
@@ -48,7 +48,7 @@ fn create(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     let summary = cx.parameter("summary").map(summary).transpose()?;
     cx.created(cx.db.write(|tx| {
-        let item = claim_referent(cx, tx, cx.uri()?, Item, Need::Admin).map_err(Error::into_bad_request)?;
+        let item = authorize_referent(cx, tx, cx.uri()?, Item, may::Admin).map_err(Error::into_bad_request)?;
         versions::create(tx, &cx.actor, &item, summary)
     })?)
 }
@@ -57,7 +57,7 @@ fn patch(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     cx.one(cx.db.write(|tx| {
         let version = load(cx)?;
-        let item = claim_referent(cx, tx, &version.item_uuid, Item, Need::Admin)?;
+        let item = authorize_referent(cx, tx, &version.item_uuid, Item, may::Admin)?;
         etag::require_match(cx, version.revision)?;
         for operation in cx.patch()? {
             versions::set_summary(tx, &item, new_summary(&operation).map_err(Error::into_unprocessable)?)?;

@@ -3,7 +3,7 @@
 use api::{Context, Reply};
 use http::{StatusCode, header};
 use model::{Error, Result, paging::PageRequest};
-use store::Object;
+use store::{Audience, Object};
 
 use crate::{describe::work, site::Site, text};
 
@@ -20,7 +20,7 @@ impl Link {
     }
 
     pub fn to(site: &Site, object: &Object) -> Result<Self> {
-        Ok(Self::new(text::cut(&work::title(&object.metadata()?), 200), site.href(object)))
+        Ok(Self::new(text::cut(&work::title(&object.metadata(Audience::Public)?), 200), site.href(object)))
     }
 
     pub fn noting(self, note: impl Into<String>) -> Self {

@@ -8,7 +8,7 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Object,
+    Audience, Object,
     entities::relationships::virtuals,
     search::{Criteria, Hits, Order},
     settings::config,
@@ -28,11 +28,8 @@ pub struct Entry {
 /// Each object's metadata with what it borrows, and without what is hidden.
 pub fn public_metadata(cx: &Context, objects: &[Object]) -> Result<Vec<Metadata>> {
     let mut borrowed = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
-    let public = |object: &Object| {
-        let mut metadata = borrowed.remove(&object.id).unwrap_or_default().mixed_into(object.metadata()?);
-        metadata.split_off(&cx.settings.hidden_metadata);
-        Ok(metadata)
-    };
+    let public =
+        |object: &Object| object.metadata_with(&borrowed.remove(&object.id).unwrap_or_default(), Audience::Public);
     objects.iter().map(public).collect()
 }
 

@@ -3,8 +3,9 @@
 use model::{Error, Kind, Metadata, Result, config::Home, metadata_patch, patch::Operation};
 use serde::Deserialize;
 use store::{
-    Granted, Need, Object, Tx, deletion,
-    entities::relationships::virtuals,
+    Audience, Granted, Need, Object, Right, Tx, deletion,
+    entities::relationships::MetadataEdit,
+    may,
     objects::{
         self,
         lists::{self, Filter},
@@ -48,14 +49,19 @@ pub fn load(cx: &Context, kind: Kind, need: Need) -> Result<Object> {
 }
 
 /// Runs a change to the object at the path's `{id}`, in one transaction with its permission and `If-Match` checks.
-pub fn change<T>(cx: &Context, kind: Kind, need: Need, change: impl FnOnce(&Tx, Granted) -> Result<T>) -> Result<T> {
+pub fn change<R: Right, T>(
+    cx: &Context,
+    kind: Kind,
+    right: R,
+    change: impl for<'tx> FnOnce(&'tx Tx, Granted<'tx, R>) -> Result<T>,
+) -> Result<T> {
     let uuid = cx.uuid()?;
     if cx.actor.id().is_none() {
         // Refused without taking the write lock.
-        load(cx, kind, need)?;
+        load(cx, kind, R::NEED)?;
     }
     cx.db.write(|tx| {
-        let object = objects::claim(tx, &cx.actor, kind, uuid, need)?;
+        let object = objects::authorize(tx, &cx.actor, kind, uuid, right)?;
         etag::require_match(cx, object.revision)?;
         change(tx, object)
     })
@@ -90,13 +96,13 @@ pub fn list_for_site_admin(cx: &Context, kind: Kind, filters: &[Filter]) -> Resu
 }
 
 pub fn delete(cx: &Context, kind: Kind) -> Result<Reply> {
-    change(cx, kind, Need::Delete, deletion::delete)?;
+    change(cx, kind, may::Delete, deletion::delete)?;
     Ok(Reply::no_content())
 }
 
 /// Replaces the metadata. The rest of the body must agree with the object, or be left out.
 pub fn put(cx: &Context, kind: Kind) -> Result<Reply> {
-    cx.one(change(cx, kind, Need::Write, |tx, object| {
+    cx.one(change(cx, kind, may::Write, |tx, object| {
         let sent: Described = cx.json()?;
         let other_uuid =
             [&sent.id, &sent.uuid].into_iter().flatten().any(|uuid| !uuid.eq_ignore_ascii_case(&object.uuid));
@@ -122,9 +128,9 @@ pub fn patch(cx: &Context, kind: Kind) -> Result<Reply> {
 pub fn patch_with(
     cx: &Context,
     kind: Kind,
-    mut other: impl FnMut(&Tx, &Granted, &Operation) -> Result<()>,
+    mut other: impl FnMut(&Tx, &Granted<may::Write>, &Operation) -> Result<()>,
 ) -> Result<Reply> {
-    cx.one(change(cx, kind, Need::Write, |tx, object| {
+    cx.one(change(cx, kind, may::Write, |tx, object| {
         let (on_metadata, others): (Vec<_>, Vec<_>) = cx.patch()?.into_iter().partition(Operation::targets_metadata);
         if !on_metadata.is_empty() {
             objects::require_registered_for(tx, &object, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
@@ -137,30 +143,23 @@ pub fn patch_with(
     })?)
 }
 
-/// The edit sees only what the actor may see, so it can neither copy out a hidden value nor lose one.
 fn edit_metadata(
     cx: &Context,
     tx: &Tx,
-    object: &Granted,
+    object: &Granted<may::Write>,
     edit: impl FnOnce(&mut Metadata) -> Result<()>,
 ) -> Result<()> {
-    if object.is_withdrawn() && !object.privileged {
-        return Err(cx.actor.refusal());
-    }
-    let virtuals = virtuals::of(tx, &cx.actor, object)?;
-    let mut visible = virtuals.mixed_into(object.metadata()?);
-    let mut kept = visible.split_off(if object.privileged { &[] } else { &cx.settings.hidden_metadata });
-    edit(&mut visible)?;
-    kept.append(visible);
-    virtuals::save_mixed(tx, object, &virtuals, kept)
+    let mut editing = MetadataEdit::begin(tx, &cx.actor, object, Audience::Caller)?;
+    edit(&mut editing.visible)?;
+    editing.save(tx, object)
 }
 
 /// The object that a query parameter names as the home of a new one.
-pub fn claim_parent(cx: &Context, tx: &Tx, parameter: &str, kind: Kind) -> Result<Granted> {
+pub fn authorize_parent<'tx>(cx: &Context, tx: &'tx Tx, parameter: &str, kind: Kind) -> Result<Granted<'tx, may::Add>> {
     let uuid = cx.required_uuid_parameter(parameter)?;
     // DSpace's statuses, which differ by endpoint.
     let status = if kind == Kind::Collection { Error::BadRequest } else { Error::Unprocessable };
-    objects::claim(tx, &cx.actor, kind, uuid, Need::Add).map_err(|error| error.missing_as(status))
+    objects::authorize(tx, &cx.actor, kind, uuid, may::Add).map_err(|error| error.missing_as(status))
 }
 
 /// The community or collection that the parameter `scope` names. As in DSpace, anything else is the whole site.
@@ -175,7 +174,7 @@ pub fn home(cx: &Context, parameter: &str) -> Result<Home> {
     objects::load(&cx.db, &cx.actor, Kind::Collection, cx.required_uuid_parameter(parameter)?, Need::View)?.home()
 }
 
-/// As [`claim_referent`], for an object that is only read.
+/// As [`authorize_referent`], for an object that is only read.
 pub fn load_referent(cx: &Context, uri: &str, kind: Kind) -> Result<Object> {
     let found = objects::load(&cx.db, &cx.actor, kind, uuid_in(uri, kind)?, Need::Read);
     found.map_err(|error| error.missing_as(Error::Unprocessable))
@@ -186,7 +185,13 @@ fn uuid_in(uri: &str, kind: Kind) -> Result<uuid::Uuid> {
 }
 
 /// The object that a URI or a bare UUID names, for a write. An unknown one is 422.
-pub fn claim_referent(cx: &Context, tx: &Tx, uri: &str, kind: Kind, need: Need) -> Result<Granted> {
-    objects::claim(tx, &cx.actor, kind, uuid_in(uri, kind)?, need)
+pub fn authorize_referent<'tx, R: Right>(
+    cx: &Context,
+    tx: &'tx Tx,
+    uri: &str,
+    kind: Kind,
+    right: R,
+) -> Result<Granted<'tx, R>> {
+    objects::authorize(tx, &cx.actor, kind, uuid_in(uri, kind)?, right)
         .map_err(|error| error.missing_as(Error::Unprocessable))
 }

@@ -2,7 +2,7 @@
 
 use model::{Error, Kind, Result, metadata::TITLE, role::Role};
 use serde::Deserialize;
-use store::{Need, accounts::roles, objects::links};
+use store::{Need, accounts::roles, may, objects::links};
 
 use crate::{
     Context, Reply,
@@ -26,7 +26,7 @@ pub fn read(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
 }
 
 pub fn create(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
-    cx.created(objects::change(cx, kind, Need::Admin, |tx, container| {
+    cx.created(objects::change(cx, kind, may::Admin, |tx, container| {
         let new: NewGroup = cx.json()?;
         let (is_named, metadata) =
             (new.described.name.as_ref().is_some_and(|name| !name.trim().is_empty()), new.described.metadata());
@@ -39,7 +39,10 @@ pub fn create(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
 
 /// Administrators are dismissed only from above.
 pub fn delete(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
-    let need = if role == Role::Admin { Need::AdminAbove } else { Need::Admin };
-    objects::change(cx, kind, need, |tx, container| roles::delete(tx, &container, role))?;
+    if role == Role::Admin {
+        objects::change(cx, kind, may::AdminAbove, |tx, container| roles::dismiss_administrators(tx, &container))?;
+    } else {
+        objects::change(cx, kind, may::Admin, |tx, container| roles::delete(tx, &container, role))?;
+    }
     Ok(Reply::no_content())
 }

@@ -22,7 +22,7 @@ pub struct Settings {
     pub(crate) cors_origins: Vec<String>,
     pub(crate) proxies: Proxies,
     pub(crate) rate_limits: Limits,
-    pub hidden_metadata: Vec<String>,
+    pub(crate) hidden_metadata: Vec<String>,
     pub(crate) count_items: bool,
 }
 

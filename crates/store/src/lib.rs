@@ -27,15 +27,20 @@ pub mod transfer;
 
 pub use self::{
     access::{
-        actor::{Actor, Granted, SiteAdmin},
-        predicate::Need,
+        actor::Actor,
+        need::{Need, Right, may},
+        proof::{Proof, SiteAdmin},
     },
     commit::open,
     db::{
         clock::{now, today},
         connection::{Db, Tx},
     },
-    objects::object::{Account, Details, File, ItemStatus, Object},
+    objects::{
+        Granted,
+        metadata::Audience,
+        object::{Account, Details, File, ItemStatus, Object},
+    },
 };
 
 /// The ids of the objects that every repository starts with.

@@ -12,7 +12,7 @@ use model::{
 use platform::params;
 
 use crate::{
-    Actor, Db, Granted, Need, SiteAdmin, Tx,
+    Actor, Db, Need, SiteAdmin, Tx,
     accounts::roles,
     content::{items, placement},
     db::clock::now_in_seconds,
@@ -47,7 +47,7 @@ impl Assignment {
 pub fn load(db: &Db, actor: &Actor, id: i64, is_claimed: bool) -> Result<Assignment> {
     actor.require_login()?;
     let found = submissions::select(db, actor, &[Filter::Task(id, is_claimed)], submissions::is_my_task)?;
-    match found.and_then(|(is_mine, submission)| Some((is_mine, Assignment::of(submission)?))) {
+    match found.and_then(|(is_mine, submission)| Some((is_mine.is_permitted(), Assignment::of(submission)?))) {
         Some((is_mine, assignment)) if is_mine || actor.is_site_admin() => Ok(assignment),
         Some(_) => Err(actor.refusal()),
         None => Err(Error::not_found(if is_claimed { "claimed task" } else { "pool task" }, id)),
@@ -84,7 +84,7 @@ pub fn approve(tx: &Tx, actor: &Actor, id: i64, handles: &HandleSettings) -> Res
     // Only a reviewer who can mend the record is held to the forms.
     let may_edit = config::load::<Workflows>()?.step(&task.step).is_some_and(|step| step.may_edit);
     let mut metadata =
-        if may_edit { complete_metadata(tx, actor, &submission)? } else { submission.item.metadata()? };
+        if may_edit { complete_metadata(tx, actor, &submission)? } else { submission.item.stored_metadata()? };
     items::note(actor, &mut metadata, &format!("Approved at {}", task.step))?;
     advance(tx, actor, &submission, metadata, handles)
 }
@@ -104,7 +104,7 @@ pub fn abort(tx: &Tx, actor: &Actor, _: SiteAdmin, submission: &Submission) -> R
 
 /// The metadata to go on with, if nothing that the forms ask for is missing.
 fn complete_metadata(tx: &Tx, actor: &Actor, submission: &Submission) -> Result<Metadata> {
-    let (forms, mut metadata) = (config::load::<Submissions>()?, submission.item.metadata()?);
+    let (forms, mut metadata) = (config::load::<Submissions>()?, submission.item.stored_metadata()?);
     let files = attachments::of_each(tx, actor, &[submission.item.id])?.into_values().next().unwrap_or_default();
     let shown = relationships::virtuals::of(tx, actor, &submission.item)?.mixed_into(metadata.clone());
     let problems = submission::problems(&forms, &submission.collection, &shown, &files.attachments());
@@ -166,11 +166,11 @@ fn enter(
 ) -> Result<()> {
     items::set_state(tx, submission.item.id, state)?;
     inheritance::lend(tx, submission.item.id, PolicyType::Workflow, reviewers)?;
-    objects::save_metadata(tx, &Granted(submission.item.clone()), metadata)
+    objects::save_metadata(tx, &submission.item, metadata)
 }
 
 fn send_back(tx: &Tx, actor: &Actor, submission: &Submission, reason: &str) -> Result<()> {
-    let mut metadata = submission.item.metadata()?;
+    let mut metadata = submission.item.stored_metadata()?;
     items::note(actor, &mut metadata, &format!("Sent back: {reason}"))?;
     drop_task(tx, submission)?;
     enter(tx, submission, ItemState::Draft, None, &metadata)?;

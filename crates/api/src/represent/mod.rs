@@ -1,6 +1,5 @@
 //! How each kind of record looks on the wire. It stands here because any component may embed any of them.
 
-mod document;
 mod facts;
 pub mod follow;
 pub mod identifiers;

@@ -1,15 +1,14 @@
 //! Sites, communities, collections, items, bundles, bitstreams, people and groups.
 
-use std::{borrow::Cow, collections::BTreeMap};
+use std::collections::BTreeMap;
 
 use model::{Kind, Result, config::workflows::Workflows, kind::ItemState};
 use serde_json::json;
-use store::{Details, Object, entities::relationships::virtuals, search, settings::config};
-
-use super::{
-    document::{entity_type, without},
-    links,
+use store::{
+    Audience, Details, Object, entities::relationships::virtuals, objects::MetadataJson, search, settings::config,
 };
+
+use super::links;
 use crate::{
     Context,
     hal::{Link, Represent, Resource},
@@ -26,11 +25,8 @@ impl Represent for Object {
             if counted.is_empty() { BTreeMap::new() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
         let resource = |object: &Object| {
-            let document = match virtuals.get(&object.id) {
-                Some(virtuals) => Cow::Owned(serde_json::to_string(&virtuals.mixed_into(object.metadata()?))?),
-                None => Cow::Borrowed(object.document.as_str()),
-            };
-            let resource = resource(cx, object, &document)?;
+            let metadata = object.metadata_json(virtuals.get(&object.id), Audience::Caller)?;
+            let resource = resource(cx, object, &metadata)?;
             let count = counts.get(&object.id).map_or(NOT_COUNTED, |count| *count as i64);
             Ok(if object.kind.is_container() { resource.field("archivedItemsCount", count) } else { resource })
         };
@@ -50,16 +46,16 @@ impl Represent for Object {
     }
 }
 
-fn resource(cx: &Context, object: &Object, document: &str) -> Result<Resource> {
-    let metadata = visible_metadata(cx, object, document)?;
+fn resource(cx: &Context, object: &Object, metadata: &MetadataJson) -> Result<Resource> {
     let bare = Resource::at(cx.url_of(object))
         .field("id", &object.uuid)
         .field("uuid", &object.uuid)
         .field("type", object.kind);
     if object.kind == Kind::Template {
-        return Ok(bare.json_field("metadata", &metadata).field("lastModified", &object.last_modified));
+        return Ok(bare.json_field("metadata", metadata.as_str()).field("lastModified", &object.last_modified));
     }
-    let common = bare.field("name", &object.name).field("handle", &object.handle).json_field("metadata", &metadata);
+    let common =
+        bare.field("name", &object.name).field("handle", &object.handle).json_field("metadata", metadata.as_str());
     Ok(match &object.details {
         Details::None if object.kind == Kind::Collection => with_collection_links(common, object)?,
         Details::None => common,
@@ -68,7 +64,7 @@ fn resource(cx: &Context, object: &Object, document: &str) -> Result<Resource> {
             .field("discoverable", status.discoverable)
             .field("withdrawn", status.state == ItemState::Withdrawn)
             .field("lastModified", &object.last_modified)
-            .field("entityType", entity_type(&metadata)?),
+            .field("entityType", metadata.entity_type()?),
         Details::Bitstream(file) => {
             let mut resource = common
                 .field("bundleName", &file.bundle_name)
@@ -100,14 +96,4 @@ fn with_collection_links(mut resource: Resource, collection: &Object) -> Result<
             .into_iter()
             .map(|role| (role, format!("{href}/workflowGroups/{role}"))),
     ))
-}
-
-fn visible_metadata<'a>(cx: &Context, object: &Object, document: &'a str) -> Result<Cow<'a, str>> {
-    if object.privileged {
-        return Ok(Cow::Borrowed(document));
-    }
-    if object.is_withdrawn() {
-        return Ok(Cow::Borrowed("{}"));
-    }
-    without(document, &cx.settings.hidden_metadata)
 }

@@ -10,7 +10,7 @@ use model::{
 };
 use serde_json::{Value, json};
 use store::{
-    Details, Object,
+    Audience, Details, Object,
     registry::bitstream_formats::{self, Format},
     submission::{
         attachments::{self, Files, GRANTED_AT},
@@ -67,8 +67,10 @@ impl Contents {
                     json!({"primary": files.primary, "files": uploads})
                 }
                 SectionType::Licence => {
-                    let (file, about) =
-                        (files.licence.as_ref(), files.licence.as_ref().map(Object::metadata).transpose()?);
+                    let (file, about) = (
+                        files.licence.as_ref(),
+                        files.licence.as_ref().map(|licence| licence.metadata(Audience::Depositor)).transpose()?,
+                    );
                     let date = about.as_ref().and_then(|about| about.first(GRANTED_AT));
                     json!({"url": file.map(|file| content_url(cx, file)), "acceptanceDate": date, "granted": file.is_some()})
                 }
@@ -96,8 +98,8 @@ impl Contents {
     }
 
     fn upload(&self, cx: &Context, bitstream: &Object) -> Result<Value> {
-        let (file, mut metadata) = (bitstream.file()?, bitstream.metadata()?);
-        metadata.split_off(&cx.settings.hidden_metadata);
+        let file = bitstream.file()?;
+        let metadata = bitstream.metadata(Audience::Public)?;
         let format = self.formats.iter().find(|format| format.id == file.format_id).map(|format| {
             let mut described = json!(format.about);
             (described["id"], described["type"]) = (json!(format.id), json!("bitstreamformat"));

@@ -10,6 +10,7 @@ use model::{
     virtual_metadata::Virtuals,
 };
 use store::{
+    Audience,
     entities::relationships::virtuals,
     review::Assignment,
     settings::config,
@@ -29,8 +30,10 @@ impl Represent for Submission {
         let resource = |submission: &Self| {
             let (family, kind) =
                 if submission.task.is_some() { ("workflow", "workflowitem") } else { ("submission", "workspaceitem") };
-            let (metadata, files) = (submission.item.metadata()?, contents.files(submission)?);
-            let metadata = virtuals.get(&submission.item.id).unwrap_or(&Virtuals::default()).mixed_into(metadata);
+            let files = contents.files(submission)?;
+            let no_virtuals = Virtuals::default();
+            let borrowed = virtuals.get(&submission.item.id).unwrap_or(&no_virtuals);
+            let metadata = submission.item.metadata_with(borrowed, Audience::Depositor)?;
             let errors = problems(&forms, &submission.collection, &metadata, &files.attachments());
             let mut resource = Resource::of_type(kind, cx.url(format_args!("{family}/{kind}s/{}", submission.id)))
                 .field("id", submission.id)

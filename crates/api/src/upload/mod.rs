@@ -12,8 +12,11 @@ use multer::Field;
 use platform::instance::Reserved;
 use serde::Deserialize;
 use store::{
-    Granted, Object, Tx,
-    files::{bitstreams, blobs::Written},
+    Object, Tx,
+    files::{
+        bitstreams::{self, Holder},
+        blobs::Written,
+    },
     registry::bitstream_formats,
     settings::config,
     submission::{
@@ -66,11 +69,11 @@ impl Received {
     pub fn attach_to_submission(mut self, cx: &Context, tx: &Tx, submission: &Editable) -> Result<Object> {
         require_upload_section(submission)?;
         self.metadata.set("dc.source", &self.file_name);
-        self.attach(cx, tx, &attachments::uploads(tx, &cx.actor, submission)?)
+        self.attach(cx, tx, Holder::Bundle(&attachments::uploads_to_add_to(tx, &cx.actor, submission)?))
     }
 
     /// Makes it a file of a bundle, or a container's logo.
-    pub fn attach(&self, cx: &Context, tx: &Tx, holder: &Granted) -> Result<Object> {
+    pub fn attach(&self, cx: &Context, tx: &Tx, holder: Holder) -> Result<Object> {
         let names = [self.metadata.first(TITLE).unwrap_or_default(), &self.file_name];
         let format = bitstream_formats::detect(tx, names, infer::get(&self.beginning).map(|kind| kind.mime_type()))?;
         bitstreams::create(tx, &cx.actor, holder, &self.written, format, &self.metadata)

@@ -1,24 +1,21 @@
-//! Who is asking, and the proofs of permission that writes require.
-
-use std::ops::Deref;
+//! Who is asking.
 
 use model::{Error, Result};
-use sha2::{Digest, Sha256};
 
-use crate::Object;
+use super::proof::Verdict;
 
 /// Who is asking. Only a verified session makes anything but the anonymous actor.
 #[derive(Clone, Debug, Default)]
 pub struct Actor {
     pub(crate) person: Option<(i64, String)>,
     pub(crate) email: Option<String>,
-    pub(crate) is_site_admin: bool,
+    pub(super) is_site_admin: bool,
 }
 
 impl Actor {
-    /// Carrel itself, at work on a job.
-    pub(crate) fn system() -> Self {
-        Self { is_site_admin: true, ..Self::default() }
+    /// The person whose login or token has been verified. `is_site_admin` is the database's answer about their groups.
+    pub(crate) fn verified(id: i64, uuid: String, email: String, is_site_admin: Verdict) -> Self {
+        Self { person: Some((id, uuid)), email: Some(email), is_site_admin: is_site_admin.is_permitted() }
     }
 
     pub fn id(&self) -> Option<i64> {
@@ -43,31 +40,5 @@ impl Actor {
 
     pub fn require_login(&self) -> Result<i64> {
         self.id().ok_or_else(|| self.refusal())
-    }
-
-    pub fn require_site_admin(&self) -> Result<SiteAdmin> {
-        if self.is_site_admin { Ok(SiteAdmin(())) } else { Err(self.refusal()) }
-    }
-}
-
-/// Proof that the actor is a site administrator, for writes that have no object to check.
-#[derive(Clone, Copy)]
-pub struct SiteAdmin(pub(crate) ());
-
-impl SiteAdmin {
-    /// For whoever knows the secret that the server's operator has set.
-    pub fn by_secret(secret: &str, sent: &str) -> Option<Self> {
-        (Sha256::digest(secret) == Sha256::digest(sent)).then_some(Self(()))
-    }
-}
-
-/// An object loaded in this transaction with a permission check. Writes accept nothing else.
-pub struct Granted(pub(crate) Object);
-
-impl Deref for Granted {
-    type Target = Object;
-
-    fn deref(&self) -> &Object {
-        &self.0
     }
 }

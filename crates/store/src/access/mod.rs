@@ -2,6 +2,8 @@
 
 pub(crate) mod actor;
 pub mod features;
+pub(crate) mod need;
 pub(crate) mod predicate;
+pub(crate) mod proof;
 
 pub(crate) use self::predicate::present;

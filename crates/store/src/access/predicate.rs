@@ -3,30 +3,9 @@
 use model::{Action, Kind};
 
 use crate::{
-    ANONYMOUS,
+    ANONYMOUS, Need,
     db::{dialect, query::Query},
 };
-
-/// What an actor wants of an object.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Need {
-    /// To see its record. For a file this is less than `Read`, which gives the bytes.
-    View,
-    Read,
-    Write,
-    /// To put something into it.
-    Add,
-    /// To take something out of it.
-    Remove,
-    Delete,
-    Admin,
-    /// ADMIN on what holds it: to move an item, or to dismiss a collection's administrators.
-    AdminAbove,
-    Withdraw,
-    Reinstate,
-    /// To take a file out of its bundle, for another.
-    Detach,
-}
 
 /// A condition on the row `o` of `objects`: it is not waiting to be purged.
 pub(crate) fn present(o: &str) -> String {

@@ -4,7 +4,7 @@ use model::{Error, Kind, Metadata, Result, role::Role};
 use platform::params;
 
 use crate::{
-    ADMINISTRATORS, ANONYMOUS, Actor, Details, Granted, Need, Object, SiteAdmin, Tx, db::query::Query, objects,
+    ADMINISTRATORS, ANONYMOUS, Actor, Details, Granted, Need, Object, SiteAdmin, Tx, db::query::Query, may, objects,
 };
 
 pub fn create(tx: &Tx, actor: &Actor, _: SiteAdmin, name: &str, metadata: &Metadata) -> Result<Object> {
@@ -19,7 +19,7 @@ pub(crate) fn insert(tx: &Tx, name: &str, role: Option<(&Object, Role)>, metadat
     tx.execute(sql, params![id, name, is_permanent, role]).map(|()| id)
 }
 
-pub fn rename(tx: &Tx, group: &Granted, name: &str) -> Result<()> {
+pub fn rename(tx: &Tx, group: &Granted<may::Write>, name: &str) -> Result<()> {
     require_ordinary(group, "renamed")?;
     require_unused(tx, name, Some(group.id))?;
     tx.execute("UPDATE groups SET name = ?2 WHERE id = ?1", params![group.id, name])?;
@@ -28,7 +28,7 @@ pub fn rename(tx: &Tx, group: &Granted, name: &str) -> Result<()> {
 }
 
 /// Adding a group to itself does nothing, as in DSpace.
-pub fn add_members(tx: &Tx, actor: &Actor, group: &Granted, kind: Kind, members: &[i64]) -> Result<()> {
+pub fn add_members(tx: &Tx, actor: &Actor, group: &Granted<may::Write>, kind: Kind, members: &[i64]) -> Result<()> {
     let members: Vec<_> = members.iter().copied().filter(|member| *member != group.id).collect();
     if kind == Kind::Group || !actor.is_site_admin() {
         require_admissible(tx, actor, group.id, &members)?;
@@ -84,7 +84,7 @@ pub(crate) fn insert_members(tx: &Tx, group: i64, kind: Kind, members: &[i64]) -
     )
 }
 
-pub fn remove_member(tx: &Tx, group: &Granted, member: i64) -> Result<()> {
+pub fn remove_member(tx: &Tx, group: &Granted<may::Write>, member: i64) -> Result<()> {
     tx.execute("DELETE FROM members WHERE member_id = ?2 AND group_id = ?1", params![group.id, member])?;
     objects::touch(tx, group)?;
     require_an_administrator(tx)

@@ -7,7 +7,7 @@ use crate::{
     ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx,
     accounts::{api_tokens, groups, registrations},
     db::query::Query,
-    objects,
+    may, objects,
 };
 
 /// The name of the person in the row `who` of `objects`.
@@ -30,6 +30,16 @@ pub fn create(
     password_hash: Option<&str>,
     metadata: &Metadata,
 ) -> Result<Object> {
+    insert(tx, actor, account, password_hash, metadata)
+}
+
+pub(crate) fn insert(
+    tx: &Tx,
+    actor: &Actor,
+    account: &Account,
+    password_hash: Option<&str>,
+    metadata: &Metadata,
+) -> Result<Object> {
     require_unused(tx, account, None)?;
     let id = objects::insert(tx, Kind::Person, None, Some(&account.email), metadata)?;
     tx.execute(
@@ -48,7 +58,7 @@ pub fn create(
     objects::by_id(tx, actor, Kind::Person, id)
 }
 
-pub fn update(tx: &Tx, _: SiteAdmin, person: &Granted, account: &Account) -> Result<()> {
+pub fn update(tx: &Tx, _: SiteAdmin, person: &Granted<may::Write>, account: &Account) -> Result<()> {
     require_unused(tx, account, Some(person.id))?;
     tx.execute(
         "UPDATE people SET email = ?2, netid = ?3, can_log_in = ?4, require_certificate = ?5, \
@@ -69,7 +79,11 @@ pub fn password_hash(db: &Db, person: &Object) -> Result<Option<String>> {
 
 /// A password set by someone else also ends the person's logins and tokens. Their own change does not, as
 /// DSpace's UI goes on with the same token.
-pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted, hash: &str) -> Result<()> {
+pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted<may::Write>, hash: &str) -> Result<()> {
+    write_password(tx, actor, person, hash)
+}
+
+pub(crate) fn write_password(tx: &Tx, actor: &Actor, person: &Object, hash: &str) -> Result<()> {
     tx.execute(
         "UPDATE people SET password_hash = ?2, session_key = CASE WHEN id = ?3 THEN session_key END WHERE id = ?1",
         params![person.id, hash, actor.id()],
@@ -84,13 +98,16 @@ pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted, hash: &str) -> Res
 /// For `carrel admin`. An administrator is made if there is no such person. Returns whether one was.
 pub fn set_up_login(tx: &Tx, admin: SiteAdmin, email: &str, hash: &str, as_administrator: bool) -> Result<bool> {
     let (system, found) = (Actor::system(), tx.optional("SELECT id FROM people WHERE email = ?1", params![email])?);
-    let person = Granted(match found {
-        Some(id) => objects::by_id(tx, &system, Kind::Person, id)?,
-        None if as_administrator => {
-            create(tx, &system, admin, &Account::new(email.into()), None, &administrator_names())?
-        }
-        None => return Err(Error::not_found("person with the address", email)),
-    });
+    let person = admin.grant(
+        tx,
+        match found {
+            Some(id) => objects::by_id(tx, &system, Kind::Person, id)?,
+            None if as_administrator => {
+                create(tx, &system, admin, &Account::new(email.into()), None, &administrator_names())?
+            }
+            None => return Err(Error::not_found("person with the address", email)),
+        },
+    );
     set_password(tx, &system, &person, hash)?;
     if as_administrator {
         tx.execute("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = ?1", params![person.id])?;

@@ -5,7 +5,7 @@ use platform::params;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Account, Actor, Db, Object, SiteAdmin, Tx,
+    Account, Actor, Db, Object, Tx,
     accounts::people,
     db::clock::in_seconds,
     jobs::{self, JobKind},
@@ -84,14 +84,14 @@ pub fn redeem_for_account(
 ) -> Result<Object> {
     let account = Account { can_log_in: true, self_registered: true, ..Account::new(registration.email.clone()) };
     void_tokens(tx, &registration.email)?;
-    people::create(tx, &Actor::default(), SiteAdmin(()), &account, Some(password_hash), metadata)
+    people::insert(tx, &Actor::default(), &account, Some(password_hash), metadata)
 }
 
 /// Sets the password and ends the person's logins.
 pub fn redeem_for_password(tx: &Tx, registration: &Registration, password_hash: &str) -> Result<Object> {
     let id = registration.person.as_ref().map(|(id, _)| *id).ok_or_else(|| Actor::default().refusal())?;
     let person = objects::by_id(tx, &Actor::default(), Kind::Person, id)?;
-    people::set_password(tx, &Actor::default(), &crate::Granted(person.clone()), password_hash)?;
+    people::write_password(tx, &Actor::default(), &person, password_hash)?;
     Ok(person)
 }
 

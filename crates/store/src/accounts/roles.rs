@@ -8,6 +8,7 @@ use platform::params;
 use crate::{
     ANONYMOUS, Actor, Db, Granted, Object, Tx,
     accounts::groups,
+    may,
     objects::{self, links::ToOne},
     policies,
 };
@@ -44,7 +45,13 @@ pub(crate) fn holder(db: &Db, container: i64, role: Role) -> Result<Option<i64>>
     db.optional(&holder_sql(role, "?1"), params![container])
 }
 
-pub fn create(tx: &Tx, actor: &Actor, container: &Granted, role: Role, metadata: &Metadata) -> Result<Object> {
+pub fn create(
+    tx: &Tx,
+    actor: &Actor,
+    container: &Granted<may::Admin>,
+    role: Role,
+    metadata: &Metadata,
+) -> Result<Object> {
     if holder(tx, container.id, role)?.is_some_and(|group| group != ANONYMOUS) {
         return Err(Error::unprocessable(format!("The {} already has a group for this role", container.kind)));
     }
@@ -59,8 +66,21 @@ pub fn create(tx: &Tx, actor: &Actor, container: &Granted, role: Role, metadata:
     objects::by_id(tx, actor, Kind::Group, group)
 }
 
+/// Ends a role other than that of the administrators, who cannot dismiss themselves.
+pub fn delete(tx: &Tx, container: &Granted<may::Admin>, role: Role) -> Result<()> {
+    if role == Role::Admin {
+        return Err(Error::Forbidden("Administrators are dismissed only from above".into()));
+    }
+    end_role(tx, container, role)
+}
+
+/// Ends the role of a community's or a collection's administrators.
+pub fn dismiss_administrators(tx: &Tx, container: &Granted<may::AdminAbove>) -> Result<()> {
+    end_role(tx, container, Role::Admin)
+}
+
 /// Default read access goes back to Anonymous. A group that was only lent to the role stays.
-pub fn delete(tx: &Tx, container: &Granted, role: Role) -> Result<()> {
+fn end_role(tx: &Tx, container: &Object, role: Role) -> Result<()> {
     if holder(tx, container.id, role)?.is_none_or(|group| group == ANONYMOUS) {
         let message = format!("The {} has no group for this role", container.kind);
         return Err(if matches!(role, Role::Workflow(_)) {

@@ -74,5 +74,5 @@ fn find(db: &Db, uuid: &str) -> Result<Option<(Actor, Option<String>)>> {
     )?;
     let Some(row) = rows.first_mut() else { return Ok(None) };
     let (id, email, key, is_site_admin) = (row.take()?, row.take()?, row.take()?, row.take()?);
-    Ok(Some((Actor { person: Some((id, uuid.to_owned())), email, is_site_admin }, key)))
+    Ok(Some((Actor::verified(id, uuid.to_owned(), email, is_site_admin), key)))
 }

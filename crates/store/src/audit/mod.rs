@@ -21,6 +21,7 @@ use crate::{
     },
     jobs::JobKind,
     objects,
+    settings::hidden_fields,
 };
 
 const COLUMNS: &str = "object, kind, holder, action, changed_at, person, token, job, request, changes";
@@ -83,8 +84,23 @@ fn shown(db: &Db, actor: &Actor, page: &PageRequest, from: impl Fn(&Query) -> St
         )));
     }
     let columns = format!("id, {COLUMNS}, (SELECT name FROM objects WHERE uuid = person)");
-    let read = |row: &mut Row| Ok(Shown { id: row.take()?, entry: read(row)?, email: row.take()? });
+    let read = |row: &mut Row| {
+        Ok(Shown { id: row.take()?, entry: without_hidden_fields(actor, read(row)?)?, email: row.take()? })
+    };
     query::paged(db, actor, page, from, |_| Ok((columns, ORDER.into())), read)
+}
+
+/// Whoever sees an item's trail may edit the item, and so sees its hidden fields. Elsewhere only site administrators do.
+fn without_hidden_fields(actor: &Actor, mut entry: Entry) -> Result<Entry> {
+    if actor.is_site_admin() || entry.object_type == Kind::Item {
+        return Ok(entry);
+    }
+    let hidden = hidden_fields::all()?;
+    entry.changes.retain(|change| {
+        let field = change.path.strip_prefix("/metadata/").and_then(|rest| rest.split('/').next());
+        !hidden.iter().any(|name| Some(name.as_str()) == field)
+    });
+    Ok(entry)
 }
 
 /// The entries of an object and of its parts, the latest first.

@@ -4,7 +4,7 @@ use model::{Action, Error, Kind, Metadata, Result, policy::Terms};
 use platform::params;
 
 use crate::{
-    ANONYMOUS, Actor, Granted, Object, SiteAdmin, Tx,
+    ANONYMOUS, Actor, Granted, Object, SiteAdmin, Tx, may,
     objects::{
         self,
         handles::{self, HandleSettings},
@@ -15,9 +15,9 @@ use crate::{
 const MAX_DEPTH: i64 = 100;
 
 pub enum Placement<'a> {
-    TopCommunity(SiteAdmin),
-    CommunityIn(&'a Granted),
-    CollectionIn(&'a Granted),
+    TopCommunity(SiteAdmin<'a>),
+    CommunityIn(&'a Granted<'a, may::Add>),
+    CollectionIn(&'a Granted<'a, may::Add>),
 }
 
 /// A new container is public, and so by default is what a collection is given.
@@ -47,7 +47,12 @@ pub fn create(
 }
 
 /// A collection's pattern for new deposits.
-pub fn create_template(tx: &Tx, actor: &Actor, collection: &Granted, metadata: &Metadata) -> Result<Object> {
+pub fn create_template(
+    tx: &Tx,
+    actor: &Actor,
+    collection: &Granted<may::Write>,
+    metadata: &Metadata,
+) -> Result<Object> {
     if objects::has_child(tx, collection, Kind::Template)? {
         return Err(Error::unprocessable("The collection already has an item template"));
     }

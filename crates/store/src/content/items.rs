@@ -11,6 +11,7 @@ use uuid::Uuid;
 use crate::{
     Actor, Granted, Object, Tx,
     db::clock::now_in_seconds,
+    may,
     objects::{
         self, WHOLE_ITEM,
         handles::{self, HandleSettings},
@@ -22,7 +23,7 @@ use crate::{
 pub fn archive(
     tx: &Tx,
     actor: &Actor,
-    collection: &Granted,
+    collection: &Granted<may::Add>,
     metadata: Metadata,
     discoverable: bool,
     handles: &HandleSettings,
@@ -44,7 +45,7 @@ impl Identity {
 pub(crate) fn archive_as(
     tx: &Tx,
     actor: &Actor,
-    collection: &Granted,
+    collection: &Object,
     mut metadata: Metadata,
     discoverable: bool,
     handles: &HandleSettings,
@@ -94,15 +95,25 @@ pub(crate) fn set_state(tx: &Tx, item: i64, state: ItemState) -> Result<()> {
     tx.defer("UPDATE items SET state = ?2 WHERE id = ?1", params![item, state.as_str()])
 }
 
-pub fn set_discoverable(tx: &Tx, item: &Granted, discoverable: bool) -> Result<()> {
+pub fn set_discoverable(tx: &Tx, item: &Granted<may::Write>, discoverable: bool) -> Result<()> {
     tx.execute("UPDATE items SET discoverable = ?2 WHERE id = ?1", params![item.id, discoverable])?;
     objects::touch(tx, item)
 }
 
+/// Takes an item out of the archive without deleting it. Only its administrators then see more than a tombstone.
+pub fn withdraw(tx: &Tx, actor: &Actor, item: &Granted<may::Withdraw>) -> Result<()> {
+    set_withdrawn(tx, actor, item, true)
+}
+
+/// Puts a withdrawn item back in the archive, with the readers that it had.
+pub fn reinstate(tx: &Tx, actor: &Actor, item: &Granted<may::Reinstate>) -> Result<()> {
+    set_withdrawn(tx, actor, item, false)
+}
+
 /// Withdraws or reinstates an item. While it is withdrawn, the READ policies of the item, its
 /// bundles and its files are parked as WITHDRAWN_READ, which grants nothing.
-pub fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Granted, withdrawn: bool) -> Result<()> {
-    let current = objects::refreshed(tx, actor, item)?;
+pub(crate) fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Object, withdrawn: bool) -> Result<()> {
+    let current = objects::by_id(tx, actor, Kind::Item, item.id)?;
     if current.is_withdrawn() == withdrawn {
         return Ok(());
     }
@@ -118,7 +129,7 @@ pub fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Granted, withdrawn: bool) ->
         &format!("UPDATE policies SET action = ?3 WHERE action = ?2 AND object_id IN {WHOLE_ITEM}"),
         params![item.id, from.as_str(), to.as_str()],
     )?;
-    let mut metadata = current.metadata()?;
+    let mut metadata = current.stored_metadata()?;
     note(actor, &mut metadata, verb)?;
     objects::save_metadata(tx, item, &metadata)
 }

@@ -6,11 +6,18 @@ use platform::params;
 use crate::{
     Actor, Granted, Object, Tx,
     content::items,
+    may,
     objects::{self, WHOLE_ITEM},
     policies::inheritance,
 };
 
-pub fn move_to(tx: &Tx, actor: &Actor, item: &Granted, target: &Granted, inherit_policies: bool) -> Result<()> {
+pub fn move_to(
+    tx: &Tx,
+    actor: &Actor,
+    item: &Granted<may::AdminAbove>,
+    target: &Granted<may::Add>,
+    inherit_policies: bool,
+) -> Result<()> {
     if item.state() != Some(ItemState::Archived) {
         return Err(Error::bad_request("Only an item in the archive can be moved"));
     }
@@ -22,7 +29,7 @@ pub fn move_to(tx: &Tx, actor: &Actor, item: &Granted, target: &Granted, inherit
     if inherit_policies {
         inheritance::renew(tx, item.id, target.id)?;
     }
-    let (mut metadata, handle) = (item.metadata()?, target.handle.as_deref().unwrap_or_default());
+    let (mut metadata, handle) = (item.stored_metadata()?, target.handle.as_deref().unwrap_or_default());
     items::note(actor, &mut metadata, &format!("Moved to the collection {handle}"))?;
     objects::save_metadata(tx, item, &metadata)
 }
@@ -34,13 +41,18 @@ pub(crate) fn set_owner(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     tx.defer(&sql, params![item, collection])
 }
 
-pub fn set_mapped(tx: &Tx, item: &Granted, collection: &Granted, is_mapped: bool) -> Result<()> {
+/// Shows the item in a collection that does not own it.
+pub fn map(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Add>) -> Result<()> {
     require_mappable(item, collection)?;
-    let sql = match is_mapped {
-        true => "INSERT INTO mappings (item_id, collection_id) VALUES (?1, ?2) ON CONFLICT DO NOTHING",
-        false => "DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2",
-    };
+    let sql = "INSERT INTO mappings (item_id, collection_id) VALUES (?1, ?2) ON CONFLICT DO NOTHING";
     tx.execute(sql, params![item.id, collection.id])?;
+    objects::touch(tx, item)
+}
+
+/// Takes the item out of a collection that it was mapped to.
+pub fn unmap(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Remove>) -> Result<()> {
+    require_mappable(item, collection)?;
+    tx.execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, collection.id])?;
     objects::touch(tx, item)
 }
 

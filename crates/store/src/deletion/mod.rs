@@ -9,12 +9,12 @@ use crate::{
     Granted, SiteAdmin, Tx,
     accounts::groups,
     files::{bundles, derivation},
-    objects::{self},
+    may, objects,
     submission::submissions::{Editable, Submission},
 };
 
 /// Deletes the object and, by the schema's cascades, all that is inside it. Files' bytes are left as dead blobs.
-pub fn delete(tx: &Tx, object: Granted) -> Result<()> {
+pub fn delete(tx: &Tx, object: Granted<may::Delete>) -> Result<()> {
     match object.kind {
         Kind::Site => return Err(Error::unprocessable("The site cannot be deleted")),
         Kind::Item if object.is_in_progress() => {
@@ -38,10 +38,14 @@ pub fn delete(tx: &Tx, object: Granted) -> Result<()> {
 }
 
 pub fn discard(tx: &Tx, draft: Editable) -> Result<()> {
-    links::unlink(tx, draft.item.id)?;
-    objects::remove_row(tx, Kind::Item, draft.item.id)
+    remove_submission(tx, &draft)
+}
+
+fn remove_submission(tx: &Tx, submission: &Submission) -> Result<()> {
+    links::unlink(tx, submission.item.id)?;
+    objects::remove_row(tx, Kind::Item, submission.item.id)
 }
 
 pub fn expunge(tx: &Tx, _: SiteAdmin, submission: Submission) -> Result<()> {
-    discard(tx, Editable { item: Granted(submission.item.clone()), submission })
+    remove_submission(tx, &submission)
 }

@@ -10,10 +10,11 @@ use platform::{params, variables};
 use uuid::Uuid;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx,
+    Actor, Audience, Db, Granted, Object, Tx,
     entities::relationships::virtuals,
     jobs::{self, Job, JobKind},
     journal::changes,
+    may,
     objects::{self, ObjectAtCommit, links},
 };
 
@@ -72,7 +73,7 @@ fn insert(tx: &Tx, item: &Object, prefix: &str) -> Result<bool> {
     tx.any(sql, params![format!("{prefix}/{}", &item.uuid[..SUFFIX_CHARS]), item.id])
 }
 
-pub fn mint(tx: &Tx, item: &Granted) -> Result<()> {
+pub fn mint(tx: &Tx, item: &Granted<may::Admin>) -> Result<()> {
     let prefix = prefix()?.ok_or_else(|| Error::bad_request("DOIs are off. The operator must set `doi_prefix`."))?;
     if insert(tx, item, &prefix)? { Ok(()) } else { Err(Error::bad_request("The item already has a DOI")) }
 }
@@ -80,7 +81,7 @@ pub fn mint(tx: &Tx, item: &Granted) -> Result<()> {
 /// For an item that arrives in the archive. People and the like get none, nor works that have one from a publisher.
 pub fn mint_if_wanted(tx: &Tx, item: &Object) -> Result<()> {
     let Some(prefix) = prefix()? else { return Ok(()) };
-    let metadata = item.metadata()?;
+    let metadata = item.stored_metadata()?;
     if variables::required("doi_on_archive").map_err(Error::misconfigured)?
         && matches!(metadata.first(ENTITY_TYPE), None | Some("Publication"))
         && metadata.first("dc.identifier.doi").is_none()
@@ -124,8 +125,7 @@ pub fn registration(db: &Db, job: &Job) -> Result<Option<Registration>> {
     let (anonymous, id) = (Actor::default(), row.take::<Option<i64>>()?);
     for target in links::one_each(db, &anonymous, &links::itself(Kind::Item), id.as_slice())?.into_values() {
         if let links::Target::Visible(item) = target {
-            let mut metadata = virtuals::of(db, &anonymous, &item)?.mixed_into(item.metadata()?);
-            metadata.split_off(&variables::list("hidden_metadata")?);
+            let metadata = item.metadata_with(&virtuals::of(db, &anonymous, &item)?, Audience::Public)?;
             found.public = Some((*item, metadata));
         }
     }
@@ -147,8 +147,8 @@ pub fn finish(tx: &Tx, job: &Job, done: &Registration, digest: Option<&str>) -> 
     let item: Option<i64> = tx.value("SELECT item_id FROM dois WHERE id = ?1", params![job.subject])?;
     changes::note(tx, item.as_slice())?;
     if let Some(item) = item.filter(|_| !done.is_registered && done.public.is_some()) {
-        let item = Granted(objects::by_id(tx, &Actor::system(), Kind::Item, item)?);
-        let mut metadata = item.metadata()?;
+        let item = objects::by_id(tx, &Actor::system(), Kind::Item, item)?;
+        let mut metadata = item.stored_metadata()?;
         metadata.push_tidied(URI, &format!("{RESOLVER}{}", done.doi));
         objects::save_metadata(tx, &item, &metadata)?;
     }

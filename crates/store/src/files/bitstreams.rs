@@ -11,27 +11,40 @@ use crate::{
         bundles, derivation,
     },
     journal::notes,
-    objects,
+    may, objects,
     policies::inheritance,
     registry::bitstream_formats::Format,
 };
+
+/// Where a new file goes, with the right that putting it there takes.
+#[derive(Clone, Copy)]
+pub enum Holder<'a> {
+    /// It becomes the last file of this bundle.
+    Bundle(&'a Granted<'a, may::Add>),
+    /// It becomes the logo of this community or collection.
+    Container(&'a Granted<'a, may::Write>),
+}
 
 /// Makes stored bytes the last file of a bundle, or the logo of a community or a collection.
 pub fn create(
     tx: &Tx,
     actor: &Actor,
-    holder: &Granted,
+    holder: Holder,
     written: &Written,
     format: i64,
     metadata: &Metadata,
 ) -> Result<Object> {
+    let holder: &Object = match holder {
+        Holder::Bundle(bundle) => bundle,
+        Holder::Container(container) => container,
+    };
     create_on(tx, actor, holder, blobs::make_live(tx, written)?, format, metadata)
 }
 
 pub(crate) fn create_on(
     tx: &Tx,
     actor: &Actor,
-    holder: &Granted,
+    holder: &Object,
     blob: i64,
     format: i64,
     metadata: &Metadata,
@@ -62,7 +75,7 @@ pub(crate) fn insert(
     tx.defer(sql, params![id, blob, format, sequence]).map(|()| id)
 }
 
-pub fn set_format(tx: &Tx, file: &Granted, format: &Format) -> Result<()> {
+pub fn set_format(tx: &Tx, file: &Granted<may::Write>, format: &Format) -> Result<()> {
     tx.execute("UPDATE bitstreams SET format_id = ?2 WHERE id = ?1", params![file.id, format.id])?;
     if file.file()?.format_id != format.id {
         derivation::discard(tx, file.id).and_then(|()| derivation::schedule(tx, file.id))?;
@@ -71,7 +84,7 @@ pub fn set_format(tx: &Tx, file: &Granted, format: &Format) -> Result<()> {
 }
 
 /// Makes the file the last of another bundle.
-pub fn move_to(tx: &Tx, file: &Granted, bundle: &Granted) -> Result<()> {
+pub fn move_to(tx: &Tx, file: &Granted<may::Detach>, bundle: &Granted<may::Add>) -> Result<()> {
     if file.item_id.is_none() || file.is_derived() {
         return Err(Error::unprocessable("A logo, a process's file or a thumbnail that was made here cannot be moved"));
     }

@@ -4,7 +4,7 @@ use model::{Kind, Metadata, Result, media::Media, metadata::TITLE};
 use platform::params;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx,
+    Actor, Db, Object, Tx,
     access::present,
     files::{
         bitstreams,
@@ -51,7 +51,7 @@ pub fn save_thumbnail(tx: &Tx, job: &Job, jpeg: &Written) -> Result<()> {
         return blobs::give_up(tx, &jpeg.blob).and_then(|_| jobs::advance(tx, job, true));
     };
     let system = Actor::system();
-    let item = Granted(objects::by_id(tx, &system, Kind::Item, item)?);
+    let item = objects::by_id(tx, &system, Kind::Item, item)?;
     discard_thumbnail(tx, file.id)?;
     let is_new = bundles::named(tx, &system, &item, BUNDLE)?.is_none();
     let (bundle, mut metadata) = (bundles::named_or_new(tx, &system, &item, BUNDLE)?, Metadata::default());

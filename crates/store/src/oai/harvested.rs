@@ -8,7 +8,7 @@ use platform::params;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Actor, Db, Granted, Tx,
+    Actor, Db, Object, Tx,
     content::items,
     deletion,
     entities::{dois, relationships::virtuals},
@@ -45,8 +45,12 @@ pub enum Outcome {
     Withdrawn,
 }
 
-fn claim(tx: &Tx, kind: Kind, id: i64) -> Result<Granted> {
-    objects::by_id(tx, &Actor::system(), kind, id).map(Granted)
+fn load(tx: &Tx, kind: Kind, id: i64) -> Result<Object> {
+    objects::by_id(tx, &Actor::system(), kind, id)
+}
+
+fn delete(tx: &Tx, object: Object) -> Result<()> {
+    deletion::delete(tx, Actor::system().require_site_admin()?.grant(tx, object))
 }
 
 impl Intake<'_> {
@@ -72,8 +76,8 @@ impl Intake<'_> {
         match self.known(tx, identifier)? {
             Some((_, known)) if known == digest && !again => Ok(Outcome::Unchanged),
             Some((id, _)) => {
-                let item = claim(tx, Kind::Item, id)?;
-                let (mut own, doi) = (item.metadata()?, dois::of_each(tx, &[id])?.into_values().next());
+                let item = load(tx, Kind::Item, id)?;
+                let (mut own, doi) = (item.stored_metadata()?, dois::of_each(tx, &[id])?.into_values().next());
                 own.retain(|field| {
                     [PROVENANCE, ENTITY_TYPE, URI].contains(&field)
                         || (field == ACCESSIONED && metadata.first(field).is_none())
@@ -89,13 +93,14 @@ impl Intake<'_> {
             }
             None => {
                 items::note(&system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
-                let item = items::archive(
+                let item = items::archive_as(
                     tx,
                     &system,
-                    &claim(tx, Kind::Collection, self.collection)?,
+                    &load(tx, Kind::Collection, self.collection)?,
                     metadata,
                     true,
                     handles,
+                    items::Identity::with(None),
                 )?;
                 tx.execute(
                     "INSERT INTO harvested_items (id, collection_id, identifier, digest, seen_by, needs_files) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
@@ -108,13 +113,13 @@ impl Intake<'_> {
 
     pub fn remove(&self, tx: &Tx, identifier: &str) -> Result<Outcome> {
         let Some((id, _)) = self.known(tx, identifier)? else { return Ok(Outcome::Unchanged) };
-        let item = claim(tx, Kind::Item, id)?;
+        let item = load(tx, Kind::Item, id)?;
         let own_files = format!(
             "SELECT 1 FROM objects WHERE id IN {WHOLE_ITEM} AND kind = 'bitstream' AND source_id IS NULL \
              AND id NOT IN (SELECT id FROM harvested_files)"
         );
         if !tx.any(&own_files, params![id])? && !item.status().is_some_and(|status| status.is_versioned) {
-            return deletion::delete(tx, item).map(|()| Outcome::Removed);
+            return delete(tx, item).map(|()| Outcome::Removed);
         }
         tx.execute("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = ?1", params![id])?;
         changes::note(tx, &[id])?;
@@ -164,12 +169,12 @@ impl Intake<'_> {
         }
         let (system, mut metadata) = (Actor::system(), Metadata::default());
         metadata.set(TITLE, name);
-        let bundle = bundles::named_or_new(tx, &system, &claim(tx, Kind::Item, item)?, bundle)?;
-        let file = bitstreams::create(
+        let bundle = bundles::named_or_new(tx, &system, &load(tx, Kind::Item, item)?, bundle)?;
+        let file = bitstreams::create_on(
             tx,
             &system,
             &bundle,
-            written,
+            blobs::make_live(tx, written)?,
             bitstream_formats::detect(tx, [name, ""], mimetype)?,
             &metadata,
         )?;
@@ -180,7 +185,7 @@ impl Intake<'_> {
     pub fn settle_files(&self, tx: &Tx, item: i64, kept: &[i64]) -> Result<()> {
         for id in tx.column(&format!("SELECT id FROM harvested_files WHERE id IN {WHOLE_ITEM}"), params![item])? {
             if !kept.contains(&id) {
-                deletion::delete(tx, claim(tx, Kind::Bitstream, id)?)?;
+                delete(tx, load(tx, Kind::Bitstream, id)?)?;
             }
         }
         changes::note(tx, &[item])?;

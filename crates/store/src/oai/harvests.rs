@@ -13,7 +13,7 @@ use crate::{
     db::{clock::in_seconds, query::variant},
     jobs::Job,
     journal::changes,
-    now, objects,
+    may, now, objects,
     operations::processes,
 };
 
@@ -74,7 +74,7 @@ pub fn load(db: &Db, collection: i64) -> Result<Option<(Harvest, Progress)>> {
 }
 
 /// Other settings than before start from the source's first record again.
-pub fn save(tx: &Tx, collection: &Granted, harvest: Option<&Harvest>) -> Result<()> {
+pub fn save(tx: &Tx, collection: &Granted<may::Write>, harvest: Option<&Harvest>) -> Result<()> {
     if load(tx, collection.id)?.map(|(stored, _)| stored).as_ref() == harvest {
         return Ok(());
     }

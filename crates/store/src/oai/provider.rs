@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use model::{Kind, Metadata, Result, metadata::ENTITY_TYPE};
-use platform::{params, variables};
+use platform::params;
 
 use crate::{
-    Actor, Db, Need, Tx,
+    Actor, Audience, Db, Need, Tx,
     db::{clock::now_in_seconds, query::Query},
     entities::relationships::virtuals,
     objects::{
@@ -109,14 +109,13 @@ impl Selection<'_> {
 
 /// The metadata and the files that anyone sees of each item, by its id.
 pub fn contents(db: &Db, items: &[i64]) -> Result<BTreeMap<i64, (Metadata, Vec<PublicFile>)>> {
-    let (anonymous, hidden) = (Actor::default(), variables::list("hidden_metadata")?);
+    let anonymous = Actor::default();
     let targets = links::one_each(db, &anonymous, &links::itself(Kind::Item), items)?;
     let visible =
         || targets.values().filter_map(|target| if let Target::Visible(item) = target { Some(&**item) } else { None });
     let (mut found, mut virtuals) = (BTreeMap::new(), virtuals::of_each(db, &anonymous, visible())?);
     for item in visible() {
-        let mut metadata = virtuals.remove(&item.id).unwrap_or_default().mixed_into(item.metadata()?);
-        metadata.split_off(&hidden);
+        let metadata = item.metadata_with(&virtuals.remove(&item.id).unwrap_or_default(), Audience::Public)?;
         found.insert(item.id, (metadata, Vec::new()));
     }
     let query = Query::by(&anonymous);

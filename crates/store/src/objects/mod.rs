@@ -1,9 +1,11 @@
 //! Loading one object with its permission check, and the writes that every kind shares.
 
 mod at_commit;
+mod document;
 pub mod handles;
 pub mod links;
 pub mod lists;
+pub(crate) mod metadata;
 pub(crate) mod object;
 
 use std::collections::BTreeSet;
@@ -13,31 +15,36 @@ use platform::params;
 use uuid::Uuid;
 
 pub(crate) use self::at_commit::ObjectAtCommit;
+pub use self::metadata::MetadataJson;
 use crate::{
-    Actor, Db, Granted, Need, Object, Tx,
-    access::present,
+    Actor, Audience, Db, Need, Object, Proof, Right, Tx,
+    access::{present, proof::Verdict},
     db::query::{Query, variant},
     journal::changes,
-    now,
+    may, now,
     registry::fields,
 };
 
-/// The object if the actor may do `need` to it; else 404, 401 or 403.
-pub fn load(db: &Db, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Result<Object> {
-    match find(db, actor, kind, uuid, need)?.ok_or_else(|| Error::not_found(kind, uuid))? {
-        (true, object) => Ok(object),
-        // Anyone may learn that a cited item was withdrawn.
-        (false, object) if need == Need::View && object.is_withdrawn() => Ok(Object { readable: false, ..object }),
-        (false, _) => Err(actor.refusal()),
-    }
+/// An object, with proof that the actor has the right `R` to it.
+pub type Granted<'tx, R> = Proof<'tx, R, Object>;
+
+/// Loads an object for a write, if the actor has the right to it; else 404, 401 or 403.
+pub fn authorize<'tx, R: Right>(tx: &'tx Tx, actor: &Actor, kind: Kind, uuid: Uuid, _: R) -> Result<Granted<'tx, R>> {
+    let (verdict, object) = find(tx, actor, kind, uuid, R::NEED)?.ok_or_else(|| Error::not_found(kind, uuid))?;
+    verdict.prove(tx, actor, object)
 }
 
-/// As [`load`], giving the handle that writes require.
-pub fn claim(tx: &Tx, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Result<Granted> {
-    if matches!(need, Need::View | Need::Read) {
-        return Err(anyhow::anyhow!("reading is no ground for a write").into());
+/// The object if the actor may do `need` to it; else 404, 401 or 403.
+pub fn load(db: &Db, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Result<Object> {
+    let (verdict, object) = find(db, actor, kind, uuid, need)?.ok_or_else(|| Error::not_found(kind, uuid))?;
+    if verdict.is_permitted() {
+        return Ok(object);
     }
-    load(tx, actor, kind, uuid, need).map(Granted)
+    // Anyone may learn that a cited item was withdrawn.
+    if need == Need::View && object.is_withdrawn() {
+        return Ok(Object { readable: false, ..object });
+    }
+    Err(actor.refusal())
 }
 
 /// Refuses unless the actor may also do `need` to an object that is already loaded.
@@ -53,21 +60,45 @@ pub fn permitted_among(db: &Db, actor: &Actor, kind: Kind, ids: &[i64], need: Ne
     query.run(db, &sql)?.into_iter().map(|mut row| Ok(row.take()?)).collect()
 }
 
-fn find(db: &Db, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Result<Option<(bool, Object)>> {
+/// As [`authorize`], by id. `None` if the object is gone or the actor lacks the right.
+pub(crate) fn authorize_by_id<'tx, R: Right>(
+    tx: &'tx Tx,
+    actor: &Actor,
+    kind: Kind,
+    id: i64,
+    _: R,
+) -> Result<Option<Granted<'tx, R>>> {
+    match find_by(tx, actor, kind, R::NEED, |query| format!("o.id = {}", query.bind(id)))? {
+        Some((verdict, object)) if verdict.is_permitted() => verdict.prove(tx, actor, object).map(Some),
+        _ => Ok(None),
+    }
+}
+
+fn find(db: &Db, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Result<Option<(Verdict, Object)>> {
+    find_by(db, actor, kind, need, |query| format!("o.uuid = {}", query.bind(uuid)))
+}
+
+fn find_by(
+    db: &Db,
+    actor: &Actor,
+    kind: Kind,
+    need: Need,
+    condition: impl Fn(&Query) -> String,
+) -> Result<Option<(Verdict, Object)>> {
     let query = Query::by(actor);
     let sql = format!(
-        "SELECT {}, {} FROM objects o {} WHERE o.uuid = {} AND +o.kind = '{kind}' AND {}",
+        "SELECT {}, {} FROM objects o {} WHERE {} AND +o.kind = '{kind}' AND {}",
         query.grants("o", kind, need),
         object::columns(&query, kind),
         object::joins(kind),
-        query.bind(uuid.to_string()),
+        condition(&query),
         present("o"),
     );
     query.run(db, &sql)?.first_mut().map(|row| Ok((row.take()?, Object::read(kind, row)?))).transpose()
 }
 
 /// The object as this transaction has left it, to answer the actor who changed it.
-pub fn refreshed(tx: &Tx, actor: &Actor, object: &Granted) -> Result<Object> {
+pub fn refreshed<R>(tx: &Tx, actor: &Actor, object: &Granted<R>) -> Result<Object> {
     by_id(tx, actor, object.kind, object.id)
 }
 
@@ -132,7 +163,7 @@ pub(crate) fn insert_as(
 }
 
 /// Replaces all of the metadata. An object's name is its title, where its kind has no name of its own.
-pub fn save_metadata(tx: &Tx, object: &Granted, metadata: &Metadata) -> Result<()> {
+pub(crate) fn save_metadata(tx: &Tx, object: &Object, metadata: &Metadata) -> Result<()> {
     require_registered_for(tx, object, metadata.fields())?;
     let (title, has_own_name) = (metadata.first(TITLE), matches!(object.kind, Kind::Site | Kind::Person | Kind::Group));
     tx.changed(object.id);
@@ -178,7 +209,7 @@ pub(crate) fn has_child(db: &Db, container: &Object, kind: Kind) -> Result<bool>
 
 /// Those that the object has already are not looked up: a field in use cannot be deleted.
 pub fn require_registered_for<'a>(db: &Db, object: &Object, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    let stored = object.metadata()?;
+    let stored = object.stored_metadata()?;
     fields::require_registered(db, names.into_iter().filter(|name| stored.values(name).is_empty()))
 }
 
@@ -191,4 +222,18 @@ pub(crate) fn remove(tx: &Tx, object: &Object) -> Result<()> {
     touch_item_above(tx, object.item_id)?;
     changes::note_versions(tx, object.item_id)?;
     remove_row(tx, object.kind, object.id)
+}
+
+/// Changes the object's metadata. `edit` sees only what the audience may see, and the other fields are kept.
+pub fn edit_metadata(
+    tx: &Tx,
+    object: &Granted<may::Write>,
+    audience: Audience,
+    edit: impl FnOnce(&mut Metadata) -> Result<()>,
+) -> Result<()> {
+    let mut visible = object.stored_metadata()?;
+    let mut whole = visible.split_off(&object.fields_hidden_from(audience)?);
+    edit(&mut visible)?;
+    whole.append(visible);
+    save_metadata(tx, object, &whole)
 }

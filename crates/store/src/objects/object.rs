@@ -1,6 +1,7 @@
 //! An object as loaded, and the columns that it is read from.
 
-use model::{Kind, Metadata, Result, config::Home, kind::ItemState, metadata::ENTITY_TYPE};
+use super::metadata::StoredDocument;
+use model::{Kind, Result, config::Home, kind::ItemState, metadata::ENTITY_TYPE};
 use platform::sql::Row;
 
 use crate::{
@@ -21,12 +22,11 @@ pub struct Object {
     /// Grows with each change.
     pub revision: i64,
     pub last_modified: String,
-    /// All of the metadata as JSON, hidden fields included.
-    pub document: String,
+    pub(super) document: StoredDocument,
     /// False where the actor sees the record but not what is behind it: a withdrawn item, an embargoed file.
     pub readable: bool,
     /// Whether the actor may see hidden fields, and a withdrawn item's metadata.
-    pub privileged: bool,
+    pub(super) privileged: bool,
     pub details: Details,
 }
 
@@ -144,10 +144,6 @@ impl Object {
         })
     }
 
-    pub fn metadata(&self) -> Result<Metadata> {
-        Ok(serde_json::from_str(&self.document)?)
-    }
-
     /// `None` for anything but an item.
     pub fn status(&self) -> Option<&ItemStatus> {
         match &self.details {
@@ -178,7 +174,8 @@ impl Object {
 
     /// A collection, as the files in `config/` know it.
     pub fn home(&self) -> Result<Home> {
-        let entity_type = self.metadata()?.first(ENTITY_TYPE).filter(|name| !name.trim().is_empty()).map(str::to_owned);
+        let entity_type =
+            self.stored_metadata()?.first(ENTITY_TYPE).filter(|name| !name.trim().is_empty()).map(str::to_owned);
         Ok(Home { id: self.id, uuid: self.uuid.clone(), handle: self.handle.clone(), entity_type })
     }
 

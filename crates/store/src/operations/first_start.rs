@@ -4,7 +4,7 @@ use model::{Kind, Metadata, Result};
 use platform::params;
 
 use crate::{
-    ADMINISTRATORS, ANONYMOUS, Account, Actor, Db, SITE, SiteAdmin, Tx,
+    ADMINISTRATORS, ANONYMOUS, Account, Actor, Db, SITE, Tx,
     accounts::{groups, people},
     objects,
 };
@@ -45,7 +45,7 @@ pub fn create_administrator(tx: &Tx, email: String, password_hash: &str) -> Resu
     }
     let account = Account { can_log_in: true, ..Account::new(email) };
     let metadata = people::administrator_names();
-    let person = people::create(tx, &Actor::default(), SiteAdmin(()), &account, Some(password_hash), &metadata)?;
+    let person = people::insert(tx, &Actor::default(), &account, Some(password_hash), &metadata)?;
     groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
     tx.changed(ADMINISTRATORS);
     Ok(true)

@@ -10,10 +10,10 @@ use model::{
 use platform::{params, sql::Row};
 
 use crate::{
-    Actor, Db, Granted, Need, Object, Tx,
-    access::present,
+    Actor, Db, Granted, Need, Object, Proof, Tx,
+    access::{present, proof::Verdict},
     db::query::{self, Query, variant},
-    objects,
+    may, objects,
 };
 
 pub struct Policy {
@@ -27,16 +27,8 @@ pub struct Policy {
     pub revision: i64,
 }
 
-/// A policy that the actor may change.
-pub struct GrantedPolicy(Policy);
-
-impl std::ops::Deref for GrantedPolicy {
-    type Target = Policy;
-
-    fn deref(&self) -> &Policy {
-        &self.0
-    }
-}
+/// A policy, with proof that the actor administers its object and so may change it.
+pub type GrantedPolicy<'tx> = Proof<'tx, may::Admin, Policy>;
 
 const COLUMNS: &str = "r.id, r.object_id, o.kind, r.principal_id, who.kind, r.name, r.description, r.policy_type, r.action, \
                        r.start_date, r.end_date, o.revision";
@@ -77,7 +69,7 @@ fn current() -> String {
     format!("{} AND {}", present("o"), present("who"))
 }
 
-fn checked(db: &Db, actor: &Actor, id: i64, permitted: fn(&Query) -> String) -> Result<Policy> {
+fn checked(db: &Db, actor: &Actor, id: i64, permitted: fn(&Query) -> String) -> Result<(Verdict, Policy)> {
     actor.require_login()?;
     let query = Query::by(actor);
     let sql = format!(
@@ -88,15 +80,17 @@ fn checked(db: &Db, actor: &Actor, id: i64, permitted: fn(&Query) -> String) -> 
     );
     let mut rows = query.run(db, &sql)?;
     let row = rows.first_mut().ok_or_else(|| Error::not_found("resource policy", id))?;
-    if row.take()? { read(row) } else { Err(actor.refusal()) }
+    Ok((row.take()?, read(row)?))
 }
 
 pub fn load(db: &Db, actor: &Actor, id: i64) -> Result<Policy> {
-    checked(db, actor, id, visible)
+    let (verdict, policy) = checked(db, actor, id, visible)?;
+    if verdict.is_permitted() { Ok(policy) } else { Err(actor.refusal()) }
 }
 
-pub fn claim(tx: &Tx, actor: &Actor, id: i64) -> Result<GrantedPolicy> {
-    checked(tx, actor, id, manageable).map(GrantedPolicy)
+pub fn authorize<'tx>(tx: &'tx Tx, actor: &Actor, id: i64) -> Result<GrantedPolicy<'tx>> {
+    let (verdict, policy) = checked(tx, actor, id, manageable)?;
+    verdict.prove(tx, actor, policy)
 }
 
 #[derive(Default)]
@@ -119,7 +113,7 @@ pub fn page(db: &Db, actor: &Actor, filter: &Filter, page: &PageRequest) -> Resu
     query::paged(db, actor, page, from, |_| Ok((COLUMNS.into(), order)), read)
 }
 
-pub fn create(tx: &Tx, object: &Granted, principal: i64, terms: &Terms) -> Result<Policy> {
+pub fn create(tx: &Tx, object: &Granted<may::Admin>, principal: i64, terms: &Terms) -> Result<Policy> {
     if object.is_derived() {
         return Err(Error::unprocessable("This thumbnail has the readers of its file. Give the policy to that file."));
     }

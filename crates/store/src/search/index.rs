@@ -8,14 +8,14 @@ use model::{
     search::{document::Document, tally, terms},
     text,
 };
-use platform::{params, sql, variables};
+use platform::{params, sql};
 use sha2::{Digest, Sha256};
 
 use crate::{
     Db, Tx,
     db::facts,
     jobs::{self, JobKind},
-    settings::config,
+    settings::{config, hidden_fields},
 };
 
 const SETTINGS: &str = "index_settings";
@@ -32,7 +32,7 @@ fn fingerprint() -> Result<String> {
         return Ok(known);
     }
     let files = config::text(Search::NAME, Search::DEFAULT)? + &config::text(Entities::NAME, Entities::DEFAULT)?;
-    let settings = files + &variables::list("hidden_metadata")?.join(",");
+    let settings = files + &hidden_fields::all()?.join(",");
     Ok(FINGERPRINT.with(|known| known.get_or_init(|| hex::encode(&Sha256::digest(settings)[..8])).clone()))
 }
 
@@ -49,7 +49,7 @@ pub(crate) fn update(
         return Ok(());
     }
     let search = config::load::<Search>()?;
-    metadata.split_off(&variables::list("hidden_metadata")?);
+    metadata.split_off(&hidden_fields::all()?);
     words.add(tx, id, &search, &metadata)?;
     let keys: Vec<_> = search
         .sorts

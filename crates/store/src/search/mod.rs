@@ -17,7 +17,6 @@ use model::{
     config::search::{Configuration, Coverage, Search},
     search::query::{self as syntax, Node},
 };
-use platform::variables;
 
 use self::{cohorts::Cohorts, conditions::Vocabulary, in_files::InFiles};
 pub use self::{
@@ -31,6 +30,7 @@ use crate::{
         dialect::{self, Words::OfListings},
         query::Query,
     },
+    settings::hidden_fields,
     submission::submissions,
 };
 
@@ -80,7 +80,7 @@ impl<'a> Hits<'a> {
             in_files: InFiles::default(),
         };
         if criteria.text.contains(':') {
-            let hidden = variables::list("hidden_metadata")?;
+            let hidden = hidden_fields::all()?;
             vocabulary.registered =
                 serde_json::from_str(&db.value::<String>("SELECT json_group_array(name) FROM metadata_fields", &[])?)?;
             vocabulary.registered.retain(|field| !hidden.contains(field));

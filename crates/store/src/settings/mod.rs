@@ -1,4 +1,5 @@
 //! The site's config files, and the check that replicas share their settings.
 
 pub mod config;
+pub mod hidden_fields;
 pub mod replicas;

@@ -8,7 +8,12 @@ use platform::params;
 use crate::{
     Actor, Db, Granted, Object, Tx,
     db::{clock::now_in_seconds, query::Query},
-    files::{bitstreams, blobs::Written, bundles},
+    files::{
+        bitstreams,
+        blobs::{self, Written},
+        bundles,
+    },
+    may,
     objects::{self, object},
     registry::bitstream_formats,
     submission::submissions::Editable,
@@ -79,16 +84,42 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[i64]) -> Result<BTreeMap<i64, Fi
 }
 
 /// The bundle of the depositor's files, made if there is none yet.
-pub fn uploads(tx: &Tx, actor: &Actor, submission: &Editable) -> Result<Granted> {
-    bundles::named_or_new(tx, actor, &submission.item, UPLOADS)
+pub fn uploads<'tx>(tx: &Tx, actor: &Actor, submission: &Editable<'tx>) -> Result<Granted<'tx, may::Write>> {
+    Ok(submission.item.extend_to(bundles::named_or_new(tx, actor, &submission.item, UPLOADS)?))
 }
 
-pub fn upload_at(tx: &Tx, actor: &Actor, uploads: &Granted, place: u64) -> Result<Granted> {
+/// The same bundle, to add a file to it.
+pub fn uploads_to_add_to<'tx>(tx: &Tx, actor: &Actor, submission: &Editable<'tx>) -> Result<Granted<'tx, may::Add>> {
+    Ok(submission.item.extend_to(bundles::named_or_new(tx, actor, &submission.item, UPLOADS)?))
+}
+
+/// The uploaded file at a place in the list, counted from 0, to describe it.
+pub fn upload_at<'tx>(
+    tx: &Tx,
+    actor: &Actor,
+    submission: &Editable<'tx>,
+    place: u64,
+) -> Result<Granted<'tx, may::Write>> {
+    Ok(submission.item.extend_to(load_upload(tx, actor, submission, place)?))
+}
+
+/// The uploaded file at a place in the list, to delete it.
+pub fn upload_to_delete<'tx>(
+    tx: &Tx,
+    actor: &Actor,
+    submission: &Editable<'tx>,
+    place: u64,
+) -> Result<Granted<'tx, may::Delete>> {
+    Ok(submission.item.extend_to(load_upload(tx, actor, submission, place)?))
+}
+
+fn load_upload(tx: &Tx, actor: &Actor, submission: &Editable, place: u64) -> Result<Object> {
+    let uploads = bundles::named_or_new(tx, actor, &submission.item, UPLOADS)?;
     let sql = "SELECT id FROM objects WHERE parent_id = ?1 AND kind = 'bitstream' AND position = ?2";
     let id = tx
         .optional(sql, params![uploads.id, place])?
         .ok_or_else(|| Error::unprocessable(format!("There is no file at place {place}")))?;
-    objects::by_id(tx, actor, Kind::Bitstream, id).map(Granted)
+    objects::by_id(tx, actor, Kind::Bitstream, id)
 }
 
 pub fn clear(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot) -> Result<()> {
@@ -101,11 +132,11 @@ pub fn fill(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot, written: 
     metadata.set(TITLE, name);
     metadata.set(GRANTED_AT, now_in_seconds());
     clear(tx, actor, submission, slot)?;
-    bitstreams::create(
+    bitstreams::create_on(
         tx,
         actor,
         &bundles::named_or_new(tx, actor, &submission.item, bundle_name)?,
-        written,
+        blobs::make_live(tx, written)?,
         bitstream_formats::named(tx, format)?,
         &metadata,
     )

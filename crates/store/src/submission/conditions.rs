@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use model::{Error, Result, submission::Condition};
 use platform::params;
 
-use crate::{Db, Granted, Tx, objects};
+use crate::{Db, Granted, Tx, may, objects};
 
 /// By the object's id. An object with no conditions is left out.
 pub fn of_each(db: &Db, objects: &[i64]) -> Result<BTreeMap<i64, Vec<Condition>>> {
@@ -26,7 +26,7 @@ pub fn of_each(db: &Db, objects: &[i64]) -> Result<BTreeMap<i64, Vec<Condition>>
 }
 
 /// Each condition comes with the name of the group that it admits.
-pub fn replace(tx: &Tx, object: &Granted, conditions: &[(Condition, &str)]) -> Result<()> {
+pub fn replace(tx: &Tx, object: &Granted<may::Write>, conditions: &[(Condition, &str)]) -> Result<()> {
     tx.execute("DELETE FROM access_conditions WHERE object_id = ?1", params![object.id])?;
     for (Condition { name, description, start_date, end_date, .. }, group) in conditions {
         let sql = "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date) \

@@ -17,10 +17,11 @@ use model::{
 use platform::{params, sql::Row};
 
 use crate::{
-    Actor, Db, Granted, Need, Object, Tx,
-    access::present,
+    Actor, Db, Granted, Object, Tx,
+    access::{present, proof::Verdict},
     content::items,
     db::query::{self, Query},
+    may,
     objects::{
         self, WHOLE_ITEM,
         handles::{self, HandleSettings},
@@ -50,12 +51,12 @@ pub struct Task {
 }
 
 /// A submission that the actor may change, loaded in this transaction.
-pub struct Editable {
-    pub(crate) submission: Submission,
-    pub item: Granted,
+pub struct Editable<'tx> {
+    submission: Submission,
+    pub item: Granted<'tx, may::Write>,
 }
 
-impl Deref for Editable {
+impl Deref for Editable<'_> {
     type Target = Submission;
 
     fn deref(&self) -> &Submission {
@@ -141,7 +142,7 @@ pub(crate) fn select(
     actor: &Actor,
     filters: &[Filter],
     permitted: fn(&Query) -> String,
-) -> Result<Option<(bool, Submission)>> {
+) -> Result<Option<(Verdict, Submission)>> {
     let query = Query::by(actor);
     let sql = format!(
         "SELECT coalesce({}, FALSE), {} FROM {TABLES} WHERE {}",
@@ -155,14 +156,20 @@ pub(crate) fn select(
 /// A submission shows to its submitter, to whoever has or can claim its task, and to site administrators.
 pub fn find(db: &Db, actor: &Actor, filters: &[Filter]) -> Result<Option<Submission>> {
     select(db, actor, filters, is_visible)?
-        .map(|(permitted, found)| if permitted { Ok(found) } else { Err(actor.refusal()) })
+        .map(|(permitted, found)| if permitted.is_permitted() { Ok(found) } else { Err(actor.refusal()) })
         .transpose()
 }
 
+/// The draft or the item in review with this id, if the actor may see it.
 pub fn load(db: &Db, actor: &Actor, stage: ItemState, id: i64) -> Result<Submission> {
+    let (verdict, submission) = select_by_id(db, actor, stage, id)?;
+    if verdict.is_permitted() { Ok(submission) } else { Err(actor.refusal()) }
+}
+
+fn select_by_id(db: &Db, actor: &Actor, stage: ItemState, id: i64) -> Result<(Verdict, Submission)> {
     actor.require_login()?;
     let what = if stage == ItemState::Draft { "workspace item" } else { "workflow item" };
-    find(db, actor, &[Filter::Id(id), Filter::Stage(stage)])?.ok_or_else(|| Error::not_found(what, id))
+    select(db, actor, &[Filter::Id(id), Filter::Stage(stage)], is_visible)?.ok_or_else(|| Error::not_found(what, id))
 }
 
 pub fn page(db: &Db, actor: &Actor, filters: &[Filter], page: &PageRequest) -> Result<Page<Submission>> {
@@ -186,30 +193,35 @@ pub fn require_editable(actor: &Actor, submission: &Submission) -> Result<()> {
     }
 }
 
-pub fn claim(tx: &Tx, actor: &Actor, stage: ItemState, id: i64) -> Result<Editable> {
-    let submission = load(tx, actor, stage, id)?;
+/// Loads a submission for a write, if the actor may edit it.
+pub fn authorize<'tx>(tx: &'tx Tx, actor: &Actor, stage: ItemState, id: i64) -> Result<Editable<'tx>> {
+    let (verdict, submission) = select_by_id(tx, actor, stage, id)?;
+    let item = verdict.prove(tx, actor, submission.item.clone())?;
     require_editable(actor, &submission)?;
-    Ok(Editable { item: Granted(submission.item.clone()), submission })
+    Ok(Editable { submission, item })
 }
 
 /// The item, if the actor may change it: by a policy, or as a submission that they may edit.
-pub fn editable_item(tx: &Tx, actor: &Actor, item: i64) -> Result<Option<Granted>> {
-    let has_policy = !objects::permitted_among(tx, actor, Kind::Item, &[item], Need::Write)?.is_empty();
-    let is_editor = |(is_visible, found): (bool, Submission)| is_visible && require_editable(actor, &found).is_ok();
-    match has_policy || select(tx, actor, &[Filter::Item(item)], is_visible)?.is_some_and(is_editor) {
-        true => Ok(Some(Granted(objects::by_id(tx, actor, Kind::Item, item)?))),
-        false => Ok(None),
+pub fn editable_item<'tx>(tx: &'tx Tx, actor: &Actor, item: i64) -> Result<Option<Granted<'tx, may::Write>>> {
+    if let Some(item) = objects::authorize_by_id(tx, actor, Kind::Item, item, may::Write)? {
+        return Ok(Some(item));
+    }
+    match select(tx, actor, &[Filter::Item(item)], is_visible)? {
+        Some((verdict, submission)) if verdict.is_permitted() && require_editable(actor, &submission).is_ok() => {
+            verdict.prove(tx, actor, submission.item).map(Some)
+        }
+        _ => Ok(None),
     }
 }
 
 /// A new draft has the collection's template, except in fields that `metadata` has.
-pub fn create(
-    tx: &Tx,
+pub fn create<'tx>(
+    tx: &'tx Tx,
     actor: &Actor,
-    collection: &Granted,
+    collection: &Granted<may::Add>,
     mut metadata: Metadata,
     handles: &HandleSettings,
-) -> Result<Editable> {
+) -> Result<Editable<'tx>> {
     let sql = "SELECT metadata FROM objects WHERE parent_id = ?1 AND kind = 'itemtemplate'";
     if let Some(template) = tx.optional::<String>(sql, params![collection.id])? {
         let mut template: Metadata = serde_json::from_str(&template)?;
@@ -219,13 +231,13 @@ pub fn create(
     begin(tx, actor, collection, metadata, early_handle(tx, collection, handles)?)
 }
 
-pub(crate) fn begin(
-    tx: &Tx,
+pub(crate) fn begin<'tx>(
+    tx: &'tx Tx,
     actor: &Actor,
     collection: &Object,
     metadata: Metadata,
     handle: Option<String>,
-) -> Result<Editable> {
+) -> Result<Editable<'tx>> {
     let submitter = actor.require_login()?;
     let item = items::insert(tx, actor, collection, metadata, ItemState::Draft, true, items::Identity::with(handle))?;
     policies::insert(
@@ -234,7 +246,7 @@ pub(crate) fn begin(
         submitter,
         &Terms { policy_type: Some(PolicyType::Submission), ..Terms::open_ended(Action::Read) },
     )?;
-    claim(
+    authorize(
         tx,
         actor,
         ItemState::Draft,
@@ -251,7 +263,13 @@ fn early_handle(tx: &Tx, collection: &Object, handles: &HandleSettings) -> Resul
 }
 
 /// The draft takes the new collection's entity type. A licence that differs there must be granted anew.
-pub fn move_to(tx: &Tx, actor: &Actor, draft: &Editable, collection: &Granted, handles: &HandleSettings) -> Result<()> {
+pub fn move_to(
+    tx: &Tx,
+    actor: &Actor,
+    draft: &Editable,
+    collection: &Granted<may::Add>,
+    handles: &HandleSettings,
+) -> Result<()> {
     if draft.task.is_some() {
         return Err(Error::unprocessable("The collection cannot be changed during review"));
     }
@@ -265,7 +283,7 @@ pub fn move_to(tx: &Tx, actor: &Actor, draft: &Editable, collection: &Granted, h
         params![draft.item.id, collection.id],
     )?;
     tx.execute("UPDATE objects SET handle = ?2 WHERE id = ?1", params![draft.item.id, handle])?;
-    let mut metadata = objects::refreshed(tx, actor, &draft.item)?.metadata()?;
+    let mut metadata = objects::refreshed(tx, actor, &draft.item)?.stored_metadata()?;
     metadata.retain(|field| field != ENTITY_TYPE);
     collection.home()?.entity_type.into_iter().for_each(|name| metadata.set(ENTITY_TYPE, name));
     objects::save_metadata(tx, &draft.item, &metadata)
@@ -281,7 +299,7 @@ pub fn licence_text(db: &Db, actor: &Actor, submission: &Submission) -> Result<S
 
 /// The collection's deposit licence, and whether that is its own rather than the site's.
 pub fn licence_of(collection: &Object) -> Result<(String, bool)> {
-    match collection.metadata()?.first("dc.rights.license").filter(|own| !own.trim().is_empty()) {
+    match collection.stored_metadata()?.first("dc.rights.license").filter(|own| !own.trim().is_empty()) {
         Some(own) => Ok((own.to_owned(), true)),
         None => Ok((config::site_licence()?, false)),
     }

@@ -13,7 +13,7 @@ use model::{
     Kind, Result,
     records::{Changes, Items, Origin, Record, Summary},
 };
-use platform::{params, variables};
+use platform::params;
 
 pub use self::import::Import;
 use crate::{
@@ -23,6 +23,7 @@ use crate::{
         facts,
         query::{light_enough, variant},
     },
+    settings::hidden_fields,
 };
 
 const RECORDS_AT_ONCE: usize = 500;
@@ -39,7 +40,7 @@ pub fn summary(db: &Db, _: SiteAdmin) -> Result<Summary> {
         site: db.value("SELECT uuid FROM objects WHERE id = ?1", params![SITE])?,
         lineage: facts::get(db, "lineage")?.unwrap_or_default(),
         counts: counts.collect::<Result<_>>()?,
-        hidden_metadata: variables::list("hidden_metadata")?,
+        hidden_metadata: hidden_fields::all()?,
     })
 }
 

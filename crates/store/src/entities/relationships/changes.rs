@@ -8,18 +8,10 @@ use model::{
 use platform::params;
 
 use super::{End, Relationship, all_of, current, load, places, virtuals};
-use crate::{Actor, Granted, Object, Tx, objects, settings::config, submission::submissions};
+use crate::{Actor, Granted, Object, Proof, Tx, may, objects, settings::config, submission::submissions};
 
-/// A relationship that the actor may change, loaded in this transaction.
-pub struct Changeable(Relationship);
-
-impl std::ops::Deref for Changeable {
-    type Target = Relationship;
-
-    fn deref(&self) -> &Relationship {
-        &self.0
-    }
-}
+/// A relationship, with proof that the actor may change it.
+pub type Changeable<'tx> = Proof<'tx, may::Write, Relationship>;
 
 /// Which of the items that lose a relationship keep its values, as plain ones.
 pub enum Copying {
@@ -41,19 +33,19 @@ impl Copying {
     }
 }
 
-fn require_one_editable(tx: &Tx, actor: &Actor, items: [i64; 2]) -> Result<()> {
+fn require_one_editable<'tx>(tx: &'tx Tx, actor: &Actor, items: [i64; 2]) -> Result<Granted<'tx, may::Write>> {
     for item in items {
-        if submissions::editable_item(tx, actor, item)?.is_some() {
-            return Ok(());
+        if let Some(item) = submissions::editable_item(tx, actor, item)? {
+            return Ok(item);
         }
     }
     Err(actor.refusal())
 }
 
-pub fn claim(tx: &Tx, actor: &Actor, id: i64) -> Result<Changeable> {
+pub fn authorize<'tx>(tx: &'tx Tx, actor: &Actor, id: i64) -> Result<Changeable<'tx>> {
     let relationship = load(tx, actor, id)?;
-    require_one_editable(tx, actor, relationship.ends.each_ref().map(|end| end.item_id))?;
-    Ok(Changeable(relationship))
+    let item = require_one_editable(tx, actor, relationship.ends.each_ref().map(|end| end.item_id))?;
+    Ok(item.extend_to(relationship))
 }
 
 fn count(tx: &Tx, item: i64, type_id: i64, label: &str) -> Result<u64> {
@@ -66,7 +58,7 @@ fn count(tx: &Tx, item: i64, type_id: i64, label: &str) -> Result<u64> {
 
 fn require_room(tx: &Tx, item: &Object, type_id: i64, Role { entity_type, label, max, .. }: &Role) -> Result<()> {
     let (wanted, label) = (entity_type.get_ref(), label.get_ref());
-    if item.metadata()?.first(ENTITY_TYPE) != Some(wanted) {
+    if item.stored_metadata()?.first(ENTITY_TYPE) != Some(wanted) {
         return Err(Error::bad_request(format!("The item {} must be a {wanted} to have {label}", item.uuid)));
     }
     match max {
@@ -154,7 +146,7 @@ pub fn replace_item(
     let side = usize::from(!is_left);
     let (old, kept) = (&relationship.ends[side], &relationship.ends[1 - side]);
     if old.item_id == item.id {
-        return Ok(relationship.0.clone());
+        return Ok(Relationship::clone(relationship));
     }
     let entities = config::load::<Entities>()?;
     let kind = entities.relationship(relationship.type_id);
@@ -186,7 +178,7 @@ fn remove(tx: &Tx, actor: &Actor, relationship: &Relationship, copies: [bool; 2]
     for side in [0, 1].into_iter().filter(|side| copies[*side] && relationship.ends[*side].is_shown) {
         let item =
             submissions::editable_item(tx, actor, relationship.ends[side].item_id)?.ok_or_else(|| actor.refusal())?;
-        let mut metadata = item.metadata()?;
+        let mut metadata = item.stored_metadata()?;
         replaced[side] = virtuals::of(tx, actor, &item)?.copy_into(relationship.id, &mut metadata);
         objects::save_metadata(tx, &item, &crate::registry::fields::keep_registered(tx, metadata)?)?;
     }
@@ -195,7 +187,7 @@ fn remove(tx: &Tx, actor: &Actor, relationship: &Relationship, copies: [bool; 2]
 }
 
 /// Before an item is deleted, gives the items that borrow from it plain copies of those values.
-pub fn leave_copies(tx: &Tx, actor: &Actor, item: &Granted, copying: &Copying) -> Result<()> {
+pub fn leave_copies(tx: &Tx, actor: &Actor, item: &Granted<may::Delete>, copying: &Copying) -> Result<()> {
     for Relationship { id, type_id, ends, .. } in all_of(tx, item.id)? {
         let wanted = copying.sides(type_id)?;
         let copies = [0, 1].map(|side| wanted[side] && ends[side].item_id != item.id);

@@ -1,6 +1,7 @@
 //! Relationships between items. One shows only to those who may read both of its items.
 
 mod changes;
+mod editing;
 mod places;
 mod succession;
 pub mod virtuals;
@@ -13,7 +14,8 @@ use model::{
 };
 use platform::sql::Row;
 
-pub use self::changes::{Changeable, Copying, claim, create, delete, leave_copies, replace_item, update};
+pub use self::changes::{Changeable, Copying, authorize, create, delete, leave_copies, replace_item, update};
+pub use self::editing::MetadataEdit;
 pub(crate) use self::{
     changes::remove_all,
     succession::{copy_to_version, hand_over, take_over},

@@ -9,16 +9,16 @@ use model::{
     config::entities::{Entities, Rule},
     virtual_metadata::{FOR_DISCOVERY, Lent, Virtuals},
 };
-use platform::{params, variables};
+use platform::params;
 use sha2::{Digest, Sha256};
 
 use super::{ENDS, End};
 use crate::{
-    ANONYMOUS, Actor, Db, Granted, Need, Object, Tx,
+    ANONYMOUS, Actor, Db, Need, Object, Tx,
     access::present,
     db::query::Query,
     objects::{self, ObjectAtCommit},
-    settings::config,
+    settings::{config, hidden_fields},
 };
 
 #[derive(Clone, Copy)]
@@ -47,8 +47,7 @@ struct Lender {
 
 /// The links of each item in order, all of them or those with one of the labels.
 fn links(db: &Db, sight: Sight, items: &[i64], labels: Option<&[&str]>) -> Result<BTreeMap<i64, Vec<Link>>> {
-    let (anonymous, entities, hidden) =
-        (Actor::default(), config::load::<Entities>()?, variables::list("hidden_metadata")?);
+    let (anonymous, entities, hidden) = (Actor::default(), config::load::<Entities>()?, hidden_fields::all()?);
     let query = Query::by(if let Sight::Of(actor) = sight { actor } else { &anonymous });
     let is_seen = match sight {
         Sight::Of(_) => query.permits("o", Kind::Item, Need::Read),
@@ -186,9 +185,9 @@ pub(crate) fn for_index(tx: &Tx, item: i64) -> Result<Virtuals> {
 }
 
 /// Saves metadata that was edited with these virtual values in it. Moving one moves its relationship.
-pub fn save_mixed(tx: &Tx, object: &Granted, virtuals: &Virtuals, mut edited: Metadata) -> Result<()> {
+pub(crate) fn save_mixed(tx: &Tx, object: &Object, virtuals: &Virtuals, mut edited: Metadata) -> Result<()> {
     if object.is_related() {
-        let places = virtuals.take_out_of(&mut edited, &object.metadata()?)?;
+        let places = virtuals.take_out_of(&mut edited, &object.stored_metadata()?)?;
         tx.execute(
             "UPDATE relationship_ends SET place = CAST(s.value ->> 1 AS BIGINT) FROM json_each(?2 /* rows */) s \
              WHERE item_id = ?1 AND relationship_id = CAST(s.value ->> 0 AS BIGINT)",

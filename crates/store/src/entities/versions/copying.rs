@@ -13,14 +13,14 @@ use crate::{
     entities::{dois, relationships},
     files::{bitstreams, bundles, derivation},
     journal::changes,
-    now,
+    may, now,
     objects::{self, WHOLE_ITEM, handles},
     policies::inheritance,
     submission::submissions,
 };
 
 /// Begins the next version in the actor's workspace, as a copy of any version that is archived.
-pub fn create(tx: &Tx, actor: &Actor, original: &Granted, summary: Option<&str>) -> Result<Version> {
+pub fn create(tx: &Tx, actor: &Actor, original: &Granted<may::Admin>, summary: Option<&str>) -> Result<Version> {
     let on_its_way = "SELECT 1 FROM versions own JOIN versions v USING (history_id) JOIN submissions s ON s.item_id = v.item_id \
                       WHERE own.item_id = ?1";
     let collection = original.parent_id.filter(|_| !original.is_in_progress());
@@ -33,7 +33,7 @@ pub fn create(tx: &Tx, actor: &Actor, original: &Granted, summary: Option<&str>)
     let row = rows.first_mut().ok_or_else(|| Error::not_found("version history", history))?;
     let (number, stem): (i64, String) = (row.take()?, row.take()?);
 
-    let (mut metadata, doi) = (original.metadata()?, dois::of_each(tx, &[original.id])?.into_values().next());
+    let (mut metadata, doi) = (original.stored_metadata()?, dois::of_each(tx, &[original.id])?.into_values().next());
     metadata.retain(|field| ![ACCESSIONED, PROVENANCE].contains(&field));
     metadata.retain_values(URI, |uri| {
         !handles::is_url_of(&uri.value, original.handle.as_deref())
@@ -66,14 +66,14 @@ fn history_of(tx: &Tx, item: &Object) -> Result<i64> {
     }
     let sql = "INSERT INTO version_histories (handle, last_number) VALUES (?1, 1) RETURNING id";
     let history = tx.value(sql, params![item.handle])?;
-    let metadata = item.metadata()?;
+    let metadata = item.stored_metadata()?;
     let archived = metadata.first(ACCESSIONED).filter(|text| chrono::DateTime::parse_from_rfc3339(text).is_ok());
     let sql = "INSERT INTO versions (history_id, item_id, number, created, summary) VALUES (?1, ?2, 1, ?3, '')";
     tx.execute(sql, params![history, item.id, archived.unwrap_or(&item.last_modified)]).map(|()| history)
 }
 
 /// The copies share their originals' bytes. Thumbnails and texts are derived anew.
-fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Granted) -> Result<()> {
+fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Object) -> Result<()> {
     let note = |copy: i64, original: i64| {
         tx.execute("INSERT INTO version_copies (id, original_id) VALUES (?1, ?2)", params![copy, original])
     };
@@ -83,7 +83,7 @@ fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Granted) -> Resu
                ORDER BY o.id";
     for mut row in tx.rows(sql, params![original.id])? {
         let (old_bundle, document, primary): (i64, String, Option<i64>) = (row.take()?, row.take()?, row.take()?);
-        let bundle = Granted(bundles::insert(tx, actor, item, &serde_json::from_str(&document)?)?);
+        let bundle = bundles::insert(tx, actor, item, &serde_json::from_str(&document)?)?;
         note(bundle.id, old_bundle)?;
         let sql = "SELECT o.id, d.blob_id, d.format_id, d.sequence_id, o.metadata FROM objects o CROSS JOIN bitstreams d ON d.id = o.id \
                    WHERE o.parent_id = ?1 AND o.source_id IS NULL ORDER BY o.position";
@@ -101,7 +101,7 @@ fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Granted) -> Resu
             inheritance::for_new_file(tx, file, &bundle)?;
             derivation::schedule(tx, file)?;
             if primary == Some(old_file) {
-                bundles::set_primary(tx, &bundle, Some(file))?;
+                bundles::write_primary(tx, &bundle, Some(file))?;
             }
         }
     }

@@ -17,7 +17,7 @@ use crate::{
     Actor, Db, Granted, Need, Tx,
     access::present,
     db::query::{self, Query},
-    objects,
+    may, objects,
 };
 
 #[derive(Clone)]
@@ -122,7 +122,7 @@ pub fn histories(db: &Db, actor: &Actor, ids: &[i64]) -> Result<BTreeMap<i64, Hi
 }
 
 /// `item` is the version's, claimed with ADMIN.
-pub fn set_summary(tx: &Tx, item: &Granted, summary: &str) -> Result<()> {
+pub fn set_summary(tx: &Tx, item: &Granted<may::Admin>, summary: &str) -> Result<()> {
     tx.execute("UPDATE versions SET summary = ?2 WHERE item_id = ?1", params![item.id, summary])?;
     objects::touch(tx, item)
 }

@@ -11,7 +11,7 @@ use platform::params;
 
 use super::{Editor, Writing};
 use crate::{
-    Granted, Tx, deletion,
+    Object, Tx, deletion,
     files::{bitstreams, bundles},
     objects::{self, WHOLE_ITEM},
     policies,
@@ -36,7 +36,7 @@ impl Editor<'_> {
     }
 
     /// A file that takes another's place takes its policies too, so that no embargo is lost.
-    pub(super) fn add_file(&self, tx: &Tx, item: &Granted, file: &PackedFile, replaced: Option<i64>) -> Result<()> {
+    pub(super) fn add_file(&self, tx: &Tx, item: &Object, file: &PackedFile, replaced: Option<i64>) -> Result<()> {
         let (bundle, name) = (
             bundles::named_or_new(tx, self.actor, item, &file.bundle)?,
             file.metadata.first(TITLE).unwrap_or_default(),
@@ -53,10 +53,10 @@ impl Editor<'_> {
             tx.execute("UPDATE policies SET object_id = ?1 WHERE object_id = ?2", params![id, replaced])?;
         }
         self.give_permissions(tx, item, file, id)?;
-        if file.is_primary { bundles::set_primary(tx, &bundle, Some(id)) } else { Ok(()) }
+        if file.is_primary { bundles::write_primary(tx, &bundle, Some(id)) } else { Ok(()) }
     }
 
-    fn give_permissions(&self, tx: &Tx, item: &Granted, file: &PackedFile, id: i64) -> Result<()> {
+    fn give_permissions(&self, tx: &Tx, item: &Object, file: &PackedFile, id: i64) -> Result<()> {
         if !file.permissions.is_empty() {
             tx.execute("DELETE FROM policies WHERE object_id = ?1", params![id])?;
         }
@@ -73,17 +73,17 @@ impl Editor<'_> {
     }
 
     /// A file with the same bundle, name and bytes stays, so that links to it do.
-    pub(super) fn replace_files(&self, tx: Writing, item: &Granted, files: &[PackedFile]) -> Result<Vec<String>> {
+    pub(super) fn replace_files(&self, tx: Writing, item: &Object, files: &[PackedFile]) -> Result<Vec<String>> {
         self.check_files(files)?;
         let sql = format!(
             "SELECT id FROM objects WHERE id IN {WHOLE_ITEM} AND kind = 'bitstream' AND source_id IS NULL ORDER BY id"
         );
-        let load = |id| objects::by_id(self.db, self.actor, Kind::Bitstream, id).map(Granted);
+        let load = |id| objects::by_id(self.db, self.actor, Kind::Bitstream, id);
         let mut old = self.db.column(&sql, params![item.id])?.into_iter().map(load).collect::<Result<Vec<_>>>()?;
         let mut notes = Vec::new();
         for file in files {
             let name = file.metadata.first(TITLE);
-            let is_namesake = |old: &Granted| {
+            let is_namesake = |old: &Object| {
                 old.name.as_deref() == name
                     && old.file().is_ok_and(|old| old.bundle_name.as_ref() == Some(&file.bundle))
             };
@@ -91,7 +91,7 @@ impl Editor<'_> {
             let name = text::quoted(name.unwrap_or_default());
             match namesake {
                 Some(same) if same.file()?.md5 == file.content.md5 => {
-                    let is_described_anew = same.document != file.metadata.to_document()?;
+                    let is_described_anew = same.stored_metadata()?.to_document()? != file.metadata.to_document()?;
                     if is_described_anew || !self.has_permissions(file, same.id)? {
                         notes.push(format!("describe or restrict the file {name} anew"));
                         tx.map_or(Ok(()), |tx| {
@@ -104,13 +104,13 @@ impl Editor<'_> {
                     notes.push(format!("{} the file {name}", if other.is_some() { "replace" } else { "add" }));
                     let Some(tx) = tx else { continue };
                     self.add_file(tx, item, file, other.as_ref().map(|old| old.id))?;
-                    other.map_or(Ok(()), |old| deletion::delete(tx, old))?;
+                    other.map_or(Ok(()), |old| deletion::delete(tx, self.admin.grant(tx, old)))?;
                 }
             }
         }
         for gone in old {
             notes.push(format!("delete the file {}", text::quoted(gone.name.as_deref().unwrap_or_default())));
-            tx.map_or(Ok(()), |tx| deletion::delete(tx, gone))?;
+            tx.map_or(Ok(()), |tx| deletion::delete(tx, self.admin.grant(tx, gone)))?;
         }
         Ok(notes)
     }

@@ -10,7 +10,7 @@ use platform::params;
 
 use super::{Editor, Writing};
 use crate::{
-    Granted,
+    Object,
     access::present,
     entities::relationships::{self, Copying, ENDS},
     settings::config,
@@ -20,7 +20,7 @@ use crate::{
 struct Party {
     uuid: String,
     entity_type: Option<String>,
-    item: Option<Granted>,
+    item: Option<Object>,
 }
 
 /// A relationship as the edited item has it: its id, the other item's UUID, and its place.
@@ -35,7 +35,7 @@ impl Editor<'_> {
         if let Some(found) = &item {
             return Ok(Party {
                 uuid: found.uuid.clone(),
-                entity_type: found.metadata()?.first(ENTITY_TYPE).map(str::to_owned),
+                entity_type: found.stored_metadata()?.first(ENTITY_TYPE).map(str::to_owned),
                 item,
             });
         }
@@ -77,7 +77,7 @@ impl Editor<'_> {
         }
     }
 
-    fn held(&self, item: Option<&Granted>, label: &str) -> Result<Vec<Held>> {
+    fn held(&self, item: Option<&Object>, label: &str) -> Result<Vec<Held>> {
         let sql = format!(
             "SELECT e.relationship_id, o.uuid, e.place FROM {ENDS} CROSS JOIN objects o ON o.id = twin.item_id \
              WHERE e.item_id = ?1 AND e.label = ?2 AND e.is_shown = 1 ORDER BY e.place, e.relationship_id"
@@ -87,7 +87,7 @@ impl Editor<'_> {
     }
 
     /// Returns each change in words.
-    pub(super) fn link(&self, tx: Writing, name: &str, item: Option<&Granted>, links: &Links) -> Result<Vec<String>> {
+    pub(super) fn link(&self, tx: Writing, name: &str, item: Option<&Object>, links: &Links) -> Result<Vec<String>> {
         let (entities, mut notes) = (config::load::<Entities>()?, Vec::new());
         for (label, names) in &links.by_label {
             let mut relate = || {
@@ -117,7 +117,7 @@ impl Editor<'_> {
                         relationships::delete(
                             tx,
                             self.actor,
-                            relationships::claim(tx, self.actor, id)?,
+                            relationships::authorize(tx, self.actor, id)?,
                             &Copying::Sides([false; 2]),
                         )
                     })?;
@@ -164,7 +164,7 @@ impl Editor<'_> {
     }
 
     /// The relationships trade places among themselves, so plain names between them stay where they are.
-    fn order(&self, tx: Writing, item: Option<&Granted>, label: &str, wanted: &[Party]) -> Result<()> {
+    fn order(&self, tx: Writing, item: Option<&Object>, label: &str, wanted: &[Party]) -> Result<()> {
         let (Some(tx), Some(edited)) = (tx, item) else { return Ok(()) };
         let mut held = self.held(item, label)?;
         let places: Vec<_> = held.iter().map(|(.., place)| *place).collect();

@@ -18,7 +18,7 @@ use platform::params;
 use uuid::Uuid;
 
 use crate::{
-    Actor, Db, Granted, Object, Tx,
+    Actor, Db, Object, SiteAdmin, Tx,
     content::{
         items::{self, Identity},
         placement,
@@ -35,10 +35,11 @@ use crate::{
 pub struct Editor<'a> {
     db: &'a Db,
     actor: &'a Actor,
+    admin: SiteAdmin<'a>,
     handles: &'a HandleSettings,
     /// Each registered field, by its name in lower case.
     fields: BTreeMap<String, String>,
-    collections: RefCell<BTreeMap<String, Rc<Granted>>>,
+    collections: RefCell<BTreeMap<String, Rc<Object>>>,
 }
 
 /// `None` in a dry run.
@@ -46,7 +47,7 @@ type Writing<'a> = Option<&'a Tx<'a>>;
 
 impl<'a> Editor<'a> {
     pub fn new(db: &'a Db, actor: &'a Actor, handles: &'a HandleSettings) -> Result<Self> {
-        actor.require_site_admin()?;
+        let admin = actor.require_site_admin()?;
         let names = db.column::<String>("SELECT name FROM metadata_fields", &[])?.into_iter();
         // Where two differ in case alone, each is also found by its own spelling.
         let fields = names
@@ -54,7 +55,7 @@ impl<'a> Editor<'a> {
             .map(|name| (name.to_lowercase(), name))
             .chain(names.map(|name| (name.clone(), name)))
             .collect();
-        Ok(Self { db, actor, handles, fields, collections: RefCell::default() })
+        Ok(Self { db, actor, admin, handles, fields, collections: RefCell::default() })
     }
 
     pub fn preview(&self, edit: &Edit) -> Result<Outcome> {
@@ -66,7 +67,7 @@ impl<'a> Editor<'a> {
     }
 
     /// By UUID or handle.
-    fn find(&self, name: &str, kind: Kind) -> Result<Option<Granted>> {
+    fn find(&self, name: &str, kind: Kind) -> Result<Option<Object>> {
         let uuid = match name.parse() {
             Ok(uuid) => Some(uuid),
             Err(_) => handles::resolve(self.db, name)?.map(|(_, uuid)| uuid),
@@ -76,10 +77,10 @@ impl<'a> Editor<'a> {
             .transpose()?
             .flatten()
             .filter(|(_, found)| *found == kind);
-        found.map(|(id, _)| objects::by_id(self.db, self.actor, kind, id).map(Granted)).transpose()
+        found.map(|(id, _)| objects::by_id(self.db, self.actor, kind, id)).transpose()
     }
 
-    fn collection(&self, name: &str) -> Result<Rc<Granted>> {
+    fn collection(&self, name: &str) -> Result<Rc<Object>> {
         if let Some(known) = self.collections.borrow().get(name) {
             return Ok(known.clone());
         }
@@ -108,7 +109,7 @@ impl<'a> Editor<'a> {
                     "delete {} with its files, for good",
                     text::quoted(item.name.as_deref().unwrap_or_default())
                 );
-                tx.map_or(Ok(()), |tx| deletion::delete(tx, item))?;
+                tx.map_or(Ok(()), |tx| deletion::delete(tx, self.admin.grant(tx, item)))?;
                 (Status::Deleted, vec![note])
             }
             (Some(item), _) => (Status::Changed, self.change(tx, edit, item)?),
@@ -165,30 +166,33 @@ impl<'a> Editor<'a> {
         let files = edit.package.as_ref().map_or(&[][..], |package| &package.files);
         self.check_files(files)?;
         let Some(tx) = tx else { return Ok(outcome) };
-        let item = Granted(items::archive_as(
+        let item = self.admin.grant(
             tx,
-            self.actor,
-            owner,
-            metadata,
-            true,
-            self.handles,
-            Identity { uuid, handle: edit.handle.clone() },
-        )?);
+            items::archive_as(
+                tx,
+                self.actor,
+                owner,
+                metadata,
+                true,
+                self.handles,
+                Identity { uuid, handle: edit.handle.clone() },
+            )?,
+        );
         others
             .iter()
             .filter(|other| other.id != owner.id)
-            .try_for_each(|other| placement::set_mapped(tx, &item, other, true))?;
+            .try_for_each(|other| placement::map(tx, &item, &self.admin.grant(tx, Object::clone(other))))?;
         files.iter().try_for_each(|file| self.add_file(tx, &item, file, None))?;
         dois::mint_if_wanted(tx, &item)?;
-        outcome.handle = item.0.handle;
+        outcome.handle = item.handle.clone();
         Ok(outcome)
     }
 
-    fn change(&self, tx: Writing, edit: &Edit, item: Granted) -> Result<Vec<String>> {
-        let mut metadata = item.metadata()?;
+    fn change(&self, tx: Writing, edit: &Edit, item: Object) -> Result<Vec<String>> {
+        let mut metadata = item.stored_metadata()?;
         let mut notes = self.fill(edit, &mut metadata)?;
         // Each step starts from what the one before has left.
-        let current = || objects::by_id(self.db, self.actor, Kind::Item, item.id).map(Granted);
+        let current = || objects::by_id(self.db, self.actor, Kind::Item, item.id);
         if let Some(tx) = tx.filter(|_| !notes.is_empty()) {
             virtuals::save_mixed(tx, &item, &virtuals::of(tx, self.actor, &item)?, metadata)?;
         }
@@ -214,7 +218,7 @@ impl<'a> Editor<'a> {
     fn place(
         &self,
         tx: Writing,
-        current: &impl Fn() -> Result<Granted>,
+        current: &impl Fn() -> Result<Object>,
         names: &[String],
         is_archived: bool,
     ) -> Result<Vec<String>> {
@@ -236,7 +240,15 @@ impl<'a> Editor<'a> {
                 return Err(Error::unprocessable("column collection: a withdrawn item cannot be moved"));
             }
             note("move to", owner);
-            tx.map_or(Ok(()), |tx| placement::move_to(tx, self.actor, &item, owner, false))?;
+            tx.map_or(Ok(()), |tx| {
+                placement::move_to(
+                    tx,
+                    self.actor,
+                    &self.admin.grant(tx, item.clone()),
+                    &self.admin.grant(tx, Object::clone(owner)),
+                    false,
+                )
+            })?;
         }
         let item = current()?;
         for (from, to, what, is_mapped) in
@@ -245,7 +257,14 @@ impl<'a> Editor<'a> {
             for collection in from.iter().filter(|one| one.id != owner.id && to.iter().all(|other| other.id != one.id))
             {
                 note(what, collection);
-                tx.map_or(Ok(()), |tx| placement::set_mapped(tx, &item, collection, is_mapped))?;
+                tx.map_or(Ok(()), |tx| {
+                    let (item, collection) = (self.admin.grant(tx, item.clone()), Object::clone(collection));
+                    if is_mapped {
+                        placement::map(tx, &item, &self.admin.grant(tx, collection))
+                    } else {
+                        placement::unmap(tx, &item, &self.admin.grant(tx, collection))
+                    }
+                })?;
             }
         }
         Ok(notes)

@@ -1,0 +1,90 @@
+//! The only way in which an object's metadata leaves the store. Each caller must say who is to see it.
+
+use std::borrow::Cow;
+
+use model::{Kind, Metadata, Result, virtual_metadata::Virtuals};
+
+use super::document;
+use crate::{Object, settings::hidden_fields};
+
+/// Who is to see an object's metadata. That decides which fields are left out.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Audience {
+    /// Anyone at all, as on a public page, in a feed or in a highlight. No hidden field shows, whoever asked.
+    Public,
+    /// The actor for whom the object was loaded. Hidden fields show to an item's editors and to site administrators.
+    Caller,
+    /// The caller, filling in the forms of a submission. Hidden fields that a form asks for show too.
+    Depositor,
+}
+
+/// All of an object's metadata as stored, hidden fields included. Nothing outside the store can read it.
+#[derive(Clone)]
+pub(crate) struct StoredDocument(String);
+
+impl platform::sql::FromSql for StoredDocument {
+    fn from_sql(value: platform::sql::Value) -> Option<Self> {
+        String::from_sql(value).map(Self)
+    }
+}
+
+impl Object {
+    /// The object's own metadata, as far as the audience may see it.
+    pub fn metadata(&self, audience: Audience) -> Result<Metadata> {
+        self.metadata_with(&Virtuals::default(), audience)
+    }
+
+    /// The metadata with the values that it borrows from related items, as far as the audience may see it.
+    pub fn metadata_with(&self, virtuals: &Virtuals, audience: Audience) -> Result<Metadata> {
+        if self.is_tombstone() {
+            return Ok(Metadata::default());
+        }
+        let mut metadata = virtuals.mixed_into(self.stored_metadata()?);
+        metadata.split_off(&self.fields_hidden_from(audience)?);
+        Ok(metadata)
+    }
+
+    /// The same as JSON, for a reply. With nothing borrowed, the stored text is cut rather than parsed.
+    pub fn metadata_json(&self, virtuals: Option<&Virtuals>, audience: Audience) -> Result<MetadataJson<'_>> {
+        let text = match virtuals {
+            Some(virtuals) => Cow::Owned(serde_json::to_string(&self.metadata_with(virtuals, audience)?)?),
+            None if self.is_tombstone() => Cow::Borrowed("{}"),
+            None => document::without(&self.document.0, &self.fields_hidden_from(audience)?)?,
+        };
+        Ok(MetadataJson(text))
+    }
+
+    /// Whether it is a withdrawn item whose metadata the caller may not see at all.
+    pub(crate) fn is_tombstone(&self) -> bool {
+        self.is_withdrawn() && !self.privileged
+    }
+
+    pub(crate) fn fields_hidden_from(&self, audience: Audience) -> Result<Vec<String>> {
+        let has_forms = self.is_in_progress() || self.kind == Kind::Bitstream;
+        match audience {
+            Audience::Caller | Audience::Depositor if self.privileged => Ok(Vec::new()),
+            Audience::Depositor if has_forms => hidden_fields::outside_forms(),
+            Audience::Public | Audience::Caller | Audience::Depositor => hidden_fields::all(),
+        }
+    }
+
+    /// Every field, for the store's own rules. Never hand the result to a caller.
+    pub(crate) fn stored_metadata(&self) -> Result<Metadata> {
+        Ok(serde_json::from_str(&self.document.0)?)
+    }
+}
+
+/// Metadata in its wire form, without what its audience may not see.
+pub struct MetadataJson<'a>(Cow<'a, str>);
+
+impl MetadataJson<'_> {
+    /// A JSON object, with a list of values for each field.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The first value of `dspace.entity.type`, found without parsing the other fields.
+    pub fn entity_type(&self) -> Result<Option<String>> {
+        document::entity_type(&self.0)
+    }
+}
