@@ -7,12 +7,15 @@ mod contents;
 #[path = "../../crates/carrel/src/saf/metadata.rs"]
 mod metadata;
 
+use formats::{
+    citation,
+    metadata_csv::{Layout, Sheet},
+};
 use model::{
-    Kind, Metadata, citation, metadata_patch,
+    Kind, Metadata, metadata_patch,
     patch::Operation,
     records::{Record, derived_id},
     search::{query, words::words},
-    sheet::{Layout, Sheet},
     transfer,
 };
 

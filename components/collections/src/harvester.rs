@@ -1,7 +1,8 @@
 //! The settings for harvesting a collection over OAI-PMH.
 
 use api::{Context, Reply, hal::Resource, objects};
-use model::{Error, Kind::Collection, Result, dublin_core::Format, text};
+use formats::dublin_core::Format;
+use model::{Error, Kind::Collection, Result, text};
 use serde::Deserialize;
 use serde_json::json;
 use store::{

@@ -1,8 +1,8 @@
 //! Reads the metadata and the files out of a record's XML.
 
+use formats::dublin_core::{self, AGGREGATES, ELEMENTS, Format, TERMS};
 use model::{
     Metadata,
-    dublin_core::{self, AGGREGATES, ELEMENTS, Format, TERMS},
     metadata::{PROVENANCE, Value},
     search::terms,
     virtual_metadata,

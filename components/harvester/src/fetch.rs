@@ -118,7 +118,7 @@ pub async fn xml(url: Url) -> Result<String, Trouble> {
         }
         Ok(bytes)
     });
-    let text = model::encoding::decode(&bytes.await?);
+    let text = formats::encoding::decode(&bytes.await?);
     let is_forbidden = |c: char| c < ' ' && !"\t\n\r".contains(c);
     Ok(text.trim_start().replace(is_forbidden, " "))
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use api::{Context, settings};
-use model::{Error, dublin_core::Format, text::MAX_NAME_CHARS};
+use formats::dublin_core::Format;
+use model::{Error, text::MAX_NAME_CHARS};
 use serde::{Deserialize, Serialize};
 use store::{
     Tx,

@@ -1,7 +1,7 @@
 //! Tests a source and a set, and changes nothing.
 
 use api::Context;
-use model::dublin_core::Format;
+use formats::dublin_core::Format;
 use store::operations::processes::{Run, Status};
 
 use crate::{

@@ -1,6 +1,7 @@
 //! The requests of OAI-PMH, and what their replies hold.
 
-use model::{Metadata, dublin_core::Format};
+use formats::dublin_core::Format;
+use model::Metadata;
 use roxmltree::Node;
 use sources::markup::{self, all, first};
 

@@ -5,10 +5,10 @@ use api::{
     hal::{Represent, Resource},
     upload,
 };
+use formats::dublin_core::Format;
 use http::StatusCode;
 use model::{
     Error, Kind, Result,
-    dublin_core::Format,
     scripts::{Invocation, Script},
 };
 use store::{oai::harvests, operations::processes};

@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use api::{Context, settings, stored, upload::Incoming};
+use formats::metadata_csv::{Layout, Numbered, Sheet};
 use model::{
     Result,
     records::{Items, Outcome, Status as Came, Tally},
-    sheet::{Layout, Numbered, Sheet},
 };
 use serde::{Deserialize, Serialize};
 use store::{
@@ -73,7 +73,7 @@ async fn go_on(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> R
         for (row, edit) in batch {
             run.state.done += 1;
             let outcome = match edit {
-                Ok(edit) => outcomes.next().filter(|outcome| outcome.counts_for(&edit)),
+                Ok(edit) => outcomes.next().filter(|outcome| edit.is_reported_with(outcome)),
                 Err(fault) => Some(Outcome::refusal(fault.into_cause()?)),
             };
             let Some(outcome) = outcome else { continue };

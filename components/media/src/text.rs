@@ -6,8 +6,9 @@ use std::{
 };
 
 use anyhow::{Context, Result};
+use formats::encoding;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
-use model::{encoding, media::Media};
+use model::media::Media;
 use quick_xml::events::Event;
 use zip::ZipArchive;
 

@@ -1,12 +1,13 @@
 //! An OAI-PMH 2.0 provider, with DSpace's identifiers and set names. It shows everyone the same.
 
-mod formats;
+mod metadata_formats;
 mod request;
 mod verbs;
 mod xml;
 
 use api::{Context, Reply, Route};
-use model::{Result, dublin_core::OAI};
+use formats::dublin_core::OAI;
+use model::Result;
 
 use crate::{
     request::{Failure, Request},

@@ -2,7 +2,8 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use chrono::{NaiveDate, NaiveDateTime};
-use model::{dublin_core::Format, named_enum};
+use formats::dublin_core::Format;
+use model::named_enum;
 use serde::{Deserialize, Serialize};
 
 const TOKEN: &str = "resumptionToken";

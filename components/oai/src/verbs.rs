@@ -1,12 +1,12 @@
 //! The answer to each verb.
 
 use api::{Context, settings::variable};
-use model::dublin_core::{Format, OAI};
+use formats::dublin_core::{Format, OAI};
 use platform::variables;
 use store::oai::provider::{self, Record, Selection};
 
 use crate::{
-    formats,
+    metadata_formats,
     request::{Failure, Request, Verb, refuse},
     xml::{self, Xml},
 };
@@ -149,7 +149,7 @@ impl Provider<'_> {
             return Ok(records.len());
         }
         let live: Vec<_> = records.iter().filter(|record| !record.is_deleted).map(|record| record.id).collect();
-        let (contents, site) = (provider::contents(&self.cx.db, &live)?, formats::Site::of(self.cx)?);
+        let (contents, site) = (provider::contents(&self.cx.db, &live)?, metadata_formats::Site::of(self.cx)?);
         for (sent, record) in records.iter().enumerate() {
             if xml.bytes() > PAGE_BYTES {
                 return Ok(sent);
@@ -157,7 +157,7 @@ impl Provider<'_> {
             xml.within("record", &[], |xml| {
                 self.header(xml, record);
                 if let Some((metadata, files)) = contents.get(&record.id) {
-                    let work = formats::Work { record, metadata, files };
+                    let work = metadata_formats::Work { record, metadata, files };
                     xml.within("metadata", &[], |xml| work.write(xml, self.request.format, &site));
                 }
             });

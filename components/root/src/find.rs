@@ -1,8 +1,9 @@
 //! Redirects from a handle, a DOI or a UUID to its object.
 
 use api::{Context, Reply};
+use formats::citation;
 use http::{StatusCode, header};
-use model::{Error, Kind, Result, citation};
+use model::{Error, Kind, Result};
 use store::{
     Need, Object,
     entities::dois,

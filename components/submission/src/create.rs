@@ -4,8 +4,9 @@ use api::{
     BodyStream, Context, Reply, import, objects, parse_uuid, settings,
     upload::{self, Form, Wanted},
 };
+use formats::citation;
 use model::{
-    Error, Kind, Metadata, Result, citation,
+    Error, Kind, Metadata, Result,
     kind::ItemState::Draft,
     paging::{Page, PageRequest},
 };

@@ -4,8 +4,9 @@ use api::{
     BodyStream, Context, Reply,
     upload::{self, Received, Wanted},
 };
+use formats::citation;
 use model::{
-    Error, Kind, Result, citation,
+    Error, Kind, Result,
     config::{
         forms::Form,
         submission::{Section, Submissions},

@@ -5,7 +5,8 @@ mod contents;
 mod fixity;
 
 use api::{BodyStream, Context, Reply, Route, settings};
-use model::{Error, Kind, Result, edits::Edit, records::Record, text};
+use formats::edits::Edit;
+use model::{Error, Kind, Result, records::Record, text};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use serde_json::json;

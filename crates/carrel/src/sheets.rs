@@ -7,10 +7,8 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use model::{
-    records::Items,
-    sheet::{Layout, Sheet},
-};
+use formats::metadata_csv::{Layout, Sheet};
+use model::records::Items;
 
 use crate::{
     client::Client,

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use crate::{Kind, named_enum, records::sparse};
+use crate::{
+    Kind, named_enum,
+    records::{is_default, sparse},
+};
 
 named_enum! {
     Action { Create = "create", Update = "update", Delete = "delete" }

@@ -1,12 +1,9 @@
 //! Plain types and rules, with no I/O.
 
 pub mod audit;
-pub mod citation;
 pub mod config;
 pub mod creative_commons;
-pub mod dublin_core;
-pub mod edits;
-pub mod encoding;
+pub mod dates;
 mod error;
 pub mod kind;
 pub mod media;
@@ -20,7 +17,6 @@ pub mod records;
 pub mod role;
 pub mod scripts;
 pub mod search;
-pub mod sheet;
 pub mod submission;
 pub mod text;
 pub mod transfer;

@@ -73,6 +73,11 @@ impl Metadata {
         self.0.get(field).map_or(&[], Vec::as_slice)
     }
 
+    /// The field's values, to change them in place.
+    pub fn values_mut(&mut self, field: &str) -> &mut Vec<Value> {
+        self.0.entry(field.to_owned()).or_default()
+    }
+
     pub fn first(&self, field: &str) -> Option<&str> {
         self.values(field).first().map(|value| value.value.as_str())
     }

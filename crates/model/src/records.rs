@@ -11,11 +11,12 @@ use crate::{Kind, Metadata, Result, kind::ItemState, named_enum, policy::Terms};
 /// Ends the name of a source that was read without a login.
 pub const PUBLIC_PART: &str = " (public)";
 
-pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
 /// A struct whose keys after the `;` are left out while they are empty. An unknown key is refused, not lost.
+#[macro_export]
 macro_rules! sparse {
     ($(#[$about:meta])* $name:ident {
         $($(#[$on_needed:meta])* $needed:ident: $needed_type:ty),*;
@@ -28,7 +29,7 @@ macro_rules! sparse {
             $($(#[$on_needed])* pub $needed: $needed_type,)*
             $(
                 $(#[$on_optional])*
-                #[serde(default, skip_serializing_if = "crate::records::is_default")]
+                #[serde(default, skip_serializing_if = "is_default")]
                 pub $optional: $optional_type,
             )*
         }
@@ -41,7 +42,7 @@ macro_rules! sparse {
         }
     };
 }
-pub(crate) use sparse;
+pub use sparse;
 
 sparse! {
     /// The site, a person, a group, a community, a collection or an item, with the parts that it owns.
@@ -241,11 +242,6 @@ impl Outcome {
             _ => name.into(),
         };
         self.notes.iter().map(move |note| format!("{start}: {note}"))
-    }
-
-    /// A row's relationships are a second edit, which counts only if it does something.
-    pub fn counts_for(&self, edit: &crate::edits::Edit) -> bool {
-        edit.links.is_none() || self.status != Status::Unchanged
     }
 }
 

@@ -1,7 +1,8 @@
 //! arXiv's query API, which answers in Atom.
 
+use formats::citation;
 use model::{
-    Error, Metadata, Result, citation,
+    Error, Metadata, Result,
     paging::{Page, PageRequest},
 };
 use roxmltree::Node;

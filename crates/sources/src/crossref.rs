@@ -1,7 +1,8 @@
 //! Crossref's REST API.
 
+use formats::citation;
 use model::{
-    Metadata, Result, citation,
+    Metadata, Result,
     paging::{Page, PageRequest},
 };
 use serde_json::Value;

@@ -1,7 +1,8 @@
 //! DataCite's REST API.
 
+use formats::citation;
 use model::{
-    Metadata, Result, citation,
+    Metadata, Result,
     paging::{Page, PageRequest},
 };
 use serde_json::Value;

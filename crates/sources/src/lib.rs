@@ -97,7 +97,7 @@ impl Source {
     fn identifier(self, text: &str) -> Option<&str> {
         let pattern = match self {
             Self::Crossref | Self::DataCite => {
-                return Some(model::citation::bare_doi(text)).filter(|doi| !doi.is_empty());
+                return Some(formats::citation::bare_doi(text)).filter(|doi| !doi.is_empty());
             }
             Self::Orcid => r"^(?:https?://orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])$",
             Self::Arxiv => {

@@ -1,7 +1,8 @@
 //! ORCID's public API, version 3.0.
 
+use formats::citation;
 use model::{
-    Metadata, Result, citation,
+    Metadata, Result,
     metadata::TITLE,
     paging::{Page, PageRequest},
 };

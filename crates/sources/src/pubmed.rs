@@ -1,7 +1,8 @@
 //! PubMed, through NCBI's E-utilities: one request for the ids, and one for their records.
 
+use formats::citation;
 use model::{
-    Error, Metadata, Result, citation,
+    Error, Metadata, Result,
     paging::{Page, PageRequest},
 };
 use roxmltree::Node;

@@ -1,8 +1,9 @@
 //! What citations and descriptions say of an item, from whichever fields have it.
 
 use api::Context;
+use formats::citation;
 use model::{
-    Kind, Metadata, Result, citation,
+    Kind, Metadata, Result,
     metadata::{ENTITY_TYPE, TITLE, Value},
     search::terms,
 };

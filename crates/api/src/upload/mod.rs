@@ -3,8 +3,9 @@
 mod incoming;
 mod parts;
 use base64::{Engine, prelude::BASE64_STANDARD};
+use formats::citation;
 use model::{
-    Error, Metadata, Result, citation,
+    Error, Metadata, Result,
     config::submission::{SectionType, Submissions},
     metadata::TITLE,
 };

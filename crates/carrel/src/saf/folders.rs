@@ -99,7 +99,7 @@ pub fn text(path: &Path) -> Result<String> {
     // Text that is sound UTF-8 is that, whatever it declares.
     let text = match declared.filter(|_| str::from_utf8(&bytes).is_err()) {
         Some(encoding) => encoding.output_encoding().decode(&bytes).0.into_owned(),
-        None => model::encoding::decode(&bytes),
+        None => formats::encoding::decode(&bytes),
     };
     match text.split_once('\u{fffd}').filter(|_| str::from_utf8(&bytes).is_err()) {
         Some((before, _)) => bail!(

@@ -8,9 +8,9 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
+use formats::edits::{Coming, Edit, Links, Package, PackedFile};
 use model::{
     Metadata,
-    edits::{Coming, Edit, Links, Package, PackedFile},
     metadata::ENTITY_TYPE,
     records::{Content, Status, derived_id},
 };
@@ -109,7 +109,7 @@ pub fn run(options: Options) -> Result<()> {
 }
 
 fn read_map(path: &Path) -> Result<HashMap<String, String>> {
-    let text = if path.exists() { model::encoding::decode(&fs::read(path)?) } else { String::new() };
+    let text = if path.exists() { formats::encoding::decode(&fs::read(path)?) } else { String::new() };
     let entry = |line: &str| {
         let parts = line.trim().rsplit_once([' ', '\t']).filter(|(_, handle)| handle.contains('/'));
         parts

@@ -1,10 +1,8 @@
 //! Sends edits in batches, to be checked or made.
 
 use anyhow::Result;
-use model::{
-    edits::Edit,
-    records::{Outcome, Status},
-};
+use formats::edits::Edit;
+use model::records::{Outcome, Status};
 
 use super::{Batch, send, weight};
 use crate::{client::Client, report::Report};
@@ -31,7 +29,7 @@ pub fn run(
         for (name, edit) in &entries {
             report.bar.inc(1);
             let outcome = match edit {
-                Ok(edit) => outcomes.next().filter(|outcome| outcome.counts_for(edit)),
+                Ok(edit) => outcomes.next().filter(|outcome| edit.is_reported_with(outcome)),
                 Err(cause) => Some(Outcome::refusal(cause.clone())),
             };
             let Some(outcome) = outcome else { continue };

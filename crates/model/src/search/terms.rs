@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use crate::{
-    Metadata, citation,
+    Metadata,
     config::search::{FilterType, Search},
-    text,
+    dates, text,
 };
 
 /// Values past this many in one object are not indexed.
@@ -29,7 +29,7 @@ pub fn by_day(filter: &str) -> String {
 
 /// As much of YYYY-MM-DD as the text has, with a year of four digits.
 pub fn date(text: &str) -> String {
-    citation::date(text.trim().split(['-', 'T', '/']))
+    dates::date(text.trim().split(['-', 'T', '/']))
 }
 
 pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {

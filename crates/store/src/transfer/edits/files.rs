@@ -1,8 +1,8 @@
 //! The files of an archive's folder.
 
+use formats::edits::PackedFile;
 use model::{
     Action, Error, Kind, Result,
-    edits::PackedFile,
     metadata::TITLE,
     policy::{PolicyType, Terms},
     text,

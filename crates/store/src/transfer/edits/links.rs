@@ -1,9 +1,9 @@
 //! The relationships that a sheet or an archive names.
 
+use formats::edits::Links;
 use model::{
     Error, Kind, Result,
     config::entities::{Entities, RelationshipType},
-    edits::Links,
     metadata::ENTITY_TYPE,
 };
 use platform::params;

@@ -5,13 +5,15 @@ mod links;
 
 use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 
+use formats::{
+    edits::{Edit, ItemAction},
+    metadata_csv::Column,
+};
 use model::{
     Error, Kind, Metadata, Result,
-    edits::{Edit, ItemAction},
     kind::ItemState,
     metadata::{ACCESSIONED, ENTITY_TYPE, PROVENANCE, TITLE, URI},
     records::{Outcome, Status},
-    sheet::Column,
     text,
 };
 use platform::params;

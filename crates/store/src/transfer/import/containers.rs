@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use model::{Error, Kind, Result, dublin_core::Format, records::Record};
+use formats::dublin_core::Format;
+use model::{Error, Kind, Result, records::Record};
 use platform::params;
 
 use super::{Known, Writer, lacks, object::Place};

@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use csv::{QuoteStyle, WriterBuilder};
-use uuid::Uuid;
-
-use super::{Column, RELATION, SEPARATOR, cells};
-use crate::{
+use model::{
     Result,
     metadata::{ACCESSIONED, PROVENANCE},
     records::{End, Record},
 };
+use uuid::Uuid;
+
+use super::{Column, RELATION, SEPARATOR, cells};
 
 /// The repository writes these itself.
 const LEFT_OUT: [&str; 4] = [ACCESSIONED, PROVENANCE, "dc.date.available", "dc.date.updated"];

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use biblatex::{Bibliography, ChunksExt, Entry, Field, ParseError, Person, RawBibliography, RawChunk};
+use model::Metadata;
 
 use super::{MAX_BYTES, bare_doi, date, person, push_pages, work_type};
-use crate::Metadata;
 
 const MAX_NESTING: usize = 50;
 

@@ -3,12 +3,12 @@
 mod bibtex;
 mod ris;
 
-use crate::{Error, Metadata, Result, encoding::decode};
+use crate::encoding::decode;
+pub use model::dates::date;
+use model::{Error, Metadata, Result};
 
 /// A larger file is not read as a reference.
 pub const MAX_BYTES: usize = 512 << 10;
-
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 
 /// The one reference in a BibTeX or RIS file, or `None` for a file of another kind.
 pub fn read(file_name: &str, bytes: &[u8]) -> Result<Option<Metadata>> {
@@ -35,19 +35,6 @@ pub fn read(file_name: &str, bytes: &[u8]) -> Result<Option<Metadata>> {
             records.len()
         ))),
     }
-}
-
-/// As much of YYYY-MM-DD as the parts give. A month may be a name.
-pub fn date<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
-    let mut parts = parts.into_iter().map(str::trim);
-    let number =
-        |text: &str, range: std::ops::RangeInclusive<usize>| text.parse().ok().filter(|number| range.contains(number));
-    let named =
-        |text: &str| MONTHS.iter().position(|month| text.to_lowercase().starts_with(month)).map(|index| index + 1);
-    let Some(year) = parts.next().and_then(|year| number(year, 1..=9999)) else { return String::new() };
-    let month = parts.next().and_then(|month| number(month, 1..=12).or_else(|| named(month)));
-    let day = month.and(parts.next()).and_then(|day| number(day, 1..=31));
-    month.into_iter().chain(day).fold(format!("{year:04}"), |date, part| format!("{date}-{part:02}"))
 }
 
 /// The entry of the default list of types for what BibTeX, RIS, Crossref or DataCite call a work.

@@ -9,6 +9,7 @@ mod writing;
 use std::{collections::HashMap, io::Read};
 
 use encoding_rs::Encoding;
+use model::{Error, Result, records::derived_id};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -17,11 +18,7 @@ use self::{
     references::References,
     rows::{Heading, Row, Rows},
 };
-use crate::{
-    Error, Result,
-    edits::{Edit, ItemAction},
-    records::derived_id,
-};
+use crate::edits::{Edit, ItemAction};
 
 const SEPARATOR: &str = "||";
 const RELATION: &str = "relation.";

@@ -5,9 +5,9 @@ use std::io::{self, Read};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use model::{Error, Result};
 
 use super::rows::Rows;
-use crate::{Error, Result};
 
 const PIECE_BYTES: u64 = 64 << 10;
 /// Of pieces that are not plain ASCII.

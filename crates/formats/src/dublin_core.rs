@@ -5,7 +5,7 @@ pub const ELEMENTS: &str = "http://purl.org/dc/elements/1.1/";
 pub const TERMS: &str = "http://purl.org/dc/terms/";
 pub const AGGREGATES: &str = "http://www.openarchives.org/ore/terms/aggregates";
 
-crate::named_enum! {
+model::named_enum! {
     /// Named by its usual prefix.
     Format { Simple = "oai_dc", Qualified = "qdc", Dim = "dim", Ore = "ore" }
 }
@@ -89,7 +89,7 @@ const REFINED: [(&str, &str); 23] = [
 pub fn element_of(field: &str) -> Option<&str> {
     match field {
         "dc.contributor.author" => Some("creator"),
-        crate::metadata::PROVENANCE => None,
+        model::metadata::PROVENANCE => None,
         _ => field.strip_prefix("dc.")?.split('.').next().filter(|element| SIMPLE.contains(element)),
     }
 }

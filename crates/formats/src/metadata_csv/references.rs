@@ -1,16 +1,13 @@
 //! The relationships that a sheet asks for, some of them to its own new rows.
 
+use model::{Error, Result, metadata::ENTITY_TYPE};
 use std::collections::HashMap;
 
 use super::{
     Sheet, cells,
     rows::{Heading, Row},
 };
-use crate::{
-    Error, Result,
-    edits::{Coming, Edit, ItemAction, Links},
-    metadata::ENTITY_TYPE,
-};
+use crate::edits::{Coming, Edit, ItemAction, Links};
 
 /// By each `rowname:value` or `field:value` in a relation's cell, the rows that it fits.
 #[derive(Default)]

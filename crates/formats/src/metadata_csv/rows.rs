@@ -3,9 +3,9 @@
 use std::{io::Read, rc::Rc};
 
 use csv::{ReaderBuilder, StringRecord};
+use model::{Error, Result, metadata::MAX_BYTES, virtual_metadata::FOR_DISCOVERY};
 
 use super::{Column, RELATION, cells};
-use crate::{Error, Result, metadata::MAX_BYTES, virtual_metadata::FOR_DISCOVERY};
 
 const MAX_ROWS_ABOVE_HEADER: u64 = 50;
 const MAX_BYTES_TO_HEADER: u64 = 1 << 20;

@@ -1,12 +1,12 @@
 //! What a row of a sheet or a folder of an archive asks for one item.
 
+use model::{
+    Action, Metadata, named_enum,
+    records::{Content, Outcome, Status, is_default, sparse},
+};
 use uuid::Uuid;
 
-use crate::{
-    Action, Metadata, named_enum,
-    records::{Content, sparse},
-    sheet::Column,
-};
+use crate::metadata_csv::Column;
 
 named_enum! {
     ItemAction { Withdraw = "withdraw", Reinstate = "reinstate", Expunge = "expunge" }
@@ -52,3 +52,10 @@ sparse! {
 }
 
 sparse! { Coming { id: Uuid, collection: String; entity_type: Option<String>, } }
+
+impl Edit {
+    /// Whether a report shows the outcome. A row's relationships are a second edit, which counts only if it does something.
+    pub fn is_reported_with(&self, outcome: &Outcome) -> bool {
+        self.links.is_none() || outcome.status != Status::Unchanged
+    }
+}

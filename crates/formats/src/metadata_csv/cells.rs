@@ -2,14 +2,14 @@
 
 use std::sync::LazyLock;
 
-use regex_lite::Regex;
-
-use super::{Column, SEPARATOR};
-use crate::{
+use model::{
     Error, Metadata, Result,
     metadata::{MAX_VALUES, Value},
     text::quoted,
 };
+use regex_lite::Regex;
+
+use super::{Column, SEPARATOR};
 
 fn could_run(text: &str) -> bool {
     let rest = text.trim_start_matches('\'');
@@ -60,7 +60,7 @@ impl Column {
         }
         let text =
             text.ok_or_else(|| refusal("the row ends before this column, in which the item has values".into()))?;
-        let values = metadata.0.entry(self.field.clone()).or_default();
+        let values = metadata.values_mut(&self.field);
         let old: Vec<_> = values.iter().filter(|value| self.holds(value)).cloned().collect();
         let (new, mut changes) = self.read(text, &old).map_err(refusal)?;
         if changes.is_empty() && new != old {

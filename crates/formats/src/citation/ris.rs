@@ -1,7 +1,7 @@
 //! RIS: a line for each value, such as `TI  - Title`.
 
 use super::{bare_doi, date, push_pages, work_type};
-use crate::Metadata;
+use model::Metadata;
 
 type Record<'a> = Vec<(&'a str, String)>;
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use api::{Context, settings};
+use formats::dublin_core::{self, AGGREGATES, ELEMENTS, Format, SIMPLE, TERMS};
 use model::{
     Metadata, Result,
-    dublin_core::{self, AGGREGATES, ELEMENTS, Format, SIMPLE, TERMS},
     metadata::{ACCESSIONED, PROVENANCE, TITLE, Value},
 };
 use store::oai::provider::{PublicFile, Record};
