@@ -2,15 +2,18 @@
 
 use std::rc::Rc;
 
+use futures::future::LocalBoxFuture;
 use http::{HeaderValue, Method, header, request::Parts};
 use model::{Error, Result};
 use platform::instance;
-use spin_sdk::http::{IntoResponse, Request};
+use spin_sdk::{
+    http::{FromRequest, IntoResponse, Request},
+    wasip3::http::types,
+};
 
 use crate::{
     BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag, request_body,
     route::{self, Handler},
-    sending,
     settings::Settings,
     tokens,
 };
@@ -31,14 +34,24 @@ impl Hooks {
     pub const API: Self = Self { is_public: false, prepare: |_| {}, finish: |_, _, reply| reply };
 }
 
-pub async fn serve(routes: &'static [Route], hooks: Hooks, request: Request) -> impl IntoResponse {
-    let (mut head, body) = request.into_parts();
+/// What a component hands back to its host for a request.
+pub type Outcome = Result<types::Response, types::ErrorCode>;
+
+/// Answers one request with a component's routes.
+///
+/// The future is boxed so that it is compiled once, here. That of an `async fn` is compiled again in every component.
+pub fn serve(routes: &'static [Route], hooks: Hooks, request: types::Request) -> LocalBoxFuture<'static, Outcome> {
+    Box::pin(respond(routes, hooks, request))
+}
+
+async fn respond(routes: &'static [Route], hooks: Hooks, request: types::Request) -> Outcome {
+    let (mut head, body) = Request::from_request(request)?.into_parts();
     let (id, is_head) = (request_id(&head), head.method == Method::HEAD);
     (hooks.prepare)(&mut head);
     let mut reply =
         instance::in_turns(id.as_str().into(), reply(routes, &hooks, &head, request_body::stream(body))).await;
     reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
-    sending::response(is_head, reply)
+    reply.into_http(is_head).into_response()
 }
 
 /// That of the host or a proxy, unless it could disturb a log.

@@ -18,14 +18,13 @@ mod represent;
 mod request_body;
 pub mod roles;
 mod route;
-mod sending;
 pub mod settings;
 pub mod stored;
 pub mod tokens;
 pub mod upload;
 
 pub use context::{Context, parse_uuid};
-pub use dispatch::{Hooks, serve};
+pub use dispatch::{Hooks, Outcome, serve};
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
 pub use request_body::{BodyStream, last_segment, next_piece};
@@ -41,9 +40,14 @@ macro_rules! component {
         $crate::component!($routes, $crate::Hooks::API);
     };
     ($routes:ident, $hooks:expr) => {
-        #[spin_sdk::http_service]
-        async fn handle(request: spin_sdk::http::Request) -> impl spin_sdk::http::IntoResponse {
-            $crate::serve($routes, $hooks, request).await
+        struct Component;
+
+        spin_sdk::wasip3::http::service::export!(Component);
+
+        impl spin_sdk::wasip3::exports::http::handler::Guest for Component {
+            async fn handle(request: spin_sdk::wasip3::http::types::Request) -> $crate::Outcome {
+                $crate::serve($routes, $hooks, request).await
+            }
         }
     };
 }

@@ -1,7 +1,10 @@
 //! A handler's answer.
 
 use bytes::Bytes;
+use futures::{StreamExt, TryStreamExt, stream};
 use http::{HeaderMap, HeaderValue, StatusCode, header};
+use http_body::Frame;
+use http_body_util::StreamBody;
 use model::Result;
 use platform::object_store::ByteStream;
 
@@ -12,6 +15,24 @@ pub(crate) enum Body {
         length: Option<u64>,
         bytes: ByteStream,
     },
+}
+
+impl Body {
+    fn length(&self) -> Option<u64> {
+        match self {
+            Self::Whole(bytes) => Some(bytes.len() as u64),
+            Self::Stream { length, .. } => *length,
+        }
+    }
+
+    fn into_stream(self) -> ByteStream {
+        match self {
+            Self::Whole(bytes) => stream::iter([Ok(bytes)]).boxed_local(),
+            Self::Stream { bytes, .. } => {
+                bytes.inspect_err(|error| platform::log!("a download broke off: {error:#}")).boxed_local()
+            }
+        }
+    }
 }
 
 pub struct Reply {
@@ -78,5 +99,29 @@ impl Reply {
 
     pub fn with_new_csrf_token(self) -> Self {
         Self { renews_csrf_token: true, ..self }
+    }
+
+    /// The reply as it is sent, with the headers that all replies carry.
+    pub(crate) fn into_http(
+        self,
+        is_head: bool,
+    ) -> http::Response<impl http_body::Body<Data = Bytes, Error = anyhow::Error>> {
+        let Self { status, mut headers, body, .. } = self;
+        let length = body.length();
+        let allows_body = !matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
+        if allows_body && let Some(length) = length {
+            headers.insert(header::CONTENT_LENGTH, length.into());
+        }
+        // What a reply holds depends on who asks and on today's date, so no shared cache may keep it.
+        headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("private, no-cache"));
+        headers.insert(header::VARY, HeaderValue::from_static("Origin, Authorization"));
+        headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+
+        let sends_body = allows_body && !is_head && length != Some(0);
+        let bytes = if sends_body { body.into_stream() } else { stream::empty().boxed_local() };
+        let mut response = http::Response::new(StreamBody::new(bytes.map_ok(Frame::data)));
+        *response.status_mut() = status;
+        *response.headers_mut() = headers;
+        response
     }
 }

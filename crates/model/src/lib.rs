@@ -4,7 +4,9 @@ pub mod audit;
 pub mod config;
 pub mod creative_commons;
 pub mod dates;
+mod day;
 mod error;
+pub mod ids;
 pub mod kind;
 pub mod media;
 pub mod metadata;
@@ -22,6 +24,7 @@ pub mod text;
 pub mod transfer;
 pub mod virtual_metadata;
 
+pub use day::Day;
 pub use error::{Error, Result};
 pub use kind::Kind;
 pub use metadata::Metadata;
