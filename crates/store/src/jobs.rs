@@ -1,12 +1,14 @@
 //! The table of slow work. A job is leased, and each of its steps may safely run twice.
 
 use model::{Error, Result, named_enum};
-use platform::{params, sql::Value};
+use platform::params;
 use serde::Serialize;
+use sql::{Sql, sql};
 
 use crate::{
     Db, SiteAdmin, Tx,
-    db::{clock::in_seconds, facts, query::variant},
+    db::{clock::in_seconds, facts},
+    legacy::query::variant,
     now,
 };
 
@@ -43,7 +45,7 @@ named_enum! {
 }
 
 impl JobKind {
-    fn lane(self) -> Queue {
+    pub(crate) fn queue(self) -> Queue {
         match self {
             Self::Harvest => Queue::Harvests,
             Self::MakeThumbnail | Self::ExtractText => Queue::Media,
@@ -64,15 +66,18 @@ pub struct Job {
 }
 
 /// Adds a job for each id that `subjects` selects, unless there is one. One that was given up starts again.
-pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: &str, parameters: &[Value]) -> Result<()> {
-    let sql = format!(
-        "INSERT INTO jobs (kind, lane, run_after, subject) SELECT DISTINCT '{kind}', '{}', '{}', * FROM ({subjects}) chosen \
-         WHERE TRUE ON CONFLICT (kind, subject) DO UPDATE SET attempts = 0, run_after = excluded.run_after WHERE jobs.run_after = '{NEVER}'",
-        kind.lane(),
-        // Mail goes first, since someone is waiting for it.
-        if kind == JobKind::SendMail { "0" } else { "1" }
-    );
-    tx.defer(&sql, parameters)
+pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: Sql) -> Result<()> {
+    // Mail goes first, since someone is waiting for it.
+    let run_after = Sql::constant(if kind == JobKind::SendMail { "0" } else { "1" });
+    tx.execute_later(&sql!(
+        "INSERT INTO jobs (kind, lane, run_after, subject)
+         SELECT DISTINCT {}, {}, {run_after}, * FROM ({subjects}) chosen WHERE TRUE
+         ON CONFLICT (kind, subject) DO UPDATE SET attempts = 0, run_after = excluded.run_after
+         WHERE jobs.run_after = {}",
+        kind.constant(),
+        kind.queue().constant(),
+        Sql::constant(NEVER),
+    ))
 }
 
 pub(crate) fn is_waiting(db: &Db, kind: JobKind) -> Result<bool> {
@@ -99,7 +104,7 @@ pub fn lease(db: &Db, lane: Queue) -> Result<Option<Job>> {
 /// Ends a step that worked. An unfinished job goes to the back of the queue.
 pub fn advance(tx: &Tx, job: &Job, is_finished: bool) -> Result<()> {
     match is_finished {
-        true => tx.execute("DELETE FROM jobs WHERE id = ?1", params![job.id]),
+        true => tx.old_execute("DELETE FROM jobs WHERE id = ?1", params![job.id]),
         false => pause(tx, job, 0),
     }
 }
@@ -107,24 +112,24 @@ pub fn advance(tx: &Tx, job: &Job, is_finished: bool) -> Result<()> {
 /// Ends a step that worked, and has the next one wait.
 pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
     let sql = "UPDATE jobs SET attempts = 0, last_error = NULL, run_after = ?2 WHERE id = ?1";
-    tx.execute(sql, params![job.id, in_seconds(seconds)])
+    tx.old_execute(sql, params![job.id, in_seconds(seconds)])
 }
 
 /// Notes a cause. With `is_final` the job is given up, else it comes again when its lease ends.
 pub fn note_failure(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
     let sql = "UPDATE jobs SET last_error = ?2, run_after = coalesce(?3, run_after) WHERE id = ?1";
-    tx.execute(sql, params![job.id, cause, is_final.then_some(NEVER)])
+    tx.old_execute(sql, params![job.id, cause, is_final.then_some(NEVER)])
 }
 
 pub fn fail(tx: &Tx, job: &Job, cause: &str) -> Result<()> {
     let pause = || in_seconds(3_i64.pow(job.attempts.unsigned_abs() as u32 + 1));
     let next = if job.attempts < MAX_ATTEMPTS { pause() } else { NEVER.into() };
-    tx.execute("UPDATE jobs SET run_after = ?2, last_error = ?3 WHERE id = ?1", params![job.id, next, cause])
+    tx.old_execute("UPDATE jobs SET run_after = ?2, last_error = ?3 WHERE id = ?1", params![job.id, next, cause])
 }
 
 /// Makes every job that has failed due now, with all its attempts.
 pub fn retry(tx: &Tx, _: SiteAdmin) -> Result<()> {
-    tx.execute("UPDATE jobs SET attempts = 0, run_after = ?1 WHERE attempts > 0", params![now()])
+    tx.old_execute("UPDATE jobs SET attempts = 0, run_after = ?1 WHERE attempts > 0", params![now()])
 }
 
 fn last_run(lane: Queue) -> String {

@@ -14,6 +14,7 @@ pub mod entities;
 pub mod files;
 pub mod jobs;
 mod journal;
+mod legacy;
 pub mod oai;
 pub mod objects;
 pub mod operations;
@@ -23,6 +24,8 @@ pub mod review;
 pub mod search;
 pub mod settings;
 pub mod submission;
+#[cfg(test)]
+mod testing;
 pub mod transfer;
 
 pub use self::{

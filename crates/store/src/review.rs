@@ -154,7 +154,7 @@ fn assign(tx: &Tx, submission: &Submission, step: &str, group: i64, owner: Optio
 }
 
 fn drop_task(tx: &Tx, submission: &Submission) -> Result<()> {
-    tx.execute("DELETE FROM tasks WHERE submission_id = ?1", params![submission.id])
+    tx.old_execute("DELETE FROM tasks WHERE submission_id = ?1", params![submission.id])
 }
 
 fn enter(

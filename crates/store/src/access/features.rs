@@ -6,7 +6,10 @@ use model::{
 };
 
 use self::Rule::{All, Condition, LoggedIn, May, MayAny, Off, On, Switch};
-use crate::{Actor, Db, Need, access::present, db::query::Query};
+use crate::{
+    Actor, Db, Need,
+    legacy::{predicate::present, query::Query},
+};
 
 /// Features that a setting turns on.
 #[derive(Clone, Copy, PartialEq)]

@@ -5,5 +5,6 @@ pub mod features;
 pub(crate) mod need;
 pub(crate) mod predicate;
 pub(crate) mod proof;
+pub(crate) mod public;
 
-pub(crate) use self::predicate::present;
+pub(crate) use self::predicate::{O, Permissions};

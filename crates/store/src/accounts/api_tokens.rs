@@ -10,10 +10,8 @@ use sha2::{Digest, Sha256};
 use crate::{
     Actor, Db, Tx,
     accounts::sessions,
-    db::{
-        clock::in_seconds,
-        query::{self, Query},
-    },
+    db::clock::in_seconds,
+    legacy::query::{self, Query},
     now, today,
 };
 
@@ -87,11 +85,11 @@ pub fn page(db: &Db, actor: &Actor, person: Option<&str>, page: &PageRequest) ->
 }
 
 pub fn revoke(tx: &Tx, actor: &Actor, id: i64) -> Result<()> {
-    tx.execute("DELETE FROM api_tokens WHERE id = ?1", params![load(tx, actor, id)?.id])
+    tx.old_execute("DELETE FROM api_tokens WHERE id = ?1", params![load(tx, actor, id)?.id])
 }
 
 pub(crate) fn revoke_all(tx: &Tx, person: i64) -> Result<()> {
-    tx.execute("DELETE FROM api_tokens WHERE person_id = ?1", params![person])
+    tx.old_execute("DELETE FROM api_tokens WHERE person_id = ?1", params![person])
 }
 
 /// Unlike a login that has lapsed, a bad token is refused: a script must not take a stranger's view for its own.
@@ -109,7 +107,7 @@ pub fn resume(db: &Db, secret: &str) -> Result<(Actor, Token)> {
     if token.last_used_on != Some(today()) {
         let sql = "UPDATE api_tokens SET last_used_on = ?2 WHERE id = ?1";
         // The next request tries again.
-        let _ = db.write_if_free(|tx| tx.execute(sql, params![token.id, today()]));
+        let _ = db.write_if_free(|tx| tx.old_execute(sql, params![token.id, today()]));
     }
     Ok((sessions::actor_of(db, &Actor::system(), &token.person)?.ok_or_else(unknown)?, token))
 }

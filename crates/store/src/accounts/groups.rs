@@ -4,7 +4,7 @@ use model::{Error, Kind, Metadata, Result, role::Role};
 use platform::params;
 
 use crate::{
-    ADMINISTRATORS, ANONYMOUS, Actor, Details, Granted, Need, Object, SiteAdmin, Tx, db::query::Query, may, objects,
+    ADMINISTRATORS, ANONYMOUS, Actor, Details, Granted, Need, Object, SiteAdmin, Tx, legacy::query::Query, may, objects,
 };
 
 pub fn create(tx: &Tx, actor: &Actor, _: SiteAdmin, name: &str, metadata: &Metadata) -> Result<Object> {
@@ -16,13 +16,13 @@ pub(crate) fn insert(tx: &Tx, name: &str, role: Option<(&Object, Role)>, metadat
     let id = objects::insert(tx, Kind::Group, role.map(|(container, _)| container), Some(name), metadata)?;
     let (is_permanent, role) = ([ANONYMOUS, ADMINISTRATORS].contains(&id), role.map(|(_, role)| role.key()));
     let sql = "INSERT INTO groups (id, name, permanent, role) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![id, name, is_permanent, role]).map(|()| id)
+    tx.old_execute(sql, params![id, name, is_permanent, role]).map(|()| id)
 }
 
 pub fn rename(tx: &Tx, group: &Granted<may::Write>, name: &str) -> Result<()> {
     require_ordinary(group, "renamed")?;
     require_unused(tx, name, Some(group.id))?;
-    tx.execute("UPDATE groups SET name = ?2 WHERE id = ?1", params![group.id, name])?;
+    tx.old_execute("UPDATE groups SET name = ?2 WHERE id = ?1", params![group.id, name])?;
     objects::set_name(tx, group.id, Some(name))?;
     objects::touch(tx, group)
 }
@@ -67,7 +67,7 @@ fn require_within_reach(tx: &Tx, actor: &Actor, groups: &[i64]) -> Result<()> {
          WHERE g.value <> {ANONYMOUS} AND NOT {administers} AND {present} \
          UNION ALL SELECT 1 FROM {each} g CROSS JOIN objects o ON o.id = g.value \
          WHERE o.container_id IS NOT NULL AND NOT {administers} LIMIT 1",
-        present = crate::access::present("o"),
+        present = crate::legacy::predicate::present("o"),
     );
     if groups.contains(&ADMINISTRATORS) || !query.run(tx, &sql)?.is_empty() {
         let message = "This group has rights beyond what you administer. Ask a site administrator to add members.";
@@ -77,7 +77,7 @@ fn require_within_reach(tx: &Tx, actor: &Actor, groups: &[i64]) -> Result<()> {
 }
 
 pub(crate) fn insert_members(tx: &Tx, group: i64, kind: Kind, members: &[i64]) -> Result<()> {
-    tx.execute(
+    tx.old_execute(
         "INSERT INTO members (group_id, member_kind, member_id) SELECT ?1, ?2, value FROM json_each(?3) \
          WHERE TRUE ON CONFLICT DO NOTHING",
         params![group, kind.as_str(), serde_json::to_string(members)?],
@@ -85,7 +85,7 @@ pub(crate) fn insert_members(tx: &Tx, group: i64, kind: Kind, members: &[i64]) -
 }
 
 pub fn remove_member(tx: &Tx, group: &Granted<may::Write>, member: i64) -> Result<()> {
-    tx.execute("DELETE FROM members WHERE member_id = ?2 AND group_id = ?1", params![group.id, member])?;
+    tx.old_execute("DELETE FROM members WHERE member_id = ?2 AND group_id = ?1", params![group.id, member])?;
     objects::touch(tx, group)?;
     require_an_administrator(tx)
 }

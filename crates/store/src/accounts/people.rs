@@ -6,7 +6,7 @@ use platform::params;
 use crate::{
     ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx,
     accounts::{api_tokens, groups, registrations},
-    db::query::Query,
+    legacy::query::Query,
     may, objects,
 };
 
@@ -42,7 +42,7 @@ pub(crate) fn insert(
 ) -> Result<Object> {
     require_unused(tx, account, None)?;
     let id = objects::insert(tx, Kind::Person, None, Some(&account.email), metadata)?;
-    tx.execute(
+    tx.old_execute(
         "INSERT INTO people (id, email, netid, can_log_in, require_certificate, self_registered, password_hash) \
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
         params![
@@ -60,7 +60,7 @@ pub(crate) fn insert(
 
 pub fn update(tx: &Tx, _: SiteAdmin, person: &Granted<may::Write>, account: &Account) -> Result<()> {
     require_unused(tx, account, Some(person.id))?;
-    tx.execute(
+    tx.old_execute(
         "UPDATE people SET email = ?2, netid = ?3, can_log_in = ?4, require_certificate = ?5, \
          session_key = CASE WHEN ?4 = 1 THEN session_key END WHERE id = ?1",
         params![person.id, account.email, account.netid, account.can_log_in, account.require_certificate],
@@ -84,7 +84,7 @@ pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted<may::Write>, hash: 
 }
 
 pub(crate) fn write_password(tx: &Tx, actor: &Actor, person: &Object, hash: &str) -> Result<()> {
-    tx.execute(
+    tx.old_execute(
         "UPDATE people SET password_hash = ?2, session_key = CASE WHEN id = ?3 THEN session_key END WHERE id = ?1",
         params![person.id, hash, actor.id()],
     )?;
@@ -110,7 +110,7 @@ pub fn set_up_login(tx: &Tx, admin: SiteAdmin, email: &str, hash: &str, as_admin
     );
     set_password(tx, &system, &person, hash)?;
     if as_administrator {
-        tx.execute("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = ?1", params![person.id])?;
+        tx.old_execute("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = ?1", params![person.id])?;
         groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
         objects::touch_ids(tx, ADMINISTRATORS, None)?;
     } else if crate::accounts::sessions::credentials(tx, email)?.is_none() {

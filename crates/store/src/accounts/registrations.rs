@@ -4,13 +4,7 @@ use model::{Error, Kind, Metadata, Result};
 use platform::params;
 use sha2::{Digest, Sha256};
 
-use crate::{
-    Account, Actor, Db, Object, Tx,
-    accounts::people,
-    db::clock::in_seconds,
-    jobs::{self, JobKind},
-    now, objects,
-};
+use crate::{Account, Actor, Db, Object, Tx, accounts::people, db::clock::in_seconds, jobs::JobKind, now, objects};
 
 const LIFE_SECONDS: i64 = 24 * 3600;
 const WINDOW_SECONDS: i64 = 3600;
@@ -27,7 +21,7 @@ pub struct Registration {
 
 /// Does the same whether or not the address has an account, so that a stranger learns nothing.
 pub fn request(tx: &Tx, email: &str, wants_account: bool, client: &str) -> Result<()> {
-    tx.execute("DELETE FROM registrations WHERE requested_at < ?1", params![in_seconds(-LIFE_SECONDS)])?;
+    tx.old_execute("DELETE FROM registrations WHERE requested_at < ?1", params![in_seconds(-LIFE_SECONDS)])?;
     for (column, value, limit) in
         [("email", email, REQUESTS_PER_EMAIL), ("requested_from", client, REQUESTS_PER_CLIENT)]
     {
@@ -42,7 +36,7 @@ pub fn request(tx: &Tx, email: &str, wants_account: bool, client: &str) -> Resul
          VALUES (?1, ?2, ?3, ?4, (SELECT id FROM people WHERE email = ?1)) RETURNING id",
         params![email, wants_account, client, now()],
     )?;
-    jobs::add_each(tx, JobKind::SendMail, "SELECT ?1", params![id])
+    crate::legacy::fragments::add_each(tx, JobKind::SendMail, "SELECT ?1", params![id])
 }
 
 /// A request that may still be used: it is young, and its account is as it was.
@@ -67,7 +61,7 @@ fn hash(token: &str) -> String {
 pub fn issue_token(tx: &Tx, id: i64) -> Result<Option<(Registration, String)>> {
     let Some(registration) = usable(tx, "id", id)? else { return Ok(None) };
     let token = hex::encode(platform::random_bytes::<16>()?);
-    tx.execute("UPDATE registrations SET token_hash = ?2 WHERE id = ?1", params![id, hash(&token)])?;
+    tx.old_execute("UPDATE registrations SET token_hash = ?2 WHERE id = ?1", params![id, hash(&token)])?;
     Ok(Some((registration, token)))
 }
 
@@ -96,5 +90,5 @@ pub fn redeem_for_password(tx: &Tx, registration: &Registration, password_hash: 
 }
 
 pub(crate) fn void_tokens(tx: &Tx, email: &str) -> Result<()> {
-    tx.execute("UPDATE registrations SET token_hash = NULL WHERE email = ?1", params![email])
+    tx.old_execute("UPDATE registrations SET token_hash = NULL WHERE email = ?1", params![email])
 }

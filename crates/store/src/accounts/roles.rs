@@ -110,7 +110,7 @@ fn own_group(tx: &Tx, container: &Object, role: Role) -> Result<Option<i64>> {
 
 fn give(tx: &Tx, container: &Object, role: Role, group: i64) -> Result<()> {
     if role.is_default_read() {
-        tx.execute(
+        tx.old_execute(
             "DELETE FROM policies WHERE object_id = ?1 AND action = ?2",
             params![container.id, role.action().as_str()],
         )?;

@@ -3,7 +3,7 @@
 use model::Result;
 use platform::params;
 
-use crate::{ADMINISTRATORS, Actor, Db, Tx, journal::changes, now};
+use crate::{ADMINISTRATORS, Actor, Db, Tx, legacy::changes, now};
 
 pub struct Credentials {
     id: i64,
@@ -44,7 +44,7 @@ pub fn key_of(db: &Db, actor: &Actor) -> Result<String> {
 
 /// Voids every token of the actor.
 pub fn close(tx: &Tx, actor: &Actor) -> Result<()> {
-    tx.execute("UPDATE people SET session_key = NULL WHERE id = ?1", params![actor.id()])
+    tx.old_execute("UPDATE people SET session_key = NULL WHERE id = ?1", params![actor.id()])
 }
 
 /// The actor and their key, if the person is logged in and `is_signed_with` accepts that key.

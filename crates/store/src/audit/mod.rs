@@ -15,11 +15,9 @@ pub(crate) use self::writing::write_entries;
 pub use crate::db::connection::Author;
 use crate::{
     Actor, Db, Need, SiteAdmin, Tx,
-    db::{
-        clock::instant,
-        query::{self, Query, light_enough, variant},
-    },
+    db::clock::instant,
     jobs::JobKind,
+    legacy::query::{self, Query, light_enough, variant},
     objects,
     settings::hidden_fields,
 };
@@ -142,9 +140,9 @@ pub fn restore(tx: &Tx, _: SiteAdmin, entries: &[Entry]) -> Result<()> {
         let (kind, action, at, changes) =
             (kind.as_str(), action.as_str(), instant(timestamp)?, serde_json::to_string(changes)?);
         if (kind, action) == (Kind::Person.as_str(), Action::Delete.as_str()) {
-            tx.execute("DELETE FROM audit_entries WHERE object = ?1 AND changed_at < ?2", params![object, at])?;
+            tx.old_execute("DELETE FROM audit_entries WHERE object = ?1 AND changed_at < ?2", params![object, at])?;
         }
-        tx.execute(&sql, params![object, kind, holder, action, at, person, token, job, request, changes])?;
+        tx.old_execute(&sql, params![object, kind, holder, action, at, person, token, job, request, changes])?;
     }
     Ok(())
 }

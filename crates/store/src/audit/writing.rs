@@ -38,7 +38,7 @@ fn insert(tx: &Tx, noted: BTreeMap<i64, Notes>) -> Result<()> {
         let (Some(action), mut changes, gone) = (notes.action(), notes.changes()?, notes.remains()?) else { continue };
         // Of a person who is deleted, only the UUID is kept.
         if gone[2] == Kind::Person.as_str() {
-            tx.execute("DELETE FROM audit_entries WHERE object = ?1", params![gone[1].as_str()])?;
+            tx.old_execute("DELETE FROM audit_entries WHERE object = ?1", params![gone[1].as_str()])?;
             changes.clear();
         }
         if action != Action::Update || !changes.is_empty() {
@@ -59,5 +59,5 @@ fn insert(tx: &Tx, noted: BTreeMap<i64, Notes>) -> Result<()> {
     );
     let (author, request) = (tx.author.borrow(), platform::log::request_id());
     let rows = serde_json::to_string(&rows)?;
-    tx.execute(&sql, params![rows, now(), author.person, author.token, author.job, request.as_deref()])
+    tx.old_execute(&sql, params![rows, now(), author.person, author.token, author.job, request.as_deref()])
 }

@@ -7,7 +7,7 @@ use model::Result;
 use crate::{
     Db, Tx, audit,
     db::{connection::Hooks, migrations},
-    journal::changes,
+    legacy::changes,
     operations::first_start,
 };
 

@@ -91,7 +91,7 @@ pub fn schedule_refreshes(db: &Db) -> Result<()> {
          UNION SELECT object_id FROM policies WHERE end_date >= ?1 AND end_date < ?2 AND +principal_id = {ANONYMOUS}"
     );
     db.write(|tx| {
-        jobs::add_each(tx, JobKind::Refresh, &passed, params![seen.unwrap_or_default(), today])?;
+        crate::legacy::fragments::add_each(tx, JobKind::Refresh, &passed, params![seen.unwrap_or_default(), today])?;
         facts::set(tx, DATES_SEEN, &today)
     })
 }

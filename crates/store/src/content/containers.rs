@@ -37,8 +37,8 @@ pub fn create(
     };
     let handle = handles::mint(tx, handles, None, &mut metadata)?;
     let id = objects::insert(tx, kind, parent, None, &metadata)?;
-    tx.execute("UPDATE objects SET container_id = id, handle = ?2 WHERE id = ?1", params![id, handle])?;
-    tx.execute("INSERT INTO container_tree (ancestor_id, descendant_id, depth) VALUES (?1, ?1, 0)", params![id])?;
+    tx.old_execute("UPDATE objects SET container_id = id, handle = ?2 WHERE id = ?1", params![id, handle])?;
+    tx.old_execute("INSERT INTO container_tree (ancestor_id, descendant_id, depth) VALUES (?1, ?1, 0)", params![id])?;
     parent.map_or(Ok(()), |parent| place_below(tx, id, parent.id))?;
     for action in public {
         policies::insert(tx, id, ANONYMOUS, &Terms::open_ended(*action))?;

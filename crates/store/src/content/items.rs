@@ -11,9 +11,10 @@ use uuid::Uuid;
 use crate::{
     Actor, Granted, Object, Tx,
     db::clock::now_in_seconds,
+    legacy::fragments::WHOLE_ITEM,
     may,
     objects::{
-        self, WHOLE_ITEM,
+        self,
         handles::{self, HandleSettings},
     },
     policies::inheritance,
@@ -96,7 +97,7 @@ pub(crate) fn set_state(tx: &Tx, item: i64, state: ItemState) -> Result<()> {
 }
 
 pub fn set_discoverable(tx: &Tx, item: &Granted<may::Write>, discoverable: bool) -> Result<()> {
-    tx.execute("UPDATE items SET discoverable = ?2 WHERE id = ?1", params![item.id, discoverable])?;
+    tx.old_execute("UPDATE items SET discoverable = ?2 WHERE id = ?1", params![item.id, discoverable])?;
     objects::touch(tx, item)
 }
 
@@ -125,7 +126,7 @@ pub(crate) fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Object, withdrawn: bo
         false => (ItemState::Archived, Action::WithdrawnRead, Action::Read, "Reinstated"),
     };
     set_state(tx, item.id, state)?;
-    tx.execute(
+    tx.old_execute(
         &format!("UPDATE policies SET action = ?3 WHERE action = ?2 AND object_id IN {WHOLE_ITEM}"),
         params![item.id, from.as_str(), to.as_str()],
     )?;

@@ -4,11 +4,7 @@ use model::{Error, Result, kind::ItemState};
 use platform::params;
 
 use crate::{
-    Actor, Granted, Object, Tx,
-    content::items,
-    may,
-    objects::{self, WHOLE_ITEM},
-    policies::inheritance,
+    Actor, Granted, Object, Tx, content::items, legacy::fragments::WHOLE_ITEM, may, objects, policies::inheritance,
 };
 
 pub fn move_to(
@@ -24,7 +20,7 @@ pub fn move_to(
     if item.parent_id == Some(target.id) {
         return Err(Error::bad_request("The item is already in that collection"));
     }
-    tx.execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, target.id])?;
+    tx.old_execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, target.id])?;
     set_owner(tx, item.id, target.id)?;
     if inherit_policies {
         inheritance::renew(tx, item.id, target.id)?;
@@ -45,14 +41,14 @@ pub(crate) fn set_owner(tx: &Tx, item: i64, collection: i64) -> Result<()> {
 pub fn map(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Add>) -> Result<()> {
     require_mappable(item, collection)?;
     let sql = "INSERT INTO mappings (item_id, collection_id) VALUES (?1, ?2) ON CONFLICT DO NOTHING";
-    tx.execute(sql, params![item.id, collection.id])?;
+    tx.old_execute(sql, params![item.id, collection.id])?;
     objects::touch(tx, item)
 }
 
 /// Takes the item out of a collection that it was mapped to.
 pub fn unmap(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Remove>) -> Result<()> {
     require_mappable(item, collection)?;
-    tx.execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, collection.id])?;
+    tx.old_execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, collection.id])?;
     objects::touch(tx, item)
 }
 

@@ -4,5 +4,7 @@ pub(crate) mod clock;
 pub(crate) mod connection;
 pub(crate) mod dialect;
 pub(crate) mod facts;
+pub(crate) mod fragments;
 pub(crate) mod migrations;
-pub(crate) mod query;
+pub(crate) mod paging;
+mod transaction;

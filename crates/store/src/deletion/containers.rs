@@ -6,9 +6,8 @@ use platform::params;
 use crate::{
     Object, Tx,
     content::containers::place_below,
-    entities::relationships::ENDS,
-    jobs::{self, JobKind},
-    journal::changes,
+    jobs::JobKind,
+    legacy::{changes, fragments::ENDS},
 };
 
 /// Takes the container and all in it out of every read at once. A job removes the rows, a few at a time.
@@ -25,13 +24,13 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
     )?;
     for mut row in shared {
         let kept: (i64, i64) = (row.take()?, row.take()?);
-        tx.execute("UPDATE objects SET parent_id = ?2 WHERE id = ?1", params![kept.0, kept.1])?;
+        tx.old_execute("UPDATE objects SET parent_id = ?2 WHERE id = ?1", params![kept.0, kept.1])?;
         changes::note(tx, &[kept.0])?;
         let parents: Vec<i64> = tx.column(
             &format!("SELECT ancestor_id FROM container_tree WHERE descendant_id = ?2 AND depth = 1 AND ancestor_id NOT IN {INSIDE}"),
             params![container.id, kept.0],
         )?;
-        tx.execute("DELETE FROM container_tree WHERE descendant_id = ?1 AND depth > 0", params![kept.0])?;
+        tx.old_execute("DELETE FROM container_tree WHERE descendant_id = ?1 AND depth > 0", params![kept.0])?;
         parents.into_iter().try_for_each(|parent| place_below(tx, kept.0, parent))?;
     }
     // The purge would be too late for the items elsewhere that these lend to or supersede.
@@ -60,9 +59,9 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
         format!("UPDATE objects SET parent_id = NULL WHERE id IN {INSIDE}"),
         format!("DELETE FROM container_tree WHERE descendant_id IN {INSIDE}"),
     ] {
-        tx.execute(&sql, id)?;
+        tx.old_execute(&sql, id)?;
     }
-    jobs::add_each(tx, JobKind::PurgeContainer, "SELECT id FROM deleted_containers", &[])
+    crate::legacy::fragments::add_each(tx, JobKind::PurgeContainer, "SELECT id FROM deleted_containers", &[])
 }
 
 /// Removes some of a deleted container's contents, or at last the container. Returns whether it is gone.
@@ -77,5 +76,5 @@ pub fn purge_some(tx: &Tx, id: i64) -> Result<bool> {
     if tx.any(sql, params![id, OBJECTS_AT_ONCE])? {
         return Ok(false);
     }
-    tx.execute("DELETE FROM objects WHERE id = ?1", params![id]).map(|()| true)
+    tx.old_execute("DELETE FROM objects WHERE id = ?1", params![id]).map(|()| true)
 }

@@ -13,7 +13,7 @@ use crate::{
     Actor, Audience, Db, Granted, Object, Tx,
     entities::relationships::virtuals,
     jobs::{self, Job, JobKind},
-    journal::changes,
+    legacy::changes,
     may,
     objects::{self, ObjectAtCommit, links},
 };
@@ -92,12 +92,12 @@ pub fn mint_if_wanted(tx: &Tx, item: &Object) -> Result<()> {
 }
 
 pub(crate) fn update(tx: &Tx, item: &ObjectAtCommit) -> Result<()> {
-    tx.execute(
+    tx.old_execute(
         "UPDATE dois SET is_open = ?2, revision = revision + 1 WHERE item_id = ?1",
         params![item.id, item.is_open],
     )?;
     let due = "SELECT id FROM dois WHERE item_id = ?1 AND (is_open = 1 OR sent_digest IS NOT NULL)";
-    jobs::add_each(tx, JobKind::RegisterDoi, due, params![item.id])
+    crate::legacy::fragments::add_each(tx, JobKind::RegisterDoi, due, params![item.id])
 }
 
 /// What a job has to tell DataCite.
@@ -135,7 +135,7 @@ pub fn registration(db: &Db, job: &Job) -> Result<Option<Registration>> {
 /// Call before a request, whose outcome may never be learnt.
 pub fn note_attempt(tx: &Tx, job: &Job) -> Result<()> {
     changes::note_each(tx, "SELECT item_id FROM dois WHERE id = ?1", params![job.subject])?;
-    tx.execute("UPDATE dois SET sent_digest = '' WHERE id = ?1", params![job.subject])
+    tx.old_execute("UPDATE dois SET sent_digest = '' WHERE id = ?1", params![job.subject])
 }
 
 /// The job goes on if the item changed meanwhile. A DOI goes into its item's metadata once it resolves.

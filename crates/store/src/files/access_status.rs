@@ -5,7 +5,7 @@ use model::{
     policy::{self, Access},
 };
 
-use crate::{ANONYMOUS, Actor, Db, Object, db::query::Query, objects::links, today};
+use crate::{ANONYMOUS, Actor, Db, Object, legacy::query::Query, today};
 
 pub enum AccessStatus {
     MetadataOnly,
@@ -25,7 +25,7 @@ pub fn of_each(db: &Db, actor: &Actor, objects: &[Object]) -> Result<Vec<AccessS
          FROM {} s LEFT JOIN objects f ON f.id = ({}) ORDER BY s.key",
         query.principals(),
         query.each(&objects.iter().map(|object| object.id).collect::<Vec<_>>()),
-        if are_items { links::MAIN_FILE } else { "s.value" },
+        if are_items { crate::legacy::fragments::MAIN_FILE } else { "s.value" },
     );
     let (today, mut statuses) = (today(), Vec::new());
     for (object, mut row) in objects.iter().zip(query.run(db, &sql)?) {

@@ -5,12 +5,12 @@ use platform::params;
 
 use crate::{
     Actor, Db, Granted, Need, Object, Tx,
-    db::query::Query,
     files::{
         blobs::{self, Blob, Written},
         bundles, derivation,
     },
     journal::notes,
+    legacy::query::Query,
     may, objects,
     policies::inheritance,
     registry::bitstream_formats::Format,
@@ -76,7 +76,7 @@ pub(crate) fn insert(
 }
 
 pub fn set_format(tx: &Tx, file: &Granted<may::Write>, format: &Format) -> Result<()> {
-    tx.execute("UPDATE bitstreams SET format_id = ?2 WHERE id = ?1", params![file.id, format.id])?;
+    tx.old_execute("UPDATE bitstreams SET format_id = ?2 WHERE id = ?1", params![file.id, format.id])?;
     if file.file()?.format_id != format.id {
         derivation::discard(tx, file.id).and_then(|()| derivation::schedule(tx, file.id))?;
     }
@@ -94,14 +94,14 @@ pub fn move_to(tx: &Tx, file: &Granted<may::Detach>, bundle: &Granted<may::Add>)
     bundles::close_gap(tx, file)?;
     // The file's own entry goes to the trail of its new item.
     file.parent_id.map_or(Ok(()), |left| notes::add(tx, left, "file", file.uuid.as_str().into(), ().into()))?;
-    tx.execute("UPDATE bundles SET primary_bitstream_id = NULL WHERE primary_bitstream_id = ?1", params![file.id])?;
-    tx.execute(
+    tx.old_execute("UPDATE bundles SET primary_bitstream_id = NULL WHERE primary_bitstream_id = ?1", params![file.id])?;
+    tx.old_execute(
         "UPDATE objects SET parent_id = ?2, item_id = ?3, container_id = ?4, position = \
          (SELECT coalesce(max(position) + 1, 0) FROM objects WHERE parent_id = ?2 AND kind = 'bitstream') WHERE id = ?1",
         params![file.id, bundle.id, bundle.item_id, bundle.container_id],
     )?;
     if file.item_id != bundle.item_id {
-        tx.execute(
+        tx.old_execute(
             "UPDATE bitstreams SET sequence_id = ?2 WHERE id = ?1",
             params![file.id, next_sequence(tx, bundle)?],
         )?;

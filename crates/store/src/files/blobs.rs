@@ -4,12 +4,7 @@ use model::{Error, Result};
 use platform::{object_store::StoreName, params, sql::Row};
 use uuid::Uuid;
 
-use crate::{
-    Db, File, Tx,
-    db::{clock::in_seconds, query::variant},
-    jobs::{self, JobKind},
-    now,
-};
+use crate::{Db, File, Tx, db::clock::in_seconds, jobs::JobKind, legacy::query::variant, now};
 
 /// An upload that has given no sign of life for this long is taken as abandoned.
 pub(crate) const ABANDONED_AFTER_SECONDS: i64 = 24 * 3600;
@@ -63,14 +58,14 @@ pub(crate) fn given_up() -> Error {
 /// Marks a failed upload dead. Its bytes may be removed only if this returns true: a commit that
 /// reported an error may still have made the blob live.
 pub fn give_up(tx: &Tx, blob: &Blob) -> Result<bool> {
-    tx.execute("UPDATE blobs SET state = 'dead' WHERE id = ?1 AND state = 'pending'", params![blob.id])?;
+    tx.old_execute("UPDATE blobs SET state = 'dead' WHERE id = ?1 AND state = 'pending'", params![blob.id])?;
     // The sweep may have dropped the row already, before the last bytes were written.
     Ok(!tx.any("SELECT 1 FROM blobs WHERE id = ?1 AND state = 'live'", params![blob.id])?)
 }
 
 /// Drops the row of a dead blob whose bytes are gone.
 pub fn forget(tx: &Tx, blob: &Blob) -> Result<()> {
-    tx.execute("DELETE FROM blobs WHERE id = ?1 AND state = 'dead'", params![blob.id])
+    tx.old_execute("DELETE FROM blobs WHERE id = ?1 AND state = 'dead'", params![blob.id])
 }
 
 pub fn of_file(db: &Db, file: &File) -> Result<Blob> {
@@ -88,8 +83,8 @@ pub fn schedule_removals(db: &Db) -> Result<()> {
         return Ok(());
     }
     db.write(|tx| {
-        tx.execute(&format!("UPDATE blobs SET state = 'dead' WHERE id IN ({UNUSED})"), params![before])?;
-        jobs::add_each(tx, JobKind::RemoveBlob, UNUSED, params![before])
+        tx.old_execute(&format!("UPDATE blobs SET state = 'dead' WHERE id IN ({UNUSED})"), params![before])?;
+        crate::legacy::fragments::add_each(tx, JobKind::RemoveBlob, UNUSED, params![before])
     })
 }
 

@@ -41,7 +41,7 @@ pub fn move_file(tx: &Tx, bundle: &Granted<may::Write>, from: u64, to: u64) -> R
     if !tx.any(sql, params![bundle.id, from.max(to)])? {
         return Err(Error::bad_request(format!("The bundle has no file at place {}", from.max(to))));
     }
-    tx.execute(
+    tx.old_execute(
         "UPDATE objects SET position = CASE WHEN position = ?2 THEN ?3 WHEN ?2 < ?3 THEN position - 1 ELSE position + 1 END \
          WHERE parent_id = ?1 AND kind = 'bitstream' AND position BETWEEN ?4 AND ?5",
         params![bundle.id, from, to, from.min(to), from.max(to)],
@@ -57,7 +57,7 @@ pub(crate) fn close_gap(tx: &Tx, file: &Object) -> Result<()> {
 }
 
 pub(crate) fn shift_up_after(tx: &Tx, file: &Object) -> Result<()> {
-    tx.execute(
+    tx.old_execute(
         "UPDATE objects SET position = position - 1 \
          WHERE parent_id = ?1 AND kind = 'bitstream' AND position > (SELECT position FROM objects WHERE id = ?2)",
         params![file.parent_id, file.id],
@@ -77,6 +77,6 @@ pub(crate) fn write_primary(tx: &Tx, bundle: &Object, file: Option<i64>) -> Resu
     if file.is_some() && !tx.any("SELECT 1 FROM objects WHERE id = ?1 AND parent_id = ?2", params![file, bundle.id])? {
         return Err(Error::unprocessable("The bitstream is not in this bundle"));
     }
-    tx.execute("UPDATE bundles SET primary_bitstream_id = ?2 WHERE id = ?1", params![bundle.id, file])?;
+    tx.old_execute("UPDATE bundles SET primary_bitstream_id = ?2 WHERE id = ?1", params![bundle.id, file])?;
     objects::touch(tx, bundle)
 }

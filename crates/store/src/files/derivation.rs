@@ -6,12 +6,7 @@ use model::{
 };
 use platform::{params, sql::Value};
 
-use crate::{
-    Actor, Tx,
-    files::bundles,
-    jobs::{self, JobKind},
-    objects,
-};
+use crate::{Actor, Tx, files::bundles, jobs::JobKind, objects};
 
 /// Each file `o` that things are derived from, with its format `f`.
 pub(super) const SOURCES: &str = "objects o CROSS JOIN objects x ON x.id = o.parent_id AND x.kind = 'bundle' AND x.name = 'ORIGINAL' \
@@ -30,7 +25,7 @@ pub(super) fn schedule_where(tx: &Tx, condition: &str, parameters: &[Value], aga
             "SELECT o.id FROM {SOURCES} AND {condition} AND lower(f.mimetype) IN ({}) AND ({again} OR NOT EXISTS ({done}))",
             types.join(", ")
         );
-        jobs::add_each(tx, kind, &sql, parameters)?;
+        crate::legacy::fragments::add_each(tx, kind, &sql, parameters)?;
     }
     Ok(())
 }
@@ -46,7 +41,7 @@ pub(crate) fn schedule(tx: &Tx, file: i64) -> Result<()> {
 /// Removes what was derived from a file that is deleted, moved or said to be of another format.
 pub(crate) fn discard(tx: &Tx, file: i64) -> Result<()> {
     discard_thumbnail(tx, file)?;
-    tx.execute("DELETE FROM file_texts WHERE id = ?1", params![file])
+    tx.old_execute("DELETE FROM file_texts WHERE id = ?1", params![file])
 }
 
 pub(super) fn discard_thumbnail(tx: &Tx, file: i64) -> Result<()> {

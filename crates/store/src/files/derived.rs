@@ -5,7 +5,6 @@ use platform::params;
 
 use crate::{
     Actor, Db, Object, Tx,
-    access::present,
     files::{
         bitstreams,
         blobs::{self, Written},
@@ -13,6 +12,7 @@ use crate::{
         derivation::{SOURCES, discard_thumbnail, schedule_where},
     },
     jobs::{self, Job},
+    legacy::predicate::present,
     objects,
     registry::bitstream_formats,
 };
@@ -39,9 +39,9 @@ pub fn source(db: &Db, job: &Job) -> Result<Option<(Object, Media)>> {
 
 pub fn save_text(tx: &Tx, job: &Job, [stems, forms]: &[String; 2]) -> Result<()> {
     if source(tx, job)?.is_some() {
-        tx.execute("INSERT INTO file_texts (id) VALUES (?1) ON CONFLICT DO NOTHING", params![job.subject])?;
+        tx.old_execute("INSERT INTO file_texts (id) VALUES (?1) ON CONFLICT DO NOTHING", params![job.subject])?;
         let sql = "INSERT OR REPLACE INTO file_words (rowid, stems, forms) VALUES (?1, ?2, ?3)";
-        tx.execute(sql, params![job.subject, stems, forms])?;
+        tx.old_execute(sql, params![job.subject, stems, forms])?;
     }
     jobs::advance(tx, job, true)
 }
@@ -55,7 +55,10 @@ pub fn save_thumbnail(tx: &Tx, job: &Job, jpeg: &Written) -> Result<()> {
     discard_thumbnail(tx, file.id)?;
     let is_new = bundles::named(tx, &system, &item, BUNDLE)?.is_none();
     let (bundle, mut metadata) = (bundles::named_or_new(tx, &system, &item, BUNDLE)?, Metadata::default());
-    tx.execute("UPDATE bundles SET is_automatic = max(is_automatic, ?2) WHERE id = ?1", params![bundle.id, is_new])?;
+    tx.old_execute(
+        "UPDATE bundles SET is_automatic = max(is_automatic, ?2) WHERE id = ?1",
+        params![bundle.id, is_new],
+    )?;
     metadata.set(TITLE, format!("{}.jpg", file.name.as_deref().unwrap_or(&file.uuid)));
     metadata.set("dc.description", "Generated Thumbnail");
     let id = bitstreams::insert(
@@ -66,9 +69,9 @@ pub fn save_thumbnail(tx: &Tx, job: &Job, jpeg: &Written) -> Result<()> {
         None,
         &metadata,
     )?;
-    tx.execute("UPDATE objects SET source_id = ?2 WHERE id = ?1", params![id, file.id])?;
+    tx.old_execute("UPDATE objects SET source_id = ?2 WHERE id = ?1", params![id, file.id])?;
     // Nobody has changed the item, and a client's If-Match must not fail because a job ran.
     let sql = "UPDATE objects SET revision = ?2, last_modified = ?3 WHERE id = ?1";
-    tx.execute(sql, params![item.id, item.revision, item.last_modified])?;
+    tx.old_execute(sql, params![item.id, item.revision, item.last_modified])?;
     jobs::advance(tx, job, true)
 }

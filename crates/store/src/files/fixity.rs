@@ -8,9 +8,10 @@ use platform::{object_store::StoreName, params};
 
 use crate::{
     Db, SiteAdmin, Tx,
-    db::{clock::in_seconds, query::variant},
+    db::clock::in_seconds,
     files::blobs::Blob,
     jobs::{self, JobKind},
+    legacy::query::variant,
     now,
 };
 
@@ -48,7 +49,7 @@ pub fn schedule(db: &Db, days: u32) -> Result<()> {
     if jobs::is_waiting(db, JobKind::CheckFixity)? || !db.any(&due, limits)? {
         return Ok(());
     }
-    db.write(|tx| jobs::add_each(tx, JobKind::CheckFixity, &due, limits))
+    db.write(|tx| crate::legacy::fragments::add_each(tx, JobKind::CheckFixity, &due, limits))
 }
 
 /// The first live blob with this id or a higher one.
@@ -78,7 +79,7 @@ pub fn note(tx: &Tx, subject: &Subject, read: Option<&Digests>) -> Result<()> {
     };
     let sha256 = read.filter(|_| damage.is_none()).map(|read| &read.sha256);
     let sql = "UPDATE blobs SET checked_at = ?2, damage = ?3, sha256 = coalesce(sha256, ?4) WHERE id = ?1";
-    tx.execute(sql, params![subject.id(), now(), damage, sha256])
+    tx.old_execute(sql, params![subject.id(), now(), damage, sha256])
 }
 
 pub fn has_damage(db: &Db) -> Result<bool> {

@@ -26,12 +26,12 @@ pub struct Upload<P> {
 
 pub fn begin<P: Serialize>(tx: &Tx, actor: &Actor, blob: Blob, progress: P) -> Result<Upload<P>> {
     let (person, expires_at) = (actor.require_login()?, in_seconds(LIFE_SECONDS));
-    tx.execute("DELETE FROM uploads WHERE person_id = ?1 AND expires_at <= ?2", params![person, now()])?;
+    tx.old_execute("DELETE FROM uploads WHERE person_id = ?1 AND expires_at <= ?2", params![person, now()])?;
     let sql = "SELECT count(*) FROM uploads u JOIN blobs b ON b.id = u.blob_id WHERE u.person_id = ?1 AND b.state = 'pending'";
     if tx.value::<i64>(sql, params![person])? >= MAX_UNFINISHED {
         return Err(Error::unprocessable(format!("A person may have {MAX_UNFINISHED} unfinished uploads")));
     }
-    tx.execute(
+    tx.old_execute(
         "INSERT INTO uploads (blob_id, person_id, revision, expires_at, progress) VALUES (?1, ?2, 0, ?3, ?4)",
         params![blob.id, person, expires_at, serde_json::to_string(&progress)?],
     )?;
@@ -63,7 +63,7 @@ impl<P: Serialize> Upload<P> {
         let progress = serde_json::to_string(&self.progress)?;
         let revision = tx.optional(sql, params![self.blob.id, self.revision, self.expires_at, progress])?;
         self.revision = revision.ok_or_else(|| Error::Conflict("Another request has taken over this upload".into()))?;
-        tx.execute(
+        tx.old_execute(
             "UPDATE blobs SET touched_at = ?2, upload_id = CASE key WHEN ?3 THEN ?4 END WHERE state = 'pending' \
              AND key IN (SELECT value FROM json_each(?1 /* texts */))",
             params![serde_json::to_string(&[held, &[&self.blob.key]].concat())?, now(), self.blob.key, upload_id],
@@ -72,7 +72,7 @@ impl<P: Serialize> Upload<P> {
 
     /// A file that it has become stays.
     pub fn end(&self, tx: &Tx, held: &[&str]) -> Result<()> {
-        tx.execute("DELETE FROM uploads WHERE blob_id = ?1", params![self.blob.id])?;
+        tx.old_execute("DELETE FROM uploads WHERE blob_id = ?1", params![self.blob.id])?;
         blobs::give_up(tx, &self.blob)?;
         release(tx, held)
     }
@@ -81,5 +81,5 @@ impl<P: Serialize> Upload<P> {
 /// Leaves blobs that an upload needs no more to the sweep.
 pub fn release(tx: &Tx, keys: &[&str]) -> Result<()> {
     let sql = "UPDATE blobs SET state = 'dead' WHERE state = 'pending' AND key IN (SELECT value FROM json_each(?1 /* texts */))";
-    if keys.is_empty() { Ok(()) } else { tx.execute(sql, params![serde_json::to_string(keys)?]) }
+    if keys.is_empty() { Ok(()) } else { tx.old_execute(sql, params![serde_json::to_string(keys)?]) }
 }

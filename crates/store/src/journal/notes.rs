@@ -1,13 +1,16 @@
 //! Notes for the audit trail. Triggers write most of them.
 
-use model::Result;
-use platform::params;
+use model::{Result, ids::ObjectId};
 use serde_json::Value;
+use sql::sql;
 
 use crate::Tx;
 
-/// For a change that no trigger can tell.
-pub(crate) fn add(tx: &Tx, object: i64, aspect: &str, before: Value, after: Value) -> Result<()> {
-    let sql = "INSERT INTO audit_notes (object_id, aspect, old_value, new_value) VALUES (?1, ?2, ?3, ?4)";
-    tx.execute(sql, params![object, aspect, format!("[{before}]"), format!("[{after}]")])
+/// Notes a change that no trigger can tell.
+pub(crate) fn add(tx: &Tx, object: ObjectId, aspect: &str, before: Value, after: Value) -> Result<()> {
+    tx.execute(&sql!(
+        "INSERT INTO audit_notes (object_id, aspect, old_value, new_value) VALUES ({object}, {aspect}, {}, {})",
+        format!("[{before}]"),
+        format!("[{after}]"),
+    ))
 }

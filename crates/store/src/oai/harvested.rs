@@ -18,10 +18,10 @@ use crate::{
         bundles,
     },
     jobs::Job,
-    journal::changes,
+    legacy::{changes, fragments::WHOLE_ITEM},
     oai::harvests::{Harvest, HarvestType},
     objects::{
-        self, WHOLE_ITEM,
+        self,
         handles::{self, HandleSettings},
     },
     registry::bitstream_formats,
@@ -89,7 +89,7 @@ impl Intake<'_> {
                 metadata.append(own);
                 virtuals::save_mixed(tx, &item, &virtuals::of(tx, &system, &item)?, metadata)?;
                 let sql = "UPDATE harvested_items SET digest = ?2, needs_files = ?3 WHERE id = ?1";
-                tx.execute(sql, params![id, digest, needs_files]).map(|()| Outcome::Updated)
+                tx.old_execute(sql, params![id, digest, needs_files]).map(|()| Outcome::Updated)
             }
             None => {
                 items::note(&system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
@@ -102,7 +102,7 @@ impl Intake<'_> {
                     handles,
                     items::Identity::with(None),
                 )?;
-                tx.execute(
+                tx.old_execute(
                     "INSERT INTO harvested_items (id, collection_id, identifier, digest, seen_by, needs_files) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
                     params![item.id, self.collection, identifier, digest, self.job.subject, needs_files],
                 )?;
@@ -121,7 +121,7 @@ impl Intake<'_> {
         if !tx.any(&own_files, params![id])? && !item.status().is_some_and(|status| status.is_versioned) {
             return delete(tx, item).map(|()| Outcome::Removed);
         }
-        tx.execute("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = ?1", params![id])?;
+        tx.old_execute("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = ?1", params![id])?;
         changes::note(tx, &[id])?;
         items::set_withdrawn(tx, &Actor::system(), &item, true)?;
         Ok(if item.is_withdrawn() { Outcome::Unchanged } else { Outcome::Withdrawn })
@@ -178,7 +178,7 @@ impl Intake<'_> {
             bitstream_formats::detect(tx, [name, ""], mimetype)?,
             &metadata,
         )?;
-        tx.execute("INSERT INTO harvested_files (id) VALUES (?1)", params![file.id]).map(|()| Some(file.id))
+        tx.old_execute("INSERT INTO harvested_files (id) VALUES (?1)", params![file.id]).map(|()| Some(file.id))
     }
 
     /// Removes the item's harvested files but for those that the source still has.
@@ -189,6 +189,6 @@ impl Intake<'_> {
             }
         }
         changes::note(tx, &[item])?;
-        tx.execute("UPDATE harvested_items SET needs_files = 0 WHERE id = ?1", params![item])
+        tx.old_execute("UPDATE harvested_items SET needs_files = 0 WHERE id = ?1", params![item])
     }
 }

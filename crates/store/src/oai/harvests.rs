@@ -9,10 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Actor, Db, Granted, Tx,
-    access::present,
-    db::{clock::in_seconds, query::variant},
+    db::clock::in_seconds,
     jobs::Job,
-    journal::changes,
+    legacy::{changes, predicate::present, query::variant},
     may, now, objects,
     operations::processes,
 };
@@ -78,9 +77,9 @@ pub fn save(tx: &Tx, collection: &Granted<may::Write>, harvest: Option<&Harvest>
     if load(tx, collection.id)?.map(|(stored, _)| stored).as_ref() == harvest {
         return Ok(());
     }
-    tx.execute("DELETE FROM harvests WHERE collection_id = ?1", params![collection.id])?;
+    tx.old_execute("DELETE FROM harvests WHERE collection_id = ?1", params![collection.id])?;
     if let Some(Harvest { kind, source, set, format }) = harvest {
-        tx.execute(
+        tx.old_execute(
             "INSERT INTO harvests (collection_id, harvest_type, source, set_id, format, touched_at) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
             params![collection.id, kind.as_str(), source, set, format, now()],
         )?;
@@ -104,7 +103,7 @@ pub fn start_those_due(db: &Db, hours: u32) -> Result<()> {
             let (id, uuid) = (row.take()?, row.take()?);
             let parameters = [("-r", None), ("-c", uuid)].map(|(name, value)| Parameter { name: name.into(), value });
             processes::start(tx, &Actor::system(), &Script::Harvest.with(parameters.into())?, Some(id))?;
-            tx.execute("UPDATE harvests SET touched_at = ?2 WHERE collection_id = ?1", params![id, now()])?;
+            tx.old_execute("UPDATE harvests SET touched_at = ?2 WHERE collection_id = ?1", params![id, now()])?;
         }
         processes::forget_old_scheduled(tx)
     })
@@ -112,7 +111,7 @@ pub fn start_those_due(db: &Db, hours: u32) -> Result<()> {
 
 pub fn note_start(tx: &Tx, _: &Job, collection: i64) -> Result<()> {
     changes::note(tx, &[collection])?;
-    tx.execute(
+    tx.old_execute(
         "UPDATE harvests SET started_at = ?2, touched_at = ?2 WHERE collection_id = ?1",
         params![collection, now()],
     )
@@ -121,12 +120,12 @@ pub fn note_start(tx: &Tx, _: &Job, collection: i64) -> Result<()> {
 pub fn note_message(tx: &Tx, _: &Job, collection: i64, message: &str, has_failed: bool) -> Result<()> {
     changes::note(tx, &[collection])?;
     let sql = "UPDATE harvests SET message = ?2, has_failed = ?3 WHERE collection_id = ?1";
-    tx.execute(sql, params![collection, message, has_failed])
+    tx.old_execute(sql, params![collection, message, has_failed])
 }
 
 pub fn note_success(tx: &Tx, _: &Job, collection: i64, since: Option<&str>) -> Result<()> {
     changes::note(tx, &[collection])?;
-    tx.execute(
+    tx.old_execute(
         "UPDATE harvests SET harvested_at = started_at, since = ?2 WHERE collection_id = ?1",
         params![collection, since],
     )

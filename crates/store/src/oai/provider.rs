@@ -7,8 +7,9 @@ use platform::params;
 
 use crate::{
     Actor, Audience, Db, Need, Tx,
-    db::{clock::now_in_seconds, query::Query},
+    db::clock::now_in_seconds,
     entities::relationships::virtuals,
+    legacy::query::Query,
     objects::{
         ObjectAtCommit,
         links::{self, Target},

@@ -4,7 +4,7 @@ use model::{Kind, Metadata, Result, metadata::URI, text};
 use platform::params;
 use uuid::Uuid;
 
-use crate::{Db, Tx, db::query::variant};
+use crate::{Db, Tx, legacy::query::variant};
 
 pub struct HandleSettings {
     pub prefix: String,
@@ -22,7 +22,7 @@ pub(crate) fn reserve(tx: &Tx, settings: &HandleSettings) -> Result<String> {
 pub(crate) fn pass(tx: &Tx, handle: &str) -> Result<()> {
     let suffix = text::handle(handle)?.rsplit('/').next().and_then(|suffix| suffix.split('.').next());
     let number = suffix.and_then(|digits| digits.parse::<u32>().ok()).map(i64::from);
-    tx.execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![number])
+    tx.old_execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![number])
 }
 
 /// Notes in the metadata the URL of the handle that was reserved, or else of a new one.

@@ -11,12 +11,8 @@ use model::{
 
 use crate::{
     Actor, Db, Need, Object,
-    access::present,
-    db::{dialect, query::Query},
-    objects::{
-        lists::{self, BY_NAME},
-        object,
-    },
+    legacy::{dialect, object, predicate::present, query::Query},
+    objects::lists::{self, BY_NAME},
 };
 
 pub struct ToOne {
@@ -100,7 +96,7 @@ pub fn one_each(db: &Db, actor: &Actor, relation: &ToOne, sources: &[i64]) -> Re
     for mut row in query.run(db, &sql)? {
         let source = row.take()?;
         let target =
-            if row.take()? { Target::Visible(Box::new(Object::read(kind, &mut row)?)) } else { Target::Forbidden };
+            if row.take()? { Target::Visible(Box::new(Object::old_read(kind, &mut row)?)) } else { Target::Forbidden };
         targets.insert(source, target);
     }
     Ok(targets)
@@ -200,7 +196,7 @@ pub fn page_each(
     );
     for mut row in query.run(db, &sql)? {
         if let Some(found) = pages.get_mut(&row.take()?) {
-            found.entries.push(Object::read(kind, &mut row)?);
+            found.entries.push(Object::old_read(kind, &mut row)?);
         }
     }
     let mut uncounted = Vec::new();

@@ -10,11 +10,11 @@ use model::{
 
 use crate::{
     Actor, Db, Need, Object,
-    db::{
+    legacy::{
         dialect::Words,
+        object,
         query::{self, Query, like_literal},
     },
-    objects::object,
     registry::entity_types::{self, EntityType},
 };
 
@@ -46,7 +46,7 @@ pub fn page(db: &Db, actor: &Actor, kind: Kind, filters: &[Filter], page: &PageR
         format!("objects o {joins} WHERE o.kind = '{kind}'{conditions} AND {visible}")
     };
     let select = |query: &Query| Ok((object::columns(query, kind), order(query, page, BY_NAME)?));
-    query::paged(db, actor, page, from, select, |row| Object::read(kind, row))
+    query::paged(db, actor, page, from, select, |row| Object::old_read(kind, row))
 }
 
 fn condition(query: &Query, kind: Kind, filter: &Filter) -> String {

@@ -88,3 +88,61 @@ impl MetadataJson<'_> {
         document::entity_type(&self.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use model::metadata::{PROVENANCE, TITLE};
+
+    use crate::{
+        Actor, Audience,
+        content::items,
+        may, objects,
+        testing::{SampleSite, titled},
+    };
+
+    #[test]
+    fn a_hidden_field_shows_only_to_a_caller_who_may_edit() {
+        let site = SampleSite::new();
+        let item = site.add_item(titled("Bees"));
+        let reader = site.add_person("reader@example.org");
+        for (actor, audience, shows) in [
+            (&site.admin, Audience::Caller, true),
+            (&site.admin, Audience::Public, false),
+            (&reader, Audience::Caller, false),
+            (&reader, Audience::Depositor, false),
+            (&Actor::default(), Audience::Caller, false),
+        ] {
+            let loaded = site.reload(actor, &item);
+            let metadata = loaded.metadata(audience).unwrap();
+            assert_eq!(metadata.first(TITLE), Some("Bees"));
+            assert_eq!(metadata.first(PROVENANCE).is_some(), shows, "{audience:?} for {actor:?}");
+            assert_eq!(loaded.metadata_json(None, audience).unwrap().as_str(), metadata.to_document().unwrap());
+        }
+    }
+
+    #[test]
+    fn a_withdrawn_item_has_no_metadata_for_a_visitor() {
+        let site = SampleSite::new();
+        let item = site.add_item(titled("Bees"));
+        site.change(&item, may::Withdraw, |tx, item| items::withdraw(tx, &site.admin, &item));
+        let tombstone = site.reload(&Actor::default(), &item);
+        assert_eq!(tombstone.metadata(Audience::Public).unwrap().fields().count(), 0);
+        assert_eq!(tombstone.metadata_json(None, Audience::Caller).unwrap().as_str(), "{}");
+    }
+
+    #[test]
+    fn an_edit_keeps_the_fields_that_it_cannot_see() {
+        let site = SampleSite::new();
+        let item = site.add_item(titled("Bees"));
+        site.change(&item, may::Write, |tx, item| {
+            objects::edit_metadata(tx, &item, Audience::Public, |visible| {
+                assert_eq!(visible.first(PROVENANCE), None);
+                *visible = titled("Wasps");
+                Ok(())
+            })
+        });
+        let stored = site.reload(&site.admin, &item).metadata(Audience::Caller).unwrap();
+        assert_eq!(stored.first(TITLE), Some("Wasps"));
+        assert!(stored.first(PROVENANCE).is_some());
+    }
+}

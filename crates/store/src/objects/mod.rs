@@ -1,6 +1,7 @@
 //! Loading one object with its permission check, and the writes that every kind shares.
 
 mod at_commit;
+pub(crate) mod columns;
 mod document;
 pub mod handles;
 pub mod links;
@@ -10,7 +11,7 @@ pub(crate) mod object;
 
 use std::collections::BTreeSet;
 
-use model::{Error, Kind, Metadata, Result, metadata::TITLE, text};
+use model::{Error, Kind, Metadata, Result, ids::ObjectId, metadata::TITLE, text};
 use platform::params;
 use uuid::Uuid;
 
@@ -18,9 +19,12 @@ pub(crate) use self::at_commit::ObjectAtCommit;
 pub use self::metadata::MetadataJson;
 use crate::{
     Actor, Audience, Db, Need, Object, Proof, Right, Tx,
-    access::{present, proof::Verdict},
-    db::query::{Query, variant},
-    journal::changes,
+    access::proof::Verdict,
+    legacy::{
+        changes, object as old_object,
+        predicate::present,
+        query::{Query, variant},
+    },
     may, now,
     registry::fields,
 };
@@ -89,12 +93,12 @@ fn find_by(
     let sql = format!(
         "SELECT {}, {} FROM objects o {} WHERE {} AND +o.kind = '{kind}' AND {}",
         query.grants("o", kind, need),
-        object::columns(&query, kind),
-        object::joins(kind),
+        old_object::columns(&query, kind),
+        old_object::joins(kind),
         condition(&query),
         present("o"),
     );
-    query.run(db, &sql)?.first_mut().map(|row| Ok((row.take()?, Object::read(kind, row)?))).transpose()
+    query.run(db, &sql)?.first_mut().map(|row| Ok((row.take()?, Object::old_read(kind, row)?))).transpose()
 }
 
 /// The object as this transaction has left it, to answer the actor who changed it.
@@ -104,10 +108,10 @@ pub fn refreshed<R>(tx: &Tx, actor: &Actor, object: &Granted<R>) -> Result<Objec
 
 pub(crate) fn by_id(db: &Db, actor: &Actor, kind: Kind, id: i64) -> Result<Object> {
     let query = Query::by(actor);
-    let (columns, joins) = (object::columns(&query, kind), object::joins(kind));
+    let (columns, joins) = (old_object::columns(&query, kind), old_object::joins(kind));
     let mut rows =
         query.run(db, &format!("SELECT {columns} FROM objects o {joins} WHERE o.id = {}", query.bind(id)))?;
-    Object::read(kind, rows.first_mut().ok_or_else(|| Error::not_found(kind, id))?)
+    Object::old_read(kind, rows.first_mut().ok_or_else(|| Error::not_found(kind, id))?)
 }
 
 /// The id and kind behind a UUID, with no check: for naming an object, never for showing one.
@@ -177,7 +181,7 @@ pub(crate) fn save_metadata(tx: &Tx, object: &Object, metadata: &Metadata) -> Re
 
 pub(crate) fn set_name(tx: &Tx, id: i64, name: Option<&str>) -> Result<()> {
     let key = text::sort_key(name.unwrap_or_default());
-    tx.execute("UPDATE objects SET name = ?2, sort_name = ?3 WHERE id = ?1", params![id, name, key])
+    tx.old_execute("UPDATE objects SET name = ?2, sort_name = ?3 WHERE id = ?1", params![id, name, key])
 }
 
 /// Records a change to the object, which is also one to the item that it belongs to.
@@ -200,7 +204,7 @@ pub(crate) fn remove_row(tx: &Tx, kind: Kind, id: i64) -> Result<()> {
         Kind::Person | Kind::Group => changes::note_loss_of_principals(tx, "SELECT ?1", params![id])?,
         _ => changes::note(tx, &[id])?,
     }
-    tx.execute("DELETE FROM objects WHERE id = ?1", params![id])
+    tx.old_execute("DELETE FROM objects WHERE id = ?1", params![id])
 }
 
 pub(crate) fn has_child(db: &Db, container: &Object, kind: Kind) -> Result<bool> {
@@ -212,10 +216,6 @@ pub fn require_registered_for<'a>(db: &Db, object: &Object, names: impl IntoIter
     let stored = object.stored_metadata()?;
     fields::require_registered(db, names.into_iter().filter(|name| stored.values(name).is_empty()))
 }
-
-/// The item `?1`, its bundles and their files.
-pub(crate) const WHOLE_ITEM: &str = "(SELECT ?1 UNION ALL SELECT id FROM objects WHERE parent_id = ?1 \
-    UNION ALL SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id WHERE b.parent_id = ?1)";
 
 /// Removes the object and, by the schema's cascades, all that is inside it. It also counts as a change to its item.
 pub(crate) fn remove(tx: &Tx, object: &Object) -> Result<()> {
@@ -236,4 +236,13 @@ pub fn edit_metadata(
     edit(&mut visible)?;
     whole.append(visible);
     save_metadata(tx, object, &whole)
+}
+
+/// A subquery for the ids of an item, its bundles and their files.
+pub(crate) fn whole_item(item: ObjectId) -> sql::Sql {
+    sql::sql!(
+        "(SELECT {item}
+          UNION ALL SELECT id FROM objects WHERE parent_id = {item}
+          UNION ALL SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id WHERE b.parent_id = {item})"
+    )
 }

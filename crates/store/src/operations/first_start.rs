@@ -29,7 +29,7 @@ pub fn describe_site(db: &Db, name: &str, handle_prefix: &str) -> Result<()> {
     }
     db.write(|tx| {
         let sql = "UPDATE objects SET handle = coalesce(handle, ?2), revision = revision + 1 WHERE id = ?1";
-        tx.execute(sql, params![SITE, format!("{handle_prefix}/0")])?;
+        tx.old_execute(sql, params![SITE, format!("{handle_prefix}/0")])?;
         objects::set_name(tx, SITE, Some(name))
     })
 }

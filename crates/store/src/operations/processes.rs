@@ -14,15 +14,13 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
     Actor, Db, SiteAdmin, Tx,
-    db::{
-        clock::in_seconds,
-        query::{self, Query, variant},
-    },
+    db::clock::in_seconds,
     files::{
         bitstreams,
         blobs::{self, Blob, Written},
     },
     jobs::{self, Job, JobKind},
+    legacy::query::{self, Query, variant},
     now, objects,
     registry::bitstream_formats,
 };
@@ -114,7 +112,7 @@ pub fn start(tx: &Tx, actor: &Actor, invocation: &Invocation, scope: Option<i64>
         params![invocation.script.as_str(), serde_json::to_string(&invocation.parameters)?, actor.id(), scope, now()],
     )?;
     let kind = if invocation.script == Script::Harvest { JobKind::Harvest } else { JobKind::RunScript };
-    jobs::add_each(tx, kind, "SELECT ?1", params![id])?;
+    crate::legacy::fragments::add_each(tx, kind, "SELECT ?1", params![id])?;
     load(tx, admin, id)
 }
 
@@ -126,8 +124,11 @@ pub fn delete(tx: &Tx, _: SiteAdmin, process: &Process) -> Result<()> {
 }
 
 fn remove(tx: &Tx, id: i64) -> Result<()> {
-    tx.execute("DELETE FROM objects WHERE id IN (SELECT id FROM process_files WHERE process_id = ?1)", params![id])?;
-    tx.execute("DELETE FROM processes WHERE id = ?1", params![id])
+    tx.old_execute(
+        "DELETE FROM objects WHERE id IN (SELECT id FROM process_files WHERE process_id = ?1)",
+        params![id],
+    )?;
+    tx.old_execute("DELETE FROM processes WHERE id = ?1", params![id])
 }
 
 /// Those that a schedule started would pile up.
@@ -203,7 +204,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
     /// Ends a step. The next one comes after so many seconds.
     pub fn save(&self, tx: &Tx, pause: i64) -> Result<()> {
         self.count_step(tx)?;
-        tx.execute(
+        tx.old_execute(
             &format!("UPDATE processes SET state = ?2, log = CASE WHEN length(log) < {MAX_LOG_BYTES} THEN log || ?3 ELSE log END WHERE id = ?1"),
             params![self.process.id, serde_json::to_string(&self.state)?, self.lines],
         )?;
@@ -222,7 +223,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
         let Process { id, invocation, .. } = &self.process;
         attach(tx, *id, OUTPUT, &format!("{}{id}.log", invocation.script), output)?;
         let sql = "UPDATE processes SET status = ?2, ended_at = ?3, state = NULL, log = '' WHERE id = ?1";
-        tx.execute(sql, params![id, status.as_str(), now()])?;
+        tx.old_execute(sql, params![id, status.as_str(), now()])?;
         jobs::advance(tx, self.job, true)
     }
 }
@@ -245,7 +246,7 @@ pub fn attach(tx: &Tx, process: i64, file_type: &str, name: &str, written: &Writ
     metadata.set("dspace.process.filetype", file_type);
     let format = bitstream_formats::detect(tx, [name, ""], Some("text/plain"))?;
     let file = bitstreams::insert(tx, None, blobs::make_live(tx, written)?, format, None, &metadata)?;
-    tx.execute(
+    tx.old_execute(
         "INSERT INTO process_files (id, process_id, file_type) VALUES (?1, ?2, ?3)",
         params![file, process, file_type],
     )

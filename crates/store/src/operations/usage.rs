@@ -3,7 +3,11 @@
 use model::{Kind, Result, named_enum};
 use platform::params;
 
-use crate::{Actor, Db, Need, Object, db::query::Query, journal::changes, today};
+use crate::{
+    Actor, Db, Need, Object,
+    legacy::{changes, query::Query},
+    today,
+};
 
 const TOP: usize = 10;
 
@@ -19,7 +23,7 @@ pub fn count(db: &Db, objects: &[i64], event: Event) {
     let sql = "INSERT INTO usage (object_id, event, month, count) SELECT value, ?2, ?3, 1 FROM json_each(?1) WHERE TRUE \
                ON CONFLICT (object_id, event, month) DO UPDATE SET count = usage.count + 1";
     let _ = db.write_if_free(|tx| {
-        tx.execute(sql, params![serde_json::to_string(objects)?, event.as_str(), &today()[..7]])?;
+        tx.old_execute(sql, params![serde_json::to_string(objects)?, event.as_str(), &today()[..7]])?;
         changes::note(tx, objects)
     });
 }

@@ -8,7 +8,7 @@ use model::{
 };
 use platform::params;
 
-use crate::{ANONYMOUS, Object, Tx, objects::WHOLE_ITEM, today};
+use crate::{ANONYMOUS, Object, Tx, legacy::fragments::WHOLE_ITEM, today};
 
 pub(crate) fn for_new_item(tx: &Tx, item: i64, collection: i64) -> Result<()> {
     tx.defer(
@@ -47,7 +47,7 @@ pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Re
         .into_iter()
         .collect();
     let copies = follow_originals(tx, item)?;
-    tx.execute(
+    tx.old_execute(
         &format!(
             "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
              SELECT object_id, 'READ', group_id, start_date, end_date, 'TYPE_CUSTOM', name, description FROM access_conditions \
@@ -98,7 +98,7 @@ fn follow_originals(tx: &Tx, item: i64) -> Result<Vec<i64>> {
         ),
         format!("DELETE FROM version_copies WHERE id IN {WHOLE_ITEM}"),
     ] {
-        tx.execute(&sql, id)?;
+        tx.old_execute(&sql, id)?;
     }
     Ok(following.into_iter().flatten().collect())
 }
@@ -143,17 +143,17 @@ fn replace_readers(tx: &Tx, object: i64, mut readers: Vec<Access>) -> Result<Vec
         readers =
             policy::narrow(&readers, &[Access { principal: ANONYMOUS, start: Some(day.into()), end: None }], ANONYMOUS);
     }
-    tx.execute("DELETE FROM policies WHERE object_id = ?1 AND action = 'READ'", params![object])?;
+    tx.old_execute("DELETE FROM policies WHERE object_id = ?1 AND action = 'READ'", params![object])?;
     grant(tx, Action::Read, &[(object, &readers)]).map(|()| readers)
 }
 
 /// A file keeps its readers when it moves, but they are parked while its item is withdrawn.
 pub(crate) fn for_moved_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
     let lent = "policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW')";
-    tx.execute(&format!("DELETE FROM policies WHERE object_id = ?1 AND {lent}"), params![file])?;
+    tx.old_execute(&format!("DELETE FROM policies WHERE object_id = ?1 AND {lent}"), params![file])?;
     copy(tx, bundle.id, file, lent)?;
     let sql = "UPDATE policies SET action = ?2 WHERE object_id = ?1 AND action IN ('READ', 'WITHDRAWN_READ')";
-    tx.execute(sql, params![file, reading_action(tx, bundle.item_id)?.as_str()])
+    tx.old_execute(sql, params![file, reading_action(tx, bundle.item_id)?.as_str()])
 }
 
 fn reading_action(tx: &Tx, item: Option<i64>) -> Result<Action> {

@@ -11,8 +11,11 @@ use platform::{params, sql::Row};
 
 use crate::{
     Actor, Db, Granted, Need, Object, Proof, Tx,
-    access::{present, proof::Verdict},
-    db::query::{self, Query, variant},
+    access::proof::Verdict,
+    legacy::{
+        predicate::present,
+        query::{self, Query, variant},
+    },
     may, objects,
 };
 
@@ -131,7 +134,7 @@ pub fn update(tx: &Tx, policy: &GrantedPolicy, principal: i64, terms: &Terms) ->
 }
 
 pub fn delete(tx: &Tx, policy: GrantedPolicy) -> Result<()> {
-    tx.execute("DELETE FROM policies WHERE id = ?1", params![policy.id])?;
+    tx.old_execute("DELETE FROM policies WHERE id = ?1", params![policy.id])?;
     objects::touch_ids(tx, policy.object_id, None)
 }
 

@@ -9,8 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Actor, Db, SiteAdmin, Tx,
-    db::query::{self, Query, variant},
-    journal::changes,
+    legacy::{
+        changes,
+        query::{self, Query, variant},
+    },
 };
 
 /// The format of every file that has no other.
@@ -124,6 +126,6 @@ pub fn delete(tx: &Tx, _: SiteAdmin, format: &Format) -> Result<()> {
         return Err(Error::unprocessable("The Unknown format cannot be deleted"));
     }
     changes::note_each(tx, "SELECT id FROM bitstreams WHERE format_id = ?1", params![format.id])?;
-    tx.execute("UPDATE bitstreams SET format_id = ?2 WHERE format_id = ?1", params![format.id, UNKNOWN])?;
-    tx.execute("DELETE FROM formats WHERE id = ?1", params![format.id])
+    tx.old_execute("UPDATE bitstreams SET format_id = ?2 WHERE format_id = ?1", params![format.id, UNKNOWN])?;
+    tx.old_execute("DELETE FROM formats WHERE id = ?1", params![format.id])
 }

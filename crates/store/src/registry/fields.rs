@@ -11,7 +11,7 @@ use platform::{params, sql::Row};
 
 use crate::{
     Actor, Db, SiteAdmin, Tx,
-    db::query::{self, Query, like_literal},
+    legacy::query::{self, Query, like_literal},
     registry::schemas::{self, Schema},
 };
 
@@ -119,13 +119,13 @@ pub fn create(
 
 pub fn set_scope_note(tx: &Tx, _: SiteAdmin, field: &Field, scope_note: Option<&str>) -> Result<Field> {
     let sql = "UPDATE metadata_fields SET scope_note = ?2, revision = revision + 1 WHERE id = ?1";
-    tx.execute(sql, params![field.id, scope_note])?;
+    tx.old_execute(sql, params![field.id, scope_note])?;
     load(tx, field.id)
 }
 
 pub fn delete(tx: &Tx, _: SiteAdmin, field: &Field) -> Result<()> {
     require_removable(tx, std::slice::from_ref(&field.name))?;
-    tx.execute("DELETE FROM metadata_fields WHERE id = ?1", params![field.id])
+    tx.old_execute("DELETE FROM metadata_fields WHERE id = ?1", params![field.id])
 }
 
 /// Reads every object's metadata, which is acceptable for so rare a change.

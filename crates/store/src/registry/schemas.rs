@@ -6,7 +6,7 @@ use model::{
 };
 use platform::{params, sql::Row};
 
-use crate::{Actor, Db, SiteAdmin, Tx, db::query, registry::fields};
+use crate::{Actor, Db, SiteAdmin, Tx, legacy::query, registry::fields};
 
 #[derive(Clone)]
 pub struct Schema {
@@ -44,7 +44,7 @@ pub fn set_namespace(tx: &Tx, _: SiteAdmin, schema: &Schema, namespace: &str) ->
         return Err(Error::unprocessable("Another schema already has this namespace"));
     }
     let sql = "UPDATE metadata_schemas SET namespace = ?2, revision = revision + 1 WHERE id = ?1";
-    tx.execute(sql, params![schema.id, namespace])?;
+    tx.old_execute(sql, params![schema.id, namespace])?;
     load(tx, schema.id)
 }
 
@@ -52,5 +52,5 @@ pub fn set_namespace(tx: &Tx, _: SiteAdmin, schema: &Schema, namespace: &str) ->
 pub fn delete(tx: &Tx, _: SiteAdmin, schema: &Schema) -> Result<()> {
     let names: Vec<String> = tx.column("SELECT name FROM metadata_fields WHERE schema_id = ?1", params![schema.id])?;
     fields::require_removable(tx, &names)?;
-    tx.execute("DELETE FROM metadata_schemas WHERE id = ?1", params![schema.id])
+    tx.old_execute("DELETE FROM metadata_schemas WHERE id = ?1", params![schema.id])
 }

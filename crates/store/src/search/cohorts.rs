@@ -3,7 +3,7 @@
 use model::{Kind, Result, config::search::Coverage};
 
 use super::Criteria;
-use crate::{Actor, Db, Need, db::query::Query};
+use crate::{Actor, Db, Need, legacy::query::Query};
 
 pub(super) struct Cohorts {
     /// As a JSON list.

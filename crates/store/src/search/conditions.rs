@@ -18,11 +18,11 @@ use model::{
 use super::in_files::InFiles;
 use crate::{
     Need,
-    db::{
+    legacy::{
         dialect::Words::OfListings,
+        fragments::ENDS,
         query::{Query, like_literal},
     },
-    entities::relationships::ENDS,
 };
 
 const RELATION: &str = "relation.";

@@ -14,7 +14,7 @@ use model::{
 };
 
 use super::{Hits, conditions, remainder::Remainder};
-use crate::db::query::{Query, like_literal};
+use crate::legacy::query::{Query, like_literal};
 
 /// More terms than this are put in order sooner by reading all of their filter's.
 const FEW_TERMS: usize = 20_000;

@@ -7,7 +7,7 @@ use model::{Kind, Result, search::query::Node};
 use super::conditions::phrase;
 use crate::{
     Actor, Db, Need,
-    db::{
+    legacy::{
         dialect::Words::{OfFiles, OfListings},
         query::Query,
     },

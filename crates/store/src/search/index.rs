@@ -98,7 +98,7 @@ impl PendingWords {
         match rows.len() {
             0 => Ok(()),
             1 => tx.defer(&sql, &values),
-            _ => tx.execute(&sql, &values),
+            _ => tx.old_execute(&sql, &values),
         }
     }
 }
@@ -146,7 +146,7 @@ pub fn schedule_rewrite(db: &Db) -> Result<()> {
 
 pub fn start_rewrite(tx: &Tx) -> Result<()> {
     facts::set(tx, PROGRESS, "0")?;
-    jobs::add_each(tx, JobKind::Reindex, "SELECT 0", &[])
+    crate::legacy::fragments::add_each(tx, JobKind::Reindex, "SELECT 0", &[])
 }
 
 pub fn is_being_rewritten(db: &Db) -> Result<bool> {

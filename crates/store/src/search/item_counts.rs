@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use model::{Kind, Result};
 
-use crate::{Actor, Db, Need, db::query::Query};
+use crate::{Actor, Db, Need, legacy::query::Query};
 
 /// How many listed items in or below each container the actor may read.
 pub fn count_items(db: &Db, actor: &Actor, containers: &[i64]) -> Result<BTreeMap<i64, u64>> {

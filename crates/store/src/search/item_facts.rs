@@ -3,7 +3,10 @@
 use model::{Metadata, Result, config::search::Fact, metadata::Value};
 use platform::sql::Row;
 
-use crate::{ANONYMOUS, accounts::people::FULL_NAME, objects::links::MAIN_FILE};
+use crate::{
+    ANONYMOUS,
+    legacy::fragments::{FULL_NAME, MAIN_FILE},
+};
 
 /// An upload beside thousands of files must not read them all.
 const MAX_FILES: usize = 20;

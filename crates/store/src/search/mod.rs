@@ -26,12 +26,11 @@ pub use self::{
 };
 use crate::{
     Actor, Db, Object,
-    db::{
+    legacy::{
         dialect::{self, Words::OfListings},
         query::Query,
     },
     settings::hidden_fields,
-    submission::submissions,
 };
 
 const MAX_QUERY_CHARS: usize = 20_000;
@@ -109,13 +108,14 @@ impl<'a> Hits<'a> {
         tests.extend(choices.iter().map(|choice| choice.sql(query)));
         tests.extend(span.iter().map(|span| span.sql(query)));
         tests.extend(conditions::of_entity_types(query, &configuration.entity_types));
-        let among = |test: String| format!("l.id IN (SELECT s.item_id FROM {} WHERE {test})", submissions::TABLES);
+        let among =
+            |test: String| format!("l.id IN (SELECT s.item_id FROM {} WHERE {test})", crate::legacy::fragments::TABLES);
         tests.extend(match configuration.covers {
             Coverage::Own => {
                 Some(format!("l.id IN (SELECT id FROM items WHERE submitter_id = {})", query.bind(self.actor.id())))
             }
-            Coverage::Tasks => Some(among(submissions::is_my_task(query))),
-            Coverage::InProgress => Some(among(submissions::is_visible(query))),
+            Coverage::Tasks => Some(among(crate::legacy::fragments::is_my_task(query))),
+            Coverage::InProgress => Some(among(crate::legacy::fragments::is_visible(query))),
             Coverage::Archive | Coverage::Administered | Coverage::Nothing => None,
         });
         tests.join(" AND ")

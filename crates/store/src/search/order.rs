@@ -11,7 +11,7 @@ use model::{
 use super::Hits;
 use crate::{
     Object,
-    db::{
+    legacy::{
         dialect::{self, Words::OfListings},
         query::Query,
     },
@@ -137,7 +137,7 @@ impl Hits<'_> {
         query
             .run(self.db, &sql)?
             .iter_mut()
-            .map(|row| Ok((row.take()?, crate::db::query::variant(row, Kind::from_name)?)))
+            .map(|row| Ok((row.take()?, crate::legacy::query::variant(row, Kind::from_name)?)))
             .collect()
     }
 }

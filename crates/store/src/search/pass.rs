@@ -7,7 +7,7 @@ use model::{
 };
 
 use super::Hits;
-use crate::db::query::Query;
+use crate::legacy::query::Query;
 
 /// Hosts refuse a result of over 128 MiB.
 const MAX_BYTES: u64 = 100 << 20;

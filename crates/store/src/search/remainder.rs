@@ -12,7 +12,7 @@ use super::{
     Hits,
     facets::{Counted, FacetValue, Wanted},
 };
-use crate::db::query::Query;
+use crate::legacy::query::Query;
 
 /// Leaving a listing out costs about so many times what counting a hit does.
 const DEARER: u64 = 4;

@@ -3,7 +3,7 @@
 use model::{Kind, Result};
 
 use super::Hits;
-use crate::db::query::{Query, variant};
+use crate::legacy::query::{Query, variant};
 
 /// A sitemap may have 50,000 URLs.
 const IDS_IN_EACH: i64 = 20_000;

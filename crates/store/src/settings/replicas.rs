@@ -64,10 +64,10 @@ fn write(db: &Db, settings: &[(String, String)]) -> Result<Option<String>> {
         return Ok(None);
     }
     db.write_if_free(|tx| {
-        tx.execute("DELETE FROM shared_settings WHERE last_seen < ?1", params![in_seconds(-REMEMBER_SECONDS)])?;
+        tx.old_execute("DELETE FROM shared_settings WHERE last_seen < ?1", params![in_seconds(-REMEMBER_SECONDS)])?;
         let sql = "INSERT INTO shared_settings SELECT value ->> 0, value ->> 1, ?2, ?2 FROM json_each(?1 /* rows */) WHERE TRUE \
                    ON CONFLICT (name, digest) DO UPDATE SET last_seen = ?2";
-        tx.execute(sql, params![settings, now()])
+        tx.old_execute(sql, params![settings, now()])
     })?;
     disagreement(db)
 }

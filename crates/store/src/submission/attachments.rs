@@ -7,14 +7,14 @@ use platform::params;
 
 use crate::{
     Actor, Db, Granted, Object, Tx,
-    db::{clock::now_in_seconds, query::Query},
+    db::clock::now_in_seconds,
     files::{
         bitstreams,
         blobs::{self, Written},
         bundles,
     },
-    may,
-    objects::{self, object},
+    legacy::{object, query::Query},
+    may, objects,
     registry::bitstream_formats,
     submission::submissions::Editable,
 };
@@ -69,7 +69,7 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[i64]) -> Result<BTreeMap<i64, Fi
     let mut found: BTreeMap<_, _> = items.iter().map(|id| (*id, Files::default())).collect();
     for mut row in query.run(db, &sql)? {
         let (files, is_primary) = (found.entry(row.take()?).or_default(), row.take()?);
-        let file = Object::read(Kind::Bitstream, &mut row)?;
+        let file = Object::old_read(Kind::Bitstream, &mut row)?;
         match file.file()?.bundle_name.as_deref().unwrap_or_default() {
             UPLOADS => {
                 files.primary = if is_primary { Some(file.uuid.clone()) } else { files.primary.take() };

@@ -27,7 +27,7 @@ pub fn of_each(db: &Db, objects: &[i64]) -> Result<BTreeMap<i64, Vec<Condition>>
 
 /// Each condition comes with the name of the group that it admits.
 pub fn replace(tx: &Tx, object: &Granted<may::Write>, conditions: &[(Condition, &str)]) -> Result<()> {
-    tx.execute("DELETE FROM access_conditions WHERE object_id = ?1", params![object.id])?;
+    tx.old_execute("DELETE FROM access_conditions WHERE object_id = ?1", params![object.id])?;
     for (Condition { name, description, start_date, end_date, .. }, group) in conditions {
         let sql = "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date) \
                    SELECT ?1, id, ?3, ?4, ?5, ?6 FROM groups WHERE name = ?2 RETURNING id";
@@ -39,6 +39,6 @@ pub fn replace(tx: &Tx, object: &Granted<may::Write>, conditions: &[(Condition, 
     }
     // An empty list must not open a copy whose original is closed in a way that no condition names.
     let sql = "UPDATE version_copies SET keeps_readers = ?2 WHERE id = ?1";
-    tx.execute(sql, params![object.id, conditions.is_empty()])?;
+    tx.old_execute(sql, params![object.id, conditions.is_empty()])?;
     objects::touch(tx, object)
 }

@@ -4,11 +4,7 @@ use model::Result;
 use platform::{params, variables};
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    Db, Tx,
-    jobs::{self, JobKind},
-    submission::submissions::Submission,
-};
+use crate::{Db, Tx, jobs::JobKind, submission::submissions::Submission};
 
 /// A larger group of reviewers gets no mail.
 const MAX_RECIPIENTS: usize = 200;
@@ -49,7 +45,12 @@ fn queue(tx: &Tx, submission: &Submission, event: Event, people: impl FnOnce() -
         "INSERT INTO notices (person_id, content) SELECT value, ?2 FROM json_each(?1) RETURNING id",
         params![serde_json::to_string(&people)?, serde_json::to_string(&notice)?],
     )?;
-    jobs::add_each(tx, JobKind::SendNotice, "SELECT value FROM json_each(?1)", params![serde_json::to_string(&ids)?])
+    crate::legacy::fragments::add_each(
+        tx,
+        JobKind::SendNotice,
+        "SELECT value FROM json_each(?1)",
+        params![serde_json::to_string(&ids)?],
+    )
 }
 
 /// The notice and its recipient's address, unless that person has been deleted.
@@ -62,5 +63,5 @@ pub fn load(db: &Db, id: i64) -> Result<Option<(String, Notice)>> {
 }
 
 pub fn forget(tx: &Tx, id: i64) -> Result<()> {
-    tx.execute("DELETE FROM notices WHERE id = ?1", params![id])
+    tx.old_execute("DELETE FROM notices WHERE id = ?1", params![id])
 }

@@ -18,14 +18,18 @@ use platform::{params, sql::Row};
 
 use crate::{
     Actor, Db, Granted, Object, Tx,
-    access::{present, proof::Verdict},
+    access::proof::Verdict,
     content::items,
-    db::query::{self, Query},
+    legacy::{
+        fragments::WHOLE_ITEM,
+        object,
+        predicate::present,
+        query::{self, Query},
+    },
     may,
     objects::{
-        self, WHOLE_ITEM,
+        self,
         handles::{self, HandleSettings},
-        lists, object,
     },
     policies,
     settings::config,
@@ -132,7 +136,7 @@ fn read(row: &mut Row) -> Result<Submission> {
         collection: home(serde_json::from_str(&row.take::<String>()?)?),
         submitter_id: row.take()?,
         task: row.take::<Option<String>>()?.as_deref().map(serde_json::from_str).transpose()?.map(task),
-        item: Object::read(Kind::Item, row)?,
+        item: Object::old_read(Kind::Item, row)?,
     })
 }
 
@@ -176,7 +180,11 @@ pub fn page(db: &Db, actor: &Actor, filters: &[Filter], page: &PageRequest) -> R
     let from = |query: &Query| format!("{TABLES} WHERE {} AND {}", conditions(query, filters), is_visible(query));
     let by_age = page.sort.as_ref().is_some_and(|sort| sort.field == "id");
     let order = |query: &Query| {
-        if by_age { query::order(page, &[("id", "s.id")], "s.id", "s.id") } else { lists::order(query, page, "s.id") }
+        if by_age {
+            query::order(page, &[("id", "s.id")], "s.id", "s.id")
+        } else {
+            crate::legacy::fragments::order(query, page, "s.id")
+        }
     };
     query::paged(db, actor, page, from, |query| Ok((columns(query), order(query)?)), read)
 }
@@ -278,11 +286,11 @@ pub fn move_to(
     }
     let handle =
         if draft.item.handle.is_some() { draft.item.handle.clone() } else { early_handle(tx, collection, handles)? };
-    tx.execute(
+    tx.old_execute(
         &format!("UPDATE objects SET container_id = ?2 WHERE id IN {WHOLE_ITEM}"),
         params![draft.item.id, collection.id],
     )?;
-    tx.execute("UPDATE objects SET handle = ?2 WHERE id = ?1", params![draft.item.id, handle])?;
+    tx.old_execute("UPDATE objects SET handle = ?2 WHERE id = ?1", params![draft.item.id, handle])?;
     let mut metadata = objects::refreshed(tx, actor, &draft.item)?.stored_metadata()?;
     metadata.retain(|field| field != ENTITY_TYPE);
     collection.home()?.entity_type.into_iter().for_each(|name| metadata.set(ENTITY_TYPE, name));

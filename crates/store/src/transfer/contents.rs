@@ -6,8 +6,8 @@ use uuid::Uuid;
 
 use crate::{
     Db, SiteAdmin, Tx,
-    db::query::variant,
     files::blobs::{self, Blob, Written},
+    legacy::query::variant,
     now,
 };
 
@@ -42,8 +42,8 @@ pub fn keep(tx: &Tx, _: SiteAdmin, id: Uuid, written: &Written, sha256: &str) ->
     }
     let sql = format!("SELECT id FROM {HOLDING} AND damage IS NOT NULL AND md5 = ?2 AND coalesce(sha256, ?3) = ?3");
     for damaged in tx.column::<i64>(&sql, params![id, written.md5, sha256])? {
-        tx.execute("UPDATE bitstreams SET blob_id = ?2 WHERE blob_id = ?1", params![damaged, written.blob.id])?;
-        tx.execute(
+        tx.old_execute("UPDATE bitstreams SET blob_id = ?2 WHERE blob_id = ?1", params![damaged, written.blob.id])?;
+        tx.old_execute(
             "UPDATE blobs SET state = CASE id WHEN ?1 THEN 'dead' ELSE 'live' END WHERE id IN (?1, ?2)",
             params![damaged, written.blob.id],
         )?;
@@ -56,5 +56,5 @@ pub(super) fn take(tx: &Tx, content: &Content) -> Result<i64> {
     let missing =
         || Error::unprocessable(format!("The content {} has not been uploaded with this size and MD5", content.id));
     let blob = sound_blob(tx, content)?.ok_or_else(missing)?;
-    tx.execute("UPDATE blobs SET state = 'live' WHERE id = ?1 AND state = 'pending'", params![blob]).map(|()| blob)
+    tx.old_execute("UPDATE blobs SET state = 'live' WHERE id = ?1 AND state = 'pending'", params![blob]).map(|()| blob)
 }

@@ -13,7 +13,10 @@ use model::{
 };
 use platform::{params, sql::Row};
 
-use crate::{Db, access::present, db::query::variant, entities::relationships::ENDS};
+use crate::{
+    Db,
+    legacy::{fragments::ENDS, predicate::present, query::variant},
+};
 
 /// The ids in `?1`.
 const THESE: &str = "(SELECT value FROM json_each(?1))";

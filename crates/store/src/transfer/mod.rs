@@ -18,9 +18,9 @@ use platform::params;
 pub use self::import::Import;
 use crate::{
     Db, SITE, SiteAdmin,
-    access::present,
-    db::{
-        facts,
+    db::facts,
+    legacy::{
+        predicate::present,
         query::{light_enough, variant},
     },
     settings::hidden_fields,

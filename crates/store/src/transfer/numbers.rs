@@ -56,10 +56,10 @@ pub fn last_given(db: &Db) -> Result<BTreeMap<String, i64>> {
 pub fn raise(tx: &Tx, name: &str, last: i64) -> Result<()> {
     let last = checked(last)?;
     if name == HANDLES {
-        return tx.execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![last]);
+        return tx.old_execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![last]);
     }
     let table = COUNTERS.iter().find(|(known, _)| *known == name).ok_or_else(|| Error::not_found("counter", name))?.1;
     let sql = "INSERT INTO sqlite_sequence (name, seq) SELECT ?1, 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = ?1)";
-    tx.execute(sql, params![table])?;
-    tx.execute("UPDATE sqlite_sequence SET seq = ?2 WHERE name = ?1 AND seq < ?2", params![table, last])
+    tx.old_execute(sql, params![table])?;
+    tx.old_execute("UPDATE sqlite_sequence SET seq = ?2 WHERE name = ?1 AND seq < ?2", params![table, last])
 }

@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     ADMINISTRATORS, ANONYMOUS, Db, SiteAdmin, Tx,
-    access::present,
-    jobs::{self, JobKind},
+    jobs::JobKind,
+    legacy::predicate::present,
     operations::alerts,
     registry::bitstream_formats::{SupportLevel, UNKNOWN},
 };
@@ -76,8 +76,8 @@ fn formats(db: &Db) -> Result<Vec<Format>> {
 pub fn import(tx: &Tx, admin: SiteAdmin, site: &Site) -> Result<()> {
     site.counters.iter().try_for_each(|(name, last)| numbers::raise(tx, name, *last))?;
     if site.is_whole && !tx.any("SELECT 1 FROM objects WHERE kind IN ('community', 'bitstream') LIMIT 1", &[])? {
-        tx.execute("DELETE FROM metadata_schemas", &[])?;
-        tx.execute("DELETE FROM formats WHERE id <> ?1", params![UNKNOWN])?;
+        tx.old_execute("DELETE FROM metadata_schemas", &[])?;
+        tx.old_execute("DELETE FROM formats WHERE id <> ?1", params![UNKNOWN])?;
     }
     site.schemas.iter().try_for_each(|schema| import_schema(tx, schema))?;
     site.formats.iter().try_for_each(|format| import_format(tx, format, site.is_whole))?;
@@ -108,7 +108,7 @@ fn import_schema(tx: &Tx, schema: &Schema) -> Result<()> {
             .chain(qualifier)
             .map(|part| text::field_part(&format!("field {prefix}.{element}"), Some(part), MAX_PART_CHARS));
         let name = format!("{prefix}.{}", parts.collect::<Result<Vec<_>>>()?.join("."));
-        tx.execute(&sql, params![number, id, element, qualifier, name, scope_note])?;
+        tx.old_execute(&sql, params![number, id, element, qualifier, name, scope_note])?;
     }
     Ok(())
 }
@@ -128,7 +128,7 @@ fn import_format(tx: &Tx, format: &Format, is_whole: bool) -> Result<()> {
     );
     let (number, extensions) =
         (format.number.map(numbers::checked).transpose()?, serde_json::to_string(&format.extensions)?);
-    tx.execute(
+    tx.old_execute(
         &sql,
         params![number, name, format.description, format.mimetype, level.as_str(), format.internal, extensions],
     )
@@ -136,12 +136,15 @@ fn import_format(tx: &Tx, format: &Format, is_whole: bool) -> Result<()> {
 
 pub fn import_doi(tx: &Tx, doi: &Doi, item: Option<i64>) -> Result<()> {
     let name = text::handle(&doi.name)?.to_lowercase();
-    tx.execute("UPDATE dois SET item_id = NULL, is_open = 0 WHERE item_id = ?2 AND doi <> ?1", params![name, item])?;
-    tx.execute(
+    tx.old_execute(
+        "UPDATE dois SET item_id = NULL, is_open = 0 WHERE item_id = ?2 AND doi <> ?1",
+        params![name, item],
+    )?;
+    tx.old_execute(
         "INSERT INTO dois (doi, item_id, is_registered, sent_digest, sent_revision) VALUES (?1, ?2, ?3, ?4, ?5) \
          ON CONFLICT (doi) DO UPDATE SET item_id = coalesce(?2, dois.item_id), is_registered = ?3, sent_digest = ?4",
         params![name, item, doi.is_registered, doi.sent_digest, doi.is_sent],
     )?;
     let unsent = "SELECT id FROM dois WHERE doi = ?1 AND item_id IS NULL AND sent_revision < revision";
-    jobs::add_each(tx, JobKind::RegisterDoi, unsent, params![name])
+    crate::legacy::fragments::add_each(tx, JobKind::RegisterDoi, unsent, params![name])
 }

@@ -102,23 +102,23 @@ pub fn create(
 pub(super) fn insert(tx: &Tx, type_id: i64, ends: [(i64, &str, Option<&str>); 2]) -> Result<Relationship> {
     let id = tx.value("INSERT INTO relationships (type_id) VALUES (?1) RETURNING id", params![type_id])?;
     for (is_left, (item, label, other_name)) in [true, false].into_iter().zip(ends) {
-        tx.execute(
+        tx.old_execute(
             "INSERT INTO relationship_ends (relationship_id, is_left, item_id, label, place, is_shown, other_name) \
              VALUES (?1, ?2, ?3, ?4, 0, 0, ?5)",
             params![id, is_left, item, label, other_name],
         )?;
     }
-    crate::journal::changes::note(tx, &ends.map(|(item, ..)| item))?;
+    crate::legacy::changes::note(tx, &ends.map(|(item, ..)| item))?;
     current(tx, id)
 }
 
 fn revised(tx: &Tx, id: i64) -> Result<Relationship> {
-    crate::journal::changes::note_each(
+    crate::legacy::changes::note_each(
         tx,
         "SELECT item_id FROM relationship_ends WHERE relationship_id = ?1",
         params![id],
     )?;
-    tx.execute("UPDATE relationships SET revision = revision + 1 WHERE id = ?1", params![id])?;
+    tx.old_execute("UPDATE relationships SET revision = revision + 1 WHERE id = ?1", params![id])?;
     current(tx, id)
 }
 
@@ -126,7 +126,7 @@ fn revised(tx: &Tx, id: i64) -> Result<Relationship> {
 pub fn update(tx: &Tx, relationship: &Changeable, wanted: [(Option<u64>, Option<&str>); 2]) -> Result<Relationship> {
     for (end, (place, other_name)) in relationship.ends.iter().zip(wanted) {
         let sql = "UPDATE relationship_ends SET other_name = ?3 WHERE relationship_id = ?1 AND is_left = ?2";
-        tx.execute(sql, params![end.relationship, end.is_left, other_name])?;
+        tx.old_execute(sql, params![end.relationship, end.is_left, other_name])?;
         if end.is_shown {
             places::take_out(tx, end, false)?;
             places::put_in(tx, end, place.or(Some(end.place)))?;
@@ -157,10 +157,10 @@ pub fn replace_item(
     require_spare(tx, old, kind.id())?;
     places::take_out(tx, old, false)?;
     let sql = "UPDATE relationship_ends SET item_id = ?3 WHERE relationship_id = ?1 AND is_left = ?2";
-    tx.execute(sql, params![relationship.id, is_left, item.id])?;
+    tx.old_execute(sql, params![relationship.id, is_left, item.id])?;
     // The variant was a name of the item that is gone, which may be closed.
     let sql = "UPDATE relationship_ends SET other_name = NULL WHERE relationship_id = ?1 AND is_left <> ?2";
-    tx.execute(sql, params![relationship.id, is_left])?;
+    tx.old_execute(sql, params![relationship.id, is_left])?;
     if old.is_shown {
         places::put_in(tx, &End { item_id: item.id, ..old.clone() }, None)?;
     }
@@ -183,7 +183,7 @@ fn remove(tx: &Tx, actor: &Actor, relationship: &Relationship, copies: [bool; 2]
         objects::save_metadata(tx, &item, &crate::registry::fields::keep_registered(tx, metadata)?)?;
     }
     relationship.ends.iter().zip(replaced).try_for_each(|(end, is_replaced)| places::take_out(tx, end, is_replaced))?;
-    tx.execute("DELETE FROM relationships WHERE id = ?1", params![relationship.id])
+    tx.old_execute("DELETE FROM relationships WHERE id = ?1", params![relationship.id])
 }
 
 /// Before an item is deleted, gives the items that borrow from it plain copies of those values.
@@ -202,7 +202,7 @@ pub fn leave_copies(tx: &Tx, actor: &Actor, item: &Granted<may::Delete>, copying
 pub(crate) fn remove_all(tx: &Tx, item: i64) -> Result<()> {
     for Relationship { id, .. } in all_of(tx, item)? {
         places::take_out(tx, current(tx, id)?.seen_from(item).1, false)?;
-        tx.execute("DELETE FROM relationships WHERE id = ?1", params![id])?;
+        tx.old_execute("DELETE FROM relationships WHERE id = ?1", params![id])?;
     }
     Ok(())
 }

@@ -22,7 +22,7 @@ pub(crate) use self::{
 };
 use crate::{
     Actor, Db, Need,
-    db::query::{self, Query},
+    legacy::query::{self, Query},
 };
 
 /// Each end `e` with its `twin`, the other end of its relationship.
@@ -109,8 +109,8 @@ pub fn load(db: &Db, actor: &Actor, id: i64) -> Result<Relationship> {
     let (visible, tables, bound) = (visible(&query), tables(), query.bind(id));
     let sql = format!(
         "SELECT {visible}, {COLUMNS} FROM {tables} WHERE e.relationship_id = {bound} AND e.is_left = 1 AND {} AND {}",
-        crate::access::present("a"),
-        crate::access::present("b"),
+        crate::legacy::predicate::present("a"),
+        crate::legacy::predicate::present("b"),
     );
     let mut rows = query.run(db, &sql)?;
     let row = rows.first_mut().ok_or_else(|| Error::not_found("relationship", id))?;

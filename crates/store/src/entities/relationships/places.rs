@@ -9,10 +9,10 @@ use crate::{Tx, settings::config};
 /// Hides an end. Unless a plain value has taken its place, those behind it move up.
 pub(super) fn take_out(tx: &Tx, end: &End, is_replaced: bool) -> Result<()> {
     if !end.is_shown {
-        return crate::journal::changes::note(tx, &[end.item_id]);
+        return crate::legacy::changes::note(tx, &[end.item_id]);
     }
     let sql = "UPDATE relationship_ends SET is_shown = 0 WHERE relationship_id = ?1 AND is_left = ?2";
-    tx.execute(sql, params![end.relationship, end.is_left])?;
+    tx.old_execute(sql, params![end.relationship, end.is_left])?;
     if !is_replaced {
         shift(tx, end, end.place + 1, -1)?;
     }
@@ -30,11 +30,11 @@ pub(super) fn put_in(tx: &Tx, end: &End, place: Option<u64>) -> Result<()> {
     let place = place.map_or(last, |place| place.min(last));
     shift(tx, end, place, 1)?;
     let sql = "UPDATE relationship_ends SET is_shown = 1, place = ?3 WHERE relationship_id = ?1 AND is_left = ?2";
-    tx.execute(sql, params![end.relationship, end.is_left, place])?;
+    tx.old_execute(sql, params![end.relationship, end.is_left, place])?;
     virtuals::relinked(tx, end)
 }
 
 fn shift(tx: &Tx, end: &End, from: u64, by: i64) -> Result<()> {
     let sql = "UPDATE relationship_ends SET place = place + ?4 WHERE item_id = ?1 AND label = ?2 AND place >= ?3 AND is_shown = 1";
-    tx.execute(sql, params![end.item_id, end.label, from, by])
+    tx.old_execute(sql, params![end.item_id, end.label, from, by])
 }

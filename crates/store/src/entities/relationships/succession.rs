@@ -18,7 +18,7 @@ fn copy(tx: &Tx, relationship: &Relationship, from: i64, to: i64, keeps_place: b
     let (own, made) = (relationship.seen_from(from).0, insert(tx, relationship.type_id, ends)?);
     // A hidden end remembers where it is to be shown.
     let sql = "UPDATE relationship_ends SET place = ?3 WHERE relationship_id = ?1 AND item_id <> ?2";
-    tx.execute(sql, params![made.id, to, relationship.seen_from(from).1.place])?;
+    tx.old_execute(sql, params![made.id, to, relationship.seen_from(from).1.place])?;
     match own.is_shown {
         true => places::put_in(tx, made.seen_from(to).0, keeps_place.then_some(own.place)),
         false => Ok(()),

@@ -15,8 +15,7 @@ use sha2::{Digest, Sha256};
 use super::{ENDS, End};
 use crate::{
     ANONYMOUS, Actor, Db, Need, Object, Tx,
-    access::present,
-    db::query::Query,
+    legacy::{predicate::present, query::Query},
     objects::{self, ObjectAtCommit},
     settings::{config, hidden_fields},
 };
@@ -188,7 +187,7 @@ pub(crate) fn for_index(tx: &Tx, item: i64) -> Result<Virtuals> {
 pub(crate) fn save_mixed(tx: &Tx, object: &Object, virtuals: &Virtuals, mut edited: Metadata) -> Result<()> {
     if object.is_related() {
         let places = virtuals.take_out_of(&mut edited, &object.stored_metadata()?)?;
-        tx.execute(
+        tx.old_execute(
             "UPDATE relationship_ends SET place = CAST(s.value ->> 1 AS BIGINT) FROM json_each(?2 /* rows */) s \
              WHERE item_id = ?1 AND relationship_id = CAST(s.value ->> 0 AS BIGINT)",
             params![object.id, serde_json::to_string(&places)?],

@@ -12,9 +12,9 @@ use crate::{
     content::items,
     entities::{dois, relationships},
     files::{bitstreams, bundles, derivation},
-    journal::changes,
+    legacy::{changes, fragments::WHOLE_ITEM},
     may, now,
-    objects::{self, WHOLE_ITEM, handles},
+    objects::{self, handles},
     policies::inheritance,
     submission::submissions,
 };
@@ -69,13 +69,13 @@ fn history_of(tx: &Tx, item: &Object) -> Result<i64> {
     let metadata = item.stored_metadata()?;
     let archived = metadata.first(ACCESSIONED).filter(|text| chrono::DateTime::parse_from_rfc3339(text).is_ok());
     let sql = "INSERT INTO versions (history_id, item_id, number, created, summary) VALUES (?1, ?2, 1, ?3, '')";
-    tx.execute(sql, params![history, item.id, archived.unwrap_or(&item.last_modified)]).map(|()| history)
+    tx.old_execute(sql, params![history, item.id, archived.unwrap_or(&item.last_modified)]).map(|()| history)
 }
 
 /// The copies share their originals' bytes. Thumbnails and texts are derived anew.
 fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Object) -> Result<()> {
     let note = |copy: i64, original: i64| {
-        tx.execute("INSERT INTO version_copies (id, original_id) VALUES (?1, ?2)", params![copy, original])
+        tx.old_execute("INSERT INTO version_copies (id, original_id) VALUES (?1, ?2)", params![copy, original])
     };
     note(item.id, original.id)?;
     let sql = "SELECT o.id, o.metadata, d.primary_bitstream_id FROM objects o CROSS JOIN bundles d ON d.id = o.id \
@@ -106,7 +106,7 @@ fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Object) -> Resul
         }
     }
     let sql = "UPDATE items SET last_sequence = (SELECT last_sequence FROM items WHERE id = ?2) WHERE id = ?1";
-    tx.execute(sql, params![item.id, original.id])?;
+    tx.old_execute(sql, params![item.id, original.id])?;
     // So that the forms show an embargo, and the depositor can change it.
     let sql = format!(
         "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date) \
@@ -114,5 +114,5 @@ fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Object) -> Resul
          CROSS JOIN policies p ON p.object_id = c.original_id CROSS JOIN groups g ON g.id = p.principal_id \
          WHERE c.id IN {WHOLE_ITEM} AND p.action IN ('READ', 'WITHDRAWN_READ') AND p.policy_type = 'TYPE_CUSTOM' AND p.name IS NOT NULL ORDER BY p.id"
     );
-    tx.execute(&sql, params![item.id])
+    tx.old_execute(&sql, params![item.id])
 }

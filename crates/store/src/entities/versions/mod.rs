@@ -15,8 +15,10 @@ pub use self::copying::create;
 pub(crate) use self::succession::{leave, may_continue, supersede_others};
 use crate::{
     Actor, Db, Granted, Need, Tx,
-    access::present,
-    db::query::{self, Query},
+    legacy::{
+        predicate::present,
+        query::{self, Query},
+    },
     may, objects,
 };
 
@@ -51,7 +53,7 @@ fn columns(query: &Query) -> String {
         "v.id, v.history_id, o.id, o.uuid, v.number, v.created, v.summary, CASE WHEN {} THEN \
          (SELECT {} FROM items d JOIN objects who ON who.id = d.submitter_id WHERE d.id = o.id) END, o.revision",
         query.grants("o", Kind::Item, Need::Admin),
-        crate::accounts::people::FULL_NAME,
+        crate::legacy::fragments::FULL_NAME,
     )
 }
 
@@ -123,6 +125,6 @@ pub fn histories(db: &Db, actor: &Actor, ids: &[i64]) -> Result<BTreeMap<i64, Hi
 
 /// `item` is the version's, claimed with ADMIN.
 pub fn set_summary(tx: &Tx, item: &Granted<may::Admin>, summary: &str) -> Result<()> {
-    tx.execute("UPDATE versions SET summary = ?2 WHERE item_id = ?1", params![item.id, summary])?;
+    tx.old_execute("UPDATE versions SET summary = ?2 WHERE item_id = ?1", params![item.id, summary])?;
     objects::touch(tx, item)
 }

@@ -4,7 +4,7 @@ use model::{Kind, Result};
 use platform::params;
 
 use crate::{
-    Actor, Db, Need, Tx, entities::relationships, journal::changes, objects, submission::submissions::Submission,
+    Actor, Db, Need, Tx, entities::relationships, legacy::changes, objects, submission::submissions::Submission,
 };
 
 /// The other versions that are archived, the latest first, each with whether it is superseded.
@@ -22,14 +22,14 @@ pub(crate) fn may_continue(tx: &Tx, actor: &Actor, draft: &Submission) -> Result
 }
 
 fn set_superseded(tx: &Tx, item: i64, is_superseded: bool) -> Result<()> {
-    tx.execute("UPDATE items SET is_superseded = ?2 WHERE id = ?1", params![item, is_superseded])?;
+    tx.old_execute("UPDATE items SET is_superseded = ?2 WHERE id = ?1", params![item, is_superseded])?;
     objects::touch_ids(tx, item, None)
 }
 
 fn hand_over_mappings(tx: &Tx, from: i64, to: i64) -> Result<()> {
     let sql = "UPDATE mappings SET item_id = ?2 WHERE item_id = ?1 AND collection_id NOT IN (SELECT collection_id FROM mappings WHERE item_id = ?2) \
                AND collection_id <> (SELECT parent_id FROM objects WHERE id = ?2)";
-    tx.execute(sql, params![from, to])
+    tx.old_execute(sql, params![from, to])
 }
 
 /// A version that arrives in the archive takes the current one's place in searches, mappings and relationships.
@@ -62,5 +62,5 @@ pub(crate) fn leave(tx: &Tx, item: i64) -> Result<()> {
     }
     let sql =
         "DELETE FROM version_histories WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM versions WHERE history_id = ?1)";
-    tx.execute(sql, params![history])
+    tx.old_execute(sql, params![history])
 }

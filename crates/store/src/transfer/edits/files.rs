@@ -13,8 +13,8 @@ use super::{Editor, Writing};
 use crate::{
     Object, Tx, deletion,
     files::{bitstreams, bundles},
-    objects::{self, WHOLE_ITEM},
-    policies,
+    legacy::fragments::WHOLE_ITEM,
+    objects, policies,
     registry::{bitstream_formats, fields},
     transfer::contents,
 };
@@ -49,8 +49,8 @@ impl Editor<'_> {
             bitstreams::create_on(tx, self.actor, &bundle, contents::take(tx, &file.content)?, format, &file.metadata)?
                 .id;
         if replaced.is_some() {
-            tx.execute("DELETE FROM policies WHERE object_id = ?1", params![id])?;
-            tx.execute("UPDATE policies SET object_id = ?1 WHERE object_id = ?2", params![id, replaced])?;
+            tx.old_execute("DELETE FROM policies WHERE object_id = ?1", params![id])?;
+            tx.old_execute("UPDATE policies SET object_id = ?1 WHERE object_id = ?2", params![id, replaced])?;
         }
         self.give_permissions(tx, item, file, id)?;
         if file.is_primary { bundles::write_primary(tx, &bundle, Some(id)) } else { Ok(()) }
@@ -58,7 +58,7 @@ impl Editor<'_> {
 
     fn give_permissions(&self, tx: &Tx, item: &Object, file: &PackedFile, id: i64) -> Result<()> {
         if !file.permissions.is_empty() {
-            tx.execute("DELETE FROM policies WHERE object_id = ?1", params![id])?;
+            tx.old_execute("DELETE FROM policies WHERE object_id = ?1", params![id])?;
         }
         for (action, group) in &file.permissions {
             let action = if *action == Action::Read && item.is_withdrawn() { Action::WithdrawnRead } else { *action };

@@ -11,8 +11,8 @@ use platform::params;
 use super::{Editor, Writing};
 use crate::{
     Object,
-    access::present,
-    entities::relationships::{self, Copying, ENDS},
+    entities::relationships::{self, Copying},
+    legacy::{fragments::ENDS, predicate::present},
     settings::config,
 };
 
@@ -170,7 +170,7 @@ impl Editor<'_> {
         let places: Vec<_> = held.iter().map(|(.., place)| *place).collect();
         held.sort_by_key(|(_, uuid, _)| wanted.iter().position(|party| party.uuid == *uuid));
         for ((id, ..), place) in held.iter().zip(places) {
-            tx.execute(
+            tx.old_execute(
                 "UPDATE relationship_ends SET place = ?3 WHERE relationship_id = ?1 AND item_id = ?2",
                 params![id, edited.id, place],
             )?;

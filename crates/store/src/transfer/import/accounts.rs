@@ -27,7 +27,7 @@ impl Writer<'_> {
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) ON CONFLICT (id) DO UPDATE SET netid = ?3, self_registered = ?6, last_active = ?7 {login}"
         );
         let last_active = account.last_active.as_deref().map(instant).transpose()?;
-        self.tx.execute(
+        self.tx.old_execute(
             &sql,
             params![
                 id,
@@ -51,16 +51,16 @@ impl Writer<'_> {
         let is_permanent = known.is_some_and(|known| [ANONYMOUS, ADMINISTRATORS].contains(&known.id));
         let parent = self.linked(record.parent.filter(|_| !is_permanent), &[Kind::Community, Kind::Collection])?;
         let id = self.object(record, known, Place { parent, container: parent, ..Place::default() }, Some(name))?;
-        self.tx.execute(
+        self.tx.old_execute(
             "INSERT INTO groups (id, name, permanent, role) VALUES (?1, ?2, 0, ?3) ON CONFLICT (id) DO UPDATE SET name = ?2, role = ?3",
             params![id, name, group.role.as_ref().filter(|_| parent.is_some())],
         )?;
         let sql = "DELETE FROM members WHERE group_id = ?1 AND (SELECT imported_revision FROM objects WHERE id = member_id) IS NOT NULL";
-        self.tx.execute(sql, params![id])?;
+        self.tx.old_execute(sql, params![id])?;
         let members = group.members.iter().map(|member| self.linked(Some(*member), &[Kind::Person, Kind::Group]));
         let members: Vec<i64> = members.filter_map(Result::transpose).collect::<Result<_>>()?;
         groups::require_admissible(self.tx, self.import.actor, id, &members)?;
-        self.tx.execute(
+        self.tx.old_execute(
             "INSERT INTO members (group_id, member_kind, member_id) SELECT ?1, o.kind, o.id FROM json_each(?2) s \
              CROSS JOIN objects o ON o.id = s.value WHERE TRUE ON CONFLICT DO NOTHING",
             params![id, serde_json::to_string(&members)?],

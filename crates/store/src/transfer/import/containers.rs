@@ -15,10 +15,10 @@ impl Writer<'_> {
         let is_top = record.kind == Kind::Community && record.parent.is_none();
         let parent = if is_top { None } else { Some(self.needed(record.parent, Kind::Community)?) };
         let id = self.object(record, known, Place { parent, ..Place::default() }, None)?;
-        self.tx.execute("UPDATE objects SET container_id = id WHERE id = ?1", params![id])?;
+        self.tx.old_execute("UPDATE objects SET container_id = id WHERE id = ?1", params![id])?;
         let sql =
             "INSERT INTO container_tree (ancestor_id, descendant_id, depth) VALUES (?1, ?1, 0) ON CONFLICT DO NOTHING";
-        self.tx.execute(sql, params![id])?;
+        self.tx.old_execute(sql, params![id])?;
         let mut parents = BTreeSet::from_iter(parent);
         for other in record.also_in.iter().filter(|_| !is_top) {
             parents.extend(self.linked(Some(*other), &[Kind::Community])?);
@@ -45,7 +45,7 @@ impl Writer<'_> {
                 return Err(Error::unprocessable("A community cannot be inside itself"));
             }
             let above = if moved == id { parents.clone() } else { self.parents_of(moved)? };
-            self.tx.execute("DELETE FROM container_tree WHERE descendant_id = ?1 AND depth > 0", params![moved])?;
+            self.tx.old_execute("DELETE FROM container_tree WHERE descendant_id = ?1 AND depth > 0", params![moved])?;
             above.into_iter().try_for_each(|parent| containers::place_below(self.tx, moved, parent))?;
         }
         Ok(())
@@ -53,12 +53,12 @@ impl Writer<'_> {
 
     /// The schedule counts from now, so that no harvest runs before its items are back.
     fn harvest(&self, record: &Record, id: i64) -> Result<()> {
-        self.tx.execute("DELETE FROM harvests WHERE collection_id = ?1", params![id])?;
+        self.tx.old_execute("DELETE FROM harvests WHERE collection_id = ?1", params![id])?;
         let Some(harvest) = &record.harvest else { return Ok(()) };
         if HarvestType::from_name(&harvest.harvest_type).is_none() || Format::harvested(&harvest.format).is_none() {
             return Err(Error::unprocessable("The harvest's type or format is unknown"));
         }
-        self.tx.execute(
+        self.tx.old_execute(
             "INSERT INTO harvests (collection_id, harvest_type, source, set_id, format, has_failed, message, started_at, harvested_at, since, touched_at) \
              VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)",
             params![

@@ -13,8 +13,7 @@ use super::{Known, Writer, lacks, object::Place};
 use crate::{
     Tx,
     db::clock::{instant, now_in_seconds},
-    entities::relationships::ENDS,
-    journal::changes,
+    legacy::{changes, fragments::ENDS},
     objects,
     settings::config,
     transfer::{
@@ -32,7 +31,7 @@ pub fn leave_datacite_be(tx: &Tx, doi: &Doi) -> Result<()> {
         "UPDATE dois SET sent_revision = revision WHERE doi = ?1 RETURNING id",
         params![doi.name.to_lowercase()],
     )?;
-    tx.execute("DELETE FROM jobs WHERE kind = 'register_doi' AND subject = ?1", params![id])
+    tx.old_execute("DELETE FROM jobs WHERE kind = 'register_doi' AND subject = ?1", params![id])
 }
 
 impl Writer<'_> {
@@ -44,10 +43,10 @@ impl Writer<'_> {
         let collection = Some(self.needed(record.parent, Kind::Collection)?);
         let parent = collection.filter(|_| !item.state.is_in_progress());
         let id = self.object(record, known, Place { parent, container: collection, ..Place::default() }, None)?;
-        tx.execute("UPDATE objects SET item_id = id WHERE id = ?1", params![id])?;
+        tx.old_execute("UPDATE objects SET item_id = id WHERE id = ?1", params![id])?;
         let sequences = record.whole().into_iter().filter_map(|part| part.file.as_ref()?.sequence);
         let last_sequence = numbers::checked(sequences.fold(item.last_sequence, i64::max))?;
-        tx.execute(
+        tx.old_execute(
             "INSERT INTO items (id, state, discoverable, is_superseded, submitter_id, last_sequence) VALUES (?1, ?2, ?3, ?4, ?5, ?6) \
              ON CONFLICT (id) DO UPDATE SET state = ?2, discoverable = ?3, is_superseded = ?4, submitter_id = ?5, last_sequence = ?6",
             params![id, item.state.as_str(), item.discoverable, item.is_superseded, self.linked(item.submitter, &[Kind::Person])?, last_sequence],
@@ -59,13 +58,13 @@ impl Writer<'_> {
                 ("versions", "item_id"),
                 ("harvested_items", "id"),
             ] {
-                tx.execute(&format!("DELETE FROM {table} WHERE {column} = ?1"), params![id])?;
+                tx.old_execute(&format!("DELETE FROM {table} WHERE {column} = ?1"), params![id])?;
             }
         }
         for mapped in &record.also_in {
             let sql =
                 "INSERT INTO mappings (item_id, collection_id) SELECT ?1, ?2 WHERE ?2 <> ?3 ON CONFLICT DO NOTHING";
-            tx.execute(sql, params![id, self.linked(Some(*mapped), &[Kind::Collection])?, collection])?;
+            tx.old_execute(sql, params![id, self.linked(Some(*mapped), &[Kind::Collection])?, collection])?;
         }
         self.submission(record, item, id)?;
         item.version.as_ref().map_or(Ok(()), |version| self.version(version, id))?;
@@ -73,7 +72,10 @@ impl Writer<'_> {
         if let Some(harvested) = &item.harvested {
             let sql = "INSERT INTO harvested_items (id, collection_id, identifier, digest, seen_by, needs_files) SELECT ?1, ?2, ?3, ?4, 0, ?5 WHERE ?2 IS NOT NULL";
             let collection = self.linked(Some(harvested.collection), &[Kind::Collection])?;
-            tx.execute(sql, params![id, collection, harvested.identifier, harvested.digest, harvested.needs_files])?;
+            tx.old_execute(
+                sql,
+                params![id, collection, harvested.identifier, harvested.digest, harvested.needs_files],
+            )?;
         }
         self.relationships(&item.relationships, id, known.is_some())?;
         self.former_offer(record, id)?;
@@ -100,7 +102,7 @@ impl Writer<'_> {
             "INSERT INTO tasks (id, submission_id, step, group_id, owner_id) VALUES ({}, ?2, ?3, ?4, ?5)",
             if_free("tasks")
         );
-        self.tx.execute(&sql, params![task.number, submission, task.step, group, owner])
+        self.tx.old_execute(&sql, params![task.number, submission, task.step, group, owner])
     }
 
     fn version(&self, version: &Version, id: i64) -> Result<()> {
@@ -122,7 +124,7 @@ impl Writer<'_> {
             if_free("versions")
         );
         let created = instant(&version.created).map(|_| &version.created)?;
-        self.tx.execute(
+        self.tx.old_execute(
             &sql,
             params![version.number, history, id, version.version, created, version.summary, version.last_relationship],
         )?;
@@ -138,7 +140,7 @@ impl Writer<'_> {
         if had_any {
             let sql = "DELETE FROM relationships WHERE id IN (SELECT relationship_id FROM relationship_ends WHERE item_id = ?1) \
                        AND id NOT IN (SELECT value FROM json_each(?2))";
-            self.tx.execute(sql, params![item, serde_json::to_string(&kept)?])?;
+            self.tx.old_execute(sql, params![item, serde_json::to_string(&kept)?])?;
         }
         if ends.is_empty() { Ok(()) } else { self.mark_related(item) }
     }
@@ -147,7 +149,7 @@ impl Writer<'_> {
         let (tx, type_id) = (self.tx, type_of(end)?);
         let origin = format!("{} {}", self.import.source.trim_end_matches(model::records::PUBLIC_PART), end.number);
         // The source has put another item at the far end.
-        tx.execute(
+        tx.old_execute(
             "DELETE FROM relationships WHERE imported_as = ?1 AND EXISTS (SELECT 1 FROM relationship_ends twin JOIN objects o ON o.id = twin.item_id \
              WHERE twin.relationship_id = relationships.id AND twin.is_left <> ?2 AND o.uuid <> ?3)",
             params![origin, end.is_left, end.other],
@@ -165,7 +167,7 @@ impl Writer<'_> {
                 tx.value(&sql, params![end.number, type_id, origin])?
             }
         };
-        tx.execute(
+        tx.old_execute(
             "INSERT INTO relationship_ends (relationship_id, is_left, item_id, label, place, is_shown, other_name) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) \
              ON CONFLICT (relationship_id, is_left) DO UPDATE SET item_id = ?3, label = ?4, place = ?5, is_shown = ?6, other_name = ?7",
             params![id, end.is_left, item, end.label, i64::from(end.place), end.is_shown, end.other_name],
@@ -185,7 +187,7 @@ impl Writer<'_> {
         changes::note_versions(self.tx, Some(item))?;
         let sql = "DELETE FROM version_histories WHERE id = (SELECT history_id FROM versions WHERE item_id = ?1) \
                    AND NOT EXISTS (SELECT 1 FROM versions WHERE history_id = version_histories.id AND item_id <> ?1)";
-        self.tx.execute(sql, params![item])
+        self.tx.old_execute(sql, params![item])
     }
 
     fn former_offer(&self, record: &Record, id: i64) -> Result<()> {
@@ -193,7 +195,7 @@ impl Writer<'_> {
         let found = collections.iter().filter_map(|collection| objects::identify(self.tx, *collection).transpose());
         let places = found.map(|found| found.map(|(id, _)| id)).collect::<Result<Vec<_>>>()?;
         let sql = "INSERT INTO oai_records (id, handle, is_live, datestamp, places) VALUES (?1, ?2, 0, ?3, ?4) ON CONFLICT DO NOTHING";
-        self.tx.execute(sql, params![id, text::handle(handle)?, now_in_seconds(), serde_json::to_string(&places)?])
+        self.tx.old_execute(sql, params![id, text::handle(handle)?, now_in_seconds(), serde_json::to_string(&places)?])
     }
 
     /// Harvesters must still hear that it was deleted.

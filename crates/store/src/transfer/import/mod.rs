@@ -17,7 +17,9 @@ use uuid::Uuid;
 
 use super::site;
 use crate::{
-    ADMINISTRATORS, ANONYMOUS, Actor, SITE, Tx, access::present, db::query::variant, journal::changes, objects,
+    ADMINISTRATORS, ANONYMOUS, Actor, SITE, Tx,
+    legacy::{changes, predicate::present, query::variant},
+    objects,
 };
 
 /// A site administrator's import from one source.
@@ -78,7 +80,7 @@ impl Writer<'_> {
             _ => self.container(record, known)?,
         };
         let notes = self.missing.take();
-        self.tx.execute(
+        self.tx.old_execute(
             "INSERT INTO origins (object_id, source, digest) VALUES (?1, ?2, ?3) ON CONFLICT (object_id) DO UPDATE SET source = ?2, digest = ?3",
             params![id, self.import.source, if notes.is_empty() { record.digest()? } else { String::new() }],
         )?;
@@ -125,9 +127,9 @@ impl Writer<'_> {
             return Ok(());
         }
         changes::note_loss_of_principals(self.tx, "SELECT ?1", params![id])?;
-        self.tx.execute("UPDATE changes SET object_id = NULL WHERE object_id = ?1", params![id])?;
+        self.tx.old_execute("UPDATE changes SET object_id = NULL WHERE object_id = ?1", params![id])?;
         self.tx.changed(id);
-        self.tx.execute("UPDATE objects SET uuid = ?2 WHERE id = ?1", params![id, uuid])
+        self.tx.old_execute("UPDATE objects SET uuid = ?2 WHERE id = ?1", params![id, uuid])
     }
 
     fn require_unchanged(&self, kind: Kind, known: Known) -> Result<()> {

@@ -75,9 +75,9 @@ impl Writer<'_> {
         tx.changed(id);
         if known.is_some() {
             for table in ["policies", "access_conditions"] {
-                tx.execute(&format!("DELETE FROM {table} WHERE object_id = ?1"), params![id])?;
+                tx.old_execute(&format!("DELETE FROM {table} WHERE object_id = ?1"), params![id])?;
             }
-            tx.execute("DELETE FROM version_copies WHERE id = ?1", params![id])?;
+            tx.old_execute("DELETE FROM version_copies WHERE id = ?1", params![id])?;
         }
         self.access(record, id)?;
         self.usage(record, id).map(|()| id)
@@ -94,7 +94,7 @@ impl Writer<'_> {
                 if_free("policies")
             );
             let (start, end, kind) = (day(start_date)?, day(end_date)?, policy_type.map(|kind| kind.as_str()));
-            self.tx.execute(
+            self.tx.old_execute(
                 &sql,
                 params![policy.number, id, principal, action.as_str(), start, end, kind, name, description],
             )?;
@@ -106,21 +106,21 @@ impl Writer<'_> {
             );
             let (group, start, end) =
                 (self.linked(condition.group, &[Kind::Group])?, day(&condition.start_date)?, day(&condition.end_date)?);
-            self.tx.execute(
+            self.tx.old_execute(
                 &sql,
                 params![condition.number, id, group, condition.name, condition.description, start, end],
             )?;
         }
         let Some(copy) = &record.copy else { return Ok(()) };
         let sql = "INSERT INTO version_copies (id, original_id, keeps_readers) VALUES (?1, ?2, ?3)";
-        self.tx.execute(sql, params![id, self.linked(copy.original, &[record.kind])?, copy.keeps_readers])
+        self.tx.old_execute(sql, params![id, self.linked(copy.original, &[record.kind])?, copy.keeps_readers])
     }
 
     fn usage(&self, record: &Record, id: i64) -> Result<()> {
         for usage in &record.usage {
             let event = Event::from_name(&usage.event).ok_or_else(|| Error::not_found("event", &usage.event))?;
             let month = policy::day(&format!("{}-01", usage.month))?;
-            self.tx.execute(
+            self.tx.old_execute(
                 "INSERT INTO usage (object_id, event, month, count) VALUES (?1, ?2, ?3, ?4) ON CONFLICT (object_id, event, month) DO UPDATE SET count = ?4",
                 params![id, event.as_str(), &month[..7], numbers::checked(usage.count.try_into().unwrap_or(-1))?],
             )?;

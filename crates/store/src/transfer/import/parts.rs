@@ -12,7 +12,7 @@ use uuid::Uuid;
 use super::{Writer, lacks, object::Place};
 use crate::{
     files::{bundles, derivation},
-    journal::changes,
+    legacy::changes,
     objects,
     registry::bitstream_formats,
     transfer::{contents, numbers},
@@ -35,13 +35,14 @@ impl Writer<'_> {
             let source =
                 file.source.map(|source| written.get(&source).filter(is_original).ok_or_else(wrong)).transpose()?;
             if source.is_some() || had_any {
-                self.tx.execute("UPDATE objects SET source_id = ?2 WHERE id = ?1", params![id, source])?;
+                self.tx.old_execute("UPDATE objects SET source_id = ?2 WHERE id = ?1", params![id, source])?;
             }
         }
         if had_any {
             let sql =
                 format!("DELETE FROM objects WHERE id IN ({PARTS}) AND id NOT IN (SELECT value FROM json_each(?2))");
-            self.tx.execute(&sql, params![inside.parent, serde_json::to_string(&Vec::from_iter(written.values()))?])?;
+            self.tx
+                .old_execute(&sql, params![inside.parent, serde_json::to_string(&Vec::from_iter(written.values()))?])?;
         }
         files.iter().try_for_each(|(id, _)| derivation::schedule_lacking(self.tx, *id))
     }
@@ -63,7 +64,7 @@ impl Writer<'_> {
                 Kind::Bundle => {
                     let sql = "INSERT INTO bundles (id, is_automatic) VALUES (?1, ?2) \
                                ON CONFLICT (id) DO UPDATE SET is_automatic = ?2, primary_bitstream_id = NULL";
-                    self.tx.execute(sql, params![id, part.is_automatic])?;
+                    self.tx.old_execute(sql, params![id, part.is_automatic])?;
                     self.write_parts(part, Place { parent: Some(id), ..inside }, written)?;
                 }
                 Kind::Bitstream => self.file(part, id, inside)?,
@@ -84,7 +85,7 @@ impl Writer<'_> {
         }
         changes::note(self.tx, &[known.id])?;
         object.item_id.inspect(|item| self.tx.changed(*item));
-        self.tx.execute(
+        self.tx.old_execute(
             "UPDATE bundles SET primary_bitstream_id = NULL WHERE primary_bitstream_id = ?1",
             params![known.id],
         )?;
@@ -98,17 +99,17 @@ impl Writer<'_> {
             FormatName::Name(name) => bitstream_formats::named(tx, name)?,
         };
         let (blob, sequence) = (contents::take(tx, &file.content)?, file.sequence.map(numbers::checked).transpose()?);
-        tx.execute("DELETE FROM bitstreams WHERE id = ?1 AND blob_id <> ?2", params![id, blob])?;
-        tx.execute(
+        tx.old_execute("DELETE FROM bitstreams WHERE id = ?1 AND blob_id <> ?2", params![id, blob])?;
+        tx.old_execute(
             "INSERT INTO bitstreams (id, blob_id, format_id, sequence_id) VALUES (?1, ?2, ?3, ?4) \
              ON CONFLICT (id) DO UPDATE SET format_id = ?3, sequence_id = ?4",
             params![id, blob, format, sequence],
         )?;
         if file.is_primary {
-            tx.execute("UPDATE bundles SET primary_bitstream_id = ?2 WHERE id = ?1", params![inside.parent, id])?;
+            tx.old_execute("UPDATE bundles SET primary_bitstream_id = ?2 WHERE id = ?1", params![inside.parent, id])?;
         }
         if file.is_harvested {
-            tx.execute("INSERT INTO harvested_files (id) VALUES (?1) ON CONFLICT DO NOTHING", params![id])?;
+            tx.old_execute("INSERT INTO harvested_files (id) VALUES (?1) ON CONFLICT DO NOTHING", params![id])?;
         }
         Ok(())
     }
