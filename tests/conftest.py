@@ -111,7 +111,8 @@ class OwnServer(Server):
 @pytest.fixture
 def start(pytestconfig, tmp_path, cluster):
     """Starts a server with these variables, for this test alone."""
-    started, databases = [], []
+    started = []
+    databases = []
 
     def start(flags=(), config=None, waits=True, **variables):
         if cluster and "database_url" not in variables:

@@ -28,8 +28,9 @@ def test_a_policys_terms_are_patched(admin, make):
 
 def test_a_policy_is_handed_to_another(admin, user, make):
     item = make.item()
-    make.close(item)
-    personal, shared = make.policy(item, "READ", make.person()), make.policy(item, "WRITE", make.group())
+    make.restrict(item)
+    personal = make.policy(item, "READ", make.person())
+    shared = make.policy(item, "WRITE", make.group())
     admin.expect(422, "PUT", personal, "group", uris=[make.group()])
     admin.expect(422, "PUT", shared, "eperson", uris=[user.person])
     admin.expect(204, "PUT", personal, "eperson", uris=[user.person])
@@ -41,7 +42,8 @@ def test_a_policy_is_handed_to_another(admin, user, make):
 def test_people_see_their_own_policies_and_cannot_change_them(user, make):
     item = make.item()
     group = make.group(user.person)
-    personal, shared = make.policy(item, "WRITE", user.person), make.policy(item, "READ", group)
+    personal = make.policy(item, "WRITE", user.person)
+    shared = make.policy(item, "READ", group)
     make.policy(make.item(), "READ", user.person)
     assert ids(user.all(f"{POLICIES}/search/eperson", uuid=user.person["id"], resource=item["id"])) == [personal["id"]]
     assert ids(user.all(f"{POLICIES}/search/group", uuid=group["id"])) == [user.get(shared)["id"]]
@@ -61,7 +63,7 @@ def test_an_editor_cannot_make_a_policy(user, make):
 def test_a_policy_with_no_type_acts_like_any_other(admin, anonymous, make):
     """DSpace issue 9290."""
     item = make.item()
-    make.close(item)
+    make.restrict(item)
     make.policy(item, "READ", make.anonymous_group, policyType=None)
     withdraw(admin, item)
     assert anonymous.status("GET", item, "bundles") == 401
@@ -104,13 +106,14 @@ def test_features_agree_with_the_endpoints(admin, user, make, grant):
     collection = make.collection(community)
     item = make.item(collection)
     file = make.file(make.bundle(item))
-    make.close(file)
+    make.restrict(file)
     place, action = grant.split()
     make.policy({"item": item, "collection": collection, "community": community}[place], action, user.person)
     for feature, subject, method, below, options in attempts(make, user.person, collection, item, file):
         if feature == "reinstateItem":
             withdraw(admin, item)
-        promised, status = feature in features(user, subject), user.status(method, subject, below, **options)
+        promised = feature in features(user, subject)
+        status = user.status(method, subject, below, **options)
         assert status in ((200, 201, 204) if promised else (403,)), feature
         if feature == "reinstateItem":
             withdraw(admin, item, False)

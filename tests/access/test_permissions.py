@@ -8,9 +8,9 @@ from support import differs
 
 
 @pytest.mark.parametrize("kind", ["community", "collection", "item", "bundle"])
-def test_a_closed_object(admin, anonymous, outsider, user, make, kind):
+def test_a_restricted_object(admin, anonymous, outsider, user, make, kind):
     made = getattr(make, kind)()
-    make.close(made)
+    make.restrict(made)
     make.policy(made, "READ", user.person)
     assert [client.status("GET", made) for client in [anonymous, outsider, user, admin]] == [401, 403, 200, 200]
 
@@ -21,7 +21,7 @@ def test_a_closed_object(admin, anonymous, outsider, user, make, kind):
 )
 def test_a_policy_holds_between_its_dates(anonymous, make, start, end, status):
     file = make.file()
-    make.close(file)
+    make.restrict(file)
     dates = {name: day(days) for name, days in [("startDate", start), ("endDate", end)] if days is not None}
     make.policy(file, "READ", make.anonymous_group, **dates)
     assert anonymous.status("GET", file, "content") == status
@@ -30,7 +30,7 @@ def test_a_policy_holds_between_its_dates(anonymous, make, start, end, status):
 def test_an_embargoed_file_shows_its_record_but_not_its_bytes(anonymous, outsider, make):
     bundle = make.bundle()
     file = make.file(bundle)
-    make.close(file)
+    make.restrict(file)
     make.policy(file, "READ", make.anonymous_group, startDate=day(30))
     assert ids(anonymous.all(bundle, "bitstreams")) == [anonymous.get(file)["id"]]
     for method, headers in [
@@ -44,7 +44,7 @@ def test_an_embargoed_file_shows_its_record_but_not_its_bytes(anonymous, outside
 
 def test_rights_reach_through_nested_groups(admin, user, make):
     item = make.item()
-    make.close(item)
+    make.restrict(item)
     inner = make.group(user.person)
     middle = make.group(inner)
     make.policy(item, "READ", make.group(middle))
@@ -61,7 +61,7 @@ def test_admin_is_inherited_downward_only(user, make):
     bundle = make.bundle(item)
     file = make.file(bundle)
     beside = make.collection(top)
-    make.close(collection, item, bundle, file)
+    make.restrict(collection, item, bundle, file)
     make.policy(middle, "ADMIN", user.person)
     note = [op("add", "/metadata/dc.description/-", {"value": "seen"})]
     assert [user.status("PATCH", made, json=note) for made in [middle, collection, item, bundle, file]] == [200] * 5
@@ -74,9 +74,9 @@ def test_admin_is_inherited_downward_only(user, make):
 
 def test_a_collections_defaults_reach_new_items_and_files(anonymous, user, make):
     collection = make.collection()
-    make.close(collection, action="DEFAULT_BITSTREAM_READ")
+    make.restrict(collection, action="DEFAULT_BITSTREAM_READ")
     make.policy(collection, "DEFAULT_BITSTREAM_READ", make.group(user.person))
-    make.close(collection, action="DEFAULT_ITEM_READ")
+    make.restrict(collection, action="DEFAULT_ITEM_READ")
     make.policy(collection, "DEFAULT_ITEM_READ", make.group(user.person))
     item = make.item(collection)
     file = make.file(make.bundle(item))
@@ -88,7 +88,7 @@ def test_a_collections_defaults_reach_new_items_and_files(anonymous, user, make)
 def test_a_file_added_to_an_embargoed_item_is_embargoed(anonymous, make):
     item = make.item()
     bundle = make.bundle(item)
-    make.close(item)
+    make.restrict(item)
     make.policy(item, "READ", make.anonymous_group, startDate=day(30))
     file = make.file(bundle)
     assert anonymous.status("GET", file, "content") == 401
@@ -98,10 +98,13 @@ def test_a_file_added_to_an_embargoed_item_is_embargoed(anonymous, make):
 @differs("lists and totals leave out what is unreadable")
 def test_lists_totals_and_embeds_hold_only_the_readable(admin, anonymous, outsider, make):
     community = make.community()
-    shown, hidden = make.collection(community), make.collection(community)
-    item, closed_item = make.item(hidden), make.item(shown)
-    open_bundle, closed_bundle = make.bundle(item), make.bundle(item, "TEXT")
-    make.close(hidden, closed_bundle, closed_item)
+    shown = make.collection(community)
+    hidden = make.collection(community)
+    item = make.item(hidden)
+    restricted_item = make.item(shown)
+    open_bundle = make.bundle(item)
+    restricted_bundle = make.bundle(item, "TEXT")
+    make.restrict(hidden, restricted_bundle, restricted_item)
     for client in [anonymous, outsider]:
         assert ids(client.all(community, "collections")) == [shown["id"]]
         assert hidden["id"] not in ids(client.all("core/collections"))

@@ -16,11 +16,18 @@ EVERYONE = "everyone"
 class Repository:
     """Makes each change on the server, and notes it in plain dictionaries."""
 
-    def __init__(self, make, dice):
-        self.make, self.admin, self.dice = make, make.admin, dice
-        self.objects, self.parent, self.withdrawn = {}, {}, set()
-        self.policies, self.mapped, self.groups_of = defaultdict(dict), defaultdict(set), defaultdict(set)
-        self.users, self.groups = [make.user() for _ in range(3)], [make.group() for _ in range(4)]
+    def __init__(self, make, rng):
+        self.make = make
+        self.admin = make.admin
+        self.rng = rng
+        self.objects = {}
+        self.parent = {}
+        self.withdrawn = set()
+        self.policies = defaultdict(dict)
+        self.mapped = defaultdict(set)
+        self.groups_of = defaultdict(set)
+        self.users = [make.user() for _ in range(3)]
+        self.groups = [make.group() for _ in range(4)]
         top = self.add("community", None)
         for community in [top, self.add("community", top), self.add("community", None)]:
             collection = self.add("collection", community)
@@ -31,7 +38,8 @@ class Repository:
 
     def add(self, kind, parent):
         made = getattr(self.make, kind)(self.objects.get(parent))
-        self.objects[made["id"]], self.parent[made["id"]] = made, parent
+        self.objects[made["id"]] = made
+        self.parent[made["id"]] = parent
         [policy] = self.make.policies(made, "READ")
         self.policies[made["id"]][policy["id"]] = ("READ", EVERYONE, None, None)
         return made["id"]
@@ -42,7 +50,7 @@ class Repository:
         }
 
     def pick(self, *kinds):
-        return self.dice.choice([key for key, made in self.objects.items() if not kinds or made["type"] in kinds])
+        return self.rng.choice([key for key, made in self.objects.items() if not kinds or made["type"] in kinds])
 
     def above(self, key):
         return [key, *self.above(self.parent[key])] if key else []
@@ -53,13 +61,14 @@ class Repository:
             + [self.revoke] * 4
             + [self.join, self.join, self.leave, self.move, self.map, self.withdraw]
         )
-        self.dice.choice(changes)()
+        self.rng.choice(changes)()
 
     def grant(self):
-        key, action = self.pick(), self.dice.choice(["READ"] * 5 + ["ADMIN", "WRITE"])
+        key = self.pick()
+        action = self.rng.choice(["READ"] * 5 + ["ADMIN", "WRITE"])
         everyone = [self.make.anonymous_group] * 2 * (action == "READ")
-        who = self.dice.choice([*self.groups, *(user.person for user in self.users), *everyone])
-        start, end = self.dice.choice([(None, None)] * 3 + [(-2, None), (2, None), (None, -2), (None, 2), (0, 0)])
+        who = self.rng.choice([*self.groups, *(user.person for user in self.users), *everyone])
+        start, end = self.rng.choice([(None, None)] * 3 + [(-2, None), (2, None), (None, -2), (None, 2), (0, 0)])
         if not self.withdrawn & set(self.above(key)):
             dates = {name: day(days) for name, days in [("startDate", start), ("endDate", end)] if days is not None}
             policy = self.make.policy(self.objects[key], action, who, **dates)
@@ -67,29 +76,32 @@ class Repository:
 
     def revoke(self):
         if policies := self.policies[self.pick()]:
-            self.admin.delete(f"authz/resourcepolicies/{(number := self.dice.choice(list(policies)))}")
+            self.admin.delete(f"authz/resourcepolicies/{(number := self.rng.choice(list(policies)))}")
             del policies[number]
 
     def join(self):
-        place = self.dice.randrange(len(self.groups))
-        member = self.dice.choice([*self.groups[:place], *(user.person for user in self.users)])
+        place = self.rng.randrange(len(self.groups))
+        member = self.rng.choice([*self.groups[:place], *(user.person for user in self.users)])
         self.make.join(self.groups[place], member)
         self.groups_of[member["id"]].add(self.groups[place]["id"])
 
     def leave(self):
-        group, person = self.dice.choice(self.groups), self.dice.choice(self.users).person
+        group = self.rng.choice(self.groups)
+        person = self.rng.choice(self.users).person
         self.admin.delete(group, f"epersons/{person['id']}")
         self.groups_of[person["id"]].discard(group["id"])
 
     def move(self):
-        item, target = self.pick("item"), self.pick("collection")
+        item = self.pick("item")
+        target = self.pick("collection")
         if self.parent[item] != target and item not in self.withdrawn:
             move(self.admin, self.objects[item], self.objects[target])
             self.parent[item] = target
             self.mapped[target].discard(item)
 
     def map(self):
-        item, target = self.pick("item"), self.pick("collection")
+        item = self.pick("item")
+        target = self.pick("collection")
         if self.parent[item] != target:
             self.admin.expect(204, "POST", self.objects[item], "mappedCollections", uris=[self.objects[target]])
             self.mapped[target].add(item)
@@ -145,7 +157,8 @@ class Repository:
 
 
 def check(repository, client):
-    person, refusal = client.person.get("id"), 403 if client.person else 401
+    person = client.person.get("id")
+    refusal = 403 if client.person else 401
 
     def visible(keys):
         return sorted(key for key in keys if repository.sees(person, key))
@@ -157,7 +170,8 @@ def check(repository, client):
     assert sorted(ids(hits(found))) == sorted(ids(client.all("discover/browses/title/items"))) == items
     assert sum(facets(found)["has_content_in_original_bundle"].values()) == len(items)
     for key, made in repository.objects.items():
-        reads, links = repository.reads(person, key), repository.links(key)
+        reads = repository.reads(person, key)
+        links = repository.links(key)
         reply = client.send("GET", made, params={"embed": [*links, "owningCollection", "item", "bundle"]})
         assert reply.status_code == (200 if repository.sees(person, key) or key in repository.withdrawn else refusal)
         if made["type"] == "bitstream":

@@ -17,7 +17,8 @@ ROLES = {
 @pytest.mark.parametrize("link", ROLES)
 def test_a_roles_life(admin, make, link):
     community = make.community()
-    collection, boss = make.collection(community), make.user_in(community, "adminGroup")
+    collection = make.collection(community)
+    boss = make.user_in(community, "adminGroup")
 
     def is_vacant():
         reply = boss.send("GET", collection, link)
@@ -87,9 +88,12 @@ def test_only_administrators_see_a_containers_groups(outsider, make):
 
 def test_a_collections_administrator_fills_its_roles_and_no_others(make):
     community = make.community()
-    mine, other = make.collection(community), make.collection(community)
-    boss, person = make.user_in(mine, "adminGroup"), make.person()
-    submitters, team = boss.create(mine, "submittersGroup"), make.group()
+    mine = make.collection(community)
+    other = make.collection(community)
+    boss = make.user_in(mine, "adminGroup")
+    person = make.person()
+    submitters = boss.create(mine, "submittersGroup")
+    team = make.group()
     assert ids(boss.all("eperson/epersons/search/byMetadata", query=person["email"])) == [person["id"]]
     boss.expect(204, "POST", submitters, "epersons", uris=[person])
     boss.expect(204, "POST", submitters, "subgroups", uris=[team])
@@ -111,8 +115,10 @@ def test_a_collections_administrator_fills_its_roles_and_no_others(make):
 @differs("nobody hands out rights beyond what they administer")
 @pytest.mark.parametrize("reach", ["policy", "nesting", "administrators"])
 def test_a_role_group_is_no_ladder(admin, make, reach):
-    collection, elsewhere = make.collection(), make.collection()
-    boss, group = make.user_in(collection, "adminGroup"), make.role(collection, "submittersGroup")
+    collection = make.collection()
+    elsewhere = make.collection()
+    boss = make.user_in(collection, "adminGroup")
+    group = make.role(collection, "submittersGroup")
     if reach == "policy":
         make.policy(elsewhere, "ADMIN", group)
     else:
@@ -124,7 +130,8 @@ def test_a_role_group_is_no_ladder(admin, make, reach):
 @differs("a group's name gives nobody rights over it")
 def test_a_group_that_is_named_like_a_role_is_not_one(make):
     collection = make.collection()
-    boss, group = make.user_in(collection, "adminGroup"), make.group(name=f"COLLECTION_{collection['id']}_EXTRA")
+    boss = make.user_in(collection, "adminGroup")
+    group = make.group(name=f"COLLECTION_{collection['id']}_EXTRA")
     boss.expect(403, "POST", group, "epersons", uris=[boss.person])
 
 

@@ -25,8 +25,10 @@ def holder(client, **terms):
 
 
 def test_a_token_writes_as_its_person_with_no_csrf_token(make, user):
-    make.policy(item := make.item(), "WRITE", user.person)
-    made, note = new_token(user, expiresInDays=2), [op("add", "/metadata/dc.subject/-", "bees")]
+    item = make.item()
+    make.policy(item, "WRITE", user.person)
+    made = new_token(user, expiresInDays=2)
+    note = [op("add", "/metadata/dc.subject/-", "bees")]
     assert (made["expires"][:10], made["readOnly"], made["lastUsed"]) == (day(2), False, None)
 
     def patch(target, token=made["token"]):
@@ -47,7 +49,8 @@ def test_a_token_writes_as_its_person_with_no_csrf_token(make, user):
 def test_a_token_is_stored_hashed_and_expires(start):
     server = start()
     admin = server.builder().admin
-    client = server.client().use_token(token := new_token(admin)["token"])
+    token = new_token(admin)["token"]
+    client = server.client().use_token(token)
     assert client.status("GET", "core/items") == 200
     stored = str([query(server, f"SELECT * FROM {table}") for table in ["api_tokens", "audit_entries"]])
     assert "Script" in stored and token[7:30] not in stored + server.log
@@ -55,8 +58,9 @@ def test_a_token_is_stored_hashed_and_expires(start):
     assert "expired" in client.expect(401, "GET", "core/communities")["message"]
 
 
-def test_a_read_only_token_reads_what_is_closed_and_writes_nowhere(make, admin):
-    reader, world = holder(admin, readOnly=True), World(make)
+def test_a_read_only_token_reads_what_is_restricted_and_writes_nowhere(make, admin):
+    reader = holder(admin, readOnly=True)
+    world = World(make)
     assert reader.send("GET", world.get("bitstream"), "content").content == b"some notes"
     short = Client(admin.server_url).use_token(reader.expect(200, "POST", "authn/shortlivedtokens")["token"])
     assert "read-only" in short.patch(world.get("item"), op("replace", "/discoverable", False), status=403)["message"]
@@ -101,10 +105,12 @@ def test_what_is_refused(user):
 def test_dspace_rest_client_logs_in_with_one(make, admin, tmp_path, monkeypatch):
     (tmp_path / "token").write_text(new_token(admin)["token"] + "\n")
     monkeypatch.setenv("PERSONAL_API_TOKEN_FILE", str(tmp_path / "token"))
-    client, name = DSpaceClient(admin.api, "nobody", "no password"), unique("Community")
+    client = DSpaceClient(admin.api, "nobody", "no password")
+    name = unique("Community")
     assert client.authenticate()
     assert admin.get(f"core/communities/{client.create_community(None, {'name': name}).uuid}")["name"] == name
-    make.close(file := make.file())
+    file = make.file()
+    make.restrict(file)
     assert client.download_bitstream(file["id"]).content == b"some notes"
 
 

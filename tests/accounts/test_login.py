@@ -84,9 +84,9 @@ def test_a_locked_account(url, admin, anonymous, user):
     assert attempt(anonymous, user.person["email"], PASSWORD).status_code == 401
 
 
-def test_a_short_lived_token_fetches_a_closed_file_for_a_moment(admin, anonymous, make):
+def test_a_short_lived_token_fetches_a_restricted_file_for_a_moment(admin, anonymous, make):
     file = make.file()
-    make.close(file)
+    make.restrict(file)
     asked = {"authentication-token": admin.expect(200, "POST", "authn/shortlivedtokens")["token"]}
     assert anonymous.send("GET", file, "content", params=asked).content == b"some notes"
     eventually(lambda: anonymous.status("GET", file, "content", params=asked) == 401, seconds=90)
@@ -108,7 +108,8 @@ def test_tokens_expire(start):
 
 def test_failed_logins_are_throttled_across_restarts(start):
     server = start(login_attempts=3, trusted_proxies=1)
-    client, guesser = server.client(), {"X-Forwarded-For": "192.0.2.1"}
+    client = server.client()
+    guesser = {"X-Forwarded-For": "192.0.2.1"}
     assert [attempt(client, ADMIN_EMAIL, "guess", **guesser).status_code for _ in range(4)] == [401, 401, 401, 429]
     server.restart()
     refused = attempt(client, ADMIN_EMAIL, ADMIN_PASSWORD, **{"X-Forwarded-For": "192.0.2.9, 192.0.2.1"})

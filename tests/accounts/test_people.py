@@ -9,7 +9,8 @@ from support import NOWHERE, differs
 
 def test_people_are_found_by_name_address_or_uuid(admin, make):
     name = unique("Müller")
-    person, member = make.person(last=name), make.person(first=name)
+    person = make.person(last=name)
+    member = make.person(first=name)
     group = make.group(member)
     for text in [person["email"].upper(), person["id"]]:
         assert ids(admin.all("eperson/epersons/search/byMetadata", query=text)) == [person["id"]]
@@ -20,7 +21,8 @@ def test_people_are_found_by_name_address_or_uuid(admin, make):
 
 def test_groups_are_found_outside_another(admin, make):
     word = unique("team")
-    inside, outside = make.group(name=f"{word} A"), make.group(name=f"The {word}")
+    inside = make.group(name=f"{word} A")
+    outside = make.group(name=f"The {word}")
     parent = make.group(inside, name=f"{word} C")
     assert ids(admin.all("eperson/groups/search/isNotMemberOf", query=word, group=parent["id"])) == [outside["id"]]
 
@@ -61,7 +63,8 @@ def test_people_change_only_their_own_names_and_password(url, user, outsider):
 
 @differs("a name or an address that is taken gets 422, not 500")
 def test_names_and_addresses_are_unique(admin, make):
-    person, group = make.person(), make.group()
+    person = make.person()
+    group = make.group()
     admin.expect(422, "POST", "eperson/epersons", json={"email": person["email"].upper()})
     admin.patch(make.person(), op("replace", "/email", person["email"]), status=422)
     admin.expect(422, "POST", "eperson/groups", json={"name": group["name"]})
@@ -69,7 +72,8 @@ def test_names_and_addresses_are_unique(admin, make):
 
 
 def test_a_deleted_person_leaves_groups_and_policies(admin, user, make):
-    item, group = make.item(), make.group(user.person)
+    item = make.item()
+    group = make.group(user.person)
     make.policy(item, "WRITE", user.person)
     admin.delete(user.person)
     assert (admin.all(group, "epersons"), make.policies(item, "WRITE")) == ([], [])
@@ -84,7 +88,8 @@ def test_permanent_groups_stay(admin, make):
 
 
 def test_an_ordinary_group(admin, user, outsider, make):
-    group, name = make.group(user.person), unique("Renamed")
+    group = make.group(user.person)
+    name = unique("Renamed")
     assert admin.patch(group, op("replace", "/name", name))["name"] == user.get(group)["name"] == name
     assert ids(user.all(user.person, "groups")) == [group["id"]]
     assert (outsider.status("GET", group), admin.status("GET", group, "object")) == (403, 204)
@@ -103,7 +108,8 @@ def test_cycles_are_refused(admin, make):
 
 @pytest.mark.parametrize(("link", "family"), [("epersons", "person"), ("subgroups", "group")])
 def test_members_join_together_or_not_at_all(admin, make, link, family):
-    group, members = make.group(), [getattr(make, family)() for _ in range(3)]
+    group = make.group()
+    members = [getattr(make, family)() for _ in range(3)]
     admin.expect(422, "POST", group, link, uris=[*members, f"eperson/groups/{NOWHERE}"])
     assert admin.all(group, link) == []
     admin.expect(204, "POST", group, link, uris=members + members)

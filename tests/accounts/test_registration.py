@@ -26,7 +26,8 @@ def test_registering(start, mail):
         **{"X-XSRF-TOKEN": "1"},
     )
     server.work()
-    (page, token), visitor = mail.last_link(), server.client()
+    (page, token) = mail.last_link()
+    visitor = server.client()
     assert (page, mail.messages[0]["to"], mail.messages[0]["from"]) == ("register", [EMAIL], "library@example.org")
     assert token not in str(query(server, "SELECT * FROM registrations"))
     assert visitor.get(BY_TOKEN, token=token)["email"] == EMAIL
@@ -41,17 +42,16 @@ def test_registering(start, mail):
 
 def test_a_forgotten_password(start, mail):
     server = start(**mail.variables())
-    make, visitor = server.builder(), server.client()
+    make = server.builder()
+    visitor = server.client()
     user = make.user()
     ask(server, "forgot")
     ask(server, "register", user.person["email"])
     server.work()
     page, token = mail.last_link()
     assert (len(mail.messages), page, visitor.get(BY_TOKEN, token=token)["user"]) == (1, "forgot", user.person["id"])
-    change, own = (
-        op("add", "/password", {"new_password": "a second password"}),
-        f"{visitor.url(user.person)}?token={token}",
-    )
+    change = op("add", "/password", {"new_password": "a second password"})
+    own = f"{visitor.url(user.person)}?token={token}"
     visitor.patch(f"{visitor.url(make.admin.person)}?token={token}", change, status=401)
     visitor.patch(own, change, op("replace", "/email", EMAIL), status=401)
     visitor.patch(own, change)
@@ -85,7 +85,8 @@ def test_requests_are_checked_and_limited(start, mail):
 
 def test_mail_waits_while_its_api_is_down(start, mail):
     server = start(**mail.variables())
-    admin, mail.is_down = server.builder().admin, True
+    admin = server.builder().admin
+    mail.is_down = True
     ask(server, "register")
     assert server.work().returncode == 1
     [waiting] = admin.get("system/jobs")["kinds"]
@@ -96,8 +97,8 @@ def test_mail_waits_while_its_api_is_down(start, mail):
 
 
 def test_the_features_say_whether_mail_is_on(start, mail):
-    closed = mail.variables() | {"self_registration": "false"}
-    for variables, on in [({}, set()), (closed, {"epersonForgotPassword"}), (mail.variables(), BY_MAIL)]:
+    no_self_registration = mail.variables() | {"self_registration": "false"}
+    for variables, on in [({}, set()), (no_self_registration, {"epersonForgotPassword"}), (mail.variables(), BY_MAIL)]:
         server = start(**variables)
         assert features(server.client(), server.builder().site) & BY_MAIL == on
         ask(server, "register", status=201 if on == BY_MAIL else 401)

@@ -27,31 +27,31 @@ BODIES = [
 PARAMETERS = ["page", "size", "sort", "embed", "embed.size", "projection", "query", "uuid"]
 
 
-def damaged(dice, document):
+def damaged(rng, document):
     """The document with one part replaced."""
-    if not isinstance(document, dict | list) or not document or dice.random() < 0.15:
-        return dice.choice(VALUES)
+    if not isinstance(document, dict | list) or not document or rng.random() < 0.15:
+        return rng.choice(VALUES)
     copy = document.copy()
-    key = dice.choice(list(copy) if isinstance(copy, dict) else range(len(copy)))
-    copy[key] = damaged(dice, copy[key])
+    key = rng.choice(list(copy) if isinstance(copy, dict) else range(len(copy)))
+    copy[key] = damaged(rng, copy[key])
     return copy
 
 
-def mutations(dice, url, options):
+def mutations(rng, url, options):
     for _ in range(6):
-        yield url, options | {"params": {dice.choice(PARAMETERS): dice.choice(TEXTS)}}
+        yield url, options | {"params": {rng.choice(PARAMETERS): rng.choice(TEXTS)}}
     for found in re.finditer(r"(?<==)[^&]+|[0-9a-f-]{36}|(?<=/)\d+(?=/|$)", url):
-        for text in dice.sample(TEXTS, 5):
+        for text in rng.sample(TEXTS, 5):
             yield url[: found.start()] + text.replace("../..", "..%2F") + url[found.end() :], options
     if "json" in options:
         for _ in range(25):
             yield (
                 url,
-                {"data": json.dumps(damaged(dice, options["json"])), "headers": {"Content-Type": "application/json"}},
+                {"data": json.dumps(damaged(rng, options["json"])), "headers": {"Content-Type": "application/json"}},
             )
     if options:
         for body in BODIES:
-            kind = dice.choice(["application/json", "text/uri-list", "multipart/form-data; boundary=x", None])
+            kind = rng.choice(["application/json", "text/uri-list", "multipart/form-data; boundary=x", None])
             yield url, {"data": body, "headers": {"Content-Type": kind}}
 
 

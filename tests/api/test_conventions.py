@@ -137,7 +137,8 @@ def test_unsupported_methods(admin, request_line):
 @differs("every reply has a length")
 def test_head_has_the_headers_of_get(anonymous, make):
     item = make.item()
-    whole, head = anonymous.send("GET", item), anonymous.send("HEAD", item)
+    whole = anonymous.send("GET", item)
+    head = anonymous.send("HEAD", item)
     assert (head.status_code, head.content) == (200, b"")
     assert (head.headers["ETag"], int(head.headers["Content-Length"])) == (whole.headers["ETag"], len(whole.content))
 

@@ -15,7 +15,8 @@ from support.pages import page
 
 pytestmark = pytest.mark.carrel_serve
 
-SMALL, LARGE = 400, 4000
+SMALL = 400
+LARGE = 4000
 # What may be read from end to end: the cohorts, or a page that is being sorted.
 FEW_ROWS = 300
 
@@ -118,8 +119,10 @@ def test_statements_do_not_grow_with_the_page(sites, path):
 
 
 def test_a_browse_of_values_hardly_costs_more_among_more_collections(sites):
-    logged, more = sites[1], 40
-    before, community = logged.cost(BUDGETS["authors"][0]), logged.site.make.community()
+    logged = sites[1]
+    more = 40
+    before = logged.cost(BUDGETS["authors"][0])
+    community = logged.site.make.community()
     for _ in range(more):
         logged.site.make.collection(community)
     assert logged.cost(BUDGETS["authors"][0]).steps - before.steps < 5 * more
@@ -135,7 +138,8 @@ def test_a_scan_would_be_noticed(sites):
 def test_on_postgresql_a_write_reads_few_objects(pytestconfig, start):
     if not pytestconfig.getoption("--postgresql"):
         pytest.skip("it runs with --postgresql")
-    server, items = start(), 1500
+    server = start()
+    items = 1500
     assert demo(server.url, "--items", items, "--no-files").returncode == 0
     query(server, "VACUUM ANALYZE")
 
@@ -147,7 +151,8 @@ def test_on_postgresql_a_write_reads_few_objects(pytestconfig, start):
         return query(server, "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'objects'")
 
     make = server.builder()
-    item = make.item(collection := make.collection())
+    collection = make.collection()
+    item = make.item(collection)
     [(before,)] = rows_read()
     make = server.start().builder()
     make.admin.patch(f"core/items/{item['id']}", op("add", "/metadata/dc.subject/-", "Revised"))

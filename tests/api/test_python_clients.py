@@ -108,7 +108,9 @@ def test_the_rest_client_reads_updates_and_deletes(client, admin, make):
 
 
 def test_the_rest_client_manages_people_groups_and_policies(client, admin, make):
-    email, name, item = f"{unique('p')}@example.org", unique("Group"), make.item()
+    email = f"{unique('p')}@example.org"
+    name = unique("Group")
+    item = make.item()
     user = client.create_user({"email": email, "metadata": metadata(eperson_firstname="A", eperson_lastname="B")})
     group = client.create_group({"name": name})
     assert email in [found.email for found in client.get_users_iter()]

@@ -36,7 +36,8 @@ def limited(start):
 def test_a_crawler_on_facets_is_held_back_alone(limited):
     server = limited(rate_limit_exempt="127.0.0.1, 192.0.2.0/24")
     make = server.builder()
-    file, crawler = make.file(), from_address(server, "203.0.113.7")
+    file = make.file()
+    crawler = from_address(server, "203.0.113.7")
     assert statuses(crawler, FACETS, 7) == [200] * 5 + [429] * 2
     refused = crawler.send("GET", FACETS)
     assert 0 < int(refused.headers["Retry-After"]) <= 60 and "5 searches a minute" in refused.json()["message"]

@@ -14,7 +14,8 @@ SOURCE = {"oai_source": "http://127.0.0.1:9/oai/request", "oai_set_id": "col_1_2
 
 
 def test_submitters_find_their_collections(anonymous, user, make):
-    top, word = make.community(), unique("bees")
+    top = make.community()
+    word = unique("bees")
     below = make.community(top)
     people = make.collection(top, f"{word} keepers", dspace_entity_type="Person")
     papers = make.collection(below, f"Papers on {word}", dspace_entity_type="Publication")
@@ -62,7 +63,8 @@ def test_a_communitys_collections_are_its_own(admin, make):
 def test_administrators_and_editors_find_what_is_theirs(user, make):
     top = make.community()
     middle = make.community(top, "Zoology")
-    owned, edited = make.collection(middle, "Insects"), make.collection(top, "Botany")
+    owned = make.collection(middle, "Insects")
+    edited = make.collection(top, "Botany")
     item = make.item(owned, "Hornets")
     make.item(edited)
     make.role(middle, "adminGroup", user.person)
@@ -83,7 +85,8 @@ def test_a_list_leads_to_its_searches(anonymous):
 
 def test_items_are_counted_once_where_they_are_listed(admin, anonymous, make):
     top = make.community()
-    first, second = make.collection(make.community(top)), make.collection(top)
+    first = make.collection(make.community(top))
+    second = make.collection(top)
     mapped, withdrawn, private = (make.item(first) for _ in range(3))
     admin.expect(204, "POST", mapped, "mappedCollections", uris=[second])
     withdraw(admin, withdrawn)
@@ -169,7 +172,8 @@ def test_a_collection_is_not_harvested_at_first(admin, make):
 
 @differs("saving harvester settings does not call the source")
 def test_harvester_settings(admin, make):
-    collection, settings = make.collection(), {"harvest_type": "METADATA_AND_REF"} | SOURCE
+    collection = make.collection()
+    settings = {"harvest_type": "METADATA_AND_REF"} | SOURCE
     admin.expect(200, "PUT", collection, "harvester", json=settings)
     for wrong in [
         {"harvest_type": "ALL"},
@@ -187,7 +191,8 @@ def test_harvester_settings(admin, make):
 def test_a_collection_with_two_parents_outlives_one(start):
     server = start()
     make = server.builder()
-    first, second = make.community(), make.community()
+    first = make.community()
+    second = make.community()
     collection = make.collection(first)
     item = make.item(collection)
     # As in DSpace, no endpoint makes a second parent.

@@ -135,7 +135,8 @@ def test_every_move_among_files(admin, make):
 
 def test_a_move_among_files(admin, make):
     bundle = make.bundle()
-    first, second = make.file(bundle), make.file(bundle)
+    first = make.file(bundle)
+    second = make.file(bundle)
     admin.patch(bundle, move(1, 0))
     admin.patch(bundle, move(2, 0), status=400)
     assert ids(admin.all(bundle, "bitstreams")) == ids([second, first])
@@ -143,7 +144,8 @@ def test_a_move_among_files(admin, make):
 
 def test_the_primary_file(admin, anonymous, make):
     bundle = make.bundle()
-    first, second = make.file(bundle), make.file(bundle)
+    first = make.file(bundle)
+    second = make.file(bundle)
     assert anonymous.status("GET", bundle, "primaryBitstream") == 204
     admin.expect(400, "PUT", bundle, "primaryBitstream", uris=[first])
     admin.expect(422, "POST", bundle, "primaryBitstream", uris=[make.file()])

@@ -25,7 +25,8 @@ def doi(client, item):
 def test_a_dois_life(start, registry):
     server = start(**registry.variables())
     make = server.builder()
-    admin, item = make.admin, make.item(dc_contributor_author="Eze, <Ada>", dc_date_issued="2021-03", dc_type="Thesis")
+    admin = make.admin
+    item = make.item(dc_contributor_author="Eze, <Ada>", dc_date_issued="2021-03", dc_type="Thesis")
     name, status = doi(admin, item)
     assert (status, server.work().returncode, doi(admin, item)[1]) == ("TO_BE_REGISTERED", 0, "IS_REGISTERED")
     record = registry.dois[name]
@@ -51,10 +52,11 @@ def test_a_dois_life(start, registry):
         assert (server.work().returncode, registry.dois[name]["state"]) == (0, state)
 
 
-def test_datacite_hears_nothing_of_a_closed_item(start, registry):
+def test_datacite_hears_nothing_of_a_restricted_item(start, registry):
     server = start(**registry.variables())
     make = server.builder()
-    item, gone = make.item(), make.item()
+    item = make.item()
+    gone = make.item()
     make.embargo(item, 1)
     make.admin.delete(gone)
     assert (server.work().returncode, registry.calls, doi(make.admin, item)[1]) == (0, 0, "PENDING")
@@ -65,7 +67,8 @@ def test_datacite_hears_nothing_of_a_closed_item(start, registry):
 
 def test_a_failed_registration_is_tried_again(start, registry):
     server = start(**registry.variables())
-    make, registry.is_down = server.builder(), True
+    make = server.builder()
+    registry.is_down = True
     item = make.item()
     assert (server.work().returncode, doi(make.admin, item)[1]) == (1, "TO_BE_REGISTERED")
     assert "DataCite answered 503" in str(make.admin.get("system/jobs"))
@@ -93,7 +96,8 @@ def test_who_gets_one_unasked(start, registry):
 def test_asking_for_one(start, registry):
     server = start(**registry.variables(), doi_on_archive="false")
     make = server.builder()
-    item, asked = make.item(), {"params": {"type": "doi"}}
+    item = make.item()
+    asked = {"params": {"type": "doi"}}
     make.admin.patch(item, op("replace", "/discoverable", False))
     assert "canRegisterDOI" in features(make.admin, item)
     make.admin.expect(400, "POST", MINT, uris=[item], params={"type": "ark"})

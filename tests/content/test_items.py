@@ -16,7 +16,8 @@ def access(client, resource):
 def test_a_withdrawn_item_leaves_a_tombstone(admin, anonymous, outsider, make):
     collection = make.collection()
     item = make.item(collection, "Bees")
-    file, boss = make.file(make.bundle(item)), make.user_in(collection, "adminGroup")
+    file = make.file(make.bundle(item))
+    boss = make.user_in(collection, "adminGroup")
     assert withdraw(boss, item) | {"withdrawn": True, "inArchive": False} == withdraw(boss, item, "true")
     for client, refusal in [(anonymous, 401), (outsider, 403)]:
         seen = client.get(item, embed="bundles,owningCollection,thumbnail")
@@ -50,21 +51,23 @@ def test_access_status_follows_the_main_file(admin, anonymous, make):
     item = make.item()
     assert access(anonymous, item) == ("metadata.only", None)
     bundle = make.bundle(item)
-    first, closed, embargoed = (make.file(bundle) for _ in range(3))
-    make.close(closed)
+    first, restricted, embargoed = (make.file(bundle) for _ in range(3))
+    make.restrict(restricted)
     make.embargo(embargoed)
     expected = [("open.access", None), ("restricted", None), ("embargo", day(30))]
-    assert [access(anonymous, file) for file in [first, closed, embargoed]] == expected
+    assert [access(anonymous, file) for file in [first, restricted, embargoed]] == expected
     assert access(anonymous, item) == expected[0]
-    admin.expect(201, "POST", bundle, "primaryBitstream", uris=[closed])
+    admin.expect(201, "POST", bundle, "primaryBitstream", uris=[restricted])
     assert access(admin, item) == expected[1]
     admin.expect(200, "PUT", bundle, "primaryBitstream", uris=[embargoed])
     assert access(anonymous, item) == expected[2]
 
 
 def test_moving_takes_rights_on_both_sides(admin, anonymous, make):
-    source, target = make.collection(), make.collection()
-    item, boss = make.item(source), make.user_in(source, "adminGroup")
+    source = make.collection()
+    target = make.collection()
+    item = make.item(source)
+    boss = make.user_in(source, "adminGroup")
     file = make.file(make.bundle(item))
     make.role(target, "itemReadGroup")
     move(boss, item, target, 403)
@@ -78,12 +81,14 @@ def test_moving_takes_rights_on_both_sides(admin, anonymous, make):
 
 @differs("moving with inheritPolicies keeps a running embargo (DSpace issue 8987)")
 def test_a_move_can_bring_the_new_collections_policies(admin, anonymous, make):
-    item, closed = make.item(), make.collection()
+    item = make.item()
+    restricted = make.collection()
     bundle = make.bundle(item)
-    plain, embargoed = make.file(bundle), make.file(bundle)
+    plain = make.file(bundle)
+    embargoed = make.file(bundle)
     make.embargo(embargoed)
-    reader = make.user_in(closed, "itemReadGroup")
-    move(admin, item, closed, inheritPolicies="true")
+    reader = make.user_in(restricted, "itemReadGroup")
+    move(admin, item, restricted, inheritPolicies="true")
     paths = [(item,), (bundle,), (plain, "content"), (embargoed, "content")]
     assert [anonymous.status("GET", *path) for path in paths] == [401] * 4
     assert [reader.status("GET", *path) for path in paths] == [200, 200, 200, 403]
@@ -109,9 +114,10 @@ def test_mapping(admin, anonymous, make):
 
 @differs("a mapping gives no rights over the item, and a list of them is all or nothing")
 def test_mapping_is_no_way_in(admin, make):
-    item, mine = make.item(), make.collection()
+    item = make.item()
+    mine = make.collection()
     boss = make.user_in(mine, "adminGroup")
-    make.close(item)
+    make.restrict(item)
     boss.expect(403, "POST", item, "mappedCollections", uris=[mine])
     admin.expect(422, "POST", item, "mappedCollections", uris=[mine, f"core/collections/{NOWHERE}"])
     assert admin.all(mine, "mappedItems") == []
@@ -122,7 +128,8 @@ def test_mapping_is_no_way_in(admin, make):
 def test_thumbnails(admin, anonymous, make):
     item = make.item()
     assert anonymous.status("GET", item, "thumbnail") == 204
-    original, thumbnails = make.bundle(item), make.bundle(item, "THUMBNAIL")
+    original = make.bundle(item)
+    thumbnails = make.bundle(item, "THUMBNAIL")
     files = [make.file(original, name) for name in ["a.pdf", "b.pdf", "c.pdf"]]
     small = [make.file(thumbnails, name) for name in ["a.pdf.jpg", "b.pdf.jpg"]]
     assert [anonymous.get(made, "thumbnail")["id"] for made in [item, *files[:2]]] == ids([small[0], *small])
@@ -146,8 +153,11 @@ def test_copy_virtual_metadata_is_checked(admin, make, value, status):
 
 def test_a_file_moves_between_bundles(admin, anonymous, make):
     item = make.item()
-    source, target = make.bundle(item), make.bundle(item, "TEXT")
-    moved, left, there = make.file(source), make.file(source), make.file(target)
+    source = make.bundle(item)
+    target = make.bundle(item, "TEXT")
+    moved = make.file(source)
+    left = make.file(source)
+    there = make.file(target)
     make.embargo(moved)
     admin.expect(201, "POST", source, "primaryBitstream", uris=[moved])
     admin.expect(422, "PUT", moved, "bundle", uris=[item])
@@ -161,7 +171,9 @@ def test_a_file_moves_between_bundles(admin, anonymous, make):
 
 @differs("a file keeps its embargo when it moves")
 def test_a_moved_file_keeps_its_readers(admin, anonymous, make):
-    embargoed, plain, withdrawn = make.file(), make.file(), make.item()
+    embargoed = make.file()
+    plain = make.file()
+    withdrawn = make.item()
     make.embargo(embargoed)
     admin.expect(200, "PUT", embargoed, "bundle", uris=[make.bundle()])
     hidden = make.bundle(withdrawn)
@@ -172,7 +184,8 @@ def test_a_moved_file_keeps_its_readers(admin, anonymous, make):
 
 def test_several_files_are_deleted_together_or_not_at_all(admin, make):
     collection = make.collection()
-    bundle, boss = make.bundle(make.item(collection)), make.user_in(collection, "adminGroup")
+    bundle = make.bundle(make.item(collection))
+    boss = make.user_in(collection, "adminGroup")
     files = [make.file(bundle) for _ in range(3)]
 
     def delete(status, *uuids):
@@ -188,7 +201,8 @@ def test_several_files_are_deleted_together_or_not_at_all(admin, make):
 def test_a_file_is_found_by_its_items_handle(anonymous, make):
     item = make.item()
     bundle = make.bundle(item)
-    first, second = make.file(bundle, "a.txt"), make.file(bundle, "b.txt")
+    first = make.file(bundle, "a.txt")
+    second = make.file(bundle, "b.txt")
     search = f"core/bitstreams/search/byItemHandle?handle={item['handle']}"
     assert anonymous.get(search, sequence=first["sequenceId"], filename="b.txt")["id"] == first["id"]
     assert anonymous.get(search, sequence=99, filename="b.txt")["id"] == second["id"]

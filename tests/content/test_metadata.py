@@ -104,11 +104,13 @@ def test_a_patch_cannot_double_itself_without_end(admin, item):
 @RFC
 @pytest.mark.parametrize("seed", range(5))
 def test_random_patches_agree_with_plain_lists(admin, item, seed):
-    dice, model, operations = random.Random(seed), {"dc.subject": ["a", "b", "c"], "dc.type": []}, []
+    rng = random.Random(seed)
+    model = {"dc.subject": ["a", "b", "c"], "dc.type": []}
+    operations = []
     for step in range(200):
-        (source, taken), (target, given) = dice.choices(list(model.items()), k=2)
-        name = dice.choice(["add", "remove", "replace", "move", "copy"]) if taken else "add"
-        index = dice.randrange(len(taken)) if taken else 0
+        (source, taken), (target, given) = rng.choices(list(model.items()), k=2)
+        name = rng.choice(["add", "remove", "replace", "move", "copy"]) if taken else "add"
+        index = rng.randrange(len(taken)) if taken else 0
         if name == "remove":
             del taken[index]
             operations.append(op(name, f"/metadata/{source}/{index}"))
@@ -117,7 +119,7 @@ def test_random_patches_agree_with_plain_lists(admin, item, seed):
             operations.append(op(name, f"/metadata/{source}/{index}", value(f"v{step}")))
         else:
             text = f"v{step}" if name == "add" else taken.pop(index) if name == "move" else taken[index]
-            place = dice.randint(0, len(given))
+            place = rng.randint(0, len(given))
             given.insert(place, text)
             rest = {"value": value(text)} if name == "add" else {"source": f"/metadata/{source}/{index}"}
             operations.append(op(name, f"/metadata/{target}/{place}", **rest))
@@ -145,11 +147,13 @@ def test_provenance_shows_only_to_those_who_can_edit_the_item(admin, anonymous, 
 def test_hidden_fields_are_left_out_wherever_they_stand(start):
     fields = ["dc.contributor", "dc.contributor.author", "dc.description", "dc.rights", "dc.title", "dc.type"]
     hidden = ["dc.type", "dc.contributor", "dc.description"]
-    server, dice = start(hidden_metadata=",".join(hidden)), random.Random(1)
-    admin, reader = server.builder().admin, server.client()
+    server = start(hidden_metadata=",".join(hidden))
+    rng = random.Random(1)
+    admin = server.builder().admin
+    reader = server.client()
     texts = ["plain", "],", "]}", *hidden, *(f'],"{field}":[' for field in hidden)]
     for _ in range(80):
-        sent = {field: [value(dice.choice(texts))] for field in dice.sample(fields, dice.randint(1, 4))}
+        sent = {field: [value(rng.choice(texts))] for field in rng.sample(fields, rng.randint(1, 4))}
         community = admin.create("core/communities", body={"metadata": sent})
         shown = {field: entries for field, entries in community["metadata"].items() if field not in hidden}
         assert set(sent) <= set(community["metadata"]) and reader.get(community)["metadata"] == shown

@@ -19,7 +19,8 @@ def add_field(admin, schema, element="colour", qualifier=None):
 
 def test_first_start_data(start):
     client = start().client()
-    fields, formats = client.all(FIELDS), client.all("core/bitstreamformats")
+    fields = client.all(FIELDS)
+    formats = client.all("core/bitstreamformats")
     assert (len(client.all("core/metadataschemas")), len(fields), len(formats)) == (21, 279, 87)
     assert all(field["scopeNote"] for field in fields)
     assert formats[0]["shortDescription"] == "Unknown"

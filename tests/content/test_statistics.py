@@ -22,7 +22,8 @@ def browser(url, agent="Mozilla/5.0 (X11; Linux x86_64) Firefox/140.0"):
 
 @differs("counts show at once")
 def test_views_and_downloads_are_counted_but_not_those_of_robots(make, url):
-    item, reader = make.item(), browser(url)
+    item = make.item()
+    reader = browser(url)
     file = make.file(make.bundle(item))
     for client in [reader, reader, browser(url, "Googlebot/2.1")]:
         view(client, item)
@@ -39,16 +40,19 @@ def test_a_view_of_nothing_is_refused(anonymous):
     view(anonymous, {"id": NOWHERE, "type": "nothing"}, 400)
 
 
-def test_reports_name_nothing_closed_and_no_visitor_is_kept(start):
+def test_reports_name_nothing_restricted_and_no_visitor_is_kept(start):
     server = start()
-    make, reader = server.builder(), browser(server.url)
-    shown, closed = make.item(), make.item()
-    file = make.file(bundle := make.bundle(shown))
-    for item in [shown, closed, closed]:
+    make = server.builder()
+    reader = browser(server.url)
+    shown = make.item()
+    restricted = make.item()
+    bundle = make.bundle(shown)
+    file = make.file(bundle)
+    for item in [shown, restricted, restricted]:
         view(reader, item)
     assert reader.status("GET", file, "content") == 200
-    make.close(closed, bundle, file)
-    assert report(make.admin, make.site, "TotalVisits") == [(closed["name"], 2), (shown["name"], 1)]
+    make.restrict(restricted, bundle, file)
+    assert report(make.admin, make.site, "TotalVisits") == [(restricted["name"], 2), (shown["name"], 1)]
     assert report(reader, make.site, "TotalVisits") == [(shown["name"], 1)]
     as_the_ui_asks = reader.get("statistics/usagereports/search/object", uri=reader.url(make.site), page=-1)
     assert [len(found["points"]) for found in entries(as_the_ui_asks)] == [1]

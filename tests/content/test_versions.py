@@ -60,7 +60,8 @@ def test_an_older_version_can_be_restored_and_a_draft_given_up(admin, make):
 
 def test_summaries_and_rights(admin, outsider, make):
     collection = make.collection()
-    keeper, item = make.user_in(collection, "adminGroup"), archived(make, collection)
+    keeper = make.user_in(collection, "adminGroup")
+    item = archived(make, collection)
     outsider.expect(403, "POST", VERSIONS, uris=[item])
     version = keeper.expect(201, "POST", VERSIONS, uris=[item])
     archive_version(keeper, version)
@@ -77,9 +78,9 @@ def test_a_version_has_the_readers_that_its_original_has_at_the_deposit(admin, a
     embargo = op("add", f"{deposits.FILES}/0/accessConditions", [{"name": "embargo", "startDate": day(9)}])
     first = archived(make, None, embargo)
     [file] = files_in(admin, first)
-    closed = make.file(admin.get(file, "bundle"), "closed.bin")
-    make.close(closed)
-    make.policy(closed, "READ", user.person)
+    restricted = make.file(admin.get(file, "bundle"), "restricted.bin")
+    make.restrict(restricted)
+    make.policy(restricted, "READ", user.person)
     version = make.version(first)
     draft = draft_of(admin, version)
     assert draft["sections"]["upload"]["files"][0]["accessConditions"][0]["startDate"] == day(9)
@@ -95,9 +96,9 @@ def test_a_version_has_the_readers_that_its_original_has_at_the_deposit(admin, a
 
 
 @differs("a new version is never more open than the one that it was copied from")
-def test_a_closed_item_stays_closed_and_a_depositor_can_open_a_file(admin, anonymous, make):
+def test_a_restricted_item_stays_restricted_and_a_depositor_can_open_a_file(admin, anonymous, make):
     first = archived(make)
-    make.close(first, *files_in(admin, first))
+    make.restrict(first, *files_in(admin, first))
     version = make.version(first)
     draft = deposits.attach(admin, draft_of(admin, version), "new.bin")
     admin.patch(draft, op("add", f"{deposits.FILES}/0/accessConditions", [{"name": "openaccess"}]))
@@ -111,7 +112,8 @@ def test_a_closed_item_stays_closed_and_a_depositor_can_open_a_file(admin, anony
 
 @differs("mappings, and relationships made meanwhile, pass to the new version")
 def test_related_items_and_mappings_follow_the_current_version(admin, anonymous, make):
-    first, shelf = archived(make, make.collection(dspace_entity_type="Publication")), make.collection()
+    first = archived(make, make.collection(dspace_entity_type="Publication"))
+    shelf = make.collection()
     other = make.entity("Publication")
     kept, dropped, late = (make.entity("Person", person_familyName=name) for name in ["Kept", "Dropped", "Late"])
     for work, author in [(first, kept), (other, kept), (first, dropped)]:

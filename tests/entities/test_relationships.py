@@ -14,7 +14,8 @@ from support.database import let_a_day_pass
 from support.records import withdraw
 from support.search import facets, hits, search, total
 
-AUTHORS, BY_LABEL = "dc.contributor.author", "core/relationships/search/byLabel"
+AUTHORS = "dc.contributor.author"
+BY_LABEL = "core/relationships/search/byLabel"
 
 
 def person(make, family=None, **fields):
@@ -23,7 +24,8 @@ def person(make, family=None, **fields):
 
 def authored(make, *families, **fields):
     """A publication, its authors and their relationships."""
-    work, people = make.entity("Publication", **fields), [person(make, family) for family in families]
+    work = make.entity("Publication", **fields)
+    people = [person(make, family) for family in families]
     return work, people, [make.relate(work, AUTHOR, one) for one in people]
 
 
@@ -41,7 +43,8 @@ def test_the_default_model(anonymous):
 
 
 def test_a_relationship_lends_values_to_reads_and_to_search(admin, anonymous, make):
-    work, family = make.entity("Publication", dc_contributor_author="Plain, Pat"), unique("Okafor")
+    work = make.entity("Publication", dc_contributor_author="Plain, Pat")
+    family = unique("Okafor")
     author = person(make, family, person_givenName="Ben", person_identifier_orcid="0000-0001")
     link = make.relate(work, AUTHOR, author)
     assert (link["leftPlace"], link["rightPlace"], link["_links"]["rightItem"]["href"]) == (1, 0, admin.url(author))
@@ -63,8 +66,10 @@ def test_a_relationship_lends_values_to_reads_and_to_search(admin, anonymous, ma
 
 @differs("DSpace's index keeps what a related item used to lend")
 def test_the_index_follows_a_change_to_the_related_item(admin, anonymous, make):
-    work, [author], _ = authored(make, family := unique("Okafor"))
-    admin.patch(author, op("replace", "/metadata/person.familyName/0", {"value": (renamed := unique("Eze"))}))
+    family = unique("Okafor")
+    work, [author], _ = authored(make, family)
+    renamed = unique("Eze")
+    admin.patch(author, op("replace", "/metadata/person.familyName/0", {"value": renamed}))
     assert authors(anonymous, work) == [renamed]
     assert [total(search(anonymous, name, configuration="publication")) for name in [family, renamed]] == [0, 1]
 
@@ -82,7 +87,8 @@ def test_values_come_along_a_chain(admin, anonymous, make):
         ["1234-5678"],
     )
     assert values(seen, "relation.isJournalOfPublication") == [journal["id"]]
-    admin.patch(journal, op("replace", "/metadata/dc.title/0", {"value": (title := unique("Annals"))}))
+    title = unique("Annals")
+    admin.patch(journal, op("replace", "/metadata/dc.title/0", {"value": title}))
     assert ids(hits(search(anonymous, title, configuration="publication"))) == [work["id"]]
 
 
@@ -113,11 +119,15 @@ def test_places_and_name_variants(admin, make):
 
 @differs("DSpace's places drift when plain and virtual values are mixed")
 def test_any_edits_keep_the_order_that_was_asked_for(admin, make):
-    dice, work, people = random.Random(6), make.entity("Publication"), make.collection(dspace_entity_type="Person")
-    order, links = [], {}
+    rng = random.Random(6)
+    work = make.entity("Publication")
+    people = make.collection(dspace_entity_type="Person")
+    order = []
+    links = {}
     for name in map(str, range(60)):
-        place, other = dice.randint(0, len(order)), dice.randrange(max(len(order), 1))
-        match dice.choice(["relate", "relate", "type", "move", "put", "remove"] if order else ["relate"]):
+        place = rng.randint(0, len(order))
+        other = rng.randrange(max(len(order), 1))
+        match rng.choice(["relate", "relate", "type", "move", "put", "remove"] if order else ["relate"]):
             case "relate":
                 links[name] = make.relate(work, AUTHOR, make.entity("Person", people, person_familyName=name))
                 order.append(name)
@@ -174,7 +184,8 @@ def test_deleting_an_item_can_leave_its_values(admin, make, choice, names):
 
 
 def test_who_may_relate(admin, outsider, user, make):
-    work, author = make.entity("Publication"), person(make)
+    work = make.entity("Publication")
+    author = person(make)
     asked = {"params": {"relationshipType": make.relationship_type(work, AUTHOR, author)}}
     outsider.expect(403, "POST", "core/relationships", uris=[work, author], **asked)
     admin.expect(400, "POST", "core/relationships", uris=[author, work], **asked)
@@ -186,16 +197,16 @@ def test_who_may_relate(admin, outsider, user, make):
     user.expect(204, "DELETE", link, params={"copyVirtualMetadata": "left"})
 
 
-@differs("a closed item leaks nothing through a relationship")
-@pytest.mark.parametrize("way", ["close", "embargo", "withdraw", "delete its collection"])
-def test_a_closed_item_lends_nothing(admin, anonymous, user, make, way):
+@differs("a restricted item leaks nothing through a relationship")
+@pytest.mark.parametrize("way", ["restrict", "embargo", "withdraw", "delete its collection"])
+def test_a_restricted_item_lends_nothing(admin, anonymous, user, make, way):
     secret = unique("Secret")
     work, [hidden, _], [link, shown] = authored(make, secret, "Open", dc_contributor_author="Plain")
     admin.expect(200, "PUT", link, json={"leftPlace": 0, "rightwardValue": f"{secret} variant"})
     make.policy(work, "WRITE", user.person)
     kind = make.relationship_type(work, AUTHOR, hidden)
     {
-        "close": make.close,
+        "restrict": make.restrict,
         "embargo": make.embargo,
         "withdraw": lambda item: withdraw(admin, item),
         "delete its collection": lambda item: admin.delete(admin.get(item, "owningCollection")),
@@ -219,10 +230,11 @@ def test_a_closed_item_lends_nothing(admin, anonymous, user, make, way):
 
 def test_the_index_borrows_only_what_is_open_for_good(start):
     server = start()
-    make, anonymous = server.builder(), server.client()
+    make = server.builder()
+    anonymous = server.client()
     work, [embargoed, leased], _ = authored(make, "Embargoed", "Leased")
     make.embargo(embargoed, 1)
-    make.close(leased)
+    make.restrict(leased)
     make.policy(leased, "READ", make.anonymous_group, endDate=day(0))
     server.work()
     assert (authors(anonymous, work), facets(search(anonymous))["author"]) == (["Leased"], {})
@@ -233,8 +245,10 @@ def test_the_index_borrows_only_what_is_open_for_good(start):
 
 
 def test_a_depositor_relates_a_draft(anonymous, make):
-    collection, author = make.collection(dspace_entity_type="Publication"), person(make, "A")
-    depositor, form = make.user_in(collection, "submittersGroup"), "/sections/publicationStep"
+    collection = make.collection(dspace_entity_type="Publication")
+    author = person(make, "A")
+    depositor = make.user_in(collection, "submittersGroup")
+    form = "/sections/publicationStep"
     draft = deposits.attach(depositor, deposits.new_draft(depositor, collection))
     work = depositor.get(draft, "item")
     make.relate(work, AUTHOR, author, depositor)
@@ -263,7 +277,8 @@ right = { type = "Person", label = "isPrize" }
 isWinner = [{ field = "dc.description", from = ["person.email", "person.familyName"] }]
 """
     make = start(config={"entities.toml": text.replace("[virtual]\n", added)}).builder()
-    prize, people = make.entity("Prize"), [person(make, name, person_email="hidden@example.org") for name in "ABC"]
+    prize = make.entity("Prize")
+    people = [person(make, name, person_email="hidden@example.org") for name in "ABC"]
     links = [make.relate(prize, "isWinner", one) for one in people[:2]]
     assert values(make.admin.get(prize), "dc.description") == ["A", "B"]
     third = {"uris": [prize, people[2]], "params": {"relationshipType": 50}}

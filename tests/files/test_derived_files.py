@@ -37,7 +37,8 @@ def is_near(pixel, colour):
 
 def test_thumbnails_of_pictures_and_pdfs(start, store):
     server = start(**store)
-    make, turned = server.builder(), Image.Exif()
+    make = server.builder()
+    turned = Image.Exif()
     turned[0x0112] = 6
     item = make.item()
     bundle = make.bundle(item)
@@ -60,7 +61,8 @@ def test_thumbnails_of_pictures_and_pdfs(start, store):
 
 
 def test_text_is_found_in_each_kind_of_file(server):
-    make, page = server.builder(), "<title>Lichens</title><script>hidden()</script><p>caf&eacute; mo<b>ss</b></p>ferns"
+    make = server.builder()
+    page = "<title>Lichens</title><script>hidden()</script><p>caf&eacute; mo<b>ss</b></p>ferns"
     pdfmetrics.registerFont(ttfonts.TTFont("Vera", "Vera.ttf"))
     cases = {
         "a.pdf": (report(["honey bees and hyphen-", "ated"], ["later page"]), ['"honey bee"', "hyphenated", "later"]),
@@ -91,23 +93,26 @@ def test_text_is_found_in_each_kind_of_file(server):
 
 
 def test_both_are_readable_exactly_when_their_file_is(server):
-    make, dice = server.builder(), random.Random(6)
-    item, clients = make.item(), [server.client(), make.user(), make.user()]
+    make = server.builder()
+    rng = random.Random(6)
+    item = make.item()
+    clients = [server.client(), make.user(), make.user()]
     bundle = make.bundle(item)
     file = make.file(bundle, "secret.pdf", PDF)
     server.work()
-    made, seen = make.admin.get(file, "thumbnail"), set()
+    made = make.admin.get(file, "thumbnail")
+    seen = set()
     changes = [
-        lambda: make.close(file),
+        lambda: make.restrict(file),
         lambda: make.embargo(file, 1),
         lambda: let_a_day_pass(server),
         lambda: make.policy(file, "READ", make.anonymous_group, endDate=day(0)),
         lambda: make.policy(file, "READ", clients[1].person),
         lambda: make.policy(bundle, "ADMIN", clients[2].person),
-        lambda: make.close(bundle, action="ADMIN"),
+        lambda: make.restrict(bundle, action="ADMIN"),
     ]
     for _ in range(40):
-        dice.choice(changes)()
+        rng.choice(changes)()
         for client in clients:
             may = client.status("GET", file, "content") == 200
             direct = [client.status("GET", made, below) == 200 for below in ["", "content"]]
@@ -124,8 +129,10 @@ def test_both_are_readable_exactly_when_their_file_is(server):
 
 
 def test_they_follow_a_file_from_its_draft_to_its_deletion(server):
-    make, anonymous = server.builder(), server.client()
-    admin, draft = make.admin, deposits.complete_draft(make.admin, make.collection())
+    make = server.builder()
+    anonymous = server.client()
+    admin = make.admin
+    draft = deposits.complete_draft(make.admin, make.collection())
     deposits.attach(admin, admin.patch(draft, op("remove", f"{deposits.FILES}/0")), "a.pdf", PDF)
     item = admin.get(draft, "item")
     server.work()
@@ -134,7 +141,8 @@ def test_they_follow_a_file_from_its_draft_to_its_deletion(server):
     second = archive_version(admin, make.version(item))
     server.work()
     assert (thumbnail(anonymous, item).size, ids(hits(search(anonymous, "quillworts")))) == ((226, 320), [second["id"]])
-    [file], other = files_in(admin, second), make.item()
+    [file] = files_in(admin, second)
+    other = make.item()
     admin.expect(200, "PUT", file, "bundle", uris=[make.bundle(other)])
     server.work()
     assert [admin.status("GET", one, "thumbnail") for one in [second, other]] == [204, 200]
@@ -161,7 +169,8 @@ def test_a_client_can_still_bring_its_own_thumbnail(server):
 def test_a_damaged_or_huge_file_fails_its_own_job(start):
     server = start(media_max_file_bytes=1 << 20, media_timeout_seconds=1)
     make = server.builder()
-    bundle, heavy = make.bundle(), picture("png", (6000, 6000))
+    bundle = make.bundle()
+    heavy = picture("png", (6000, 6000))
     bad = {
         "garbage.pdf": b"%PDF-1.4 no more",
         "locked.pdf": report(["a"], password="secret"),

@@ -59,7 +59,8 @@ def test_declared_checksums_and_sizes_are_checked(admin, bundle):
         parts = {"file": ("a.txt", DIGITS), "properties": (None, json.dumps(properties))}
         return admin.status("POST", bundle, "bitstreams", files=parts, headers={"Content-MD5": md5})
 
-    right, wrong = hashlib.md5(DIGITS), hashlib.md5(b"other")
+    right = hashlib.md5(DIGITS)
+    wrong = hashlib.md5(b"other")
     assert (
         send(base64.b64encode(wrong.digest()))
         == send(checkSum={"value": wrong.hexdigest()})

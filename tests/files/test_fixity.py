@@ -23,8 +23,11 @@ def damage(server, store, how, s3_folder):
 @pytest.mark.parametrize(("how", "cause"), [("changed", "Its MD5 is"), ("lost", "missing")])
 def test_damage_is_found_and_mended(start, store, tmp_path, how, cause):
     server = start(**store)
-    make, folder = server.builder(), tmp_path / "backup"
-    file = make.file(bundle := make.bundle(item := make.item()), "thesis.bee", BYTES)
+    make = server.builder()
+    folder = tmp_path / "backup"
+    item = make.item()
+    bundle = make.bundle(item)
+    file = make.file(bundle, "thesis.bee", BYTES)
     make.file(bundle, "empty.bee", b"")
     assert "Read 2 files, 1.34 MiB: 0 damaged" in carrel(server.url, "verify")
     carrel(server.url, "backup", folder)

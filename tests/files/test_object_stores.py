@@ -13,7 +13,8 @@ from support.database import query, stored_chunks
 from support.flaky_proxy import FlakyProxy
 from support.sockets import begin_upload, status_on
 
-CHUNK, PART = 960 << 10, 8 << 20
+CHUNK = 960 << 10
+PART = 8 << 20
 
 
 def test_sizes_and_ranges_around_the_seams(start, store):
@@ -29,7 +30,8 @@ def test_sizes_and_ranges_around_the_seams(start, store):
 
 
 def test_two_gigabytes_each_way_in_64_megabytes_of_guest_memory(start, store):
-    make, size = start(**store).builder(), (2 << 30) + 1
+    make = start(**store).builder()
+    size = (2 << 30) + 1
     file = streams.upload(make.admin, make.bundle(), size)
     assert (file["sizeBytes"], file["checkSum"]["value"]) == (size, streams.md5(size))
     assert streams.download_md5(make.admin, file) == file["checkSum"]["value"]
@@ -37,7 +39,8 @@ def test_two_gigabytes_each_way_in_64_megabytes_of_guest_memory(start, store):
 
 def test_uploads_at_once_do_not_mix(start, store):
     server = start(**store)
-    bundle, sizes = server.builder().bundle(), [PART + number for number in range(12)]
+    bundle = server.builder().bundle()
+    sizes = [PART + number for number in range(12)]
     clients = [server.builder().admin for _ in sizes]
     with ThreadPoolExecutor(len(sizes)) as pool:
         files = list(pool.map(lambda client, size: streams.upload(client, bundle, size), clients, sizes))

@@ -24,7 +24,9 @@ from support.tcp_proxy import TcpProxy
 
 pytestmark = differs("DSpace has no resumable uploads")
 
-CHUNK, PART, HOSTS_CAP = 960 << 10, 8 << 20, 10_000_000
+CHUNK = 960 << 10
+PART = 8 << 20
+HOSTS_CAP = 10_000_000
 
 
 def begin(client, bundle, length, status=201, **metadata):
@@ -44,9 +46,13 @@ def file_of(client, upload):
 
 
 def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
-    server, size = start(**store), 25_000_001
-    make, whole, passed = server.builder(), b"".join(streams.content(size)), []
-    bundle, login = make.bundle(), {"Authorization": f"Bearer {new_token(make.admin)['token']}"}
+    server = start(**store)
+    size = 25_000_001
+    make = server.builder()
+    whole = b"".join(streams.content(size))
+    passed = []
+    bundle = make.bundle()
+    login = {"Authorization": f"Bearer {new_token(make.admin)['token']}"}
 
     def uploader(port, **more):
         client = TusClient(f"http://127.0.0.1:{port}/server/api/uploads?bundle={bundle['id']}", login)
@@ -55,7 +61,8 @@ def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
 
     with TcpProxy(server.port) as proxy, pytest.raises(TusCommunicationError):
         proxy.fault = lambda sent: passed.append(len(sent)) or ("cut" if sum(passed) > 14_000_000 else None)
-        (first := uploader(proxy.port)).upload()
+        first = uploader(proxy.port)
+        first.upload()
     url = first.url.replace(str(proxy.port), str(server.port), 1)
     assert eventually(lambda: offset_of(make.admin, url) > HOSTS_CAP) and make.admin.all(bundle, "bitstreams") == []
     server.restart(signal.SIGKILL)
@@ -72,8 +79,10 @@ def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
 
 
 def test_pieces_of_any_size_make_the_same_file(start, store):
-    make, dice = start(**store).builder(), random.Random(1)
-    bundle, part = make.bundle(), PART if store else CHUNK
+    make = start(**store).builder()
+    rng = random.Random(1)
+    bundle = make.bundle()
+    part = PART if store else CHUNK
     plans = [
         [],
         [1],
@@ -82,10 +91,11 @@ def test_pieces_of_any_size_make_the_same_file(start, store):
         [part - 1, 1, 1],
         [1, 2 * part],
         [7] * 70 + [part],
-        [dice.randrange(part) for _ in range(5)],
+        [rng.randrange(part) for _ in range(5)],
     ]
     for sizes in plans:
-        whole, offset = dice.randbytes(sum(sizes)), 0
+        whole = rng.randbytes(sum(sizes))
+        offset = 0
         upload = begin(make.admin, bundle, len(whole))
         for size in sizes:
             reply = send(make.admin, upload, offset, whole[offset : (offset := offset + size)])
@@ -95,8 +105,10 @@ def test_pieces_of_any_size_make_the_same_file(start, store):
 
 
 def test_a_depositor_uploads_into_a_draft(make, outsider):
-    user = make.user_in(collection := make.collection(), "submittersGroup")
-    draft, image = deposits.complete_draft(user, collection), picture("png")
+    collection = make.collection()
+    user = make.user_in(collection, "submittersGroup")
+    draft = deposits.complete_draft(user, collection)
+    image = picture("png")
     url = user.url(f"uploads?workspaceitem={draft['id']}")
     client = TusClient(url, {"Authorization": user.session.headers["Authorization"]})
     client.uploader(file_stream=BytesIO(image), chunk_size=1000, metadata={"name": r"C:\photos\bee"}).upload()
@@ -115,7 +127,8 @@ def test_a_depositor_uploads_into_a_draft(make, outsider):
 def test_the_protocols_refusals_change_nothing(make, admin):
     offered = admin.send("OPTIONS", "uploads").headers
     assert (offered["Tus-Version"], offered["Tus-Extension"]) == ("1.0.0", "creation,expiration,checksum,termination")
-    upload = begin(admin, bundle := make.bundle(), 8)
+    bundle = make.bundle()
+    upload = begin(admin, bundle, 8)
     assert send(admin, upload, 0, b"bees").headers["Upload-Expires"].endswith(" GMT")
     wrong_sum = f"sha1 {b64encode(hashlib.sha1(b'other').digest()).decode()}"
     for status, offset, piece, headers in [
@@ -163,11 +176,14 @@ def test_a_stalled_request_cannot_spoil_the_one_that_took_over(make, admin):
 def test_an_end_that_was_refused_can_be_tried_again(start, s3):
     with FlakyProxy(s3.port) as proxy:
         server = start(**s3.variables(proxy.server_port))
-        make, whole = server.builder(), bytes(PART) + b"end"
+        make = server.builder()
+        whole = bytes(PART) + b"end"
         item = make.item()
-        bundle, user = make.bundle(item), make.user()
+        bundle = make.bundle(item)
+        user = make.user()
         right = make.policy(item, "ADMIN", user.person)
-        assert send(user, upload := begin(user, bundle, len(whole)), 0, whole[:-1]).status_code == 204
+        upload = begin(user, bundle, len(whole))
+        assert send(user, upload, 0, whole[:-1]).status_code == 204
         proxy.fault = lambda method, _: make.admin.delete(right) if method == "POST" else None
         assert send(user, upload, len(whole) - 1, b"d").status_code == 403
         proxy.fault = lambda *_: None

@@ -24,7 +24,8 @@ def unpacked(client, item, **parameters):
 
 
 def test_each_gets_the_files_that_they_may_read(make, admin, anonymous, user):
-    bundle = make.bundle(item := make.item(None, "Bienen / 蜂"))
+    item = make.item(None, "Bienen / 蜂")
+    bundle = make.bundle(item)
     files = {"ไทย.txt": b"open", "empty": b"", "later.txt": b"embargoed"}
     *_, later = [make.file(bundle, name, content) for name, content in files.items()]
     make.file(make.bundle(item, "NOTES"), "note.txt")
@@ -40,14 +41,15 @@ def test_each_gets_the_files_that_they_may_read(make, admin, anonymous, user):
         "empty": 2,
         "later.txt": 1,
     }
-    make.close(bundle)
+    make.restrict(bundle)
     assert "no files" in anonymous.expect(404, "GET", item, "zip")["message"]
     withdraw(admin, item)
     assert anonymous.status("GET", item, "zip", params={"bundle": "NOTES"}) == 401
 
 
 def test_names_are_safe_and_distinct(make, admin):
-    bundle = make.bundle(item := make.item())
+    item = make.item()
+    bundle = make.bundle(item)
     for name in [
         "a.txt",
         "A.TXT",
@@ -73,8 +75,10 @@ def test_names_are_safe_and_distinct(make, admin):
 
 
 def test_a_zip_is_larger_than_the_guests_memory(start, store, tmp_path):
-    make, size = start(**store).builder(), 150 << 20
-    streams.upload(make.admin, make.bundle(item := make.item()), size)
+    make = start(**store).builder()
+    size = 150 << 20
+    item = make.item()
+    streams.upload(make.admin, make.bundle(item), size)
     with (tmp_path / "all.zip").open("w+b") as out:
         out.writelines(make.admin.send("GET", item, "zip", stream=True).iter_content(1 << 20))
         with zipfile.ZipFile(out).open("large.bin") as file:
@@ -85,7 +89,8 @@ def test_a_zip_is_larger_than_the_guests_memory(start, store, tmp_path):
 def test_a_file_that_the_store_has_lost_breaks_the_download_off(start):
     server = start()
     make = server.builder()
-    bundle = make.bundle(item := make.item())
+    item = make.item()
+    bundle = make.bundle(item)
     make.file(bundle, "first", bytes(1 << 20))
     make.file(bundle, "second", b"lost")
     query(server, "DELETE FROM spin_key_value WHERE value = ?", b"lost", file="sqlite_key_value.db")

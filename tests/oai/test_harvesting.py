@@ -18,15 +18,18 @@ from support.database import ago, hurry_jobs, query
 from support.records import files_in, withdraw
 from support.search import hits, search
 
-FILES, REFERENCES = "METADATA_AND_BITSTREAMS", "METADATA_AND_REF"
+FILES = "METADATA_AND_BITSTREAMS"
+REFERENCES = "METADATA_AND_REF"
 
 
 class Harvesting:
     """A server, and a collection of it that harvests."""
 
     def __init__(self, server, source, kind="METADATA_ONLY", form="dc", spec="all"):
-        self.server, self.make = server, server.builder()
-        self.admin, self.collection = self.make.admin, self.make.collection()
+        self.server = server
+        self.make = server.builder()
+        self.admin = self.make.admin
+        self.collection = self.make.collection()
         settings = {"harvest_type": kind, "oai_source": source, "oai_set_id": spec, "metadata_config_id": form}
         self.admin.expect(200, "PUT", self.collection, "harvester", json=settings)
 
@@ -60,10 +63,12 @@ def harvesting(start, source):
 
 @pytest.mark.parametrize("granularity", ["YYYY-MM-DD", "YYYY-MM-DDThh:mm:ssZ"])
 def test_pages_increments_and_deleted_records(harvesting, source, granularity):
-    here, source.granularity = harvesting(), granularity
+    here = harvesting()
+    source.granularity = granularity
     deposited = here.make.item(here.collection, "Deposited")
     assert here.run()[0] == "COMPLETED"
-    before, state = here.items(), here.state()
+    before = here.items()
+    state = here.state()
     assert (sorted(before), values(before["A"], "dc.date.issued")) == ([*"ABCD", "Deposited", "E"], ["2019"])
     assert (state["harvest_status"], bool(state["last_harvested"]), "5 new" in state["harvest_message"]) == (
         "READY",
@@ -124,7 +129,8 @@ def test_retry_after_is_obeyed(harvesting, source, as_date):
 
 
 def test_the_schedule_and_an_expired_token(harvesting, source):
-    here, refusals = harvesting(), [error("badResumptionToken")]
+    here = harvesting()
+    refusals = [error("badResumptionToken")]
     source.fault = lambda asked: refusals.pop() if refusals and "resumptionToken" in asked else None
     here.server.work()
     assert source.asked == []
@@ -135,7 +141,8 @@ def test_the_schedule_and_an_expired_token(harvesting, source):
 
 
 def test_a_source_that_misbehaves_fails_its_harvest_with_the_cause(harvesting, source):
-    here, laughs = harvesting(), b'<!DOCTYPE a [<!ENTITY x "ha"><!ENTITY y "&x;&x;">]><a>&y;</a>'
+    here = harvesting()
+    laughs = b'<!DOCTYPE a [<!ENTITY x "ha"><!ENTITY y "&x;&x;">]><a>&y;</a>'
     circle = envelope(f"<ListRecords>{source.record('oai:x:A')}<resumptionToken>a</resumptionToken></ListRecords>")
     for reply, cause in [
         ((200, laughs, {}), "defines entities"),
@@ -213,15 +220,18 @@ def test_testing_a_source(harvesting, source):
 @pytest.mark.parametrize("form", ["dc", "qdc", "dim"])
 def test_one_carrel_harvests_another(start, form):
     there = start()
-    make, content = there.builder(), bytes(range(256)) * 9000
+    make = there.builder()
+    content = bytes(range(256)) * 9000
     collection = make.collection()
     first = make.item(collection, "First", dc_contributor_author=["B, é", "A"], dc_description_abstract="1 < 2\n& so")
-    second, bundle = make.item(collection, "Second"), make.bundle(first)
+    second = make.item(collection, "Second")
+    bundle = make.bundle(first)
     old = make.file(bundle, "old.bin", content)
     make.file(bundle, "kept.bin")
     make.embargo(make.file(bundle, "embargoed.bin"))
     make.item()
-    server, spec = start(harvest_hosts=urlsplit(there.url).netloc), "col_" + collection["handle"].replace("/", "_")
+    server = start(harvest_hosts=urlsplit(there.url).netloc)
+    spec = "col_" + collection["handle"].replace("/", "_")
     here = Harvesting(server, f"{there.url}/oai/request", FILES, form, spec)
     assert (here.run()[0], sorted(here.items())) == ("COMPLETED", ["First", "Second"])
     copy = here.items()["First"]

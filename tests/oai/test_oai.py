@@ -65,15 +65,17 @@ def test_sickle_harvests_with_all_six_verbs(url, make, method):
 
 
 def test_each_format_keeps_text_and_shows_only_what_is_open(anonymous, make):
-    title, secret = 'A <b> & "c" ]]> \x01 🐝', unique("secret")
+    title = 'A <b> & "c" ]]> \x01 🐝'
+    secret = unique("secret")
     item = make.item(
         title=title, dspace_entity_type="Publication", dc_description_abstract="Short", person_email=secret
     )
     make.relate(item, AUTHOR, make.entity("Person", person_familyName="Open"))
-    make.relate(item, AUTHOR, closed := make.entity("Person", person_familyName=secret))
+    restricted = make.entity("Person", person_familyName=secret)
+    make.relate(item, AUTHOR, restricted)
     bundle = make.bundle(item)
     file = make.file(bundle, "a&b.txt")
-    make.close(closed, make.file(bundle, f"{secret}.pdf"))
+    make.restrict(restricted, make.file(bundle, f"{secret}.pdf"))
     found = {
         prefix: ask(anonymous, verb="GetRecord", identifier=identifier(item), metadataPrefix=prefix)
         for prefix in ["oai_dc", "qdc", "dim", "ore"]
@@ -81,7 +83,7 @@ def test_each_format_keeps_text_and_shows_only_what_is_open(anonymous, make):
     for reply in found.values():
         whole = ElementTree.tostring(reply, encoding="unicode")
         assert {title.replace("\x01", " "), "Open"} <= set(reply.itertext())
-        assert [word for word in [secret, closed["id"], "admin@", "pdf"] if word in whole] == []
+        assert [word for word in [secret, restricted["id"], "admin@", "pdf"] if word in whole] == []
     assert found["qdc"].findtext(".//{http://purl.org/dc/terms/}abstract") == "Short"
     assert found["dim"].findtext(".//{*}field[@element='description'][@qualifier='abstract']") == "Short"
     [link] = found["ore"].findall(".//{*}link[@length]")
@@ -94,30 +96,31 @@ def test_each_format_keeps_text_and_shows_only_what_is_open(anonymous, make):
 
 def test_what_is_offered_no_more_is_deleted_and_what_never_was_is_unknown(admin, anonymous, make):
     collection = make.collection()
-    kept, withdrawn, private, closed, deleted = (make.item(collection) for _ in range(5))
+    kept, withdrawn, private, restricted, deleted = (make.item(collection) for _ in range(5))
     superseded = archived(make, collection)
     current = archive_version(admin, make.version(superseded))
     withdraw(admin, withdrawn)
     admin.patch(private, op("replace", "/discoverable", False))
-    make.close(closed)
+    make.restrict(restricted)
     admin.delete(deleted)
     make.item(collection, dspace_entity_type="Person")
-    make.close(collection, action="DEFAULT_ITEM_READ")
+    make.restrict(collection, action="DEFAULT_ITEM_READ")
     never = make.item(collection)
-    gone = dict.fromkeys(map(identifier, [withdrawn, private, closed, deleted, superseded]), True)
+    gone = dict.fromkeys(map(identifier, [withdrawn, private, restricted, deleted, superseded]), True)
     assert headers(anonymous, set=set_of(collection)) == gone | dict.fromkeys(map(identifier, [kept, current]), False)
     assert (
-        ask(admin, verb="GetRecord", identifier=identifier(closed), metadataPrefix="dim").find(f".//{OAI}metadata")
+        ask(admin, verb="GetRecord", identifier=identifier(restricted), metadataPrefix="dim").find(f".//{OAI}metadata")
         is None
     )
     assert ask(admin, verb="ListMetadataFormats", identifier=identifier(never))[2].get("code") == "idDoesNotExist"
-    make.close(collection)
+    make.restrict(collection)
     assert set_of(collection) not in [one.setSpec for one in Sickle(f"{admin.server_url}/oai/request").ListSets()]
 
 
 def test_increments_follow_changes_and_embargoes(start):
     server = start()
-    make, anonymous = server.builder(), server.client()
+    make = server.builder()
+    anonymous = server.client()
     _, changed, embargoed = (make.item() for _ in range(3))
     make.embargo(embargoed, 1)
     server.work()

@@ -5,7 +5,8 @@ ALERTS = "system/systemwidealerts"
 
 def test_an_alert_is_public_while_it_is_active(start):
     server = start()
-    admin, reader = server.builder().admin, server.client()
+    admin = server.builder().admin
+    reader = server.client()
     notice = {"message": "Closed on <Monday>", "active": True, "countdownTo": "2099-01-01T12:00:00Z"}
     for wrong in [{"countdownTo": "soon"}, {"message": "a" * 5001}, {"allowSessions": "some"}]:
         admin.expect(422, "POST", ALERTS, json=notice | wrong)

@@ -59,7 +59,8 @@ def latest(client, resource):
 def test_who_changed_what_and_when(make, admin, user):
     item = make.item(None, "Bees", dc_subject="honey")
     make.policy(item, "WRITE", user.person)
-    token, before = new_token(user), ago(seconds=1)
+    token = new_token(user)
+    before = ago(seconds=1)
     edits = [op("replace", "/metadata/dc.title/0/value", "Wasps"), op("remove", "/metadata/dc.subject")]
     reply = Client(user.server_url).use_token(token["token"]).send("PATCH", item, json=edits)
     edited, granted, created = trail(admin, item)
@@ -88,14 +89,16 @@ def test_what_fails_or_changes_nothing_leaves_no_entry(make, admin):
 
 def test_a_change_is_not_kept_without_its_entry(start):
     server = start()
-    item = (make := server.builder()).item(None, "Bees")
+    make = server.builder()
+    item = make.item(None, "Bees")
     query(server, "DROP TABLE audit_entries")
     assert make.admin.status("PATCH", item, json=[op("replace", "/metadata/dc.title/0/value", "Wasps")]) >= 500
     assert make.admin.get(item)["name"] == "Bees"
 
 
 def test_an_items_life_with_its_files(make, admin):
-    collection, other = make.collection(), make.collection()
+    collection = make.collection()
+    other = make.collection()
     item = make.item(collection)
     file = make.file(make.bundle(item), "thesis.pdf")
     [policy] = make.policies(file)
@@ -129,8 +132,10 @@ def test_of_a_long_field_only_the_changed_stretch_is_kept(make, admin):
 
 
 def test_only_its_administrators_read_it(make, admin, user):
-    keeper = make.user_in(collection := make.collection(), "adminGroup")
-    item, elsewhere = make.item(collection), make.item()
+    collection = make.collection()
+    keeper = make.user_in(collection, "adminGroup")
+    item = make.item(collection)
+    elsewhere = make.item()
     make.policy(item, "WRITE", user.person)
     admin.patch(collection, op("add", "/metadata/dc.description.provenance", "For site administrators"))
     assert len(trail(keeper, item)) == 2 and keeper.get(trail(admin, item)[0])
@@ -154,7 +159,9 @@ def test_accounts_leave_no_secrets_and_can_be_forgotten(make, admin, user):
 
 
 def test_each_end_of_a_relationship_names_the_other(make, admin):
-    paper, first, second = make.entity("Publication"), make.entity("Person"), make.entity("Person")
+    paper = make.entity("Publication")
+    first = make.entity("Person")
+    second = make.entity("Person")
     link = make.relate(paper, "isAuthorOfPublication", first)
 
     def related(item):
@@ -169,7 +176,8 @@ def test_each_end_of_a_relationship_names_the_other(make, admin):
 def test_a_review_and_a_job_are_told_apart(start):
     server = start()
     make = server.builder()
-    reviewer = make.user_in(collection := make.collection(), "workflowGroups/reviewer")
+    collection = make.collection()
+    reviewer = make.user_in(collection, "workflowGroups/reviewer")
     draft = deposits.attach(make.admin, deposits.complete_draft(make.admin, collection), "bee.png", picture("png"))
     item = make.admin.get(deposits.deposit(make.admin, draft), "item")
     deposits.decide(reviewer, deposits.claim(reviewer, item))
@@ -194,7 +202,8 @@ def audited(value):
 def test_every_write_that_changes_a_record_is_in_its_trail(start):
     with DataCite() as registry:
         make = start(**registry.variables(), doi_on_archive="false").builder()
-        (before, position), seen = follow(make.admin), 0
+        (before, position) = follow(make.admin)
+        seen = 0
         for case in CASES:
             if case.route.startswith("GET") or "logout" in case.route or "/jobs/" in case.route:
                 continue
@@ -215,11 +224,15 @@ def test_every_write_that_changes_a_record_is_in_its_trail(start):
 
 @pytest.mark.parametrize("damaged", [False, True])
 def test_a_backup_keeps_the_trail(start, tmp_path, damaged):
-    source, copy, folder = start(), start(), tmp_path / "backup"
-    item = (make := source.builder()).item()
+    source = start()
+    copy = start()
+    folder = tmp_path / "backup"
+    make = source.builder()
+    item = make.item()
     carrel(source.url, "backup", folder)
     withdraw(make.admin, item)
-    make.admin.delete(gone := make.item())
+    gone = make.item()
+    make.admin.delete(gone)
     carrel(source.url, "backup", folder)
     if damaged:
         (folder / "audit/000001.jsonl").write_text("")

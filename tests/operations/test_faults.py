@@ -1,4 +1,4 @@
-"""Kills, full disks, services that fail, and crowds. Each ends in a clear refusal and a recovery with no restart."""
+"""Crashes, full disks, services that fail, and crowds. Each ends in a clear refusal and a recovery with no restart."""
 
 import os
 import select
@@ -13,7 +13,7 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from faults import kills
+from faults import crashes
 from harness.client import ids, op, values
 from harness.services import Postgres, Redis, program
 from support import eventually
@@ -28,15 +28,17 @@ COMMIT = b"COMMIT\0"
 NOTE = op("add", "/metadata/dc.subject/-", "noted")
 
 
-def test_kills_amid_writes_lose_nothing(start, store):
-    counts, faults = kills.run(start(**store), 3)
+def test_crashes_amid_writes_lose_nothing(start, store):
+    counts, faults = crashes.run(start(**store), 3)
     assert faults == [] and counts["upload"] and counts["cut off"]
 
 
 def test_64_writers_lose_no_update(start):
     server = start()
     make = server.builder()
-    item, group, people = make.item(), make.group(), [make.person() for _ in range(64)]
+    item = make.item()
+    group = make.group()
+    people = [make.person() for _ in range(64)]
 
     def write(person):
         client = server.client()
@@ -67,8 +69,10 @@ def test_a_full_disk(small_disk, start, cluster):
     server.state = small_disk / "state"
     try:
         make = server.start().builder()
-        admin, item = make.admin, make.item()
-        kept = make.file(bundle := make.bundle(item), "kept.bee", b"kept")
+        admin = make.admin
+        item = make.item()
+        bundle = make.bundle(item)
+        kept = make.file(bundle, "kept.bee", b"kept")
         (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free - (3 << 20)))
         refused = admin.send("POST", bundle, "bitstreams", files={"file": ("big.bee", os.urandom(8 << 20))})
         assert (refused.status_code, refused.json()["message"]) == (507, "The file store is full")
@@ -102,7 +106,8 @@ def test_postgresql_goes_down_and_comes_back(start, postgres):
     try:
         server = start(database_url=own.new_database())
         make = server.builder()
-        admin, item = make.admin, make.item()
+        admin = make.admin
+        item = make.item()
         own.stop()
         assert "database is not available" in refusal(admin.send("PATCH", item, json=[NOTE]))
         assert server.client().status("GET", f"{server.url}/actuator/health") == 503
@@ -126,7 +131,9 @@ def test_postgresql_cuts_or_stalls_a_connection(start, postgres, fault, at, is_d
         url = postgres.new_database().replace(f":{postgres.port}", f":{proxy.port}")
         server = start(["--request-timeout", 3] * (fault == "stall"), database_url=url)
         make = server.builder()
-        admin, item, seen = make.admin, make.item(), []
+        admin = make.admin
+        item = make.item()
+        seen = []
 
         def choose(sent):
             """A statement shows when it is prepared, and is run by the next message that binds."""
@@ -186,7 +193,8 @@ def test_no_request_inherits_a_transaction(start, postgres, next_request):
 def test_s3_goes_down_and_comes_back(start, s3):
     server = start(**s3.variables())
     make = server.builder()
-    kept = make.file(bundle := make.bundle(), "kept.bee", b"kept")
+    bundle = make.bundle()
+    kept = make.file(bundle, "kept.bee", b"kept")
     s3.stop()
     assert "file store" in refusal(make.admin.send("GET", kept, "content"))
     assert "file store" in refusal(make.admin.send("POST", bundle, "bitstreams", files={"file": ("a.bee", b"a")}))
@@ -197,7 +205,8 @@ def test_s3_goes_down_and_comes_back(start, s3):
 
 def test_a_slow_s3_holds_up_nothing_else(start, s3):
     with TcpProxy(s3.port) as proxy:
-        make, stalled = start(**s3.variables(proxy.port)).builder(), []
+        make = start(**s3.variables(proxy.port)).builder()
+        stalled = []
         file = make.file(None, "kept.bee", b"kept")
         proxy.fault = lambda sent: stalled.append(sent) or "stall"
         with ExitStack() as waiting:
@@ -232,8 +241,10 @@ def test_redis_goes_down_and_comes_back(start, tmp_path):
 def test_slow_and_abandoned_clients_starve_nobody(start):
     server = start()
     make = server.builder()
-    admin, item = make.admin, make.item()
-    big = make.file(bundle := make.bundle(item), "big.bee", bytes(30 << 20))
+    admin = make.admin
+    item = make.item()
+    bundle = make.bundle(item)
+    big = make.file(bundle, "big.bee", bytes(30 << 20))
     with ExitStack() as held:
         for _ in range(200):
             held.enter_context(socket.create_connection(("127.0.0.1", server.port))).sendall(
@@ -259,7 +270,8 @@ def test_slow_and_abandoned_clients_starve_nobody(start):
 def test_input_past_each_limit_is_refused_at_once(start):
     """Guests have 64 MB."""
     make = start().builder()
-    admin, item = make.admin, make.item()
+    admin = make.admin
+    item = make.item()
     for url in [admin.url(item), admin.url("authn/login")]:
         with raw_request(admin, "POST" if "login" in url else "PATCH", url, {"Content-Length": 1 << 40}) as connection:
             assert status_on(connection) == 413

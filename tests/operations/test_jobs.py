@@ -27,10 +27,12 @@ def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):
     """DSpace issue 10964. The benchmark has it at 50,000 items."""
     server = start()
     make = server.builder()
-    elsewhere, person = make.collection(), make.person()
+    elsewhere = make.collection()
+    person = make.person()
     kept = make.file(make.bundle(make.item(elsewhere)))
     server.work()
-    before, community = rows(server), make.community()
+    before = rows(server)
+    community = make.community()
     collection = make.collection(make.community(community))
     make.role(collection, "adminGroup", person)
     items = [make.item(collection) for _ in range(120)]

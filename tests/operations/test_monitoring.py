@@ -16,7 +16,8 @@ def scrape(url, **headers):
 
 def test_the_repositorys_figures(start):
     server = start(metrics_token="for prometheus")
-    make, url = server.builder(), f"{server.url}/actuator/prometheus"
+    make = server.builder()
+    url = f"{server.url}/actuator/prometheus"
     make.file(None, "a.txt", b"12345")
     withdraw(make.admin, make.item())
     figures = scrape(url, Authorization="Bearer for prometheus")
@@ -52,7 +53,8 @@ def test_the_hosts_figures(start):
 
 def test_a_failure_is_logged_under_its_requests_id(start):
     server = start()
-    file, client = server.builder().file(), server.client()
+    file = server.builder().file()
+    client = server.client()
     query(server, "DELETE FROM spin_key_value WHERE key LIKE 'blob/%'", file="sqlite_key_value.db")
     sent = [None, "from-a-proxy", "forged id=1"]
     given = [client.send("GET", file, "content", headers={"X-Request-Id": one}).headers["X-Request-Id"] for one in sent]

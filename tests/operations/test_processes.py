@@ -12,7 +12,8 @@ from support.search import search, total
 def test_a_process_from_start_to_deletion(start):
     server = start()
     make = server.builder()
-    admin, item = make.admin, make.item()
+    admin = make.admin
+    item = make.item()
     assert [one["name"] for one in admin.all("system/scripts")] == [
         "filter-media",
         "harvest",
@@ -22,7 +23,8 @@ def test_a_process_from_start_to_deletion(start):
     ]
     query(server, "DELETE FROM listing_terms")
     query(server, "UPDATE listings SET digest = ''")
-    process, dropped = make.process("index-discovery", "--build"), make.process("filter-media")
+    process = make.process("index-discovery", "--build")
+    dropped = make.process("filter-media")
     assert (process["processStatus"], process["userId"], admin.status("GET", process, "output")) == (
         "SCHEDULED",
         admin.person["id"],

@@ -28,7 +28,9 @@ SUBSETS = [
 
 class Site:
     def __init__(self, replicas, proxy, mail):
-        self.replicas, self.proxy, self.mail = replicas, proxy, mail
+        self.replicas = replicas
+        self.proxy = proxy
+        self.mail = mail
         self.admin = Client(proxy.url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD)
         self.make = Builder(self.admin)
 
@@ -80,18 +82,20 @@ def site(start, postgres, redis, s3, tmp_path):
 
 
 def test_replicas_act_as_one(site):
-    make, admin, first = site.make, site.admin, site.replicas[0]
+    make = site.make
+    admin = site.admin
+    first = site.replicas[0]
     assert (
         query(first, "SELECT count(*), count(DISTINCT version) FROM migrations")[0]
         == (len(list(ROOT.glob("migrations/*.sql"))),) * 2
     )
     assert len(admin.all("eperson/epersons")) == 1
-    item, user = make.item(), make.user()
+    item = make.item()
+    user = make.user()
     assert [replica.client().status("GET", f"core/items/{item['id']}") for replica in site.replicas].count(404) == 1
     for writer, reader in [site.serving("items"), site.serving("items")[::-1]] * 5:
-        site.at(writer, admin).patch(
-            f"core/items/{item['id']}", op("add", "/metadata/dc.subject/-", word := unique("word"))
-        )
+        word = unique("word")
+        site.at(writer, admin).patch(f"core/items/{item['id']}", op("add", "/metadata/dc.subject/-", word))
         assert values(reader.client().get(f"core/items/{item['id']}"), "dc.subject")[-1] == word
         assert [ids(hits(search(one.client(), word))) for one in site.serving("discover")] == [[item["id"]]] * 2
     file = make.file(make.bundle(item))
@@ -122,7 +126,9 @@ def test_each_job_takes_effect_once(site):
 
 
 def test_killing_a_replica_loses_nothing(site):
-    item, stop, acknowledged = site.make.item(), threading.Event(), []
+    item = site.make.item()
+    stop = threading.Event()
+    acknowledged = []
     bundle = site.make.bundle(item)
 
     def write(_):
@@ -191,7 +197,8 @@ def test_a_changed_setting_is_no_disagreement(start, postgres):
 
 
 def test_a_replica_with_a_database_of_its_own_is_reported(start, redis):
-    shared, astray = start(redis.flags()), start(redis.flags(), database_url="")
+    shared = start(redis.flags())
+    astray = start(redis.flags(), database_url="")
     for server in [shared, astray]:
         server.builder()
     shared.restart()

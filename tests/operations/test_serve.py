@@ -125,11 +125,13 @@ def test_a_locked_database_gives_503_to_writers_alone(start):
 def test_of_writers_who_share_a_commit_each_succeeds_or_fails_alone(start):
     server = start()
     make = server.builder()
-    item, token = make.item(), new_token(make.admin)["token"]
+    item = make.item()
+    token = new_token(make.admin)["token"]
 
     def write(number):
         """Every third fails after it has changed the metadata. What is acknowledged can be read at once."""
-        client, fails = server.client().use_token(token), number % 3 == 0
+        client = server.client().use_token(token)
+        fails = number % 3 == 0
         edits = [op("add", "/metadata/dc.subject/-", str(number)), *[op("replace", "/nothing", 1)] * fails]
         client.patch(item, *edits, status=400 if fails else 200)
         assert (str(number) in values(client.get(item), "dc.subject")) != fails

@@ -87,7 +87,8 @@ def test_csl(anonymous, make, work):
 
 
 def test_scholars_tags_and_json_ld(anonymous, work):
-    shown, download = page(anonymous, work["url"]), f"{root(anonymous)}/bitstreams/{work['file']['id']}/download"
+    shown = page(anonymous, work["url"])
+    download = f"{root(anonymous)}/bitstreams/{work['file']['id']}/download"
     wanted = {"title": TITLE, "publication_date": "2024/03/05", "journal_title": "Apiology", "pdf_url": download}
     assert {name: tags(shown, f"citation_{name}") for name in wanted} == {name: [text] for name, text in wanted.items()}
     assert tags(shown, "citation_author") == values(work, "dc.contributor.author")
@@ -107,7 +108,8 @@ def test_signposting(anonymous, work):
         assert {link.target for link in found.types} == {
             f"https://schema.org/{name}" for name in ["AboutPage", "ScholarlyArticle"]
         }
-        [author], [file] = found.authors, found.items
+        [author] = found.authors
+        [file] = found.items
         assert (author.target, file.type, len(found.describedBy)) == (ORCID, "application/pdf", 4)
     for link in header.describedBy:
         reply = fetch(anonymous, link.target)
@@ -119,7 +121,8 @@ def test_signposting(anonymous, work):
 def test_a_doi_is_cited_once_it_is_registered(start):
     with DataCite() as registry:
         server = start(**registry.variables())
-        item, client = server.builder().item(dc_date_issued="2020"), server.client()
+        item = server.builder().item(dc_date_issued="2020")
+        client = server.client()
         assert "/handle/" in fetch(client, f"/items/{item['id']}").links["cite-as"]["url"]
         server.work()
     assert fetch(client, f"/items/{item['id']}").links["cite-as"]["url"].startswith("https://doi.org/10.")
@@ -127,13 +130,15 @@ def test_a_doi_is_cited_once_it_is_registered(start):
 
 def test_robots_lead_to_sitemaps_with_all_that_is_open(start):
     server = start()
-    make, client = server.builder(), server.client()
-    collection = make.collection(community := make.community())
+    make = server.builder()
+    client = server.client()
+    community = make.community()
+    collection = make.collection(community)
     first = make.item(collection)
     counters = "last_ids" if server.variables.get("database_url") else "sqlite_sequence"
     query(server, f"UPDATE {counters} SET seq = 70000 WHERE name = 'objects'")
     second = make.item(collection)
-    make.close(make.item(collection))
+    make.restrict(make.item(collection))
     robots = RobotFileParser()
     robots.parse(fetch(client, "/robots.txt").text.splitlines())
     assert not robots.can_fetch("any", "/search?query=a") and robots.can_fetch("any", f"/items/{first['id']}")
@@ -152,7 +157,8 @@ def test_robots_lead_to_sitemaps_with_all_that_is_open(start):
 
 
 def test_feeds_through_opensearch(make, anonymous):
-    collection, word = make.collection(), unique("w")
+    collection = make.collection()
+    word = unique("w")
     items = [make.item(collection, f"{word} <{number}>\x0b&", dc_contributor_author="A, B") for number in range(5)]
     shown = page(anonymous, f"/collections/{collection['id']}")
 
@@ -164,10 +170,13 @@ def test_feeds_through_opensearch(make, anonymous):
     def found(parsed):
         return [entry.id.removeprefix("urn:uuid:") for entry in parsed.entries]
 
-    newest, url = [item["id"] for item in items[::-1]], href(shown, "Atom feed")
-    assert found(whole := feed(url)) == newest and whole.feed.opensearch_totalresults == "5"
+    newest = [item["id"] for item in items[::-1]]
+    url = href(shown, "Atom feed")
+    whole = feed(url)
+    assert found(whole) == newest and whole.feed.opensearch_totalresults == "5"
     assert (whole.entries[0].title, whole.entries[0].author) == (f"{word} <4> &", "A, B")
-    assert found(part := feed(url, start=1, rpp=2)) == newest[1:3]
+    part = feed(url, start=1, rpp=2)
+    assert found(part) == newest[1:3]
     assert found(feed(next(link.href for link in part.feed.links if link.rel == "next"))) == newest[3:]
     assert found(feed(url, query="*", sort="dc.title", sort_direction="ASC")) == newest[::-1]
     service = ElementTree.fromstring(fetch(anonymous, shown.select_one("link[rel=search]")["href"]).content)

@@ -24,7 +24,8 @@ HOSTILE = '</title></script><script>alert(1)</script><img src=x onerror="alert(1
 
 def test_from_the_home_page_to_a_file(start):
     make = start(site_name="Bee & Wasp Library").builder()
-    admin, client = make.admin, make.admin
+    admin = make.admin
+    client = make.admin
     assert "What to do next" in page(client, "/").text and "carrel demo" in page(client, "/").text
     admin.patch(make.site, op("add", "/metadata/dc.description", "All about bees."))
     admin.create("system/systemwidealerts", body={"message": "Closed on <b>Monday</b>", "active": True})
@@ -50,9 +51,11 @@ def test_from_the_home_page_to_a_file(start):
 
 
 def test_search_narrows_sorts_and_turns_pages(make, anonymous):
-    collection, word = make.collection(), unique("w")
+    collection = make.collection()
+    word = unique("w")
     for number in range(23):
-        author, year = ("Even, E" if number % 2 == 0 else "Odd & Co, O"), str(2000 + number % 2)
+        author = "Even, E" if number % 2 == 0 else "Odd & Co, O"
+        year = str(2000 + number % 2)
         make.item(collection, f"{word} {number:02}", dc_contributor_author=author, dc_date_issued=year)
     found = page(anonymous, "/search", query=word)
     assert texts(found, ".results h2") == ["23 results"] and "Odd & Co, O 11" in texts(found, ".facets li")
@@ -89,7 +92,9 @@ def test_old_links_lead_on(make, anonymous):
     collection = make.collection()
     item = make.item(collection)
     file = make.file(make.bundle(item), "my bees.txt")
-    home, content, scope = f"/items/{item['id']}", f"/server/api/core/bitstreams/{file['id']}/content", collection["id"]
+    home = f"/items/{item['id']}"
+    content = f"/server/api/core/bitstreams/{file['id']}/content"
+    scope = collection["id"]
     for path, status, target in [
         (f"/handle/{item['handle']}", 301, home),
         (f"/id/{item['id']}", 301, home),
@@ -112,32 +117,38 @@ def test_old_links_lead_on(make, anonymous):
 
 def test_an_embargo_shows_but_its_file_and_thumbnail_do_not(start):
     server = start()
-    make, client = server.builder(), server.client()
-    bundle = make.bundle(item := make.item())
-    file, path = make.file(bundle, "secret.png", picture("png")), f"/items/{item['id']}"
+    make = server.builder()
+    client = server.client()
+    item = make.item()
+    bundle = make.bundle(item)
+    file = make.file(bundle, "secret.png", picture("png"))
+    path = f"/items/{item['id']}"
     server.work()
     assert fetch(client, page(client, path).select_one("img.thumbnail")["src"]).headers["Content-Type"] == "image/jpeg"
-    make.close(file)
+    make.restrict(file)
     make.policy(file, "READ", make.anonymous_group, startDate="2099-03-05")
     shown = page(client, path)
     assert texts(shown, "main .notice") == ["The file is under embargo until 5 March 2099."]
     assert not shown.select("img") and file["id"] not in str(shown) + fetch(client, path).headers["Link"]
     assert "until 5 March 2099" in page(client, f"/bitstreams/{file['id']}/download", 403).text
     make.file(bundle, "open.txt")
-    make.close(make.file(bundle, "staff.txt"))
+    make.restrict(make.file(bundle, "staff.txt"))
     assert texts(page(client, path), ".stack strong") == ["Under embargo until 5 March 2099", "Restricted"]
-    make.close(bundle)
+    make.restrict(bundle)
     assert ".txt" not in str(page(client, path))
 
 
-def test_nothing_tells_of_what_is_closed(make, admin, anonymous):
-    secret, community = unique("secret"), make.community()
-    collection, hidden = make.collection(community), make.collection(community, secret)
-    closed, later, gone, private = (make.item(collection, secret, dc_contributor_author=secret) for _ in range(4))
+def test_nothing_tells_of_what_is_restricted(make, admin, anonymous):
+    secret = unique("secret")
+    community = make.community()
+    collection = make.collection(community)
+    hidden = make.collection(community, secret)
+    restricted, later, gone, private = (make.item(collection, secret, dc_contributor_author=secret) for _ in range(4))
     shown = make.entity("Publication", hidden, dc_description_provenance=secret)
-    make.relate(shown, AUTHOR, author := make.entity("Person", collection, person_familyName=secret))
+    author = make.entity("Person", collection, person_familyName=secret)
+    make.relate(shown, AUTHOR, author)
     draft = admin.get(deposits.complete_draft(admin, collection, title=secret), "item")
-    make.close(closed, hidden, author)
+    make.restrict(restricted, hidden, author)
     make.embargo(later)
     withdraw(admin, gone)
     admin.patch(private, op("replace", "/discoverable", False))
@@ -150,16 +161,16 @@ def test_nothing_tells_of_what_is_closed(make, admin, anonymous):
         "/server/web/items/{id}/citation.bib",
         "/server/signposting/linksets/{id}",
     ]
-    paths += [form.format(**item) for form in forms for item in [closed, later, gone, draft, shown]]
+    paths += [form.format(**item) for form in forms for item in [restricted, later, gone, draft, shown]]
     for path in paths:
         # Even an administrator's token shows nothing more here.
         reply = admin.send("GET", root(admin) + path)
         assert secret not in reply.text and reply.status_code < 500, path
-        assert not any(one["id"] in reply.text for one in [closed, later, author, private] if one["id"] not in path), (
-            path
-        )
-    assert "Location" not in fetch(anonymous, f"/handle/{closed['handle']}").headers
-    assert texts(page(anonymous, f"/items/{closed['id']}", 403), "h1") == ["Not open to the public"]
+        assert not any(
+            one["id"] in reply.text for one in [restricted, later, author, private] if one["id"] not in path
+        ), path
+    assert "Location" not in fetch(anonymous, f"/handle/{restricted['handle']}").headers
+    assert texts(page(anonymous, f"/items/{restricted['id']}", 403), "h1") == ["Not open to the public"]
     assert tags(page(anonymous, f"/items/{private['id']}"), "robots") == ["noindex"]
     tombstone = page(anonymous, f"/items/{gone['id']}", 410)
     assert "withdrawn" in tombstone.h1.text and gone["handle"] in tombstone.text
@@ -167,7 +178,8 @@ def test_nothing_tells_of_what_is_closed(make, admin, anonymous):
 
 def test_versions_and_related_items(make, admin, anonymous):
     first = archived(make)
-    second = archive_version(admin, version := make.version(first, summary="Mended a table"))
+    version = make.version(first, summary="Mended a table")
+    second = archive_version(admin, version)
     make.version(second)
     old = page(anonymous, f"/items/{first['id']}")
     assert "not the latest" in old.text and href(old, "Version 2") == f"/items/{second['id']}"
@@ -202,7 +214,8 @@ def test_users_text_stays_text(make, anonymous):
 
 
 def test_the_largest_items_make_small_pages(make, anonymous):
-    authors, summary = [f"Physicist {number}, Ünal" for number in range(3000)], "蜜蜂の研究。" * 20_000
+    authors = [f"Physicist {number}, Ünal" for number in range(3000)]
+    summary = "蜜蜂の研究。" * 20_000
     collection = make.collection()
     item = make.item(collection, "蜂" * 2000, dc_contributor_author=authors, dc_description_abstract=summary)
     bundle = make.bundle(item)
@@ -212,7 +225,8 @@ def test_the_largest_items_make_small_pages(make, anonymous):
     assert "2970 more" in shown.text and len(fetch(anonymous, f"/items/{item['id']}").headers["Link"]) < 3000
     assert "table 44.csv" in page(anonymous, f"/items/{item['id']}", files=3).text
     page(anonymous, "/search", scope=collection["id"])
-    record, cells = page(anonymous, f"/items/{item['id']}/full"), []
+    record = page(anonymous, f"/items/{item['id']}/full")
+    cells = []
     while cells.extend(texts(record, "td")) or record.select("[rel=next]"):
         record = page(anonymous, href(record, "Next"))
     assert cells[:3000] == authors and summary in "".join(cells)
@@ -221,7 +235,8 @@ def test_the_largest_items_make_small_pages(make, anonymous):
 def test_the_sites_own_name_logo_colour_and_addresses(start):
     addresses = {"public_url": "https://api.example.org", "ui_url": "https://example.org"}
     server = start(config={"logo.png": picture("png")}, site_logo="logo.png", site_colour="#ffcc00", **addresses)
-    home, client = page(server.client(), "/"), server.client()
+    home = page(server.client(), "/")
+    client = server.client()
     assert home.select_one(".site img")["src"] == "https://api.example.org/server/web/logo"
     assert (home.select_one("link[rel=canonical]")["href"], href(home, "Log in")) == (
         "https://example.org/",
@@ -239,7 +254,8 @@ def test_the_sites_own_name_logo_colour_and_addresses(start):
 
 @pytest.mark.parametrize("route", sorted(declared(pages=True)))
 def test_bad_input(make, anonymous, route):
-    dice, collection = random.Random(route), make.collection()
+    rng = random.Random(route)
+    collection = make.collection()
     item = make.item(collection, dc_contributor_author="A", dc_date_issued=day(0))
     names = [
         "query",
@@ -266,10 +282,10 @@ def test_bad_input(make, anonymous, route):
         "search",
     ]
     for _ in range(40):
-        part = lambda: dice.choice(known) if dice.random() < 0.7 else quote(dice.choice(TEXTS), safe="")  # noqa: E731
+        part = lambda: rng.choice(known) if rng.random() < 0.7 else quote(rng.choice(TEXTS), safe="")  # noqa: E731
         path = "".join(
             part() if place % 2 else text for place, text in enumerate(route[4:].replace("}", "{").split("{"))
         )
-        value = dice.choice([*TEXTS, "4294967295"]) + dice.choice(["", ",equals"])
-        reply = fetch(anonymous, path, **{dice.choice(names): value})
+        value = rng.choice([*TEXTS, "4294967295"]) + rng.choice(["", ",equals"])
+        reply = fetch(anonymous, path, **{rng.choice(names): value})
         assert reply.status_code < 500, reply.url

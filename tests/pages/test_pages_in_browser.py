@@ -10,22 +10,27 @@ from support.pages import root
 from support.records import archive_version, archived, withdraw
 
 SCREENSHOTS = ROOT / "target/screenshots"
-PHONE, DESK = {"width": 360, "height": 740}, {"width": 1200, "height": 800}
+PHONE = {"width": 360, "height": 740}
+DESK = {"width": 1200, "height": 800}
 
 
-def furnish(server):
+def populate(server):
     """The path of a page of each kind, by a name for its screenshot."""
     assert demo(server.url, "--items", 60, "--no-files").returncode == 0
-    make, admin = server.builder(), server.builder().admin
+    make = server.builder()
+    admin = server.builder().admin
     admin.create("system/systemwidealerts", body={"message": "Deposits are closed on Monday.", "active": True})
-    collection, long = admin.all("core/collections")[0], "Donaudampfschifffahrtsgesellschaftskapitän" * 2
-    item = admin.get(archive_version(admin, make.version(first := archived(make, collection), summary="Mended")))
+    collection = admin.all("core/collections")[0]
+    long = "Donaudampfschifffahrtsgesellschaftskapitän" * 2
+    first = archived(make, collection)
+    item = admin.get(archive_version(admin, make.version(first, summary="Mended")))
     fields = {"dc.contributor.author": "Sample, Ada", "dc.description.abstract": f"{long}. " * 3, "dc.subject": "bees"}
     admin.patch(item, *(op("add", f"/metadata/{field}", value) for field, value in fields.items()))
     bundle = admin.all(item, "bundles")[0]
     make.file(bundle, f"{long}.pdf", report(["Bees"]))
     make.embargo(make.file(bundle, "data.csv"))
-    make.close(closed := make.item(collection))
+    restricted = make.item(collection)
+    make.restrict(restricted)
     gone = withdraw(admin, make.item(collection))
     server.work()
     return {
@@ -40,14 +45,15 @@ def furnish(server):
         "older": f"/items/{first['id']}",
         "full": f"/items/{item['id']}/full",
         "withdrawn": f"/items/{gone['id']}",
-        "closed": f"/items/{closed['id']}",
+        "restricted": f"/items/{restricted['id']}",
         "reference": "/server/api/reference",
         "operations": "/server/api/reference/uploads",
     }
 
 
 def inspect(tab, url, name):
-    loaded, refused = [], []
+    loaded = []
+    refused = []
     tab.on("request", lambda request: loaded.append(request.url))
     tab.on("console", lambda message: refused.extend([message.text] * ("Content Security" in message.text)))
     tab.goto(url)
@@ -67,7 +73,7 @@ def test_every_kind_of_page_passes_axe(start, chromium, size, scheme, colour):
     server = start(site_name="Nowhere University", site_colour=colour)
     with chromium.new_context(viewport=size, color_scheme=scheme) as context:
         inspect(context.new_page(), root(server.client()), f"empty-{scheme}")
-        for name, path in furnish(server).items():
+        for name, path in populate(server).items():
             inspect(context.new_page(), root(server.client()) + path, f"{name}-{scheme}")
 
 

@@ -23,18 +23,21 @@ def facet_pages(client, query):
     return [(list(counts(page).items()), "next" in page["_links"]) for page in pages]
 
 
-def test_facets_of_everything_leave_out_what_is_closed(start):
+def test_facets_of_everything_leave_out_what_is_restricted(start):
     server = start()
     assert demo(server.url, "--items", 400, "--no-files").returncode == 0
-    make, reader, dice = server.builder(), server.client(), random.Random(1)
-    items, secret = hits(search(reader, dsoType="item")), "Aaberg, Secret"
+    make = server.builder()
+    reader = server.client()
+    rng = random.Random(1)
+    items = hits(search(reader, dsoType="item"))
+    secret = "Aaberg, Secret"
     for item in items[:30]:
-        # The commonest author of all, whom only closed items have.
+        # The commonest author of all, whom only restricted items have.
         make.admin.patch(item, op("add", "/metadata/dc.contributor.author/-", secret))
-        dice.choice([make.close, make.embargo, lambda item: withdraw(make.admin, item)])(item)
+        rng.choice([make.restrict, make.embargo, lambda item: withdraw(make.admin, item)])(item)
     for item in items[30:40]:
         make.admin.delete(item)
-        make.admin.patch(dice.choice(items[40:]), op("replace", "/metadata/dc.subject/1/value", "dormouse"))
+        make.admin.patch(rng.choice(items[40:]), op("replace", "/metadata/dc.subject/1/value", "dormouse"))
     for client in [reader, make.admin]:
         assert facet_pages(client, None) == facet_pages(client, ALL)
     assert secret in counts(make.admin.get("discover/facets/author"))
@@ -52,13 +55,17 @@ def test_facets_of_everything_leave_out_what_is_closed(start):
 def test_the_values_of_containers_stay_out_of_those_of_items(start):
     server = start()
     assert demo(server.url, "--items", 150, "--no-files").returncode == 0
-    make, reader, path = server.builder(), server.client(), "discover/browses/author/entries"
+    make = server.builder()
+    reader = server.client()
+    path = "discover/browses/author/entries"
     before = reader.all(path)
-    shared, seen, secret = before[0]["value"], "Aaberg, Seen", "Aaberg, Secret"
+    shared = before[0]["value"]
+    seen = "Aaberg, Seen"
+    secret = "Aaberg, Secret"
     community = make.community()
     make.admin.patch(community, op("add", "/metadata/dc.contributor.author/-", shared))
     make.collection(community, dc_contributor_author=seen)
-    make.close(make.collection(community, dc_contributor_author=secret))
+    make.restrict(make.collection(community, dc_contributor_author=secret))
     assert reader.all(path) == before
     authors = counts(reader.get("discover/facets/author", sort="index", size=1000))
     assert (authors[seen], authors[shared], secret in authors) == (1, before[0]["count"] + 1, False)
@@ -76,10 +83,11 @@ def test_thousands_of_hits_come_once_each_with_titles_first(start):
     if server.variables.get("database_url"):
         pytest.skip("PostgreSQL ranks all hits together")
     assert demo(server.url, "--items", 3100, "--no-files").returncode == 0
-    make, client = server.builder(), server.client()
+    make = server.builder()
+    client = server.client()
     collection = make.collection()
-    *titled, closed = [make.item(collection, "A fictional title") for _ in range(4)]
-    make.close(closed)
+    *titled, restricted = [make.item(collection, "A fictional title") for _ in range(4)]
+    make.restrict(restricted)
     pages = [search(client, ALL, dsoType="item", size=1000, page=page) for page in range(4)]
     found = [one for page in pages for one in ids(hits(page))]
     assert len(set(found)) == len(found) == total(pages[0]) == 3103 and set(found[:3]) == set(ids(titled))

@@ -8,8 +8,12 @@ from harness.builder import unique
 from support import differs
 from support.search import counts, facets, hits, search, total
 
-BEES, COLON, ACCENTS = "Honey bees of the valley", "Running water: a history", "Éclairs à la crème"
-CHINESE, JAPANESE, THAI = "中国古代图书馆研究", "東京の大学図書館について", "การศึกษาห้องสมุดในประเทศไทย"
+BEES = "Honey bees of the valley"
+COLON = "Running water: a history"
+ACCENTS = "Éclairs à la crème"
+CHINESE = "中国古代图书馆研究"
+JAPANESE = "東京の大学図書館について"
+THAI = "การศึกษาห้องสมุดในประเทศไทย"
 MARKUP = "Wasps <script> & honey"
 RECORDS = {
     BEES: ("2001-05-02", ["Müller, Anna", "Okafor, Ben"], "Insects", "They fly over water."),
@@ -74,7 +78,7 @@ def test_query_syntax(find, query, expected):
 
 @own_syntax
 def test_no_query_is_an_error(anonymous, shelf):
-    dice = random.Random(5)
+    rng = random.Random(5)
     pieces = [
         *"()[]{}\"\\:*-+!^~' %_\0é图",
         " AND ",
@@ -86,7 +90,7 @@ def test_no_query_is_an_error(anonymous, shelf):
         "honey",
         "handle:",
     ]
-    queries = ["".join(dice.choices(pieces, k=dice.randint(1, 12))) for _ in range(300)]
+    queries = ["".join(rng.choices(pieces, k=rng.randint(1, 12))) for _ in range(300)]
     for query in [*queries, "(" * 900, "a OR " * 900, "-" * 900 + "a", "contributor:a " * 200, "author:[a TO b] " * 49]:
         assert total(search(anonymous, query, scope=shelf)) <= len(RECORDS)
 
@@ -112,8 +116,10 @@ def test_filters(find, filters, expected):
 
 @differs("DSpace drops an authority unless the field is set up for one")
 def test_authority_filters(make, anonymous):
-    collection, key = make.collection(), unique("key")
-    known, other = make.item(collection), make.item(collection, dc_contributor_author="Lee, Kim")
+    collection = make.collection()
+    key = unique("key")
+    known = make.item(collection)
+    other = make.item(collection, dc_contributor_author="Lee, Kim")
     named = [{"value": "Lee, Kim", "authority": key, "confidence": 600}]
     make.admin.patch(known, {"op": "add", "path": "/metadata/dc.contributor.author", "value": named})
     for operator, expected in [("authority", known), ("notauthority", other)]:
@@ -189,7 +195,8 @@ def test_scope_and_type(make, anonymous):
     top = make.community(title=word)
     inner = make.community(top, word)
     collection = make.collection(inner, word)
-    item, elsewhere = make.item(collection, word), make.item(None, word)
+    item = make.item(collection, word)
+    elsewhere = make.item(None, word)
 
     def found(query=word, **more):
         return {hit["id"] for hit in hits(search(anonymous, query, **more))}

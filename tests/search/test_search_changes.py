@@ -14,7 +14,7 @@ REMOVALS = {
     "delete": lambda make, item: make.admin.delete(item),
     "withdraw": lambda make, item: withdraw(make.admin, item),
     "move": lambda make, item: move(make.admin, item, make.collection()),
-    "close": lambda make, item: make.close(item),
+    "restrict": lambda make, item: make.restrict(item),
     "embargo": lambda make, item: make.embargo(item),
     "unlist": lambda make, item: make.admin.patch(item, op("replace", "/discoverable", False)),
 }
@@ -32,9 +32,10 @@ def test_pages_stay_full_and_totals_exact(make, anonymous, removal):
     assert [entry["value"] for entry in browsed] == ["B", "C"]
 
 
-def test_closed_matches_that_rank_first_leave_no_gap(make, anonymous):
-    word, collection = unique("word"), make.collection()
-    make.close(make.item(collection, word), make.item(collection, word))
+def test_restricted_matches_that_rank_first_leave_no_gap(make, anonymous):
+    word = unique("word")
+    collection = make.collection()
+    make.restrict(make.item(collection, word), make.item(collection, word))
     others = [make.item(collection, dc_description_abstract=word) for _ in range(8)]
     pages = [ids(hits(search(anonymous, word, size=3, page=page))) for page in range(3)]
     assert [len(page) for page in pages] == [3, 3, 2]
@@ -42,7 +43,8 @@ def test_closed_matches_that_rank_first_leave_no_gap(make, anonymous):
 
 
 def test_an_edit_replaces_the_words_and_facets(make, anonymous):
-    old, new = unique("old"), unique("new")
+    old = unique("old")
+    new = unique("new")
     item = make.item(dc_subject=old)
     make.admin.patch(item, op("replace", "/metadata/dc.subject/0", {"value": new}))
     assert total(search(anonymous, old)) == 0
@@ -50,9 +52,10 @@ def test_an_edit_replaces_the_words_and_facets(make, anonymous):
 
 
 def test_joining_a_group_opens_its_items(make, user):
-    word, group = unique("word"), make.group()
+    word = unique("word")
+    group = make.group()
     item = make.item(None, word)
-    make.close(item)
+    make.restrict(item)
     make.policy(item, "READ", group)
     assert total(search(user, word)) == 0
     make.join(group, user.person)
@@ -67,9 +70,10 @@ def test_hidden_fields_are_not_searched(make, anonymous):
         assert total(search(anonymous, query)) == 0
 
 
-@differs("the names of closed files cannot be probed by searching")
+@differs("the names of restricted files cannot be probed by searching")
 def test_files_show_in_facets_as_far_as_they_are_open(make, anonymous):
-    collection, name = make.collection(), unique("name")
+    collection = make.collection()
+    name = unique("name")
     bundle = make.bundle(make.item(collection))
 
     def seen():
@@ -84,13 +88,15 @@ def test_files_show_in_facets_as_far_as_they_are_open(make, anonymous):
     assert seen() == ("embargo", 1)
     make.policy(file, "READ", make.anonymous_group, startDate=day(0))
     assert seen() == ("open.access", 1)
-    make.close(file, bundle)
+    make.restrict(file, bundle)
     assert seen() == ("restricted", 0)
 
 
 def test_administrators_find_what_is_withdrawn(make, outsider):
-    word, collection = unique("word"), make.collection()
-    manager, item = make.user_in(collection, "adminGroup"), make.item(collection, word)
+    word = unique("word")
+    collection = make.collection()
+    manager = make.user_in(collection, "adminGroup")
+    item = make.item(collection, word)
     withdraw(make.admin, item)
     for client, expected in [(make.admin, [item["id"]]), (manager, [item["id"]]), (outsider, [])]:
         found = search(client, word, configuration="administrativeView", f_withdrawn="true,equals")
@@ -99,7 +105,8 @@ def test_administrators_find_what_is_withdrawn(make, outsider):
 
 
 def test_a_deposit_passes_through_the_views_of_its_people(make, outsider):
-    word, collection = unique("word"), make.collection()
+    word = unique("word")
+    collection = make.collection()
     author, editor = (make.user_in(collection, role) for role in ["submittersGroup", "workflowGroups/editor"])
     views = [(author, "workspace"), (editor, "workflow"), (make.admin, "supervision"), (outsider, "default")]
 

@@ -76,7 +76,8 @@ def test_a_template_and_an_entity_type_apply(admin, make):
 
 
 def test_the_values_of_a_form(author, collection):
-    draft, path = new_draft(author, collection), f"{SECOND_FORM}/dc.subject"
+    draft = new_draft(author, collection)
+    path = f"{SECOND_FORM}/dc.subject"
     steps = [
         (typed("dc.subject", "a", "b", form=SECOND_FORM), "ab"),
         (op("add", f"{path}/-", {"value": "c"}), "abc"),
@@ -155,7 +156,8 @@ def test_the_licence_is_kept_as_a_file(admin, make):
 
 @differs("changing the collection takes the right to submit there")
 def test_the_collection_is_changed(author, collection, make):
-    draft, other = complete_draft(author, collection), make.collection()
+    draft = complete_draft(author, collection)
+    other = make.collection()
     author.patch(draft, op("replace", "/sections/collection", other["id"]), status=403)
     make.role(other, "submittersGroup", author.person)
     item = author.get(author.patch(draft, op("replace", "/sections/collection", other["id"])), "item")

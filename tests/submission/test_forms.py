@@ -28,7 +28,9 @@ fields = [
 ]
 """
 DEFAULT = (ROOT / "config/submission.toml").read_text()
-BOOKS, ACCESS, CC = "/sections/books", "/sections/itemAccessConditions", "/sections/cclicense/uri"
+BOOKS = "/sections/books"
+ACCESS = "/sections/itemAccessConditions"
+CC = "/sections/cclicense/uri"
 VOCABULARIES = "submission/vocabularies"
 
 
@@ -83,7 +85,8 @@ def test_files_follow_their_items_access_unless_they_have_their_own(own):
     draft = admin.patch(
         attach(admin, draft), *changes, op("add", f"{FILES}/1/accessConditions/-", {"name": "openaccess"})
     )
-    item, reader = admin.get(draft, "item"), type(admin)(admin.server_url)
+    item = admin.get(draft, "item")
+    reader = type(admin)(admin.server_url)
     [handle] = draft["sections"]["identifiers"]["identifiers"]
     deposit(admin, draft)
     urls = [file["url"] for file in draft["sections"]["upload"]["files"]]
@@ -135,7 +138,8 @@ def test_a_mistake_is_reported_with_its_place(start, tmp_path, right, wrong, nam
 
 def test_an_unregistered_field_is_an_issue_until_it_is_registered(start):
     server = start(config={"submission.toml": DEFAULT + OWN.replace("dc.identifier.isbn", "dc.shelf")})
-    admin, health = server.builder().admin, f"{server.url}/actuator/health"
+    admin = server.builder().admin
+    health = f"{server.url}/actuator/health"
     server.work()
     assert "dc.shelf is not in the registry" in admin.get(health)["issue"]
     admin.create("core/metadatafields", body={"element": "shelf"}, schemaId=1)

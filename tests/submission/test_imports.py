@@ -47,7 +47,8 @@ def import_entry(admin, family, collection, uri, status=201):
 
 def test_each_source_is_searched_and_imported(start, sources):
     make = start(sources_contact_email="library@example.org", **sources.variables()).builder()
-    admin, collection = make.admin, make.collection()
+    admin = make.admin
+    collection = make.collection()
     for source, expected in EXPECTED.items():
         page = admin.get(f"{SOURCES}/{source}/entries", query="bees: a (short) life", size=10, page=2)
         assert (page["page"]["totalElements"], ids(entries(page))) == (
@@ -90,7 +91,9 @@ def test_a_source_that_fails_leaves_no_draft(start, sources):
 
 def test_a_source_is_called_only_for_a_good_request(start, sources):
     make = start(**sources.variables()).builder()
-    admin, collection, entry = make.admin, make.collection(), f"{SOURCES}/pubmed/entryValues/900010"
+    admin = make.admin
+    collection = make.collection()
+    entry = f"{SOURCES}/pubmed/entryValues/900010"
     import_entry(make.user(), DRAFTS, collection, entry, 403)
     for uri, status in [
         (f"{SOURCES}/other/entryValues/1", 400),

@@ -77,7 +77,8 @@ def test_a_rejection_returns_the_draft_with_its_reason(admin, desk):
 
 def test_only_the_holder_of_a_task_edits(make):
     desk = Desk(make, ["finaleditor"])
-    (submission, item), [editor] = desk.deposited(), desk.reviewers
+    (submission, item) = desk.deposited()
+    [editor] = desk.reviewers
     for client in [editor, desk.author]:
         client.patch(submission, typed("dc.title", "Early"), status=422)
     task = claim(editor, item)
@@ -89,7 +90,8 @@ def test_only_the_holder_of_a_task_edits(make):
 @differs("an editor cannot approve a record that they have left incomplete")
 def test_an_incomplete_record_is_not_approved(make):
     desk = Desk(make, ["editor"])
-    (submission, item), [editor] = desk.deposited(), desk.reviewers
+    (submission, item) = desk.deposited()
+    [editor] = desk.reviewers
     task = claim(editor, item)
     editor.patch(submission, op("remove", f"{FORM}/dc.title"))
     decide(editor, task, status=422)
@@ -98,7 +100,8 @@ def test_an_incomplete_record_is_not_approved(make):
 def test_a_task_is_one_reviewers_until_it_is_returned(admin, user, make):
     desk = Desk(make, ["reviewer"])
     make.join(admin.get(desk.collection, "workflowGroups/reviewer"), user.person)
-    (submission, item), [first] = desk.deposited(), desk.reviewers
+    (submission, item) = desk.deposited()
+    [first] = desk.reviewers
     pooled = task_on(user, item)
     task = claim(first, item)
     user.expect(422, "POST", CLAIMED, uris=[pooled])
@@ -144,15 +147,18 @@ def test_an_administrator_ends_a_review(admin, desk, expunge, status):
 @differs("chosen access begins in the archive, where DSpace opens a draft's file at once")
 def test_nothing_opens_before_its_time(admin, anonymous, outsider, make):
     desk = Desk(make, ["reviewer", "editor"])
-    make.role(desk.collection, "bitstreamReadGroup", (reader := make.user()).person)
-    colleague, (reviewer, editor) = make.user(), desk.reviewers
+    reader = make.user()
+    make.role(desk.collection, "bitstreamReadGroup", reader.person)
+    colleague = make.user()
+    (reviewer, editor) = desk.reviewers
     make.join(admin.get(desk.collection, "submittersGroup"), colleague.person)
     chosen = [[{"name": "openaccess"}], [{"name": "embargo", "startDate": day(30)}], []]
     draft = attach(desk.author, attach(desk.author, complete_draft(desk.author, desk.collection)))
     draft = desk.author.patch(
         draft, *(op("add", f"{FILES}/{place}/accessConditions", one) for place, one in enumerate(chosen))
     )
-    item, files = desk.author.get(draft, "item"), [file["url"] for file in draft["sections"]["upload"]["files"]]
+    item = desk.author.get(draft, "item")
+    files = [file["url"] for file in draft["sections"]["upload"]["files"]]
     parts = [
         item,
         *admin.all(item, "bundles"),
@@ -192,7 +198,8 @@ def race(client, method, target, **options):
 @differs("racing requests take effect once")
 def test_races(admin, make):
     desk = Desk(make, ["reviewer"])
-    draft, [reviewer] = complete_draft(desk.author, desk.collection), desk.reviewers
+    draft = complete_draft(desk.author, desk.collection)
+    [reviewer] = desk.reviewers
     item = admin.get(draft, "item")
     assert race(desk.author, "POST", IN_REVIEW, uris=[draft]) == [201] + [422] * 7
     assert race(reviewer, "POST", CLAIMED, uris=[task_on(reviewer, item)]) == [201] + [422] * 7
@@ -205,7 +212,8 @@ def test_races(admin, make):
 def test_people_are_told_by_mail(start, mail):
     server = start(**mail.variables())
     desk = Desk(server.builder(), ["reviewer"])
-    (_, item), [reviewer] = desk.deposited(title="On {link}"), desk.reviewers
+    (_, item) = desk.deposited(title="On {link}")
+    [reviewer] = desk.reviewers
     decide(reviewer, claim(reviewer, item), "reject", reason="Too short")
     deposit(desk.author, desk.author.get(f"{DRAFTS}/search/item", uuid=item["id"]))
     decide(reviewer, claim(reviewer, item))

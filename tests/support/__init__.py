@@ -16,6 +16,7 @@ differs = pytest.mark.differs
 
 
 def eventually(condition, seconds=60):
+    """Waits until the condition gives a true value, and returns that value."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never held"
@@ -24,4 +25,5 @@ def eventually(condition, seconds=60):
 
 
 def names(resources):
+    """The names of these resources, sorted."""
     return sorted(resource["name"] for resource in resources)

@@ -8,23 +8,26 @@ from harness.services import run_sql
 
 
 def query(server, sql, *parameters, file="sqlite_db.db"):
-    """Looks at, or damages, a server's state behind its back."""
-    if (database := server.variables.get("database_url")) and file == "sqlite_db.db":
-        return run_sql(database, sql, *parameters)
+    """Runs a statement on the server's main database, or on another SQLite file of its state, and returns its rows."""
+    postgres_url = server.variables.get("database_url")
+    if postgres_url and file == "sqlite_db.db":
+        return run_sql(postgres_url, sql, *parameters)
     with closing(sqlite3.connect(server.state / file, timeout=30)) as db, db:
         return db.execute(sql, parameters).fetchall()
 
 
 def ago(**time):
+    """A time in the past, in the form that the database stores. `ago(days=2)` is two days ago."""
     return (datetime.now(UTC) - timedelta(**time)).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def hurry_jobs(server):
+    """Makes every job due now, except those that were given up."""
     query(server, "UPDATE jobs SET run_after = '1' WHERE run_after <> 'never'")
 
 
 def let_a_day_pass(server):
-    """Every policy's dates move back, as does the day on which they were last looked at."""
+    """Moves every policy's dates back by a day, with the day on which they were last looked at."""
     earlier = "({}::date - 1)::text" if server.variables.get("database_url") else "date({}, '-1 day')"
     query(
         server,
@@ -34,6 +37,8 @@ def let_a_day_pass(server):
 
 
 def stored_chunks(server):
-    return query(server, "SELECT count(*) FROM spin_key_value WHERE key LIKE 'blob/%'", file="sqlite_key_value.db")[0][
-        0
-    ]
+    """The number of chunks of files in the embedded store."""
+    [(count,)] = query(
+        server, "SELECT count(*) FROM spin_key_value WHERE key LIKE 'blob/%'", file="sqlite_key_value.db"
+    )
+    return count

@@ -1,4 +1,4 @@
-"""Files as real programs write them, and some that are made to hurt."""
+"""Files as real programs write them, and some that would exhaust a careless parser."""
 
 import zipfile
 import zlib
@@ -13,7 +13,8 @@ RED = (200, 30, 30)
 
 
 def picture(form, size=(900, 600), mode="RGB", colour=RED, **options):
-    Image.new(mode, size, colour).save(out := BytesIO(), form, **options)
+    out = BytesIO()
+    Image.new(mode, size, colour).save(out, form, **options)
     return out.getvalue()
 
 
@@ -27,7 +28,8 @@ def pdf(text):
         f"<< /Length {len(page)} >>\nstream\n{page}\nendstream",
         "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>",
     ]
-    body, table = "%PDF-1.4\n%\xe2\xe3\xcf\xd3\n", "0000000000 65535 f \n"
+    body = "%PDF-1.4\n%\xe2\xe3\xcf\xd3\n"
+    table = "0000000000 65535 f \n"
     for number, source in enumerate(objects, 1):
         table += f"{len(body):010} 00000 n \n"
         body += f"{number} 0 obj\n{source}\nendobj\n"
@@ -37,7 +39,8 @@ def pdf(text):
 
 def report(*pages, font="Helvetica", password=None):
     """A PDF with a red first page. Each page is a list of lines, whose words are placed one by one, with no spaces."""
-    canvas = Canvas(out := BytesIO(), encrypt=None if password is None else StandardEncryption(password, "owner"))
+    out = BytesIO()
+    canvas = Canvas(out, encrypt=None if password is None else StandardEncryption(password, "owner"))
     canvas.setFillColorRGB(*(shade / 255 for shade in RED))
     canvas.rect(0, 0, 1000, 600, fill=True)
     for lines in pages:
@@ -58,25 +61,30 @@ def word_document(*runs, cell=""):
     for text in runs:
         paragraph.add_run(text)
     document.add_table(1, 1).cell(0, 0).text = cell
-    document.save(out := BytesIO())
+    out = BytesIO()
+    document.save(out)
     return out.getvalue()
 
 
 def zip_bomb():
-    with zipfile.ZipFile(out := BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    """A small Word file that unpacks to 120 MB."""
+    out = BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("word/document.xml", b"<d><t>first</t>" + b"<x/>" * 30_000_000)
     return out.getvalue()
 
 
 def picture_bomb():
     """A small PNG that claims 60,000 pixels each way."""
-    png, header = picture("PNG", (1, 1)), b"IHDR" + (60_000).to_bytes(4) * 2 + b"\x08\x02\0\0\0"
+    png = picture("PNG", (1, 1))
+    header = b"IHDR" + (60_000).to_bytes(4) * 2 + b"\x08\x02\0\0\0"
     return png[:12] + header + zlib.crc32(header).to_bytes(4) + png[33:]
 
 
 def endless_pdf():
-    """Each of its forms draws the next ten times."""
-    canvas = Canvas(out := BytesIO())
+    """A PDF that would take days to draw, as each of its forms draws the next ten times."""
+    out = BytesIO()
+    canvas = Canvas(out)
     for level in range(14):
         canvas.beginForm(f"f{level}")
         canvas.rect(0, 0, 9, 9)

@@ -13,7 +13,9 @@ class FlakyProxy(ThreadingHTTPServer):
 
     def __init__(self, upstream_port):
         super().__init__(("127.0.0.1", 0), Relay)
-        self.upstream_port, self.fault, self.seen = upstream_port, lambda method, path: None, []
+        self.upstream_port = upstream_port
+        self.fault = lambda method, path: None
+        self.seen = []
         self.url = f"http://127.0.0.1:{self.server_port}/server"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
@@ -41,7 +43,9 @@ class Relay(BaseHTTPRequestHandler):
         upstream = http.client.HTTPConnection("127.0.0.1", self.server.upstream_port)
         upstream.request(self.command, self.path, body[::-1] if fault == "damage" else body, dict(self.headers))
         reply = upstream.getresponse()
-        content = reply.read()[:: -1 if fault == "damage reply" else 1]
+        content = reply.read()
+        if fault == "damage reply":
+            content = content[::-1]
         upstream.close()
         if fault == "lose reply":
             return None

@@ -2,7 +2,7 @@
 
 from harness import deposits
 from harness.builder import unique
-from harness.client import op
+from harness.client import op, require_status
 
 
 def withdraw(client, item, withdrawn=True, status=200):
@@ -10,19 +10,25 @@ def withdraw(client, item, withdrawn=True, status=200):
 
 
 def move(client, item, collection, status=200, **parameters):
+    """Gives an item another owning collection."""
     return client.expect(status, "PUT", item, "owningCollection", uris=[collection], params=parameters)
 
 
 def features(client, resource, **asked):
+    """The names of the features that the client may use on a resource."""
     found = client.all("authz/authorizations/search/object", uri=client.url(resource), embed="feature", **asked)
     return {one["_embedded"]["feature"]["id"] for one in found}
 
 
 def content(client, file):
-    return client.send("GET", file, "content").content
+    """A file's bytes."""
+    reply = client.send("GET", file, "content")
+    require_status(reply, 200)
+    return reply.content
 
 
 def files_in(client, item, bundle="ORIGINAL"):
+    """The files in an item's bundle of this name."""
     found = [one for one in client.all(item, "bundles") if one["name"] == bundle]
     return client.all(found[0], "bitstreams") if found else []
 
@@ -43,7 +49,7 @@ def archive_version(client, version):
 
 
 def follow(admin, records=None, after=0):
-    """Brings the records that are not deleted up to date, and returns them with their position."""
+    """Reads the sequence of changes from a position on. Returns the live records by id, and the new position."""
     records = dict(records or {})
     while True:
         page = admin.get("transfer/changes", after=after)

@@ -26,4 +26,5 @@ def begin_upload(client, bundle, size):
 
 
 def status_on(connection):
+    """Reads the status of the reply on this socket."""
     return int(connection.makefile("rb").readline().split()[1])

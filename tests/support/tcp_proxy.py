@@ -13,7 +13,9 @@ class TcpProxy(socketserver.ThreadingTCPServer):
 
     def __init__(self, upstream_port):
         super().__init__(("127.0.0.1", 0), Relay)
-        self.upstream_port, self.port, self.fault = upstream_port, self.server_address[1], lambda sent: None
+        self.upstream_port = upstream_port
+        self.port = self.server_address[1]
+        self.fault = lambda sent: None
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def handle_error(self, *_):
@@ -30,7 +32,12 @@ class Relay(socketserver.BaseRequestHandler):
             other = {self.request: upstream, upstream: self.request}
             for side in other:
                 side.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            while data := (side := select.select(list(other), [], [])[0][0]).recv(1 << 16):
+            while True:
+                readable, _, _ = select.select(list(other), [], [])
+                side = readable[0]
+                data = side.recv(1 << 16)
+                if not data:
+                    return
                 fault = self.server.fault(data) if side is self.request else None
                 if fault == "cut":
                     return

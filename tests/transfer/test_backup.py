@@ -11,8 +11,8 @@ from harness import deposits
 from harness.builder import PASSWORD, day
 from harness.client import ids, op
 from harness.datacite import DataCite
-from harness.furnished import Furnished
 from harness.routes import CASES
+from harness.sample_site import SampleSite
 from harness.servers import ADMIN_EMAIL, begin_command
 from harness.world import AUTHOR, QUIET_ALERT, World
 from support import eventually
@@ -44,8 +44,10 @@ def server(start):
 
 def test_a_restored_site_is_the_same_site(start, store, tmp_path):
     with DataCite() as registry:
-        source, folder = start(**registry.variables()), tmp_path / "backup"
-        site = Furnished(make := source.builder())
+        source = start(**registry.variables())
+        folder = tmp_path / "backup"
+        make = source.builder()
+        site = SampleSite(make)
         make.admin.create("system/systemwidealerts", body=QUIET_ALERT)
         make.file(site.bundle, "photo.png", picture("png"))
         make.file(site.bundle, "words.txt", b"quillwort")
@@ -56,7 +58,8 @@ def test_a_restored_site_is_the_same_site(start, store, tmp_path):
         reviewed = site.reader.get(
             deposits.deposit(site.reader, deposits.complete_draft(site.reader, site.other)), "item"
         )
-        task, deleted = deposits.claim(site.reader, reviewed), make.item(site.collection)
+        task = deposits.claim(site.reader, reviewed)
+        deleted = make.item(site.collection)
         make.version(site.publication)
         source.work()
         make.admin.delete(deleted)
@@ -70,7 +73,8 @@ def test_a_restored_site_is_the_same_site(start, store, tmp_path):
     assert all_records(copy) == all_records(source)
     assert differences_of(source, copy) == []
 
-    reader, anonymous = copy.client().log_in(site.reader.person["email"], PASSWORD), copy.client()
+    reader = copy.client().log_in(site.reader.person["email"], PASSWORD)
+    anonymous = copy.client()
     assert (
         reader.get(f"{deposits.DRAFTS}/{draft['id']}")["sections"]["upload"]["files"][0]["accessConditions"][0]["name"]
         == "embargo"
@@ -108,8 +112,10 @@ def test_every_write_is_in_the_sequence(start):
 
 
 def test_what_a_deletion_takes_from_others_is_in_the_sequence(server):
-    site = Furnished(make := server.builder())
-    admin, draft = make.admin, deposits.complete_draft(site.reader, site.other)
+    make = server.builder()
+    site = SampleSite(make)
+    admin = make.admin
+    draft = deposits.complete_draft(site.reader, site.other)
     make.policy(site.item, "READ", admin.get(site.other, "submittersGroup"))
     make.join(site.readers, admin.get(site.other, "submittersGroup"))
     make.relate(make.entity("Publication", site.other), AUTHOR, site.authors[1])
@@ -125,7 +131,9 @@ def test_what_a_deletion_takes_from_others_is_in_the_sequence(server):
 
 
 def test_later_runs_add_only_what_changed(start, server, tmp_path):
-    site, folder = Furnished(make := server.builder()), tmp_path / "backup"
+    make = server.builder()
+    site = SampleSite(make)
+    folder = tmp_path / "backup"
     assert "would gain" in carrel(server.url, "backup", folder, "--dry-run") and not folder.exists()
     carrel(server.url, "backup", folder)
     make.file(site.bundle, "new.bee", b"12345")
@@ -137,7 +145,8 @@ def test_later_runs_add_only_what_changed(start, server, tmp_path):
     copy = start()
     carrel(copy.url, "restore", folder, "--run", 1)
     assert copy.client().get(f"core/items/{site.private['id']}")
-    assert "1 changed" in (said := carrel(copy.url, "restore", folder)) or "2 changed" in said
+    said = carrel(copy.url, "restore", folder)
+    assert "1 changed" in said or "2 changed" in said
     assert "1 deleted" in said and differences_of(server, copy) == []
     assert "not empty" in carrel(server.url, "restore", folder, fails=True)
     assert "another site" in carrel(start().url, "backup", folder, fails=True)
@@ -147,14 +156,16 @@ def test_later_runs_add_only_what_changed(start, server, tmp_path):
 
 
 def test_a_backup_amid_writes_is_consistent(start, server, tmp_path):
-    make, stop = server.builder(), threading.Event()
+    make = server.builder()
+    stop = threading.Event()
     collection = make.collection()
     rows = "".join(f"+,{collection['handle']},Filler {number}\n" for number in range(1200))
     bundles = [make.bundle(make.item(collection))]
     (tmp_path / "rows.csv").write_text("id,collection,dc.title\n" + rows)
     carrel(server.url, "import", "csv", tmp_path / "rows.csv", "--yes")
     bundles.append(make.bundle(make.item(collection)))
-    token, rounds = make.file(bundles[0], "token.bee"), []
+    token = make.file(bundles[0], "token.bee")
+    rounds = []
 
     def churn():
         """The token is always in one of two items that are pages apart, and files come and go."""
@@ -194,8 +205,9 @@ def test_a_backup_amid_writes_is_consistent(start, server, tmp_path):
 
 @pytest.mark.parametrize("command", ["backup", "restore"])
 def test_a_killed_command_is_run_again(start, server, tmp_path, command):
-    Furnished(server.builder())
-    folder, copy = tmp_path / "backup", start()
+    SampleSite(server.builder())
+    folder = tmp_path / "backup"
+    copy = start()
     if command == "restore":
         carrel(server.url, "backup", folder)
     with FlakyProxy((server if command == "backup" else copy).port) as proxy:
@@ -216,8 +228,11 @@ def test_a_killed_command_is_run_again(start, server, tmp_path, command):
 
 
 def test_damage_to_a_backup_is_named(start, server, tmp_path):
-    make, folder, copy = server.builder(), tmp_path / "backup", start()
-    sound = make.file(bundle := make.bundle(), "sound.bee", b"sound")
+    make = server.builder()
+    folder = tmp_path / "backup"
+    copy = start()
+    bundle = make.bundle()
+    sound = make.file(bundle, "sound.bee", b"sound")
     make.file(bundle, "rotten.bee", b"rotten")
     carrel(server.url, "backup", folder)
     assert "Read 3 files" in carrel("", "verify", "--backup", folder)
@@ -238,7 +253,8 @@ def test_a_record_is_stored_whole_or_not_at_all(make, admin, anonymous):
     if "carrelVersion" not in admin.get(""):
         pytest.skip("DSpace has no bulk import")
     method, url, options = next(case for case in CASES if "transfer/records" in case.route).request(World(make))
-    record, holder = options["json"][0], make.item()
+    record = options["json"][0]
+    holder = make.item()
     file = record["parts"][0]["parts"][0]
     unsent = file | {"file": file["file"] | {"content": file["file"]["content"] | {"size": 3}}}
     for change, cause in [

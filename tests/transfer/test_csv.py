@@ -26,19 +26,23 @@ AUTHORS = "dc.contributor.author"
 
 
 def written(rows, **dialect):
-    csv.writer(text := io.StringIO(), **dialect).writerows(rows)
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
     return text.getvalue()
 
 
-class Sheets:
+class CsvCommands:
     def __init__(self, make, path):
-        self.make, self.admin, self.url, self.path = make, make.admin, make.admin.server_url, path
+        self.make = make
+        self.admin = make.admin
+        self.url = make.admin.server_url
+        self.path = path
         self.collection = make.collection()
         self.handle = self.collection["handle"]
 
-    def load(self, sheet, *flags, fails=False):
-        sheet = written(sheet) if isinstance(sheet, list) else sheet
-        self.path.write_bytes(sheet if isinstance(sheet, bytes) else sheet.encode())
+    def load(self, csv_file, *flags, fails=False):
+        csv_file = written(csv_file) if isinstance(csv_file, list) else csv_file
+        self.path.write_bytes(csv_file if isinstance(csv_file, bytes) else csv_file.encode())
         return carrel(self.url, "import", "csv", self.path, *(flags or ["--yes"]), fails=fails)
 
     def export(self, *flags):
@@ -54,8 +58,8 @@ class Sheets:
 
 
 @pytest.fixture
-def sheets(make, tmp_path):
-    return Sheets(make, tmp_path / "sheet.csv")
+def batch(make, tmp_path):
+    return CsvCommands(make, tmp_path / "batch.csv")
 
 
 def rows_of(text):
@@ -79,9 +83,9 @@ SAVED = {
 
 
 @pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
-def test_files_as_spreadsheets_save_them(sheets, save):
-    assert "Done: 3 created" in sheets.load(save(sheets.sample()))
-    items = sheets.items()
+def test_files_as_spreadsheets_save_them(batch, save):
+    assert "Done: 3 created" in batch.load(save(batch.sample()))
+    items = batch.items()
     bees = items["Bees of Zürich"]
     assert (
         items.keys() == {"Bees of Zürich", "Café culture", "Wasps"}
@@ -92,7 +96,7 @@ def test_files_as_spreadsheets_save_them(sheets, save):
         "Öztürk, Can",
         "They hum; it’s “loud”, too.",
     ]
-    assert "3 unchanged" in sheets.load(sheets.sample())
+    assert "3 unchanged" in batch.load(batch.sample())
 
 
 @pytest.mark.parametrize(
@@ -111,70 +115,68 @@ def test_files_as_spreadsheets_save_them(sheets, save):
         ("id,", "key,", "has no header"),
     ],
 )
-def test_one_fault_refuses_the_whole_file(sheets, old, new, message):
-    assert message in sheets.load(sheets.sample().replace(old, new).encode(errors="surrogateescape"), fails=True)
-    assert sheets.items() == {}
+def test_one_fault_refuses_the_whole_file(batch, old, new, message):
+    assert message in batch.load(batch.sample().replace(old, new).encode(errors="surrogateescape"), fails=True)
+    assert batch.items() == {}
 
 
 @pytest.mark.parametrize(
     ("encoding", "label", "title"),
     [("cp1251", "windows-1251", "Пчёлы и осы Урала"), ("mac-roman", "macintosh", "Café à Genève")],
 )
-def test_another_code_page_must_be_named(sheets, encoding, label, title):
-    sheet = f"id,collection,dc.title\n+,{sheets.handle},{title}\n".encode(encoding)
-    assert (
-        "row 2, column dc.title: the file is not in UTF-8" in (said := sheets.load(sheet, fails=True)) and title in said
-    )
-    sheets.load(sheet, "--yes", "--encoding", label)
-    assert sheets.items().keys() == {title}
+def test_another_code_page_must_be_named(batch, encoding, label, title):
+    csv_file = f"id,collection,dc.title\n+,{batch.handle},{title}\n".encode(encoding)
+    said = batch.load(csv_file, fails=True)
+    assert "row 2, column dc.title: the file is not in UTF-8" in said and title in said
+    batch.load(csv_file, "--yes", "--encoding", label)
+    assert batch.items().keys() == {title}
 
 
-def test_an_export_round_trips_and_cannot_run(sheets):
-    dice, pieces = (
-        random.Random(7),
-        ["=1+1", "'", "-", "@", "+", "|", "||", "::", "a", " ", "\t", "\r\n", "\n", '"', ";", ",", "é", "1"],
-    )
+def test_an_export_round_trips_and_cannot_run(batch):
+    rng = random.Random(7)
+    pieces = ["=1+1", "'", "-", "@", "+", "|", "||", "::", "a", " ", "\t", "\r\n", "\n", '"', ";", ",", "é", "1"]
     for _ in range(25):
-        texts = ("".join(dice.choices(pieces, k=dice.randrange(1, 5))) for _ in range(4))
-        subjects = [{"value": text, "language": dice.choice([None, "", "en", "EN", "en_US"])} for text in texts]
-        subjects[0] |= dice.choice([{}, {"authority": "a::b", "confidence": 500}])
-        sheets.admin.patch(sheets.make.item(sheets.collection), op("add", "/metadata/dc.subject", subjects))
-    item = sheets.make.item(sheets.collection, dc_contributor_author=["First ", "Second ", "=SUM(1)"])
-    rows, before = sheets.export(), sheets.items()
+        texts = ("".join(rng.choices(pieces, k=rng.randrange(1, 5))) for _ in range(4))
+        subjects = [{"value": text, "language": rng.choice([None, "", "en", "EN", "en_US"])} for text in texts]
+        subjects[0] |= rng.choice([{}, {"authority": "a::b", "confidence": 500}])
+        batch.admin.patch(batch.make.item(batch.collection), op("add", "/metadata/dc.subject", subjects))
+    item = batch.make.item(batch.collection, dc_contributor_author=["First ", "Second ", "=SUM(1)"])
+    rows = batch.export()
+    before = batch.items()
     assert not [
         cell
         for row in rows
         for cell in row
         if cell.lstrip().startswith(tuple("=+-@")) or cell.startswith(tuple("\t\r"))
     ]
-    assert "dc.description.provenance" in set(sheets.export("--all-fields")[0]) - set(rows[0])
-    assert "Checked: 26 unchanged" in sheets.load(sheets.path.read_bytes())
-    assert "Checked: 26 unchanged" in sheets.load(written(rows, delimiter=";").encode("utf-16"))
+    assert "dc.description.provenance" in set(batch.export("--all-fields")[0]) - set(rows[0])
+    assert "Checked: 26 unchanged" in batch.load(batch.path.read_bytes())
+    assert "Checked: 26 unchanged" in batch.load(written(rows, delimiter=";").encode("utf-16"))
     rows[-1][rows[0].index(AUTHORS)] = "First||Second ||=SUM(1)"
-    assert sheets.load(rows).splitlines() == [
+    assert batch.load(rows).splitlines() == [
         f'row 27 ({item["handle"]}): {AUTHORS} - "First "',
         f'row 27 ({item["handle"]}): {AUTHORS} + "First"',
         "Done: 1 changed, 25 unchanged.",
     ]
-    after = sheets.items()
+    after = batch.items()
     assert values(after.pop(item["name"]), AUTHORS) == ["First", "Second ", "=SUM(1)"]
     assert all(before[name] == one for name, one in after.items())
 
 
-def test_changes_are_shown_before_they_are_made(sheets, anonymous):
-    make, admin = sheets.make, sheets.admin
-    other, third = make.collection(), make.collection()
-    edited, withdrawn, expunged = (
-        make.item(sheets.collection, dc_subject=["A", "B"], dc_type="Book") for _ in range(3)
-    )
-    make.close(edited)
+def test_changes_are_shown_before_they_are_made(batch, anonymous):
+    make = batch.make
+    admin = batch.admin
+    other = make.collection()
+    third = make.collection()
+    edited, withdrawn, expunged = (make.item(batch.collection, dc_subject=["A", "B"], dc_type="Book") for _ in range(3))
+    make.restrict(edited)
     rows = [
         ["id", "collection", "action", "dc.subject", "dc.subject[de]"],
         [edited["id"], f"{other['handle']}||{third['id']}", "", "B||C::key::600", "Bienen"],
-        [withdrawn["handle"], sheets.handle, "Withdraw", "", ""],
-        [expunged["id"], sheets.handle, "expunge"],
+        [withdrawn["handle"], batch.handle, "Withdraw", "", ""],
+        [expunged["id"], batch.handle, "expunge"],
     ]
-    shown = sheets.load(rows, "--dry-run")
+    shown = batch.load(rows, "--dry-run")
     for change in [
         'dc.subject - "A"',
         'dc.subject[de] + "Bienen"',
@@ -184,9 +186,9 @@ def test_changes_are_shown_before_they_are_made(sheets, anonymous):
         "for good",
     ]:
         assert change in shown
-    assert "give --yes" in carrel(sheets.url, "import", "csv", sheets.path, fails=True)
-    assert len(sheets.items()) == 3 and admin.get(withdrawn) == withdrawn
-    assert "Done: 2 changed, 1 deleted" in sheets.load(rows)
+    assert "give --yes" in carrel(batch.url, "import", "csv", batch.path, fails=True)
+    assert len(batch.items()) == 3 and admin.get(withdrawn) == withdrawn
+    assert "Done: 2 changed, 1 deleted" in batch.load(rows)
     subjects = [
         (one["value"], one["language"], one["authority"]) for one in admin.get(edited)["metadata"]["dc.subject"]
     ]
@@ -200,74 +202,75 @@ def test_changes_are_shown_before_they_are_made(sheets, anonymous):
         404,
         ["Book"],
     )
-    assert admin.get(withdrawn)["withdrawn"] and "3 unchanged" in sheets.load(rows)
-    assert "ends before this column" in sheets.load([rows[0], rows[1][:4]], fails=True)
-    assert "an earlier row" in sheets.load([*rows, rows[1]], fails=True)
-    sheets.load([["id", "action"], [withdrawn["id"], "reinstate"]])
+    assert admin.get(withdrawn)["withdrawn"] and "3 unchanged" in batch.load(rows)
+    assert "ends before this column" in batch.load([rows[0], rows[1][:4]], fails=True)
+    assert "an earlier row" in batch.load([*rows, rows[1]], fails=True)
+    batch.load([["id", "action"], [withdrawn["id"], "reinstate"]])
     assert anonymous.get(withdrawn)["inArchive"]
 
 
-def test_a_terminal_is_asked_and_shown_a_bar(sheets):
-    sheets.path.write_text(sheets.sample())
+def test_a_terminal_is_asked_and_shown_a_bar(batch):
+    batch.path.write_text(batch.sample())
     ours, theirs = pty.openpty()
-    login = {"CARREL_URL": sheets.url, "CARREL_EMAIL": ADMIN_EMAIL, "CARREL_PASSWORD": ADMIN_PASSWORD, "TERM": "xterm"}
+    login = {"CARREL_URL": batch.url, "CARREL_EMAIL": ADMIN_EMAIL, "CARREL_PASSWORD": ADMIN_PASSWORD, "TERM": "xterm"}
     os.write(ours, b"y\n")
     subprocess.run(
-        [CARREL, "import", "csv", sheets.path], env=login, stdin=theirs, stdout=theirs, stderr=theirs, check=True
+        [CARREL, "import", "csv", batch.path], env=login, stdin=theirs, stdout=theirs, stderr=theirs, check=True
     )
     os.set_blocking(ours, False)
     shown = os.read(ours, 1 << 16).decode()
     os.close(ours), os.close(theirs)
-    assert "Make these changes? [y/N]" in shown and "/3, " in shown and len(sheets.items()) == 3
+    assert "Make these changes? [y/N]" in shown and "/3, " in shown and len(batch.items()) == 3
 
 
-def test_relationships(sheets):
-    known = sheets.make.entity("Person", person_familyName="Known", dc_identifier_other=(key := unique("key")))
+def test_relationships(batch):
+    key = unique("key")
+    known = batch.make.entity("Person", person_familyName="Known", dc_identifier_other=key)
     rows = [
         ["id", "collection", "rowName", "dspace.entity.type", "dc.title", "person.familyName", f"relation.{AUTHOR}"],
         [
             "+",
-            sheets.handle,
+            batch.handle,
             "",
             "Publication",
             "Paper",
             "",
             f"rowName:ada||dc.identifier.other:{key}||person.familyName:Obi",
         ],
-        ["+", sheets.handle, "ada", "Person", "Ada", "Eze", ""],
-        ["+", sheets.handle, "", "Person", "Chi", "Obi", ""],
+        ["+", batch.handle, "ada", "Person", "Ada", "Eze", ""],
+        ["+", batch.handle, "", "Person", "Chi", "Obi", ""],
     ]
-    assert "from a Publication to this Project" in sheets.load(
+    assert "from a Publication to this Project" in batch.load(
         written(rows).replace("ada,Person", "ada,Project"), fails=True
     )
-    assert "is no row" in sheets.load(written(rows).replace("rowName:ada", "rowName:eve"), fails=True)
-    assert sheets.items() == {}
-    sheets.load(rows)
-    paper = sheets.items()["Paper"]
-    assert values(paper, AUTHORS) == ["Eze", "Known", "Obi"] and "Checked: 3 unchanged" in sheets.load(rows)
-    assert "Checked: 3 unchanged" in sheets.load(sheets.export())
-    sheets.load([["id", f"relation.{AUTHOR}"], [paper["id"], f"{sheets.items()['Chi']['id']}||{known['handle']}"]])
-    assert values(sheets.admin.get(paper), AUTHORS) == ["Obi", "Known"]
+    assert "is no row" in batch.load(written(rows).replace("rowName:ada", "rowName:eve"), fails=True)
+    assert batch.items() == {}
+    batch.load(rows)
+    paper = batch.items()["Paper"]
+    assert values(paper, AUTHORS) == ["Eze", "Known", "Obi"] and "Checked: 3 unchanged" in batch.load(rows)
+    assert "Checked: 3 unchanged" in batch.load(batch.export())
+    batch.load([["id", f"relation.{AUTHOR}"], [paper["id"], f"{batch.items()['Chi']['id']}||{known['handle']}"]])
+    assert values(batch.admin.get(paper), AUTHORS) == ["Obi", "Known"]
 
 
-def test_an_import_that_dies_is_run_again(sheets):
-    rows = [["id", "collection", "dc.title"]] + [["+", sheets.handle, f"Twin {number // 2}"] for number in range(800)]
-    sheets.path.write_text(written(rows))
-    with FlakyProxy(int(sheets.url.split(":")[2].split("/")[0])) as proxy:
+def test_an_import_that_dies_is_run_again(batch):
+    rows = [["id", "collection", "dc.title"]] + [["+", batch.handle, f"Twin {number // 2}"] for number in range(800)]
+    batch.path.write_text(written(rows))
+    with FlakyProxy(int(batch.url.split(":")[2].split("/")[0])) as proxy:
         proxy.fault = lambda _, path: process.kill() if "dryRun=false" in path else None
-        process = begin_command(proxy.url, "import", "csv", sheets.path, "--yes")
+        process = begin_command(proxy.url, "import", "csv", batch.path, "--yes")
         process.communicate()
     assert process.returncode == -9
-    eventually(lambda: total(search(sheets.admin, scope=sheets.collection["id"])) == 500)
+    eventually(lambda: total(search(batch.admin, scope=batch.collection["id"])) == 500)
     rows[-1][2] = "Mended"
-    assert "300 created, 500 unchanged" in sheets.load(rows)
-    assert total(search(sheets.admin, scope=sheets.collection["id"])) == 800
+    assert "300 created, 500 unchanged" in batch.load(rows)
+    assert total(search(batch.admin, scope=batch.collection["id"])) == 800
 
 
 def test_the_scripts_of_the_web_ui(start, tmp_path):
     server = start()
-    sheets = Sheets(server.builder(), tmp_path / "sheet.csv")
-    admin = sheets.admin
+    batch = CsvCommands(server.builder(), tmp_path / "batch.csv")
+    admin = batch.admin
 
     def upload(text, *switches, status=202):
         named = [{"name": "-f", "value": "a.csv"}] + [{"name": name, "value": True} for name in switches]
@@ -275,15 +278,15 @@ def test_the_scripts_of_the_web_ui(start, tmp_path):
         process = admin.expect(status, "POST", "system/scripts/metadata-import/processes", files=parts)
         return server.work() and status == 202 and outcome(admin, process)
 
-    sheet = SAVED["UTF-16 with tabs"](sheets.sample())
-    assert upload(sheet, "-v") == ("COMPLETED", sheets.load(sheet, "--dry-run"))
-    assert upload(sheets.sample().replace("1999", "1/2/99"))[0] == "FAILED" and sheets.items() == {}
+    csv_file = SAVED["UTF-16 with tabs"](batch.sample())
+    assert upload(csv_file, "-v") == ("COMPLETED", batch.load(csv_file, "--dry-run"))
+    assert upload(batch.sample().replace("1999", "1/2/99"))[0] == "FAILED" and batch.items() == {}
     assert upload(b"PK\x03\x04") == ("FAILED", "The file is a workbook or an archive. Save it as CSV.\n")
-    assert upload(sheet)[1].endswith("Done: 3 created.\n")
-    assert ADMIN_EMAIL in values(sheets.items()["Wasps"], "dc.description.provenance")[0]
-    sheets.make.process("metadata-import", f="absent.csv", status=422)
-    process = sheets.make.process("metadata-export", i=sheets.handle)
+    assert upload(csv_file)[1].endswith("Done: 3 created.\n")
+    assert ADMIN_EMAIL in values(batch.items()["Wasps"], "dc.description.provenance")[0]
+    batch.make.process("metadata-import", f="absent.csv", status=422)
+    process = batch.make.process("metadata-export", i=batch.handle)
     server.work()
     file = admin.get(process, "files/exportCSV")
-    assert sheets.export() and content(admin, file) == sheets.path.read_bytes()
+    assert batch.export() and content(admin, file) == batch.path.read_bytes()
     assert server.client().status("GET", file, "content") == 401

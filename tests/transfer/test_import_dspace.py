@@ -9,7 +9,7 @@ from compare.contents import Reader, differences
 from harness import deposits
 from harness.builder import PASSWORD
 from harness.client import op, values
-from harness.furnished import Furnished
+from harness.sample_site import SampleSite
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD
 from harness.world import AUTHOR
 from support import names
@@ -22,9 +22,11 @@ LOGIN = {"DSPACE_EMAIL": ADMIN_EMAIL, "DSPACE_PASSWORD": ADMIN_PASSWORD}
 
 class Move:
     def __init__(self, source, copy):
-        self.source, self.copy = source, copy
-        self.site = Furnished(source.builder())
-        self.make, self.admin = self.site.make, self.site.make.admin
+        self.source = source
+        self.copy = copy
+        self.site = SampleSite(source.builder())
+        self.make = self.site.make
+        self.admin = self.site.make.admin
 
     def run(self, *flags, url=None, login=LOGIN, fails=False):
         return carrel(
@@ -47,7 +49,9 @@ def moving(start):
 
 
 def test_everything_comes_and_a_second_run_brings_the_changes(moving):
-    site, make, admin = moving.site, moving.make, moving.admin
+    site = moving.site
+    make = moving.make
+    admin = moving.admin
     deposits.new_draft(admin, site.collection)
     assert "Nothing was changed" in moving.run("--dry-run") and moving.status(site.item) == 404
     said = moving.run()
@@ -63,9 +67,9 @@ def test_everything_comes_and_a_second_run_brings_the_changes(moving):
     assert re.fullmatch(r"Done: \d+ unchanged.", moving.run().splitlines()[-1])
 
     make.embargo(site.files[0])
-    admin.expect(200, "PUT", site.files[1], "bundle", uris=[make.bundle(site.closed)])
+    admin.expect(200, "PUT", site.files[1], "bundle", uris=[make.bundle(site.restricted)])
     withdraw(admin, site.withdrawn, False)
-    move(admin, site.closed, site.other)
+    move(admin, site.restricted, site.other)
     first, second = admin.all(site.publication, "relationships")
     admin.expect(200, "PUT", first, "rightItem", uris=[make.entity("Person", site.collection, person_familyName="Z")])
     make.relate(make.entity("Publication", make.collection()), AUTHOR, site.authors[0])
@@ -80,7 +84,8 @@ def test_everything_comes_and_a_second_run_brings_the_changes(moving):
 
 def test_what_was_changed_here_is_not_overwritten(moving):
     moving.run()
-    here, site = moving.copy.builder(), moving.site
+    here = moving.copy.builder()
+    site = moving.site
     added = here.file(moving.there(site.bundle), "only-here.bee")
     here.admin.patch(moving.there(site.private), op("add", "/metadata/dc.subject/-", {"value": "Ours"}))
     moving.admin.patch(site.item, op("add", "/metadata/dc.subject/-", {"value": "Theirs"}))
@@ -95,7 +100,7 @@ def test_without_a_login_what_is_public_comes(moving):
     site = moving.site
     assert "files that are not public (1)" in moving.run(login={})
     assert [moving.status(one) for one in [site.item, site.first, site.second, site.collection]] == [200] * 4
-    assert [moving.status(one) for one in [site.closed, site.withdrawn, site.embargoed, site.withdrawn_file]] == [
+    assert [moving.status(one) for one in [site.restricted, site.withdrawn, site.embargoed, site.withdrawn_file]] == [
         404
     ] * 4
     assert values(moving.copy.client().get(moving.there(site.publication)), "dc.contributor.author") == [
@@ -103,7 +108,7 @@ def test_without_a_login_what_is_public_comes(moving):
         "X, variant",
         "Y",
     ]
-    moving.make.close(site.authors[1], site.files[1])
+    moving.make.restrict(site.authors[1], site.files[1])
     moving.run(login={})
     assert [moving.status(site.authors[1]), moving.status(site.files[1], "content")] == [404, 404]
     moving.run()
@@ -111,14 +116,15 @@ def test_without_a_login_what_is_public_comes(moving):
     assert "Give that again" in moving.run(login={}, fails=True)
 
 
-def test_nothing_closed_is_open_at_any_moment(moving):
-    site, seen = moving.site, set()
+def test_nothing_restricted_is_open_at_any_moment(moving):
+    site = moving.site
+    seen = set()
     with FlakyProxy(moving.copy.port) as proxy:
 
         def look(*_):
             seen.update(
                 [
-                    moving.status(site.closed),
+                    moving.status(site.restricted),
                     moving.status(site.embargoed, "content"),
                     moving.status(site.withdrawn_file, "content"),
                 ]
@@ -130,7 +136,8 @@ def test_nothing_closed_is_open_at_any_moment(moving):
 
 
 def test_a_field_that_the_source_hides_stops_the_import(start):
-    source, copy = start(hidden_metadata="dc.description.provenance, dc.subject"), start()
+    source = start(hidden_metadata="dc.description.provenance, dc.subject")
+    copy = start()
     item = source.builder().item(dc_subject="Secret")
     assert "hides the field dc.subject" in carrel(
         copy.url, "import", "dspace", source.url, "--rate", 0, fails=True, **LOGIN
@@ -139,14 +146,16 @@ def test_a_field_that_the_source_hides_stops_the_import(start):
 
 
 def test_a_source_that_fails_is_waited_for_and_its_damage_is_caught(moving):
-    site, faults, times = moving.site, iter(["slow down", "refuse", "drop"]), []
+    site = moving.site
+    faults = iter(["slow down", "refuse", "drop"])
+    times = []
     with FlakyProxy(moving.source.port) as proxy:
 
         def fault(_, path):
             if f"core/items/{site.item['id']}?" in path:
                 times.append(time.monotonic())
                 return next(faults, None)
-            if f"core/items/{site.closed['id']}?" in path and len(times) == 4:
+            if f"core/items/{site.restricted['id']}?" in path and len(times) == 4:
                 times.append(moving.source.builder().admin.send("POST", "authn/logout"))
             return "damage reply" if f"{site.files[2]['id']}/content" in path else None
 

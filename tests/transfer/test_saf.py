@@ -9,7 +9,7 @@ from dspyce.saf import saf_packages
 
 from harness.builder import unique
 from harness.client import ids, values
-from harness.furnished import Furnished
+from harness.sample_site import SampleSite
 from harness.world import AUTHOR
 from support import differs, names
 from support.commands import carrel
@@ -27,7 +27,10 @@ def xml(title, schema="dc", element="title"):
 
 class Archive:
     def __init__(self, make, folder):
-        self.make, self.admin, self.folder, self.collection = make, make.admin, folder, make.collection()
+        self.make = make
+        self.admin = make.admin
+        self.folder = folder
+        self.collection = make.collection()
 
     def add(self, name, **files):
         (self.folder / name).mkdir(parents=True, exist_ok=True)
@@ -56,7 +59,9 @@ def archive(make, tmp_path):
 
 
 def test_the_options_of_contents_and_the_map_file(archive, make, admin, anonymous, user, tmp_path):
-    group, handle, mapfile = make.group(user.person, name=unique("Staff o'the ")), unique("2/x"), tmp_path / "map"
+    group = make.group(user.person, name=unique("Staff o'the "))
+    handle = unique("2/x")
+    mapfile = tmp_path / "map"
     lines = "a b.bee\tdescription:All of it\tprimary:true\r\n\r\n"
     lines += f"b.bee\tpermissions:-r '{group['name']}'\r\nlicense.txt\nc.bee\tbundle:DATA\tiiif-label:One"
     files = {
@@ -72,7 +77,8 @@ def test_the_options_of_contents_and_the_map_file(archive, make, admin, anonymou
     )
     assert "Checked: 2 created" in archive.load("--dry-run", "--map", mapfile) and not mapfile.exists()
     assert "Done: 2 created" in archive.load("--map", mapfile)
-    item, bare = archive.items()["item_1"], archive.items()["Łódź"]
+    item = archive.items()["item_1"]
+    bare = archive.items()["Łódź"]
     assert sorted(mapfile.read_text().splitlines()) == [f"item 2 {bare['handle']}", f"item_1 {handle}"]
     first, second = files_in(admin, item)
     assert (values(item, "dcterms.extent"), values(first, "dc.description")) == (["Many"], ["All of it"])
@@ -134,12 +140,14 @@ def test_one_fault_refuses_the_whole_archive(archive, files, message):
     ("name", "code_page"), [("Größe.bee", "cp437"), ("Ørsted.bee", "cp850"), ("論文.bee", "cp932")]
 )
 def test_a_zip_from_windows(archive, tmp_path, name, code_page):
-    raw, path = name.encode(code_page), tmp_path / "a.zip"
+    raw = name.encode(code_page)
+    path = tmp_path / "a.zip"
     with zipfile.ZipFile(path, "w") as packed:
         for inner, text in [("dublin_core.xml", xml("Zipped")), ("contents", name), ("?" * len(raw), "bytes")]:
             packed.writestr(f"top/item_1/{inner}", text)
         packed.writestr("__MACOSX/top/._item_1", "")
-    path.write_bytes(before := path.read_bytes().replace(b"?" * len(raw), raw))
+    before = path.read_bytes().replace(b"?" * len(raw), raw)
+    path.write_bytes(before)
     archive.load(path=path)
     [file] = files_in(archive.admin, archive.items()["Zipped"])
     assert (file["name"], content(archive.admin, file), path.read_bytes()) == (name, b"bytes", before)
@@ -156,7 +164,9 @@ def test_a_zip_cannot_escape_or_explode(archive, tmp_path):
 
 
 def test_packages_that_dspyce_writes(archive, make, admin, anonymous, tmp_path):
-    author, other, group = make.entity("Person", person_familyName="Eze"), make.collection(), make.group()
+    author = make.entity("Person", person_familyName="Eze")
+    other = make.collection()
+    group = make.group()
     (tmp_path / "notes.bee").write_text("some notes")
     item = dspyce.Item(collections=[dspyce.Collection(handle=one["handle"]) for one in [archive.collection, other]])
     item.add_metadata("dc.title", "Bienen & Wespen < 3", "de")
@@ -180,18 +190,20 @@ def test_packages_that_dspyce_writes(archive, make, admin, anonymous, tmp_path):
 
 @pytest.mark.parametrize("name", ["out", "out.zip"])
 def test_an_export_imports(archive, make, admin, anonymous, tmp_path, name):
-    site, path = Furnished(make), tmp_path / name
+    site = SampleSite(make)
+    path = tmp_path / name
     for awkward in ["contents", "../up.bee", "-r -s 0", "1ไทย.bee"]:
         make.file(site.bundle, awkward, awkward.encode())
     export = ["export", "saf", path, "--scope", site.community["handle"], "--no-handles"]
     assert "7 items would be" in carrel(admin.server_url, *export, "--dry-run") and not path.exists()
-    assert f"item {site.closed['handle']} is not public" in carrel(admin.server_url, *export)
+    assert f"item {site.restricted['handle']} is not public" in carrel(admin.server_url, *export)
     if path.is_dir():
         shutil.rmtree(path / site.publication["id"])
         carrel(admin.server_url, *export)
     assert "7 created" in archive.load(path=path)
     items = archive.items()
-    copy, originals = items[site.item["name"]], files_in(admin, site.item)
+    copy = items[site.item["name"]]
+    originals = files_in(admin, site.item)
     assert [content(admin, file) for file in files_in(admin, copy)] == [content(admin, file) for file in originals]
     assert [anonymous.status("GET", file, "content") for file in files_in(admin, copy)] == [200] * 3 + [401] + [200] * 4
     assert copy["metadata"][site.field] == [admin.get(site.item)["metadata"][site.field][0] | {"value": "two\nlines"}]

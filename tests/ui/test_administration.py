@@ -6,7 +6,8 @@ LOGO = bytes.fromhex("47494638396101000100800000336699ffffff2c000000000100010000
 
 
 def test_a_collection_with_logo_roles_and_template(visit, make, admin):
-    community, title = make.community(), unique("Maps")
+    community = make.community()
+    title = unique("Maps")
     manager = visit(f"/collections/create?parent={community['id']}", admin)
     manager.fill(title=title)
     manager.upload("logo.gif", LOGO, "image/gif")
@@ -31,7 +32,8 @@ def test_a_collection_with_logo_roles_and_template(visit, make, admin):
 
 
 def test_people_and_groups(visit, make, admin):
-    email, name = f"{unique('new')}@example.org", unique("Readers")
+    email = f"{unique('new')}@example.org"
+    name = unique("Readers")
     manager = visit("/access-control/epeople", admin)
     manager.page.locator(".addEPerson-button").click()
     manager.fill(firstName="Test", lastName="Newcomer", email=email)
@@ -52,7 +54,8 @@ def test_people_and_groups(visit, make, admin):
 
 
 def test_registries(visit, admin):
-    prefix, kind = unique("s"), unique("Format")
+    prefix = unique("s")
+    kind = unique("Format")
     manager = visit("/admin/registries/metadata", admin)
     manager.fill(namespace=f"https://example.org/{prefix}", name=prefix)
     manager.button("Save").click()

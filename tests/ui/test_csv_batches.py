@@ -5,7 +5,8 @@ from support.records import content
 
 
 def test_metadata_is_exported_and_imported(visit, make, admin):
-    item = make.item(collection := make.collection(), dc_subject="Bees")
+    collection = make.collection()
+    item = make.item(collection, dc_subject="Bees")
     editor = visit(f"/collections/{collection['id']}", admin)
     editor.page.locator("#admin-sidebar").hover()
     editor.page.locator("ds-admin-sidebar").get_by_text("Export", exact=True).click()
@@ -14,10 +15,10 @@ def test_metadata_is_exported_and_imported(visit, make, admin):
     editor.button("Confirm", "ds-confirmation-modal").click()
     editor.sees("COMPLETED", ".csv")
     process = admin.all("system/processes/search/byProperty", scriptName="metadata-export")[0]
-    sheet = content(admin, admin.get(process, "files/exportCSV"))
+    exported = content(admin, admin.get(process, "files/exportCSV"))
 
     editor.open("/admin/metadata-import")
-    editor.upload("edited.csv", sheet.replace(b'"Bees"', b'"Bees||Wasps"'), "text/csv")
+    editor.upload("edited.csv", exported.replace(b'"Bees"', b'"Bees||Wasps"'), "text/csv")
     editor.page.locator("#validateOnly").uncheck()
     editor.button("Proceed").click()
     editor.sees("COMPLETED")

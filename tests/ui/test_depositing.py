@@ -6,7 +6,8 @@ from support.search import hits, search
 
 
 def test_a_submission_with_an_embargo(visit, make, anonymous):
-    collection, title = make.collection(), unique("Thesis")
+    collection = make.collection()
+    title = unique("Thesis")
     author = visit("/mydspace", make.user_in(collection, "submittersGroup"))
     page = author.page
     author.button("New submission").click()
@@ -23,7 +24,7 @@ def test_a_submission_with_an_embargo(visit, make, anonymous):
     page.locator(".modal select").first.select_option(label="embargo")
     page.get_by_placeholder("From", exact=True).fill(day(40))
     page.get_by_placeholder("From", exact=True).blur()
-    author.photograph()
+    author.screenshot()
     author.button("Save", ".modal").click()
     author.sees(f"embargo until {day(40)}")
     page.get_by_text("I confirm the license above").click()
@@ -35,7 +36,8 @@ def test_a_submission_with_an_embargo(visit, make, anonymous):
 
 
 def test_claim_and_approve(visit, make, anonymous):
-    collection, title = make.collection(), unique("Paper")
+    collection = make.collection()
+    title = unique("Paper")
     author, editor = (make.user_in(collection, role) for role in ["submittersGroup", "workflowGroups/editor"])
     deposits.deposit(author, deposits.complete_draft(author, collection, title=title))
     deposits.complete_draft(author, collection, title="Not yet sent")

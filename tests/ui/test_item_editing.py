@@ -11,7 +11,8 @@ def test_metadata(visit, make, admin):
 
 def test_files(visit, make, admin):
     item = make.item()
-    make.file(bundle := make.bundle(item), "old.txt")
+    bundle = make.bundle(item)
+    make.file(bundle, "old.txt")
     editor = visit(f"/items/{item['id']}/bitstreams/new?bundle={bundle['id']}", admin)
     editor.upload("new.txt", b"newer notes", "text/plain")
     editor.sees("Primary File")
@@ -43,7 +44,9 @@ def test_policies(visit, make, admin):
 
 
 def test_move_and_map(visit, make, admin):
-    item, target, other = make.item(), make.collection(), make.collection()
+    item = make.item()
+    target = make.collection()
+    other = make.collection()
     editor = visit(f"/items/{item['id']}/edit/move", admin)
     editor.page.locator("main input[type=search]").fill(target["name"])
     editor.button(target["name"]).click()

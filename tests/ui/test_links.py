@@ -1,4 +1,4 @@
-"""Journeys through entities, versions, DOIs, harvests and processes. The server must run its jobs."""
+"""End-to-end tests of entities, versions, DOIs, harvests and processes. The server must run its jobs."""
 
 import pytest
 
@@ -14,7 +14,8 @@ from support.search import hits, search
 
 def test_entity_pages(visit, make):
     work = make.entity("Publication", dc_contributor_author="Plain, Pat")
-    author = make.entity("Person", person_familyName=(family := unique("Eze")), person_givenName="Ada")
+    family = unique("Eze")
+    author = make.entity("Person", person_familyName=family, person_givenName="Ada")
     project = make.entity("Project")
     make.relate(work, AUTHOR, author)
     make.relate(work, "isProjectOfPublication", project)
@@ -25,7 +26,9 @@ def test_entity_pages(visit, make):
 
 
 def test_relating_and_deleting_with_a_copy(visit, make, admin):
-    work, author = make.entity("Publication"), make.entity("Person", person_familyName=(family := unique("Eze")))
+    work = make.entity("Publication")
+    family = unique("Eze")
+    author = make.entity("Person", person_familyName=family)
     editor = visit(f"/items/{work['id']}/edit/relationships", admin)
     editor.button("Add", "ds-edit-relationship-list").click()
     editor.page.locator(".modal [data-test=search-box]").fill(family)
@@ -46,7 +49,8 @@ def test_relating_and_deleting_with_a_copy(visit, make, admin):
 
 def test_looking_up_an_author_in_a_submission(visit, make):
     collection = make.collection(dspace_entity_type="Publication")
-    make.entity("Person", person_familyName=(family := unique("Eze")))
+    family = unique("Eze")
+    make.entity("Person", person_familyName=family)
     depositor = make.user_in(collection, "submittersGroup")
     draft = deposits.complete_draft(depositor, collection)
     author = visit(f"/workspaceitems/{draft['id']}/edit", depositor)
@@ -97,22 +101,25 @@ def test_registering_a_doi(visit, make, admin):
 
 
 def test_thumbnails_and_a_search_inside_files(visit, make, anonymous):
-    item, word = make.item(), unique("quillwort")
-    make.file(bundle := make.bundle(item), "paper.pdf", report([word]))
-    make.embargo(make.file(bundle, "closed.png", picture("png")))
+    item = make.item()
+    word = unique("quillwort")
+    bundle = make.bundle(item)
+    make.file(bundle, "paper.pdf", report([word]))
+    make.embargo(make.file(bundle, "restricted.png", picture("png")))
     eventually(
         lambda: ids(hits(search(anonymous, word))) == [item["id"]] and anonymous.status("GET", item, "thumbnail") == 200
     )
     reader = visit(f"/search?query={word}")
     reader.sees(item["name"])
     reader.open(f"/items/{item['id']}/full")
-    reader.sees("paper.pdf", "closed.png")
+    reader.sees("paper.pdf", "restricted.png")
     assert reader.page.locator("ds-thumbnail img").evaluate_all("all => all.map(one => one.naturalHeight)") == [320]
 
 
 def test_the_harvest_buttons(visit, make, admin, url):
     """The server harvests itself, so its own host must be in harvest_hosts."""
-    there, collection = make.collection(), make.collection()
+    there = make.collection()
+    collection = make.collection()
     item = make.item(there)
     editor = visit(f"/collections/{collection['id']}/edit/source", admin)
     editor.page.locator("#externalSourceCheck").check()

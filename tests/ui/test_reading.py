@@ -7,7 +7,8 @@ from support.documents import pdf
 
 @pytest.fixture(scope="module")
 def shelf(browser, make):
-    word, community = unique("lichen"), make.community()
+    word = unique("lichen")
+    community = make.community()
     collection = make.collection(community)
     described = {"dc_description_abstract": "What grows on walls.", "dc_subject": "Botany"}
     item = make.item(collection, f"On {word}", dc_contributor_author="Moss, Ida", dc_date_issued="2019", **described)
@@ -33,7 +34,8 @@ def test_from_the_home_page_to_an_item(visit, shelf):
 
 def test_download_and_statistics(visit, make):
     item = make.item()
-    make.file(make.bundle(item), "counts.zip", content := b"PK\x03\x04 counts")
+    content = b"PK\x03\x04 counts"
+    make.file(make.bundle(item), "counts.zip", content)
     reader = visit(f"/handle/{item['handle']}")
     with reader.page.expect_download() as download:
         reader.page.get_by_text("counts.zip").click()

@@ -1,20 +1,27 @@
+"""The command line of `make bench`."""
+
 import argparse
 import shutil
 import sys
+from pathlib import Path
 
-from bench import beside, files, growth, hosts, imports, large, stalls
+from bench import against, beside, files, growth, hosts, imports, large, stalls
 
 PARTS = ["beside", "growth", "stalls", "imports", "large", "s3"]
 
 
 def numbers(text: str) -> list[int]:
+    """Reads an option such as `10000,100000`."""
     return [int(number) for number in text.split(",") if number]
 
 
 def run(part: str, options: argparse.Namespace) -> None:
+    """Runs one part of the benchmark."""
     spins = [None, options.spin] if options.spin else [None]
     if part == "beside":
-        dspace = options.dspace and beside.DSpace(options.dspace, options.dspace_pids, options.dspace_start)
+        dspace = None
+        if options.dspace:
+            dspace = beside.DSpace(options.dspace, options.dspace_pids, options.dspace_start)
         beside.run(spins, dspace, options.seconds)
     elif part == "growth":
         growth.run(options.sizes, options.postgresql_sizes, options.seconds, hosts.KEPT / "growth.svg")
@@ -38,6 +45,7 @@ def run(part: str, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="make bench")
     parser.add_argument("--only", choices=PARTS, action="append")
+    parser.add_argument("--against", type=Path, metavar="BINARY", help="only compare with this other build of Carrel")
     parser.add_argument("--seconds", type=int, default=2, help="the length of each run of wrk")
     parser.add_argument("--spin", help="also measure under this Spin binary")
     parser.add_argument("--dspace", metavar="URL", help="an empty DSpace to fill and measure; ends in /server")
@@ -48,6 +56,9 @@ def main() -> None:
     options = parser.parse_args()
     if not shutil.which("wrk"):
         sys.exit("The benchmark needs wrk. On Debian: apt-get install wrk")
+    if options.against:
+        against.run(options.against.resolve(), options.seconds)
+        return
     for part in options.only or PARTS:
         print(f"\n## {part}\n", flush=True)
         run(part, options)

@@ -9,12 +9,22 @@ from harness.builder import PASSWORD, Builder
 from harness.client import Client, Json, entries, op, values
 from harness.servers import demo, login_from_environment
 
-SAMPLE, WITH_FILES, COLLECTIONS, GROUPS, PEOPLE, MEMBERS = 2000, 100, 100, 20, 60, 25
+# The items that requests ask for.
+SAMPLE = 2000
+# The items that get a file and a thumbnail.
+WITH_FILES = 100
+COLLECTIONS = 100
+GROUPS = 20
+PEOPLE = 60
+# The people in each group.
+MEMBERS = 25
 READER = "reader@example.org"
 
 
 @dataclass
 class Catalogue:
+    """A filled server, with its clients and the records that requests name."""
+
     make: Builder
     anonymous: Client
     reader: Client
@@ -29,22 +39,26 @@ class Catalogue:
 
 
 def found(client: Client, **parameters: Any) -> Json:
+    """The result of a search, without its facets."""
     return dict(client.get("discover/search/objects", **parameters)["_embedded"]["searchResult"])
 
 
 def count(client: Client, **parameters: object) -> int:
+    """The number of items that a search finds."""
     return int(found(client, size=1, dsoType="item", **parameters)["page"]["totalElements"])
 
 
 def sample(client: Client, size: int) -> list[Json]:
-    """Runs of 100 that are spread over the order of titles, which is random beside that of the database."""
+    """About SAMPLE items, in pages spread over the order of titles. That order is unrelated to the database's own."""
     pages = range(0, size // 100, max(1, size // SAMPLE))
     items = [one for page in pages for one in entries(client.get("discover/browses/title/items", page=page, size=100))]
     return [item for item in items if "fictional" in str(values(item, "dc.description.abstract"))]
 
 
-def furnish(make: Builder, items: list[Json]) -> None:
-    community, dice = make.community(title="More collections"), random.Random(1)
+def populate(make: Builder, items: list[Json]) -> None:
+    """Adds what `carrel demo` does not make: more collections, files for these items, and people in groups."""
+    community = make.community(title="More collections")
+    rng = random.Random(1)
     for number in range(COLLECTIONS):
         make.collection(community, f"Collection {number}" if number else "Inbox")
     for item in items:
@@ -53,7 +67,7 @@ def furnish(make: Builder, items: list[Json]) -> None:
     people = [make.person() for _ in range(PEOPLE)]
     for number in range(GROUPS):
         group = make.group(name=f"Readers {number}")
-        make.admin.expect(204, "POST", group, "epersons", uris=dice.sample(people, MEMBERS))
+        make.admin.expect(204, "POST", group, "epersons", uris=rng.sample(people, MEMBERS))
     reader = make.admin.create("eperson/epersons", body={"email": READER, "canLogIn": True})
     make.admin.patch(reader, op("add", "/password", {"new_password": PASSWORD}))
     make.join(group, reader)
@@ -69,9 +83,10 @@ def load(url: str, size: int) -> Catalogue:
             raise RuntimeError(ended.stderr)
     if count(anonymous, query="fictional") != size:
         raise RuntimeError(f"{url} is not empty, and does not hold the {size:,} generated items")
-    make, items = Builder(Client(url).log_in(email, password)), sample(anonymous, size)
+    make = Builder(Client(url).log_in(email, password))
+    items = sample(anonymous, size)
     if not make.admin.all("eperson/epersons/search/byMetadata", query=READER):
-        furnish(make, items[:: len(items) // WITH_FILES])
+        populate(make, items[:: len(items) // WITH_FILES])
     random.Random(1).shuffle(items)
     has_files = {"f.has_content_in_original_bundle": "true,equals"}
     with_files = found(anonymous, query="fictional", size=WITH_FILES, **has_files)

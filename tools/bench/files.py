@@ -7,7 +7,7 @@ from pathlib import Path
 from bench import hosts
 from harness import streams
 from harness.builder import Builder
-from harness.servers import S3Server
+from harness.servers import CARREL, S3Server
 
 SIZE = 1 << 30
 
@@ -18,7 +18,8 @@ def speeds(make: Builder) -> tuple[float, float]:
     started = time.monotonic()
     file = streams.upload(make.admin, bundle, SIZE)
     uploaded = time.monotonic()
-    received = sum(map(len, make.admin.send("GET", file, "content", stream=True).iter_content(1 << 20)))
+    download = make.admin.send("GET", file, "content", stream=True)
+    received = sum(len(block) for block in download.iter_content(1 << 20))
     downloaded = time.monotonic()
     if received != SIZE or file["checkSum"]["value"] != streams.md5(SIZE):
         raise RuntimeError("the file did not come back whole")
@@ -29,7 +30,8 @@ def on_s3(spin: str | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         s3 = S3Server(Path(folder)).start()
         try:
-            with hosts.running(spin, None, **s3.variables()) as server:
-                print("{:.0f} MB/s up, and {:.0f} down".format(*speeds(hosts.builder(server))))
+            with hosts.running(spin, None, CARREL, **s3.variables()) as server:
+                up, down = speeds(hosts.builder(server))
+                print(f"{up:.0f} MB/s up, and {down:.0f} down")
         finally:
             s3.stop()

@@ -11,7 +11,12 @@ from harness import deposits, streams
 from harness.builder import PASSWORD, Builder, unique
 from harness.client import Client, Json, metadata, op
 
-FEW, FILES, MEMBERS, SUBGROUPS, ITEMS, TASKS = 25, 5_000, 50_000, 5_000, 50_000, 700
+FEW = 25
+FILES = 5_000
+MEMBERS = 50_000
+SUBGROUPS = 5_000
+ITEMS = 50_000
+TASKS = 700
 
 
 def milliseconds(request: Callable[[], object]) -> float:
@@ -21,13 +26,19 @@ def milliseconds(request: Callable[[], object]) -> float:
 
 
 def row(name: str, request: Callable[[Json], object], small: Json, large: Json) -> None:
-    turns = [(milliseconds(lambda: request(small)), milliseconds(lambda: request(large))) for _ in range(41)]
-    few, many = (statistics.median(column) for column in zip(*turns, strict=True))
-    print(f"| {name} | {few:.1f} | {many:.1f} |", flush=True)
+    """Times the request on a small and a large object in turn, and prints the medians."""
+    small_times = []
+    large_times = []
+    for _ in range(41):
+        small_times.append(milliseconds(lambda: request(small)))
+        large_times.append(milliseconds(lambda: request(large)))
+    print(f"| {name} | {statistics.median(small_times):.1f} | {statistics.median(large_times):.1f} |", flush=True)
 
 
 def files(make: Builder) -> None:
-    anonymous, bundles = Client(make.admin.server_url), [make.bundle(), make.bundle()]
+    """Times a bundle with many files."""
+    anonymous = Client(make.admin.server_url)
+    bundles = [make.bundle(), make.bundle()]
     for bundle, count in zip(bundles, [FEW, FILES], strict=True):
         body = (streams.HEAD + b"File #" + streams.TAIL).decode()
         fill(make.admin, make.admin.url(bundle, "bitstreams"), body, count, streams.MULTIPART["Content-Type"])
@@ -36,10 +47,13 @@ def files(make: Builder) -> None:
 
 
 def members(make: Builder, link: str, family: str, count: int) -> None:
-    admin, word, small, large = make.admin, unique("member"), make.group(), make.group()
-    fill(
-        admin, admin.url(f"eperson/{family}"), json.dumps({"email": f"{word}#@example.org", "name": f"{word}#"}), count
-    )
+    """Times a group with many members, which are of the `family` epersons or groups."""
+    admin = make.admin
+    word = unique("member")
+    small = make.group()
+    large = make.group()
+    body = json.dumps({"email": f"{word}#@example.org", "name": f"{word}#"})
+    fill(admin, admin.url(f"eperson/{family}"), body, count)
     for page in range(count // 1000):
         found = admin.get(f"eperson/{family}/search/byMetadata", query=word, size=1000, page=page)["_embedded"][family]
         admin.expect(204, "POST", large, link, uris=found)
@@ -55,7 +69,9 @@ def members(make: Builder, link: str, family: str, count: int) -> None:
 
 
 def tasks(make: Builder) -> None:
-    admin, reviewers = make.admin, []
+    """Times a pool with many review tasks."""
+    admin = make.admin
+    reviewers = []
     for count in [FEW, TASKS]:
         collection = make.collection()
         reviewers.append(make.user_in(collection, "workflowGroups/reviewer").person)
@@ -68,7 +84,10 @@ def tasks(make: Builder) -> None:
 
 
 def deletion(make: Builder) -> None:
-    admin, other, took = make.admin, make.item(), []
+    """Times the deletion of a large collection, and other writes while its items are purged."""
+    admin = make.admin
+    other = make.item()
+    took = []
     for count in [FEW, ITEMS]:
         collection = make.collection()
         body = json.dumps({"metadata": metadata(dc_title="Item #"), "inArchive": True, "discoverable": True})
@@ -80,11 +99,13 @@ def deletion(make: Builder) -> None:
     worker.session.headers["Authorization"] = admin.session.headers["Authorization"]
 
     def purge() -> None:
-        while worker.status("POST", "system/jobs/run") == 202:
+        while Builder(worker).run_general_jobs():
             pass
 
     with ThreadPoolExecutor(1) as pool:
-        started, purging, waits = time.monotonic(), pool.submit(purge), []
+        started = time.monotonic()
+        purging = pool.submit(purge)
+        waits = []
         while not purging.done():
             waits.append(milliseconds(lambda: admin.patch(other, op("replace", "/discoverable", True))))
             time.sleep(0.02)

@@ -1,4 +1,4 @@
-"""Drives wrk."""
+"""Drives wrk, the load generator."""
 
 import json
 import math
@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -20,11 +20,13 @@ SCRIPTS = Path(__file__).parent / "scripts"
 
 @dataclass
 class Measured:
+    """A rate in requests a second, and percentiles of their times in milliseconds."""
+
     rate: float
     p50: float
     p95: float
     p99: float
-    # Of all runs, the one that warms up too.
+    # The number of replies in all runs, including the one that warms up.
     replies: int
 
 
@@ -42,39 +44,51 @@ class Load:
 
 
 def header_flags(client: Client, more: Sequence[str]) -> list[str]:
-    token = client.session.headers.get("Authorization")
-    common = ["Cookie: DSPACE-XSRF-COOKIE=a", "X-XSRF-TOKEN: a", *([f"Authorization: {token!s}"] if token else [])]
-    return [f"-H{header}" for header in [*common, *more]]
+    """The flags that make wrk send a CSRF token, the client's login and more headers."""
+    headers = ["Cookie: DSPACE-XSRF-COOKIE=a", "X-XSRF-TOKEN: a"]
+    if token := client.session.headers.get("Authorization"):
+        headers.append(f"Authorization: {token!s}")
+    return [f"-H{header}" for header in [*headers, *more]]
 
 
-def run(load: Load, seconds: int, folder: Path) -> list[float]:
+def run(load: Load, seconds: int, folder: Path) -> Measured:
+    """One run of wrk. Its script reads the paths and bodies from the folder."""
     # Each thread has one place in a script, so a script of several steps needs a thread for each connection.
     threads = 1 if load.script == "turns.lua" else load.connections
     command = ["wrk", f"-t{threads}", f"-c{load.connections}", f"-d{seconds}s", "--timeout=60s", f"-s{load.script}"]
     command += [*header_flags(load.client, load.headers), load.client.api, "--", str(folder), load.method]
-    *figures, errors = json.loads(subprocess.check_output(command, text=True, cwd=SCRIPTS).splitlines()[-1])
+    output = subprocess.check_output(command, text=True, cwd=SCRIPTS)
+    rate, p50, p95, p99, replies, errors = json.loads(output.splitlines()[-1])
     if errors:
         raise RuntimeError(f"{errors} requests failed among those like {load.method} {load.urls[0]}")
-    rate, p50, p95, p99, replies = figures
     # A slow server is still at work on the last requests. They count as half done, and must not slow the next run.
     time.sleep(p95 / 1000)
-    return [rate + (load.connections - 1) / 2 / seconds, p50, p95, p99, replies]
+    half_done = (load.connections - 1) / 2
+    return Measured(rate + half_done / seconds, p50, p95, p99, replies)
 
 
 def measure(load: Load, seconds: int, runs: int = 3) -> Measured:
-    """The median of some runs, after a shorter one that warms up. A reply that is no success fails it."""
+    """The median of some runs, after a shorter one that warms up. It fails if any request does."""
     with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         paths = [urlsplit(url)._replace(scheme="", netloc="").geturl() for url in load.urls]
-        Path(name, "paths").write_text("\n".join(paths) + "\n")
-        Path(name, "bodies").write_text("\n".join(load.bodies) + "\n")
-        results = [run(load, length, Path(name)) for length in [math.ceil(seconds / 3), *[seconds] * runs]]
-    rate, p50, p95, p99, _ = (statistics.median(column) for column in zip(*results[1:], strict=True))
-    return Measured(rate, p50, p95, p99, int(sum(result[-1] for result in results)))
+        (folder / "paths").write_text("\n".join(paths) + "\n")
+        (folder / "bodies").write_text("\n".join(load.bodies) + "\n")
+        warm_up = run(load, math.ceil(seconds / 3), folder)
+        result = median([run(load, seconds, folder) for _ in range(runs)])
+    result.replies += warm_up.replies
+    return result
 
 
 def median(runs: Sequence[Measured]) -> Measured:
-    rate, p50, p95, p99, _ = (statistics.median(column) for column in zip(*map(astuple, runs), strict=True))
-    return Measured(rate, p50, p95, p99, sum(one.replies for one in runs))
+    """The median of each figure, and the sum of the replies."""
+    return Measured(
+        rate=statistics.median(one.rate for one in runs),
+        p50=statistics.median(one.p50 for one in runs),
+        p95=statistics.median(one.p95 for one in runs),
+        p99=statistics.median(one.p99 for one in runs),
+        replies=sum(one.replies for one in runs),
+    )
 
 
 def fill(client: Client, url: str, body: str, count: int, media_type: str = "application/json") -> None:

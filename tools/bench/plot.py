@@ -3,13 +3,19 @@
 from math import ceil, floor, log10
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#555555"]
-LEFT, RIGHT, TOP, BOTTOM, LINE = 70, 470, 20, 300, 15
+LEFT = 70
+RIGHT = 470
+TOP = 20
+BOTTOM = 300
+LINE = 15
 
 
 def lines(series: dict[str, dict[int, float]]) -> str:
+    """A line for each series, which maps a number of items to milliseconds."""
     sizes = sorted(next(iter(series.values())))
     times = [log10(time) for points in series.values() for time in points.values()]
-    low, high = floor(min(times)), ceil(max(times))
+    low = floor(min(times))
+    high = ceil(max(times))
 
     def x(size: int) -> int:
         return round(LEFT + (RIGHT - LEFT) * log10(size / sizes[0]) / log10(sizes[-1] / sizes[0]))

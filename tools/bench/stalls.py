@@ -15,7 +15,10 @@ SIZE = 100_000
 
 
 def row(name: str, quick: Load, slow: Callable[[], object], seconds: int) -> None:
-    alone, stop, times = measure(quick, seconds, 1), threading.Event(), []
+    """Times the quick request alone, then while the slow one repeats, and prints both."""
+    alone = measure(quick, seconds, 1)
+    stop = threading.Event()
+    times = []
 
     def repeat() -> None:
         while not stop.is_set():
@@ -37,7 +40,8 @@ def run(spin: str | None, seconds: int) -> None:
     print("| Slow request | Its ms | Quick one alone, p99 ms | Beside it, p50 ms | p99 ms |\n|---|--:|--:|--:|--:|")
     with hosts.copy_of(hosts.filled(SIZE)) as state, hosts.running(spin, state) as server:
         site = catalogue.load(server.url, SIZE)
-        client, bundle = site.anonymous, site.make.bundle()
+        client = site.anonymous
+        bundle = site.make.bundle()
 
         def quick(path: str) -> Load:
             # On Spin, a kept connection would measure its own wait for an ACK.

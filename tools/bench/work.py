@@ -14,8 +14,11 @@ from harness.client import Client, Json, entries, metadata, op, values
 # What dspace-angular asks for on an item's page.
 EMBEDS = "embed=owningCollection/parentCommunity/parentCommunity&embed=relationships&embed=version/versionhistory"
 EMBEDS += "&embed=thumbnail"
+# The replies that are checked before each measurement.
 CHECKED = 20
-DEPOSITORS, STEPS = 4, 4
+DEPOSITORS = 4
+# The requests in one submission.
+STEPS = 4
 JSON = ["Content-Type: application/json"]
 
 
@@ -26,6 +29,8 @@ def require(is_right: bool, what: str) -> None:
 
 @dataclass
 class Reading:
+    """One kind of read. `is_right` is given a URL's place in `urls` and its reply."""
+
     name: str
     client: Client
     urls: list[str]
@@ -49,8 +54,10 @@ def has_embeds(_: int, item: Json) -> bool:
 
 
 def has_hits_and_facets(_: int, reply: Json) -> bool:
-    result, facets = reply["_embedded"]["searchResult"], {one["name"]: one for one in reply["_embedded"]["facets"]}
-    total, years = result["page"]["totalElements"], facets["dateIssued"]["_embedded"]["values"]
+    result = reply["_embedded"]["searchResult"]
+    facets = {one["name"]: one for one in reply["_embedded"]["facets"]}
+    total = result["page"]["totalElements"]
+    years = facets["dateIssued"]["_embedded"]["values"]
     is_full = len(result["_embedded"]["objects"]) == min(total - 20 * result["page"]["number"], 20)
     return bool(is_full and 0 < sum(year["count"] for year in years) <= total and entries(facets["author"]))
 
@@ -61,16 +68,18 @@ def searches(client: Client, name: str, asked: list[dict[str, object]]) -> Readi
 
 
 def word_searches(site: Catalogue, client: Client, name: str = "Search with facets") -> Reading:
-    dice = random.Random(1)
-    return searches(client, name, [{"query": dice.choice(words)} for words in site.words])
+    rng = random.Random(1)
+    return searches(client, name, [{"query": rng.choice(words)} for words in site.words])
 
 
 def pages(client: Client, name: str, path: str, number: int) -> Reading:
+    """Reads of the first `number` pages of a list."""
     urls = [client.url(f"{path}?size=20&page={page}") for page in range(number)]
     return Reading(name, client, urls, lambda place, page: len(entries(page)) == 20 and page["page"]["number"] == place)
 
 
 def reads(site: Catalogue) -> Iterator[Reading]:
+    """The reads of records, as a visitor and as a person who is logged in."""
     for client, who in [(site.anonymous, ""), (site.reader, ", logged in")]:
         yield item_reads(site, client, f"Item{who}")
         urls = [client.url(f"core/items/{item['id']}?{EMBEDS}") for item in site.with_files]
@@ -81,6 +90,7 @@ def reads(site: Catalogue) -> Iterator[Reading]:
 
 
 def discovery(site: Catalogue) -> Iterator[Reading]:
+    """The searches and browses."""
     yield word_searches(site, site.anonymous)
     yield word_searches(site, site.reader, "Search with facets, logged in")
     yield pages(site.anonymous, "Browse by title", "discover/browses/title/items", 200)
@@ -88,13 +98,16 @@ def discovery(site: Catalogue) -> Iterator[Reading]:
 
 
 def create(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTIONS) -> Measured:
+    """Creates items, and checks that each can be found."""
+
     def body(item: Json) -> str:
         described = {field: item["metadata"][field] for field in ["dc.contributor.author", "dc.date.issued", "dc.type"]}
         summary = values(item, "dc.description.abstract")[0].partition(". ")[2]
         described |= metadata(dc_title="Written #", dc_description_abstract=summary)
         return json.dumps({"metadata": described, "inArchive": True, "discoverable": True})
 
-    admin, before = site.make.admin, count(site.anonymous, scope=site.inbox["id"])
+    admin = site.make.admin
+    before = count(site.anonymous, scope=site.inbox["id"])
     url = admin.url(f"core/items?owningCollection={site.inbox['id']}")
     result = measure(Load(admin, [url], "POST", list(map(body, site.items)), connections, JSON), seconds, runs)
     require(count(site.anonymous, scope=site.inbox["id"]) >= before + result.replies, "items were not all made")
@@ -102,7 +115,9 @@ def create(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTI
 
 
 def patch(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTIONS) -> Measured:
-    admin, body = site.make.admin, json.dumps([op("replace", "/metadata/dc.subject/1/value", "Revised #")])
+    """Changes a value in items, and checks that the changes can be found."""
+    admin = site.make.admin
+    body = json.dumps([op("replace", "/metadata/dc.subject/1/value", "Revised #")])
     urls = [admin.url(f"core/items/{item['id']}") for item in site.items]
     result = measure(Load(admin, urls, "PATCH", [body], connections, JSON), seconds, runs)
     # Runs can overlap in the items that they change.
@@ -111,11 +126,11 @@ def patch(site: Catalogue, seconds: int, runs: int, connections: int = CONNECTIO
 
 
 def submit(site: Catalogue, seconds: int, runs: int) -> Measured:
-    """Its rate is of whole submissions, and its times are of their single requests."""
-    admin, before = site.make.admin, count(site.anonymous, scope=site.inbox["id"])
-    form = [
-        deposits.typed(*typed) for typed in [("dc.title", "Bees"), ("dc.date.issued", "2024"), ("dc.type", "Thesis")]
-    ]
+    """Deposits items. The rate is of whole submissions, and the times are of their single requests."""
+    admin = site.make.admin
+    before = count(site.anonymous, scope=site.inbox["id"])
+    fields = {"dc.title": "Bees", "dc.date.issued": "2024", "dc.type": "Thesis"}
+    form = [deposits.typed(field, text) for field, text in fields.items()]
     urls = [admin.url(f"{deposits.DRAFTS}?owningCollection={site.inbox['id']}"), admin.url(deposits.IN_REVIEW)]
     load = Load(admin, urls, "POST", [json.dumps([*form, deposits.GRANT])], DEPOSITORS, script="submission.lua")
     result = measure(load, seconds, runs)

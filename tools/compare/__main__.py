@@ -1,3 +1,5 @@
+"""The command line of `make compare`."""
+
 import argparse
 import re
 import sys
@@ -15,13 +17,14 @@ from harness.routes import CASES
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, Server, login_from_environment
 from harness.sources import Sources
 
-# DSpace has none of the first, and would call real services for the others.
-CARRELS_OWN = r"/system/jobs|/api/transfer|/api/audit|/api/uploads|/authn/tokens|/zip|prometheus|"
-LEFT_OUT = CARRELS_OWN + r"externalsources/\{id\}/entr|cclicense|POST /api/pid"
+# The routes that are not compared. DSpace lacks the first kind, and would call real services for the second.
+CARRELS_OWN = r"/system/jobs|/api/transfer|/api/audit|/api/uploads|/authn/tokens|/zip|prometheus"
+CALLING_OUT = r"externalsources/\{id\}/entr|cclicense|POST /api/pid"
+LEFT_OUT = f"{CARRELS_OWN}|{CALLING_OUT}"
 
 
 def load_reasons() -> dict[str, list[str]]:
-    """Each known difference is named as docs/compatibility.md names it, in bold."""
+    """The patterns of each known difference. Its name must stand in bold in docs/compatibility.md."""
     reasons: dict[str, list[str]] = tomllib.loads(Path(__file__).with_name("known.toml").read_text())
     page = (ROOT / "docs/compatibility.md").read_text()
     if unexplained := [name for name in reasons if f"**{name}**" not in page]:
@@ -29,27 +32,39 @@ def load_reasons() -> dict[str, list[str]]:
     return reasons
 
 
+def reason_for(line: str, reasons: dict[str, list[str]]) -> str | None:
+    """The name of the known difference that has a pattern for this line."""
+    for name, patterns in reasons.items():
+        if any(re.search(pattern, line) for pattern in patterns):
+            return name
+    return None
+
+
 def compare(carrel: Player, dspace: Player, routes: str) -> int:
     """Prints each difference that has no reason, and returns their number."""
-    reasons, known = load_reasons(), Counter[str]()
-    requests = unknown = 0
-    for case in (case for case in CASES if re.search(routes, case.route) and not re.search(LEFT_OUT, case.route)):
-        ours, theirs, found = carrel.play(case), dspace.play(case), defaultdict(list)
+    reasons = load_reasons()
+    known: Counter[str] = Counter()
+    requests = 0
+    unknown = 0
+    for case in CASES:
+        if not re.search(routes, case.route) or re.search(LEFT_OUT, case.route):
+            continue
+        ours = carrel.play(case)
+        theirs = dspace.play(case)
         requests += len(ours)
+        roles_by_difference = defaultdict(list)
         for role in ours:
             for difference in differences(ours[role], theirs[role]):
-                line = f"{case.route} as {role}: {difference}"
-                if reason := next((name for name, forms in reasons.items() if re.search("|".join(forms), line)), None):
+                if reason := reason_for(f"{case.route} as {role}: {difference}", reasons):
                     known[reason] += 1
                 else:
-                    found[difference].append(role)
-        for difference, roles in sorted(found.items()):
-            print(
-                f"{case.route}: {difference} ({'; '.join(roles) if len(roles) < 7 else f'{len(roles)} roles'})",
-                flush=True,
-            )
-        unknown += len(found)
-    print("".join(f"{count:6} {reason}\n" for reason, count in known.most_common()), end="")
+                    roles_by_difference[difference].append(role)
+        for difference, roles in sorted(roles_by_difference.items()):
+            who = "; ".join(roles) if len(roles) < 7 else f"{len(roles)} roles"
+            print(f"{case.route}: {difference} ({who})", flush=True)
+        unknown += len(roles_by_difference)
+    for reason, count in known.most_common():
+        print(f"{count:6} {reason}")
     print(f"{requests} requests to each server; {known.total()} known differences, {unknown} without a reason")
     return unknown
 
@@ -62,12 +77,15 @@ def main() -> None:
     options = parser.parse_args()
     login = login_from_environment()
     if options.copy:
-        sys.exit(contents.report(*(Client(url).log_in(*login) for url in [options.reference, options.copy])))
+        source = Client(options.reference).log_in(*login)
+        copy = Client(options.copy).log_in(*login)
+        sys.exit(contents.report(source, copy))
     dspace = Player(Client(options.reference).log_in(*login))
     with tempfile.TemporaryDirectory() as folder, Sources() as sources, MailApi() as mail:
         server = Server(Path(folder), None, (), **sources.variables(), **mail.variables()).start()
         try:
-            unknown = compare(Player(Client(server.url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD)), dspace, options.routes)
+            carrel = Player(Client(server.url).log_in(ADMIN_EMAIL, ADMIN_PASSWORD))
+            unknown = compare(carrel, dspace, options.routes)
         finally:
             server.stop()
     sys.exit(1 if unknown else 0)

@@ -10,6 +10,8 @@ HEADERS = ["Authorization", "Content-Disposition", "Location", "WWW-Authenticate
 
 @dataclass
 class Seen:
+    """The parts of a reply that are compared."""
+
     status: int
     media_type: str
     headers: set[str]
@@ -34,7 +36,7 @@ def see(reply: requests.Response) -> Seen:
 
 
 def only_in(one: Seen, other: Seen) -> Iterator[str]:
-    """What one has, where the other has the object that would hold it."""
+    """The headers and keys that only `one` has. A key counts only if `other` has the object that would hold it."""
     yield from sorted(one.headers - other.headers)
     for path in one.shape.keys() - other.shape.keys():
         is_data = path.endswith(("[]", "/*", "/first", "/next", "/last"))
@@ -43,6 +45,7 @@ def only_in(one: Seen, other: Seen) -> Iterator[str]:
 
 
 def differences(carrel: Seen, dspace: Seen) -> Iterator[str]:
+    """A line for each way in which the two replies differ."""
     if carrel.status != dspace.status:
         yield f"status {carrel.status}, DSpace {dspace.status}"
         return

@@ -1,1 +1,1 @@
-"""Kills a server again and again amid writes, and checks what it kept."""
+"""Crash tests: a server is killed again and again amid writes, and what it kept is checked."""

@@ -1,9 +1,11 @@
+"""The command line of `make kills`, which runs the crash tests."""
+
 import argparse
 import sys
 import tempfile
 from pathlib import Path
 
-from faults import kills
+from faults import crashes
 from harness.servers import Server
 from harness.services import Postgres
 
@@ -18,13 +20,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         server = Server(Path(folder), options.spin, (), database_url=cluster.new_database() if cluster else "")
         try:
-            counts, faults = kills.run(server.start(), options.times)
+            counts, faults = crashes.run(server.start(), options.times)
         finally:
             server.stop()
             if cluster:
                 cluster.remove()
     ended = ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
-    print(*faults, f"{options.times} kills amid {ended}: {len(faults)} faults", sep="\n")
+    print(*faults, f"{options.times} crashes amid {ended}: {len(faults)} faults", sep="\n")
     sys.exit(bool(faults))
 
 

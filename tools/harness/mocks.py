@@ -1,4 +1,4 @@
-"""What the stand-ins for remote services share."""
+"""What the mocks of remote services share."""
 
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -22,6 +22,8 @@ class Mock(ThreadingHTTPServer):
 
 
 class QuietHandler(BaseHTTPRequestHandler):
+    """A request handler that logs nothing."""
+
     def reply(self, status: int, body: bytes = b"", headers: dict[str, str] | None = None) -> None:
         self.send_response(status)
         for name, value in ({"Content-Length": str(len(body))} | (headers or {})).items():

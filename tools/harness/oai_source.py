@@ -12,12 +12,13 @@ DC = 'xmlns:dc="http://purl.org/dc/elements/1.1/"'
 # Its prefixes are not the usual ones, so a harvester has to ask.
 FORMATS = {"simple": "http://www.openarchives.org/OAI/2.0/oai_dc/", "maps": "http://www.w3.org/2005/Atom"}
 
+# A status, a body and headers.
 Reply = tuple[int, bytes, dict[str, str]]
 
 
 @dataclass
 class Work:
-    """With no title, it is deleted. `links` has the attributes of each file's link."""
+    """A record at the source. With no title, it is deleted. `links` has the attributes of each file's link."""
 
     title: str | None
     datestamp: str = "2020-01-01T00:00:00Z"
@@ -25,6 +26,7 @@ class Work:
 
 
 def envelope(content: str) -> Reply:
+    """A reply with this XML in OAI-PMH's root element."""
     root = 'OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/" xmlns:atom="http://www.w3.org/2005/Atom"'
     return 200, f"<{root}><responseDate>2025-01-01T00:00:00Z</responseDate>{content}</OAI-PMH>".encode(), {}
 
@@ -34,7 +36,10 @@ def error(code: str) -> Reply:
 
 
 class OaiSource(Mock):
-    """`fault` may answer a request's arguments in the source's place. `paths` are served as they are."""
+    """The mock, which offers `works` at /oai and serves `paths` as they are.
+
+    `fault` is given each request's arguments, and may return a reply to send in place of the right one.
+    """
 
     def __init__(self) -> None:
         super().__init__(Provider)
@@ -52,6 +57,7 @@ class OaiSource(Mock):
         return f"<record><header{status}>{names}</header><metadata><dc {DC}>{fields}</dc></metadata></record>"
 
     def answer(self, asked: dict[str, str]) -> Reply:
+        """The right reply to a request with these arguments."""
         verb = asked["verb"]
         if verb == "Identify":
             content = f"<repositoryName>Elsewhere</repositoryName><granularity>{self.granularity}</granularity>"
@@ -63,20 +69,29 @@ class OaiSource(Mock):
             links = "".join(f"<atom:link {rel} {link}/>" for link in self.works[asked["identifier"]].links)
             content = f"<record><metadata><atom:entry>{links}</atom:entry></metadata></record>"
         else:
-            start, since = asked.get("resumptionToken", f"0&{asked.get('from', '')}").split("&")
-            if len(since) > len(self.granularity) or asked.get("metadataPrefix", "simple") != "simple":
-                return error("badArgument")
-            found = [name for name, work in self.works.items() if work.datestamp >= since][int(start) :]
-            if not found or asked.get("set", "a") != "a":
-                return error("noRecordsMatch")
-            token = f"{int(start) + PAGE}&amp;{since}" if len(found) > PAGE else ""
-            content = "".join(map(self.record, found[:PAGE])) + f"<resumptionToken>{token}</resumptionToken>"
-            if verb == "ListIdentifiers":
-                content = "<header/>"
+            return self.list_page(asked)
         return envelope(f"<{verb}>{content}</{verb}>")
+
+    def list_page(self, asked: dict[str, str]) -> Reply:
+        """Answers ListRecords or ListIdentifiers. A resumption token is the offset and the `from` date."""
+        first_token = f"0&{asked.get('from', '')}"
+        start, since = asked.get("resumptionToken", first_token).split("&")
+        if len(since) > len(self.granularity) or asked.get("metadataPrefix", "simple") != "simple":
+            return error("badArgument")
+        changed = [name for name, work in self.works.items() if work.datestamp >= since]
+        remaining = changed[int(start) :]
+        if not remaining or asked.get("set", "a") != "a":
+            return error("noRecordsMatch")
+        if asked["verb"] == "ListIdentifiers":
+            return envelope("<ListIdentifiers><header/></ListIdentifiers>")
+        records = "".join(self.record(name) for name in remaining[:PAGE])
+        token = f"{int(start) + PAGE}&amp;{since}" if len(remaining) > PAGE else ""
+        return envelope(f"<ListRecords>{records}<resumptionToken>{token}</resumptionToken></ListRecords>")
 
 
 class Provider(QuietHandler):
+    """Answers one request to the mock."""
+
     server: OaiSource
 
     def do_GET(self) -> None:

@@ -26,7 +26,9 @@ from harness.world import (
 
 # The refusals that an anonymous caller and an outsider get.
 Who = tuple[int | None, int | None]
-ANYONE, LOGGED_IN, ENTITLED = (None, None), (401, None), (401, 403)
+ANYONE = (None, None)
+LOGGED_IN = (401, None)
+ENTITLED = (401, 403)
 NOT_TOLD = (404, 404)
 
 
@@ -104,7 +106,8 @@ def record(base: str, links: str, put: str = "") -> list[Case]:
 def roles(kind: str, base: str, links: str) -> list[Case]:
     cases = []
     for link in links.split():
-        path, filled = f"/api/core/{base}/{{id}}/{link}", {"id": f"{{{kind}_with_{link.split('/')[0]}}}"}
+        path = f"/api/core/{base}/{{id}}/{link}"
+        filled = {"id": f"{{{kind}_with_{link.split('/')[0]}}}"}
         cases += [Case(f"GET {path}", ENTITLED, ids=filled), Case(f"POST {path}", ENTITLED, json={})]
         cases += [Case(f"DELETE {path}", ENTITLED, ids=filled)]
     return cases
@@ -147,8 +150,10 @@ WITH_PRIMARY = {"id": "{bundle_with_primary}"}
 SUBMITTABLE = " ".join(
     f"findSubmitAuthorized{by}" for by in ["", "ByCommunity", "ByEntityType", "ByCommunityAndEntityType"]
 )
-POLICIES, ALERTS = "/api/authz/resourcepolicies", "/api/system/systemwidealerts"
-RELATIONSHIPS, SCRIPT = "/api/core/relationships", "/api/system/scripts/{id}/processes"
+POLICIES = "/api/authz/resourcepolicies"
+ALERTS = "/api/system/systemwidealerts"
+RELATIONSHIPS = "/api/core/relationships"
+SCRIPT = "/api/system/scripts/{id}/processes"
 FIRST_PAGE = {"number": 0, "size": 10, "totalElements": 0, "totalPages": 0}
 SEARCHED = {"query": "bees", "page": FIRST_PAGE, "sort": {"by": "score", "order": "desc"}}
 

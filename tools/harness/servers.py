@@ -18,6 +18,7 @@ S3_SERVER = Path(os.environ.get("S3_SERVER", ROOT / "target/tools/bin/s3s-fs")).
 ADMIN_EMAIL = "admin@example.org"
 ADMIN_PASSWORD = "correct horse battery"
 JOBS_SECRET = "a secret for the worker"
+# Tests give each component instance little memory, so that code which holds a whole file fails.
 SMALL_GUESTS = ["--max-instance-memory", 64 << 20]
 
 
@@ -28,12 +29,12 @@ def free_port() -> int:
 
 
 def login_from_environment() -> tuple[str, str]:
-    """For a server that is already running."""
+    """The administrator's email and password, which the environment gives for a server that is already running."""
     return os.environ.get("CARREL_EMAIL", ADMIN_EMAIL), os.environ.get("CARREL_PASSWORD", ADMIN_PASSWORD)
 
 
 def begin_command(url: str, *words: object, **environment: str) -> subprocess.Popen[str]:
-    """A client command of `carrel`, as the first administrator."""
+    """Starts a client command of `carrel`, as the first administrator. An empty variable is left unset."""
     login = {"CARREL_URL": url, "CARREL_EMAIL": ADMIN_EMAIL, "CARREL_PASSWORD": ADMIN_PASSWORD} | environment
     given = {name: value for name, value in login.items() if value}
     return subprocess.Popen(
@@ -47,16 +48,21 @@ def begin_command(url: str, *words: object, **environment: str) -> subprocess.Po
 
 
 def run_command(url: str, *words: object, **environment: str) -> subprocess.CompletedProcess[str]:
+    """Runs a client command of `carrel` to its end, as the first administrator."""
     process = begin_command(url, *words, **environment)
     printed, errors = process.communicate(timeout=7200)
     return subprocess.CompletedProcess(process.args, process.returncode, printed, errors)
 
 
 def demo(url: str, *flags: object) -> subprocess.CompletedProcess[str]:
+    """Fills an empty server with `carrel demo`."""
     return run_command(url, "demo", *flags)
 
 
 class Process:
+    """A server with a free port and a folder of its own, where all that it prints goes to the file `log`."""
+
+    # The account to run as, if it is not the caller's.
     user: str | None = None
 
     def __init__(self, folder: Path) -> None:
@@ -70,6 +76,7 @@ class Process:
         return (self.folder / "log").read_text(errors="replace")
 
     def answers(self, probe: str) -> bool:
+        """Whether the server is up, which any HTTP reply at the path `probe` shows."""
         try:
             requests.get(f"http://127.0.0.1:{self.port}{probe}", timeout=600)
         except requests.ConnectionError:
@@ -77,6 +84,7 @@ class Process:
         return True
 
     def launch(self, command: Sequence[object], probe: str, environment: Mapping[str, str]) -> None:
+        """Starts the command in a new process group, and waits until it answers."""
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SPIN_", "OTEL_"))}
         with (self.folder / "log").open("ab") as log:
             self.process = subprocess.Popen(
@@ -98,13 +106,16 @@ class Process:
         raise RuntimeError(f"the server did not start:\n{self.log}")
 
     def pids(self) -> list[int]:
-        """Spin serves from a child process."""
-        found = subprocess.run(["pgrep", "-g", str(self.process.pid)], capture_output=True) if self.process else None
-        return [int(pid) for pid in found.stdout.split()] if found else []
+        """The processes of its group. Spin serves from a child process, so there can be several."""
+        if self.process is None:
+            return []
+        found = subprocess.run(["pgrep", "-g", str(self.process.pid)], capture_output=True)
+        return [int(pid) for pid in found.stdout.split()]
 
     def stop(self, how: signal.Signals = signal.SIGTERM) -> int | None:
-        """Signals the whole group that was started, as Spin serves from a child process."""
-        process, self.process = self.process, None
+        """Signals its whole process group, and returns its exit code, or None if it was not running."""
+        process = self.process
+        self.process = None
         if process is None:
             return None
         if process.poll() is None:
@@ -117,7 +128,9 @@ class Server(Process):
 
     def __init__(self, folder: Path, spin: str | None = None, flags: Sequence[object] = (), **variables: object):
         super().__init__(folder)
-        self.spin, self.flags = spin, flags
+        self.binary = CARREL
+        self.spin = spin
+        self.flags = flags
         self.variables = {
             "admin_email": ADMIN_EMAIL,
             "admin_password": ADMIN_PASSWORD,
@@ -132,19 +145,31 @@ class Server(Process):
         self.url = f"http://127.0.0.1:{self.port}/server"
 
     def start(self) -> Self:
-        command: list[object] = [self.spin, "up", "--from", self.manifest()] if self.spin else [CARREL, "serve"]
-        if not self.spin:
-            command += ["--from", self.application] if self.application else []
-            command += ["--config-dir", self.config] if self.config else []
-            command += [] if "--jobs-interval" in self.flags else ["--jobs-interval", 0]
-        command += ["--listen", f"127.0.0.1:{self.port}", "--state-dir", self.state]
-        command += self.flags if "--max-instance-memory" in self.flags else [*SMALL_GUESTS, *self.flags]
+        """Starts it, or starts it again on the same port and state, and waits until it answers."""
         environment = {f"SPIN_VARIABLE_{name.upper()}": str(value) for name, value in self.variables.items()}
-        self.launch(command, "/server/actuator/health", environment)
+        self.launch(self.command(), "/server/actuator/health", environment)
         return self
 
+    def command(self) -> list[object]:
+        """The command line. The harness's defaults give way to the flags that the caller chose."""
+        command: list[object]
+        if self.spin:
+            command = [self.spin, "up", "--from", self.manifest()]
+        else:
+            command = [self.binary, "serve"]
+            if self.application:
+                command += ["--from", self.application]
+            if self.config:
+                command += ["--config-dir", self.config]
+            if "--jobs-interval" not in self.flags:
+                command += ["--jobs-interval", 0]
+        command += ["--listen", f"127.0.0.1:{self.port}", "--state-dir", self.state]
+        if "--max-instance-memory" not in self.flags:
+            command += SMALL_GUESTS
+        return [*command, *self.flags]
+
     def manifest(self) -> Path:
-        """Spin mounts the config/ that is beside its manifest."""
+        """The manifest to give Spin. Spin mounts the config/ beside it, so a server with its own needs a copy."""
         if not self.config:
             return self.application or ROOT / "spin.toml"
         shutil.copytree(ROOT / "target/components", self.folder / "target/components", dirs_exist_ok=True)
@@ -159,7 +184,8 @@ class Server(Process):
 
     def work(self, *flags: str) -> subprocess.CompletedProcess[str]:
         """Runs the jobs that are due. Nothing else does, unless a test asks for the host's timer."""
-        command = [str(CARREL), "worker", "--once", "--url", self.url, *(flags or ["--secret", JOBS_SECRET])]
+        login = flags or ("--secret", JOBS_SECRET)
+        command = [str(self.binary), "worker", "--once", "--url", self.url, *login]
         return subprocess.run(command, env={}, capture_output=True, text=True, timeout=900)
 
     def restart(self, how: signal.Signals = signal.SIGTERM) -> None:
@@ -185,4 +211,5 @@ class S3Server(Process):
         return {"s3_endpoint": endpoint, "s3_allowed_host": endpoint, "s3_bucket": "files"} | keys
 
     def keys(self) -> set[str]:
+        """The keys of the objects in the bucket."""
         return {path.name for path in self.bucket.iterdir()}

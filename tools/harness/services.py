@@ -1,4 +1,4 @@
-"""The servers that replicas share, each started from the machine's own packages."""
+"""PostgreSQL, Redis and nginx, each started from the machine's own packages."""
 
 import os
 import shutil
@@ -17,7 +17,7 @@ from harness.servers import Process
 
 
 def program(name: str) -> str | None:
-    """Debian keeps PostgreSQL's programs, and servers, off a user's path."""
+    """The path of a program, or None. It also looks where Debian keeps servers, which is off a user's PATH."""
     folders = [
         os.environ.get("PATH", ""),
         "/usr/sbin",
@@ -27,28 +27,21 @@ def program(name: str) -> str | None:
 
 
 class Postgres(Process):
+    """A new PostgreSQL cluster. Each setting has the form `name=value`."""
+
     def __init__(self, *settings: str, inside: Path | None = None) -> None:
-        """It refuses to run as root, so its folder is not among the tests' own."""
+        """PostgreSQL refuses to run as root, so its folder is apart from the tests' own, with another owner."""
         super().__init__(Path(tempfile.mkdtemp(prefix="carrel-postgres-", dir=inside)))
-        self.settings, self.user = settings, "postgres" if os.geteuid() == 0 else None
+        self.settings = settings
+        self.user = "postgres" if os.geteuid() == 0 else None
         if self.user:
             shutil.chown(self.folder, self.user)
-        initdb = [
-            str(program("initdb")),
-            "--no-sync",
-            "-U",
-            "carrel",
-            "-A",
-            "trust",
-            "-E",
-            "UTF8",
-            "--locale=C.UTF-8",
-            "--wal-segsize=1",
-            "data",
-        ]
+        initdb = [str(program("initdb")), "--no-sync", "--username=carrel", "--auth=trust", "--encoding=UTF8"]
+        initdb += ["--locale=C.UTF-8", "--wal-segsize=1", "data"]
         subprocess.run(initdb, cwd=self.folder, user=self.user, check=True, capture_output=True)
 
     def url(self, database: str = "postgres", port: int | None = None) -> str:
+        """The URL of a database, reached directly or through a proxy's port."""
         return f"postgres://carrel@127.0.0.1:{port or self.port}/{database}?sslmode=disable"
 
     def answers(self, probe: str) -> bool:
@@ -59,14 +52,17 @@ class Postgres(Process):
 
     def start(self) -> Self:
         settings = ["listen_addresses=127.0.0.1", "unix_socket_directories=", "max_connections=400", *self.settings]
-        self.launch([program("postgres"), "-D", "data", "-p", self.port, *(f"-c{one}" for one in settings)], "", {})
+        flags = [f"-c{setting}" for setting in settings]
+        self.launch([program("postgres"), "-D", "data", "-p", self.port, *flags], "", {})
         return self
 
     def stop(self, how: signal.Signals = signal.SIGQUIT) -> int | None:
         return super().stop(how)
 
     def new_database(self) -> str:
-        run_sql(self.url(), f"CREATE DATABASE {(name := f'carrel_{uuid.uuid4().hex}')}")
+        """Creates an empty database, and returns its URL."""
+        name = f"carrel_{uuid.uuid4().hex}"
+        run_sql(self.url(), f"CREATE DATABASE {name}")
         return self.url(name)
 
     def remove(self) -> None:
@@ -75,12 +71,15 @@ class Postgres(Process):
 
 
 def run_sql(url: str, sql: str, *parameters: object) -> list[tuple[Any, ...]]:
+    """Runs one statement on PostgreSQL, and returns its rows. Parameters are marked with `?`, as on SQLite."""
     with psycopg.connect(url, autocommit=True) as connection:
         cursor = connection.execute(sql.replace("?", "%s").encode(), parameters or None)
         return cursor.fetchall() if cursor.description else []
 
 
 class Redis(Process):
+    """A Redis that keeps nothing on disk."""
+
     def answers(self, probe: str) -> bool:
         with socket.socket() as connection:
             return connection.connect_ex(("127.0.0.1", self.port)) == 0
@@ -90,19 +89,21 @@ class Redis(Process):
         return self
 
     def flags(self) -> list[object]:
-        """Makes it a host's key-value store."""
+        """The flags that make this Redis a host's key-value store."""
         config = self.folder / "runtime.toml"
         config.write_text(f'[key_value_store.default]\ntype = "redis"\nurl = "redis://127.0.0.1:{self.port}"\n')
         return ["--runtime-config-file", config]
 
 
 class Nginx(Process):
+    """An nginx in one process, to put in front of Carrel."""
+
     @property
     def url(self) -> str:
         return f"http://127.0.0.1:{self.port}/server"
 
     def start(self, http: str) -> Self:
-        """`http` is what stands in that block of its configuration."""
+        """Starts it with this text in the `http` block of its configuration."""
         folders = "".join(f"{kind}_temp_path .;" for kind in ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"])
         text = f"daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {folders}\n{http}\n}}"
         (self.folder / "nginx.conf").write_text(text)
@@ -111,7 +112,9 @@ class Nginx(Process):
 
     def route(self, ports_by_route: Mapping[str, list[int]]) -> Self:
         """Spreads each of spin.toml's routes over these replicas, and tries another if one is down."""
-        upstreams = locations = ""
+        upstreams = ""
+        locations = ""
+        # nginx takes the first pattern that matches, so the routes with the most segments come first.
         by_precedence = sorted(ports_by_route, key=lambda route: (-route.removesuffix("/...").count("/"), route))
         for number, route in enumerate(by_precedence):
             servers = "".join(f"server 127.0.0.1:{port} max_fails=0;" for port in ports_by_route[route])

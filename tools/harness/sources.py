@@ -67,10 +67,15 @@ def pubmed(number: int) -> str:
 
 
 def answer(path: str, asked: dict[str, str]) -> Json | str | None:
+    """The JSON or XML that a source sends for this path and query, or None if it has no such record."""
+
     def page(start: str, size: str) -> list[int]:
-        return list(NUMBERS[int(asked[start]) :][: int(asked[size])])
+        """The records that the parameters with these names ask for."""
+        first = int(asked[start])
+        return list(NUMBERS[first : first + int(asked[size])])
 
     def named(source: str, text: str) -> list[int]:
+        """The records whose ids are in the text."""
         return [number for number in NUMBERS if IDS[source].format(number) in text]
 
     match path.split("/")[1:]:
@@ -80,16 +85,17 @@ def answer(path: str, asked: dict[str, str]) -> Json | str | None:
         case ["works"]:
             return {"message": {"total-results": len(NUMBERS), "items": [crossref(n) for n in page("offset", "rows")]}}
         case ["works", doi]:
-            return next(({"message": crossref(number)} for number in named("crossref", unquote(doi))), None)
+            found = named("crossref", unquote(doi))
+            return {"message": crossref(found[0])} if found else None
         case ["dois"]:
             asked["start"] = str((int(asked["page[number]"]) - 1) * int(asked["page[size]"]))
             return {"meta": {"total": len(NUMBERS)}, "data": [datacite(n) for n in page("start", "page[size]")]}
         case ["dois", doi]:
-            return next(({"data": datacite(number)} for number in named("datacite", unquote(doi))), None)
+            found = named("datacite", unquote(doi))
+            return {"data": datacite(found[0])} if found else None
         case ["api", "query"]:
-            return arxiv(
-                named("arxiv", asked["id_list"]) if "id_list" in asked else page("start", "max_results"), len(NUMBERS)
-            )
+            found = named("arxiv", asked["id_list"]) if "id_list" in asked else page("start", "max_results")
+            return arxiv(found, len(NUMBERS))
         case ["entrez", "eutils", "esearch.fcgi"]:
             ids = "".join(f"<Id>{IDS['pubmed'].format(number)}</Id>" for number in page("retstart", "retmax"))
             return f"<eSearchResult><Count>{len(NUMBERS)}</Count><IdList>{ids}</IdList></eSearchResult>"
@@ -100,7 +106,7 @@ def answer(path: str, asked: dict[str, str]) -> Json | str | None:
 
 
 class Sources(Mock):
-    """`fault` is a status to answer with, a body to send, or "slow"."""
+    """One mock for all the sources. `fault` is a status to answer with, a body to send, or "slow"."""
 
     def __init__(self) -> None:
         super().__init__(Handler)
@@ -108,17 +114,25 @@ class Sources(Mock):
         self.seen: list[str] = []
 
     def variables(self) -> dict[str, str]:
+        """Carrel's settings for this mock."""
         urls = {f"{source}_url": self.url for source in IDS}
         return urls | {"external_sources": ",".join(IDS)}
 
 
 class Handler(QuietHandler):
+    """Answers one request to the mock."""
+
     server: Sources
 
     def do_GET(self) -> None:
-        url, fault = urlsplit(self.path), self.server.fault
+        url = urlsplit(self.path)
+        fault = self.server.fault
         self.server.seen.append(self.path)
-        time.sleep(3 if fault == "slow" else 0)
+        if fault == "slow":
+            time.sleep(3)
         found = fault if isinstance(fault, str) else answer(url.path, dict(parse_qsl(url.query)))
-        body = (found if isinstance(found, str) else json.dumps(found)).encode()
-        self.reply(fault if isinstance(fault, int) else 200 if found else 404, body, {"Retry-After": "7"})
+        status = 200 if found else 404
+        if isinstance(fault, int):
+            status = fault
+        body = found if isinstance(found, str) else json.dumps(found)
+        self.reply(status, body.encode(), {"Retry-After": "7"})

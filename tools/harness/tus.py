@@ -1,4 +1,4 @@
-"""The headers of tus."""
+"""The headers of tus, the protocol for resumable uploads."""
 
 from base64 import b64encode
 
@@ -6,11 +6,15 @@ TUS = {"Tus-Resumable": "1.0.0"}
 
 
 def creation(length: int, **metadata: str) -> dict[str, str]:
-    pairs = (f"{key} {b64encode(value.encode()).decode()}" for key, value in ({"filename": "a.bee"} | metadata).items())
+    """The headers that start an upload of `length` bytes."""
+    pairs = []
+    for key, value in ({"filename": "a.bee"} | metadata).items():
+        pairs.append(f"{key} {b64encode(value.encode()).decode()}")
     return TUS | {"Upload-Length": str(length), "Upload-Metadata": ",".join(pairs)}
 
 
 def piece_at(offset: int) -> dict[str, str]:
+    """The headers that send the bytes from `offset` on."""
     return TUS | {"Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
 
 

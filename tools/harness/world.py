@@ -12,6 +12,8 @@ from harness.client import Json, metadata
 from harness.tus import NEW_UPLOAD
 
 AUTHOR = "isAuthorOfPublication"
+# The id and the checksum of a file that is sent through the transfer API. Its bytes are `{}`.
+CONTENT_MD5 = md5(b"{}").hexdigest()
 CONTENT = "c0000000-0000-4000-8000-000000000000"
 QUIET_ALERT: Json = {"message": "Not shown", "allowSessions": "all", "active": False}
 
@@ -29,7 +31,8 @@ def new_person(_: object = None) -> Json:
 
 
 def new_records(world: "World") -> list[Json]:
-    content = {"id": world["transfer"], "size": 2, "md5": md5(b"{}").hexdigest()}
+    """A body for the transfer API: a new item with a file and a policy."""
+    content = {"id": world["transfer"], "size": 2, "md5": CONTENT_MD5}
     file = {"id": str(uuid4()), "type": "bitstream", "file": {"content": content, "format": 1, "sequence": 1}}
     bundle = {"id": str(uuid4()), "type": "bundle", "metadata": metadata(dc_title="ORIGINAL"), "parts": [file]}
     policy = {"principal": world["group"], "terms": {"action": "READ", "startDate": "2030-01-01"}}
@@ -44,42 +47,61 @@ def new_records(world: "World") -> list[Json]:
 
 
 def new_edits(world: "World") -> list[Json]:
+    """A body for the transfer API: one row of a CSV import."""
     cells = [[{"field": "dc.subject", "language": "en"}, "Bees||Wasps"]]
     return [{"item": world["item"], "cells": cells, "collections": [world["other_collection"]], "action": "withdraw"}]
 
 
 def new_entries(world: "World") -> list[Json]:
+    """A body for the transfer API: one entry of the audit trail."""
     changes = [{"path": "/state", "before": "draft", "after": "archived"}]
     entry = {"object": world["item"], "objectType": "item", "action": "update", "timestamp": "2020-01-01T00:00:00Z"}
     return [entry | {"changes": changes}]
 
 
 class World:
-    """Each object is made when a request first names it. In a closed world only administrators can reach them."""
+    """The objects for one request, by name. Each is made when it is first named.
 
-    def __init__(self, make: Builder, closed: bool = True, grants: Sequence[tuple[str, str, Json]] = ()) -> None:
-        """A grant is an object's name, an action and a person."""
-        self.make, self.closed, self.grants = make, closed, grants
+    `world.get("item")` is the item, and `world["item"]` is its id. To add a kind of object, add its name to `other`.
+    """
+
+    def __init__(self, make: Builder, restricted: bool = True, grants: Sequence[tuple[str, str, Json]] = ()) -> None:
+        """In a restricted world, only administrators can read the content.
+
+        Each grant adds a policy. It is an object's name, an action and a person.
+        """
+        self.make = make
+        self.restricted = restricted
+        self.grants = grants
+        # Gives the object with a name, and makes it the first time.
         self.get = cache(self.build)
 
     def __getitem__(self, name: str) -> Any:
-        """For `format_map`: {item} is the item's id."""
+        """What stands for {name} in a URL. For most names it is the id of that object."""
         if name == "item_handle":
             return self.get("item")["handle"]
         if name == "author_type":
             return self.make.relationship_type(self.get("publication"), AUTHOR, self.get("author"))
-        return self.make.admin.url(self.get("item")) if name == "item_uri" else self.get(name)["id"]
+        if name == "item_uri":
+            return self.make.admin.url(self.get("item"))
+        return self.get(name)["id"]
 
     def build(self, name: str) -> Json:
+        """Makes the object with this name."""
+        if "_with_" in name:
+            return self.with_addition(*name.split("_with_"))
         made = self.content(name)
-        if made and self.closed:
-            self.make.close(made)
+        if made is None:
+            return self.other(name)
+        if self.restricted:
+            self.make.restrict(made)
         for granted, action, person in self.grants:
-            if made and granted == name:
+            if granted == name:
                 self.make.policy(made, action, person)
-        return made or self.other(name)
+        return made
 
     def content(self, name: str) -> Json | None:
+        """Makes an object that has policies of its own, or returns None if the name is of another kind."""
         match name:
             case "community":
                 return self.make.community()
@@ -98,89 +120,96 @@ class World:
         return None
 
     def other(self, name: str) -> Json:
-        make, admin = self.make, self.make.admin
-        match name.split("_with_"):
-            case ["site"]:
+        """Makes or finds an object that has no policies of its own."""
+        make = self.make
+        admin = self.make.admin
+        match name:
+            case "site":
                 return make.site
-            case ["eperson"]:
+            case "eperson":
                 return make.person()
-            case ["group" | "other_group"]:
+            case "group" | "other_group":
                 return make.group()
-            case ["resourcepolicy"]:
+            case "resourcepolicy":
                 return make.policy(self.get("item"), "READ", self.get("group"))
-            case ["personal_policy"]:
+            case "personal_policy":
                 return make.policy(self.get("item"), "READ", self.get("eperson"))
-            case ["metadataschema"]:
+            case "metadataschema":
                 return admin.create("core/metadataschemas", body=new_schema())
-            case ["metadatafield"]:
+            case "metadatafield":
                 return admin.create("core/metadatafields", body={"element": "a"}, schemaId=self["metadataschema"])
-            case ["bitstreamformat"]:
+            case "bitstreamformat":
                 return admin.create("core/bitstreamformats", body=new_format())
-            case ["entitytype"]:
+            case "entitytype":
                 return admin.get("core/entitytypes/label/Person")
-            case ["relationshiptype"]:
+            case "relationshiptype":
                 return admin.get(f"core/relationshiptypes/{self['author_type']}")
-            case ["relationship"]:
+            case "relationship":
                 return make.relate(self.get("publication"), AUTHOR, self.get("author"))
-            case ["version"]:
+            case "version":
                 make.version(self.get("item"))
                 return admin.get(self.get("item"), "version")
-            case ["versionhistory"]:
+            case "versionhistory":
                 return admin.get(self.get("version"), "versionhistory")
-            case ["process"]:
+            case "process":
                 started = make.process("filter-media", i=self["item_handle"])
                 while not admin.get(started)["endTime"]:
-                    admin.send("POST", "system/jobs/run")
+                    make.run_general_jobs()
                 return started | {"id": started["processId"]}
-            case ["transfer"]:
-                admin.expect(204, "PUT", f"transfer/contents/{CONTENT}?md5={md5(b'{}').hexdigest()}", json={})
+            case "transfer":
+                admin.expect(204, "PUT", f"transfer/contents/{CONTENT}?md5={CONTENT_MD5}", json={})
                 return {"id": CONTENT}
-            case ["token"]:
+            case "token":
                 return new_token(admin)
-            case ["entry"]:
+            case "entry":
                 return admin.all("audit/entries/search/byObject", uuid=self["item"])[0]
-            case ["upload"]:
+            case "upload":
                 return admin.expect(201, "POST", f"uploads?bundle={self['bundle']}", headers=NEW_UPLOAD)
-            case ["feature"]:
+            case "feature":
                 return admin.get("authz/features/canDownload")
-            case ["authorization"]:
+            case "authorization":
                 return admin.all("authz/authorizations/search/object", uri=self["item_uri"], feature="canDelete")[0]
-            case ["itemtemplate"]:
+            case "itemtemplate":
                 return admin.create(self.get("collection"), "itemtemplate", {"metadata": metadata(dc_type="Book")})
-            case ["workspaceitem"]:
+            case "workspaceitem":
                 return deposits.complete_draft(admin, self.get("collection"))
-            case ["workflowitem"]:
+            case "workflowitem":
                 reviewed = make.collection(self.get("community"))
                 make.role(reviewed, "workflowGroups/editor", admin.person)
                 return deposits.deposit(admin, deposits.complete_draft(admin, reviewed))
-            case ["draft_item" | "reviewed_item"]:
+            case "draft_item" | "reviewed_item":
                 return admin.get(self.get("workspaceitem" if name == "draft_item" else "workflowitem"), "item")
-            case ["pooltask"]:
+            case "pooltask":
                 return deposits.task_on(admin, self.get("reviewed_item"))
-            case ["claimedtask"]:
+            case "claimedtask":
                 return deposits.claim(admin, self.get("reviewed_item"))
-            case ["systemwidealert"]:
+            case "systemwidealert":
                 made = admin.all("system/systemwidealerts")
                 alert = made[0] if made else admin.create("system/systemwidealerts", body=QUIET_ALERT)
                 return alert | {"id": alert["alertId"]}
-            case ["admin"]:
+            case "admin":
                 return admin.person
-            case ["vocabulary"]:
+            case "vocabulary":
                 return admin.get("submission/vocabularies/common_types")
-            case ["tree"]:
+            case "tree":
                 return next(found for found in admin.all("submission/vocabularies") if found["hierarchical"])
-            case ["vocabularyEntryDetail"]:
+            case "vocabularyEntryDetail":
                 return admin.all("submission/vocabularyEntryDetails/search/top", vocabulary=self["tree"])[0]
-            case [holder, "claim"]:
+        raise KeyError(name)
+
+    def with_addition(self, holder: str, addition: str) -> Json:
+        """For a name such as `collection_with_template`: the world's collection, once it has a template."""
+        match addition:
+            case "claim":
                 self.get("claimedtask")
-            case [holder, "template"]:
+            case "template":
                 self.get("itemtemplate")
-            case [holder, "file"]:
+            case "file":
                 self.get("bitstream")
-            case [holder, "primary"]:
-                admin.expect(201, "POST", self.get(holder), "primaryBitstream", uris=[self.get("bitstream")])
-            case [holder, role]:
-                make.role(self.get(holder), "workflowGroups/reviewer" if role == "workflowGroups" else role)
-            case _:
-                raise KeyError(name)
+            case "primary":
+                self.make.admin.expect(201, "POST", self.get(holder), "primaryBitstream", uris=[self.get("bitstream")])
+            case "workflowGroups":
+                self.make.role(self.get(holder), "workflowGroups/reviewer")
+            case role:
+                self.make.role(self.get(holder), role)
         return self.get(holder)

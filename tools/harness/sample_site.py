@@ -1,4 +1,4 @@
-"""A repository with one of everything that must survive a move."""
+"""A sample site, with one of everything that must survive a backup or an import."""
 
 from harness import deposits
 from harness.builder import Builder, day, unique
@@ -6,18 +6,24 @@ from harness.client import Json, metadata, op
 from harness.world import AUTHOR, new_format, new_schema
 
 
-class Furnished:
+class SampleSite:
+    """Fills a server through its API. The attributes are the objects that it made."""
+
     def __init__(self, make: Builder) -> None:
-        self.make, self.reader = make, make.user()
+        self.make = make
+        self.reader = make.user()
         self.readers = make.group(make.group(self.reader.person))
         self.community = make.community(make.community())
-        self.collection, self.other = make.collection(self.community), make.collection(self.community)
+        self.collection = make.collection(self.community)
+        self.other = make.collection(self.community)
         self.add_structure()
         self.add_items()
         self.add_links()
 
     def add_structure(self) -> None:
-        make, admin = self.make, self.make.admin
+        """Adds registry entries, roles, a template and logos."""
+        make = self.make
+        admin = self.make.admin
         schema = admin.create("core/metadataschemas", body=new_schema())
         admin.create("core/metadatafields", body={"element": "shelf", "scopeNote": "Where"}, schemaId=schema["id"])
         admin.create("core/bitstreamformats", body=new_format() | {"extensions": ["bee"]})
@@ -30,29 +36,35 @@ class Furnished:
             admin.expect(201, "POST", container, "logo", files={"file": ("logo.bee", unique("logo").encode())})
 
     def add_items(self) -> None:
-        make, admin = self.make, self.make.admin
+        """Adds an item with awkward metadata and several files, and items that are not fully public."""
+        make = self.make
+        admin = self.make.admin
         self.item = make.item(self.collection, 'Bienen, "Würmer" & <蜂>', dc_contributor_author=["B, A", "A, B"])
         value = {"value": " two\nlines ", "language": "de_CH", "authority": "a1", "confidence": 600}
         admin.patch(self.item, op("add", f"/metadata/{self.field}", [value]))
         admin.expect(204, "POST", self.item, "mappedCollections", uris=[self.other])
         self.bundle = make.bundle(self.item)
-        self.files = [
-            make.file(self.bundle, f"{number}ไทย.bee", unique("text").encode() * number) for number in range(3)
-        ]
+        self.files = []
+        for number in range(3):
+            self.files.append(make.file(self.bundle, f"{number}ไทย.bee", unique("text").encode() * number))
         admin.expect(201, "POST", self.bundle, "primaryBitstream", uris=[self.files[1]])
         admin.patch(self.bundle, op("move", "/_links/bitstreams/0/href", source="/_links/bitstreams/2/href"))
         self.embargoed = make.file(self.bundle, "embargoed.bee", b"not yet" * 200_000)
         make.embargo(self.embargoed)
         make.policy(self.embargoed, "READ", self.readers, name="staff", endDate=day(99))
-        self.closed, self.withdrawn, self.private = (make.item(self.collection) for _ in range(3))
-        make.close(self.closed)
-        make.policy(self.closed, "READ", self.reader.person)
+        self.restricted = make.item(self.collection)
+        self.withdrawn = make.item(self.collection)
+        self.private = make.item(self.collection)
+        make.restrict(self.restricted)
+        make.policy(self.restricted, "READ", self.reader.person)
         self.withdrawn_file = make.file(make.bundle(self.withdrawn), "gone.bee")
         admin.patch(self.withdrawn, op("replace", "/withdrawn", True))
         admin.patch(self.private, op("replace", "/discoverable", False))
 
     def add_links(self) -> None:
-        make, admin = self.make, self.make.admin
+        """Adds entities with relationships, and an item with two versions."""
+        make = self.make
+        admin = self.make.admin
         self.publication = make.entity("Publication", self.collection, dc_contributor_author="Plain, P")
         self.authors = [make.entity("Person", self.collection, person_familyName=name) for name in "XY"]
         make.relate(self.publication, AUTHOR, self.authors[0], rightwardValue="X, variant")
