@@ -26,7 +26,7 @@ def test_registering(start, mail):
         **{"X-XSRF-TOKEN": "1"},
     )
     server.work()
-    (page, token) = mail.last_link()
+    page, token = mail.last_link()
     visitor = server.client()
     assert (page, mail.messages[0]["to"], mail.messages[0]["from"]) == ("register", [EMAIL], "library@example.org")
     assert token not in str(query(server, "SELECT * FROM registrations"))

@@ -202,7 +202,7 @@ def audited(value):
 def test_every_write_that_changes_a_record_is_in_its_trail(start):
     with DataCite() as registry:
         make = start(**registry.variables(), doi_on_archive="false").builder()
-        (before, position) = follow(make.admin)
+        before, position = follow(make.admin)
         seen = 0
         for case in CASES:
             if case.route.startswith("GET") or "logout" in case.route or "/jobs/" in case.route:

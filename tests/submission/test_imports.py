@@ -9,7 +9,7 @@ from support import SAMPLES, differs
 from support.database import query
 
 SOURCES = "integration/externalsources"
-ARTICLE = {path.suffix[1:]: path.read_text() for path in SAMPLES.glob("article.*")}
+ARTICLE_FILES = {path.suffix[1:]: path.read_text() for path in SAMPLES.glob("article.*")}
 ARTICLE = {
     "dc.title": ["The Apis Café: résumé & more"],
     "dc.contributor.author": ["Müller, Zoë", "van der Sample, Ada", "The Hive Consortium"],
@@ -123,7 +123,7 @@ def test_a_source_is_called_only_for_a_good_request(start, sources):
 )
 @pytest.mark.parametrize("kind", ["bib", "ris"])
 def test_a_reference_fills_a_new_draft(admin, make, kind, encoding, line_end, suffix):
-    content = ARTICLE[kind].replace("\n", line_end).encode(encoding)
+    content = ARTICLE_FILES[kind].replace("\n", line_end).encode(encoding)
     [draft] = entries(
         from_files(admin, make.collection(), ("paper.pdf", b"%PDF"), (f"A.{kind.upper()}{suffix}", content))
     )
@@ -134,7 +134,7 @@ def test_a_reference_fills_a_new_draft(admin, make, kind, encoding, line_end, su
 
 @differs("references are read as people save them")
 def test_a_word_processors_dashes_and_a_damaged_byte_spoil_nothing_else(admin, make):
-    content = ARTICLE["ris"].replace("  - ", "  – ").encode() + b"\xff"
+    content = ARTICLE_FILES["ris"].replace("  - ", "  – ").encode() + b"\xff"
     [draft] = entries(from_files(admin, make.collection(), ("a.ris", content)))
     item = admin.get(draft, "item")
     assert {field: values(item, field) for field in item["metadata"]} == ARTICLE
@@ -149,7 +149,7 @@ def test_any_other_file_just_begins_a_draft(admin, make):
 @pytest.mark.parametrize(
     ("name", "text", "named"),
     [
-        ("a.ris", ARTICLE["ris"] * 2, "has 2 references"),
+        ("a.ris", ARTICLE_FILES["ris"] * 2, "has 2 references"),
         ("a.ris", "", "has 0 references"),
         ("a.bib", "\n@article{a, title = {Open", "line 2"),
         ("a.bib", "@article{a, title = {" + "\\a{" * 9000 + "}" * 9001 + "}", "nested"),
@@ -167,9 +167,9 @@ def test_a_bad_reference_makes_no_draft(admin, make, name, text, named):
 @differs("a reference fills the empty fields of a draft that exists")
 def test_a_reference_never_overwrites(admin, make):
     draft = admin.patch(new_draft(admin, make.collection()), typed("dc.title", "Mine"))
-    attach(admin, draft, "cited.ris", (ARTICLE["ris"] * 2).encode())
+    attach(admin, draft, "cited.ris", (ARTICLE_FILES["ris"] * 2).encode())
     attach(admin, draft, "loop.bib", b"@string{a = a} @misc{b, title = a, crossref = {b}}")
-    item = admin.get(attach(admin, draft, "own.bib", ARTICLE["bib"].encode()), "item")
+    item = admin.get(attach(admin, draft, "own.bib", ARTICLE_FILES["bib"].encode()), "item")
     assert [values(item, f"dc.{name}") for name in ["title", "date.issued", "identifier.doi"]] == [
         ["Mine"],
         ["2021-03"],

@@ -77,7 +77,7 @@ def test_a_rejection_returns_the_draft_with_its_reason(admin, desk):
 
 def test_only_the_holder_of_a_task_edits(make):
     desk = Desk(make, ["finaleditor"])
-    (submission, item) = desk.deposited()
+    submission, item = desk.deposited()
     [editor] = desk.reviewers
     for client in [editor, desk.author]:
         client.patch(submission, typed("dc.title", "Early"), status=422)
@@ -90,7 +90,7 @@ def test_only_the_holder_of_a_task_edits(make):
 @differs("an editor cannot approve a record that they have left incomplete")
 def test_an_incomplete_record_is_not_approved(make):
     desk = Desk(make, ["editor"])
-    (submission, item) = desk.deposited()
+    submission, item = desk.deposited()
     [editor] = desk.reviewers
     task = claim(editor, item)
     editor.patch(submission, op("remove", f"{FORM}/dc.title"))
@@ -100,7 +100,7 @@ def test_an_incomplete_record_is_not_approved(make):
 def test_a_task_is_one_reviewers_until_it_is_returned(admin, user, make):
     desk = Desk(make, ["reviewer"])
     make.join(admin.get(desk.collection, "workflowGroups/reviewer"), user.person)
-    (submission, item) = desk.deposited()
+    submission, item = desk.deposited()
     [first] = desk.reviewers
     pooled = task_on(user, item)
     task = claim(first, item)
@@ -150,7 +150,7 @@ def test_nothing_opens_before_its_time(admin, anonymous, outsider, make):
     reader = make.user()
     make.role(desk.collection, "bitstreamReadGroup", reader.person)
     colleague = make.user()
-    (reviewer, editor) = desk.reviewers
+    reviewer, editor = desk.reviewers
     make.join(admin.get(desk.collection, "submittersGroup"), colleague.person)
     chosen = [[{"name": "openaccess"}], [{"name": "embargo", "startDate": day(30)}], []]
     draft = attach(desk.author, attach(desk.author, complete_draft(desk.author, desk.collection)))
@@ -212,7 +212,7 @@ def test_races(admin, make):
 def test_people_are_told_by_mail(start, mail):
     server = start(**mail.variables())
     desk = Desk(server.builder(), ["reviewer"])
-    (_, item) = desk.deposited(title="On {link}")
+    _, item = desk.deposited(title="On {link}")
     [reviewer] = desk.reviewers
     decide(reviewer, claim(reviewer, item), "reject", reason="Too short")
     deposit(desk.author, desk.author.get(f"{DRAFTS}/search/item", uuid=item["id"]))
