@@ -1,0 +1,106 @@
+"""The site, its communities and its collections."""
+
+from harness.routes.case import ADD_A_NOTE, ANYONE, ENTITLED, LOGGED_IN, TITLED, Case, unchanged
+
+CASES = [
+    # The site
+    Case("GET /api/core/sites", ANYONE),
+    Case("GET /api/core/sites/{id}", ANYONE),
+    Case("PATCH /api/core/sites/{id}", ENTITLED, json=ADD_A_NOTE),
+    # Communities
+    Case("GET /api/core/communities", ANYONE),
+    Case("POST /api/core/communities", ENTITLED, query="parent={community}", json=TITLED),
+    Case("GET /api/core/communities/search/findAddAuthorized", LOGGED_IN),
+    Case("GET /api/core/communities/search/findAdminAuthorized", LOGGED_IN),
+    Case("GET /api/core/communities/search/findEditAuthorized", LOGGED_IN),
+    Case("GET /api/core/communities/search/top", ANYONE),
+    Case("GET /api/core/communities/{id}", ENTITLED),
+    Case("PUT /api/core/communities/{id}", ENTITLED, json=unchanged("community")),
+    Case("PATCH /api/core/communities/{id}", ENTITLED, json=ADD_A_NOTE),
+    Case("DELETE /api/core/communities/{id}", ENTITLED),
+    Case("GET /api/core/communities/{id}/adminGroup", ENTITLED, ids={"id": "{community_with_adminGroup}"}),
+    Case("POST /api/core/communities/{id}/adminGroup", ENTITLED, json={}),
+    Case("DELETE /api/core/communities/{id}/adminGroup", ENTITLED, ids={"id": "{community_with_adminGroup}"}),
+    Case("GET /api/core/communities/{id}/collections", ENTITLED),
+    Case("GET /api/core/communities/{id}/logo", ENTITLED, status=204),
+    Case("POST /api/core/communities/{id}/logo", ENTITLED, upload=True),
+    Case("GET /api/core/communities/{id}/parentCommunity", ENTITLED, status=204),
+    Case("GET /api/core/communities/{id}/subcommunities", ENTITLED),
+    # Collections
+    Case("GET /api/core/collections", ANYONE),
+    Case("POST /api/core/collections", ENTITLED, query="parent={community}", json=TITLED),
+    Case("GET /api/core/collections/search/findAdminAuthorized", LOGGED_IN),
+    Case("GET /api/core/collections/search/findEditAuthorized", LOGGED_IN),
+    Case(
+        "GET /api/core/collections/search/findSubmitAuthorized",
+        ANYONE,
+        query="uuid={community}&entityType=none&query=Collection",
+    ),
+    Case(
+        "GET /api/core/collections/search/findSubmitAuthorizedByCommunity",
+        ANYONE,
+        query="uuid={community}&entityType=none&query=Collection",
+    ),
+    Case(
+        "GET /api/core/collections/search/findSubmitAuthorizedByCommunityAndEntityType",
+        ANYONE,
+        query="uuid={community}&entityType=none&query=Collection",
+    ),
+    Case(
+        "GET /api/core/collections/search/findSubmitAuthorizedByEntityType",
+        ANYONE,
+        query="uuid={community}&entityType=none&query=Collection",
+    ),
+    Case("GET /api/core/collections/{id}", ENTITLED),
+    Case("PUT /api/core/collections/{id}", ENTITLED, json=unchanged("collection")),
+    Case("PATCH /api/core/collections/{id}", ENTITLED, json=ADD_A_NOTE),
+    Case("DELETE /api/core/collections/{id}", ENTITLED),
+    Case("GET /api/core/collections/{id}/adminGroup", ENTITLED, ids={"id": "{collection_with_adminGroup}"}),
+    Case("POST /api/core/collections/{id}/adminGroup", ENTITLED, json={}),
+    Case("DELETE /api/core/collections/{id}/adminGroup", ENTITLED, ids={"id": "{collection_with_adminGroup}"}),
+    Case(
+        "GET /api/core/collections/{id}/bitstreamReadGroup",
+        ENTITLED,
+        ids={"id": "{collection_with_bitstreamReadGroup}"},
+    ),
+    Case("POST /api/core/collections/{id}/bitstreamReadGroup", ENTITLED, json={}),
+    Case(
+        "DELETE /api/core/collections/{id}/bitstreamReadGroup",
+        ENTITLED,
+        ids={"id": "{collection_with_bitstreamReadGroup}"},
+    ),
+    Case("GET /api/core/collections/{id}/defaultAccessConditions", ENTITLED),
+    Case("GET /api/core/collections/{id}/harvester", ENTITLED),
+    Case("PUT /api/core/collections/{id}/harvester", ENTITLED, json={"harvest_type": "NONE"}),
+    Case("GET /api/core/collections/{id}/itemReadGroup", ENTITLED, ids={"id": "{collection_with_itemReadGroup}"}),
+    Case("POST /api/core/collections/{id}/itemReadGroup", ENTITLED, json={}),
+    Case("DELETE /api/core/collections/{id}/itemReadGroup", ENTITLED, ids={"id": "{collection_with_itemReadGroup}"}),
+    Case("GET /api/core/collections/{id}/itemtemplate", ENTITLED, ids={"id": "{collection_with_template}"}),
+    Case("POST /api/core/collections/{id}/itemtemplate", ENTITLED, json=TITLED),
+    Case("GET /api/core/collections/{id}/license", ENTITLED),
+    Case("GET /api/core/collections/{id}/logo", ENTITLED, status=204),
+    Case("POST /api/core/collections/{id}/logo", ENTITLED, upload=True),
+    Case("GET /api/core/collections/{id}/mappedItems", ENTITLED),
+    Case("GET /api/core/collections/{id}/parentCommunity", ENTITLED),
+    Case("GET /api/core/collections/{id}/submittersGroup", ENTITLED, ids={"id": "{collection_with_submittersGroup}"}),
+    Case("POST /api/core/collections/{id}/submittersGroup", ENTITLED, json={}),
+    Case(
+        "DELETE /api/core/collections/{id}/submittersGroup", ENTITLED, ids={"id": "{collection_with_submittersGroup}"}
+    ),
+    Case(
+        "GET /api/core/collections/{id}/workflowGroups/{role}",
+        ENTITLED,
+        ids={"id": "{collection_with_workflowGroups}", "role": "reviewer"},
+    ),
+    Case("POST /api/core/collections/{id}/workflowGroups/{role}", ENTITLED, ids={"role": "reviewer"}, json={}),
+    Case(
+        "DELETE /api/core/collections/{id}/workflowGroups/{role}",
+        ENTITLED,
+        ids={"id": "{collection_with_workflowGroups}", "role": "reviewer"},
+    ),
+    # Item templates
+    Case("GET /api/core/itemtemplates/{id}", ENTITLED),
+    Case("PATCH /api/core/itemtemplates/{id}", ENTITLED, json=ADD_A_NOTE),
+    Case("DELETE /api/core/itemtemplates/{id}", ENTITLED),
+    Case("GET /api/core/itemtemplates/{id}/templateItemOf", ENTITLED),
+]
