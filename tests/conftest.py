@@ -1,3 +1,6 @@
+"""The suite's options, and the servers and clients that tests ask for by name."""
+
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -12,6 +15,11 @@ from harness.mail_api import MailApi
 from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server, login_from_environment
 from harness.services import Postgres, program, run_sql
 from harness.sources import Sources
+
+# pytest explains a failed `assert` only in the modules that it rewrites, and must be told before they are imported.
+pytest.register_assert_rewrite("support")
+
+from support.watched_site import WatchedSite  # noqa: E402
 
 
 def pytest_addoption(parser):
@@ -31,17 +39,20 @@ def is_dspace(url):
 
 
 def pytest_runtest_setup(item):
+    """Skips the tests that do not apply to the server or host that was chosen."""
     url = item.config.getoption("--base-url")
     if url and "start" in item.fixturenames:
         pytest.skip("it starts a server of its own")
-    if url and (mark := item.get_closest_marker("differs")) and is_dspace(url):
-        pytest.skip(f"a deliberate difference: {mark.args[0]}")
+    difference = item.get_closest_marker("differs")
+    if url and difference and is_dspace(url):
+        pytest.skip(f"a deliberate difference: {difference.args[0]}")
     if item.config.getoption("--spin") and item.get_closest_marker("carrel_serve"):
         pytest.skip("it tests `carrel serve` itself")
 
 
 @pytest.fixture(scope="session")
 def cluster(pytestconfig):
+    """This worker's PostgreSQL, or None if the suite runs on SQLite."""
     if not pytestconfig.getoption("--postgresql"):
         yield None
         return
@@ -53,25 +64,50 @@ def cluster(pytestconfig):
 
 @pytest.fixture
 def postgres(cluster):
-    return cluster or pytest.skip("it runs with --postgresql")
+    """The same, for a test that cannot run on SQLite."""
+    if not cluster:
+        pytest.skip("it runs with --postgresql")
+    return cluster
 
 
-@pytest.fixture(scope="session")
-def url(pytestconfig, tmp_path_factory, cluster):
-    """The server that most tests share."""
-    if given := pytestconfig.getoption("--base-url"):
-        yield given
-        return
+@contextmanager
+def server_with_mocks(pytestconfig, folder, cluster):
+    """A server for many tests, with a mock of every remote service. Its log must show no failure at the end."""
     with Sources() as sources, MailApi() as mail, DataCite() as registry:
         variables = sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false"}
-        variables |= {"database_url": cluster.new_database()} if cluster else {}
-        server = Server(tmp_path_factory.mktemp("shared"), pytestconfig.getoption("--spin"), **variables).start()
-        yield server.url
-        server.stop()
+        if cluster:
+            variables["database_url"] = cluster.new_database()
+        server = Server(folder, pytestconfig.getoption("--spin"), **variables).start()
+        try:
+            yield server
+        finally:
+            server.stop()
     # Spin says this of each instance that is alive when it stops.
     lines = server.log.replace("worker failed: worker panicked", "").splitlines()
     failures = [line for line in lines if "panicked" in line or " failed: " in line]
     assert not failures
+
+
+@pytest.fixture(scope="session")
+def url(pytestconfig, tmp_path_factory, cluster):
+    """The URL of the server that most tests share. Each worker has one."""
+    if given := pytestconfig.getoption("--base-url"):
+        yield given
+        return
+    with server_with_mocks(pytestconfig, tmp_path_factory.mktemp("shared"), cluster) as server:
+        yield server.url
+
+
+@pytest.fixture(scope="session")
+def watched(pytestconfig, tmp_path_factory, cluster):
+    """The server of the sweeps, on which a refused request must change nothing. Each worker has one."""
+    if given := pytestconfig.getoption("--base-url"):
+        yield WatchedSite(given)
+        return
+    with server_with_mocks(pytestconfig, tmp_path_factory.mktemp("watched"), cluster) as server:
+        site = WatchedSite(server.url)
+        with site.watching(server):
+            yield site
 
 
 @pytest.fixture(scope="session")
@@ -81,6 +117,7 @@ def admin(url):
 
 @pytest.fixture(scope="session")
 def make(admin):
+    """Creates objects on the shared server."""
     return Builder(admin)
 
 
@@ -91,16 +128,19 @@ def anonymous(url):
 
 @pytest.fixture(scope="session")
 def outsider(make):
-    """Logged in, and never given any right."""
+    """A client that is logged in, and is never given any right."""
     return make.user()
 
 
 @pytest.fixture
 def user(make):
+    """A new person's client, for a test that gives it rights."""
     return make.user()
 
 
 class OwnServer(Server):
+    """A server that one test has started for itself."""
+
     def client(self):
         return Client(self.url)
 
@@ -110,17 +150,24 @@ class OwnServer(Server):
 
 @pytest.fixture
 def start(pytestconfig, tmp_path, cluster):
-    """Starts a server with these variables, for this test alone."""
+    """A function that starts a server with these flags and variables, for this test alone.
+
+    `config` has files for its config/. With `waits=False`, the test starts the server itself.
+    """
     started = []
     databases = []
 
     def start(flags=(), config=None, waits=True, **variables):
         if cluster and "database_url" not in variables:
-            databases.append(variables.setdefault("database_url", cluster.new_database()))
-        started.append(OwnServer(tmp_path / f"{len(started)}", pytestconfig.getoption("--spin"), flags, **variables))
+            variables["database_url"] = cluster.new_database()
+            databases.append(variables["database_url"])
+        server = OwnServer(tmp_path / str(len(started)), pytestconfig.getoption("--spin"), flags, **variables)
+        started.append(server)
         if config:
-            started[-1].configure(config)
-        return started[-1].start() if waits else started[-1]
+            server.configure(config)
+        if waits:
+            server.start()
+        return server
 
     yield start
     for server in started:
@@ -134,6 +181,7 @@ def start(pytestconfig, tmp_path, cluster):
 
 @pytest.fixture
 def s3(start, tmp_path):
+    """An S3 server. Like `mail` and `sources`, it asks for `start` so that its test is skipped on --base-url."""
     server = S3Server(tmp_path / "s3").start()
     yield server
     server.stop()
@@ -143,7 +191,7 @@ def s3(start, tmp_path):
 
 @pytest.fixture(params=["embedded", "s3"])
 def store(request, start):
-    """The variables that choose each object store."""
+    """The variables that choose an object store. The test runs once with each."""
     return request.getfixturevalue("s3").variables() if request.param == "s3" else {}
 
 

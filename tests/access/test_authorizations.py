@@ -78,22 +78,22 @@ def test_searching_for_the_policies_of_nothing(admin, search):
 
 
 def attempts(make, person, collection, item, file):
-    """For each feature, its object and a request that needs it. The destructive ones come last."""
+    """Each feature with its object, a request that needs it and that request's success. Deletions come last."""
     target = make.collection()
     make.policy(target, "ADD", person)
     return [
-        ("canDownload", file, "GET", "content", {}),
-        ("canEditMetadata", collection, "PATCH", "", {"json": NOTE}),
-        ("canEditItem", item, "PATCH", "", {"json": NOTE}),
-        ("canMakePrivate", item, "PATCH", "", {"json": [op("replace", "/discoverable", False)]}),
-        ("canCreateBundle", item, "POST", "bundles", {"json": {"name": "TEXT"}}),
-        ("canManageSubmitterGroup", collection, "GET", "submittersGroup", {}),
-        ("withdrawItem", item, "PATCH", "", {"json": [op("replace", "/withdrawn", True)]}),
-        ("reinstateItem", item, "PATCH", "", {"json": [op("replace", "/withdrawn", False)]}),
-        ("canDelete", file, "DELETE", "", {}),
-        ("canMove", item, "PUT", "owningCollection", {"uris": [target]}),
-        ("canDelete", item, "DELETE", "", {}),
-        ("canDelete", collection, "DELETE", "", {}),
+        ("canDownload", file, "GET", "content", {}, 200),
+        ("canEditMetadata", collection, "PATCH", "", {"json": NOTE}, 200),
+        ("canEditItem", item, "PATCH", "", {"json": NOTE}, 200),
+        ("canMakePrivate", item, "PATCH", "", {"json": [op("replace", "/discoverable", False)]}, 200),
+        ("canCreateBundle", item, "POST", "bundles", {"json": {"name": "TEXT"}}, 201),
+        ("canManageSubmitterGroup", collection, "GET", "submittersGroup", {}, 204),
+        ("withdrawItem", item, "PATCH", "", {"json": [op("replace", "/withdrawn", True)]}, 200),
+        ("reinstateItem", item, "PATCH", "", {"json": [op("replace", "/withdrawn", False)]}, 200),
+        ("canDelete", file, "DELETE", "", {}, 204),
+        ("canMove", item, "PUT", "owningCollection", {"uris": [target]}, 200),
+        ("canDelete", item, "DELETE", "", {}, 204),
+        ("canDelete", collection, "DELETE", "", {}, 204),
     ]
 
 
@@ -109,12 +109,12 @@ def test_features_agree_with_the_endpoints(admin, user, make, grant):
     make.restrict(file)
     place, action = grant.split()
     make.policy({"item": item, "collection": collection, "community": community}[place], action, user.person)
-    for feature, subject, method, below, options in attempts(make, user.person, collection, item, file):
+    for feature, subject, method, below, options, success in attempts(make, user.person, collection, item, file):
         if feature == "reinstateItem":
             withdraw(admin, item)
         promised = feature in features(user, subject)
         status = user.status(method, subject, below, **options)
-        assert status in ((200, 201, 204) if promised else (403,)), feature
+        assert status == (success if promised else 403), feature
         if feature == "reinstateItem":
             withdraw(admin, item, False)
 

@@ -105,7 +105,7 @@ def test_lists_totals_and_embeds_hold_only_the_readable(admin, anonymous, outsid
     open_bundle = make.bundle(item)
     restricted_bundle = make.bundle(item, "TEXT")
     make.restrict(hidden, restricted_bundle, restricted_item)
-    for client in [anonymous, outsider]:
+    for client, refusal in [(anonymous, 401), (outsider, 403)]:
         assert ids(client.all(community, "collections")) == [shown["id"]]
         assert hidden["id"] not in ids(client.all("core/collections"))
         assert client.get(community, "collections", size=1)["page"]["totalElements"] == 1
@@ -116,5 +116,5 @@ def test_lists_totals_and_embeds_hold_only_the_readable(admin, anonymous, outsid
             1,
         )
         assert client.get(community)["archivedItemsCount"] == 1
-        assert client.status("GET", "pid/find", params={"id": hidden["handle"]}) in (401, 403)
+        assert client.status("GET", "pid/find", params={"id": hidden["handle"]}) == refusal
     assert admin.get(community)["archivedItemsCount"] == 2

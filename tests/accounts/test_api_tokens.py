@@ -39,7 +39,7 @@ def test_a_token_writes_as_its_person_with_no_csrf_token(make, user):
     [listed] = user.all("authn/tokens")
     assert "token" not in listed and listed["lastUsed"] == day(0)
     assert not Client(user.server_url).get("authn/status", **{"authentication-token": made["token"]})["authenticated"]
-    user.send("POST", "authn/logout")
+    user.expect(204, "POST", "authn/logout")
     assert patch(item).status_code == 200
     assert ids(make.admin.all("authn/tokens", eperson=user.person["id"])) == [made["id"]]
     make.admin.delete(made)

@@ -193,7 +193,7 @@ def test_who_may_relate(admin, outsider, user, make):
     make.policy(work, "WRITE", user.person)
     link = make.relate(work, AUTHOR, author, user)
     outsider.expect(403, "DELETE", link)
-    assert user.status("DELETE", link, params={"copyVirtualMetadata": "right"}) in (400, 403)
+    user.expect(403, "DELETE", link, params={"copyVirtualMetadata": "right"})
     user.expect(204, "DELETE", link, params={"copyVirtualMetadata": "left"})
 
 
@@ -211,18 +211,19 @@ def test_a_restricted_item_lends_nothing(admin, anonymous, user, make, way):
         "withdraw": lambda item: withdraw(admin, item),
         "delete its collection": lambda item: admin.delete(admin.get(item, "owningCollection")),
     }[way](hidden)
-    for client in [anonymous, user]:
+    # A deleted collection takes its items and their relationships with it.
+    is_deleted = way == "delete its collection"
+    for client, refusal in [(anonymous, 401), (user, 403)]:
         replies = [client.get(work, embed="relationships"), client.all(BY_LABEL, label=AUTHOR)]
         replies += [search(client, work["name"]), client.all("core/relationships")]
         assert (secret in str(replies), hidden["id"] in str(replies)) == (False, False)
         assert (authors(client, work), ids(client.all(work, "relationships"))) == (["Plain", "Open"], [shown["id"]])
-        assert client.status("GET", link) in (401, 403, 404)
+        client.expect(404 if is_deleted else refusal, "GET", link)
         assert total(search(client, secret)) == total(search(client, f"relation.{AUTHOR}:{hidden['id']}")) == 0
         assert total(search(client, f_isAuthorOfPublication=f"{hidden['id']},equals")) == 0
-    assert user.status("DELETE", link, params={"copyVirtualMetadata": "left"}) in (403, 404)
-    assert user.status("POST", "core/relationships", uris=[work, hidden], params={"relationshipType": kind}) in (
-        403,
-        422,
+    user.expect(404 if is_deleted else 403, "DELETE", link, params={"copyVirtualMetadata": "left"})
+    user.expect(
+        422 if is_deleted else 403, "POST", "core/relationships", uris=[work, hidden], params={"relationshipType": kind}
     )
     user.patch(work, op("move", f"/metadata/{AUTHORS}/0", source=f"/metadata/{AUTHORS}/1"))
     assert authors(admin, work) == [f"{secret} variant"] * (way != "delete its collection") + ["Open", "Plain"]

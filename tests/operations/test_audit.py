@@ -6,7 +6,7 @@ import pytest
 
 from harness import deposits
 from harness.builder import PASSWORD, day, new_token
-from harness.client import Client, entries, op
+from harness.client import Client, entries, op, require_status
 from harness.datacite import DataCite
 from harness.routes import CASES
 from harness.world import World
@@ -92,7 +92,7 @@ def test_a_change_is_not_kept_without_its_entry(start):
     make = server.builder()
     item = make.item(None, "Bees")
     query(server, "DROP TABLE audit_entries")
-    assert make.admin.status("PATCH", item, json=[op("replace", "/metadata/dc.title/0/value", "Wasps")]) >= 500
+    make.admin.patch(item, op("replace", "/metadata/dc.title/0/value", "Wasps"), status=500)
     assert make.admin.get(item)["name"] == "Bees"
 
 
@@ -209,7 +209,9 @@ def test_every_write_that_changes_a_record_is_in_its_trail(start):
                 continue
             method, url, options = case.request(World(make))
             before, position = follow(make.admin, before, position)
-            request = make.admin.send(method, url, **options).headers["X-Request-Id"]
+            reply = make.admin.send(method, url, **options)
+            require_status(reply, case.admin_gets or case.success(reply))
+            request = reply.headers["X-Request-Id"]
             after, position = follow(make.admin, before, position)
             for name in before.keys() | after.keys():
                 if before.get(name) is not after.get(name) and audited(before.get(name)) != audited(after.get(name)):

@@ -81,13 +81,16 @@ def test_a_full_disk(small_disk, start, cluster):
             admin.send("PATCH", item, json=[op("add", "/metadata/dc.description/-", os.urandom(200_000).hex())])
             for _ in range(6)
         ]
-        assert replies[-1].status_code in (503, 507) and "database" in replies[-1].json()["message"]
-        assert {reply.status_code for reply in replies} <= {200, 503, 507}
+        # PostgreSQL stops if its log is the first to find no room, and is then not available rather than full.
+        refusals = {503, 507} if own else {507}
+        assert replies[-1].status_code in refusals and "database" in replies[-1].json()["message"]
+        # The first writes may fit in room that the database has already taken.
+        assert {reply.status_code for reply in replies} <= {200} | refusals
         (small_disk / "ballast").unlink()
         if own and own.process.poll() is not None:
             own.start()
         eventually(lambda: admin.status("PATCH", item, json=[NOTE]) == 200)
-        assert len(values(admin.get(item), "dc.description")) == sum(reply.ok for reply in replies)
+        assert len(values(admin.get(item), "dc.description")) == [reply.status_code for reply in replies].count(200)
         assert make.file(bundle, "big.bee", bytes(8 << 20)) and content(admin, kept) == b"kept"
         carrel(server.url, "verify")
     finally:
@@ -177,7 +180,7 @@ def test_no_request_inherits_a_transaction(start, postgres, next_request):
     admin = other.client()
     admin.session.headers["Authorization"] = make.admin.session.headers["Authorization"]
     edits = [{"item": one["id"], "cells": [[{"field": "dc.subject"}, "abandoned"]]} for one in [small, item]]
-    assert admin.status("POST", "transfer/edits", json=edits) >= 500
+    assert admin.status("POST", "transfer/edits", json=edits) == 500
     abandoned = (
         "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() "
         "AND state = 'idle in transaction' AND backend_xid IS NOT NULL"

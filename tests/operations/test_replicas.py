@@ -136,12 +136,12 @@ def test_killing_a_replica_loses_nothing(site):
         client.session.headers["Authorization"] = site.admin.session.headers["Authorization"]
         while not stop.is_set():
             word = unique("word")
-            replies = [
-                client.send("PATCH", item, json=[op("add", "/metadata/dc.subject/-", word)]),
-                client.send("POST", bundle, "bitstreams", files={"file": (word, word)}),
-            ]
-            assert {reply.status_code for reply in replies} <= {200, 201, 502}
-            acknowledged.extend([word] * all(reply.ok for reply in replies))
+            patched = client.status("PATCH", item, json=[op("add", "/metadata/dc.subject/-", word)])
+            uploaded = client.status("POST", bundle, "bitstreams", files={"file": (word, word)})
+            # The proxy answers 502 if the replica dies while it has the request.
+            assert patched in (200, 502) and uploaded in (201, 502)
+            if patched == 200 and uploaded == 201:
+                acknowledged.append(word)
 
     with ThreadPoolExecutor(4) as pool:
         writing = pool.map(write, range(4))

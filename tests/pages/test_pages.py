@@ -1,6 +1,7 @@
 """The public pages."""
 
 import random
+import re
 from urllib.parse import quote
 
 import pytest
@@ -152,23 +153,23 @@ def test_nothing_tells_of_what_is_restricted(make, admin, anonymous):
     make.embargo(later)
     withdraw(admin, gone)
     admin.patch(private, op("replace", "/discoverable", False))
-    paths = ["/", "/search", "/sitemap0.xml", "/server/opensearch/search", f"/communities/{community['id']}"]
-    paths += [f"/{kind}?scope={community['id']}" for kind in ["search", "browse/author", "browse/title"]]
-    paths += [f"/collections/{one['id']}" for one in [collection, hidden]]
-    forms = [
-        "/items/{id}",
-        "/items/{id}/full",
-        "/server/web/items/{id}/citation.bib",
-        "/server/signposting/linksets/{id}",
-    ]
-    paths += [form.format(**item) for form in forms for item in [restricted, later, gone, draft, shown]]
-    for path in paths:
+    public = ["/", "/search", "/sitemap0.xml", "/server/opensearch/search"]
+    public += [f"/communities/{community['id']}", f"/collections/{collection['id']}"]
+    public += [f"/{kind}?scope={community['id']}" for kind in ["search", "browse/author", "browse/title"]]
+    statuses = dict.fromkeys(public, 200)
+    statuses[f"/collections/{hidden['id']}"] = 403
+    for item, status in [(restricted, 403), (later, 403), (gone, 410), (draft, 403), (shown, 200)]:
+        statuses[f"/items/{item['id']}"] = status
+        statuses[f"/items/{item['id']}/full"] = status
+        statuses[f"/server/web/items/{item['id']}/citation.bib"] = status
+        statuses[f"/server/signposting/linksets/{item['id']}"] = status
+    for path, status in statuses.items():
         # Even an administrator's token shows nothing more here.
         reply = admin.send("GET", root(admin) + path)
-        assert secret not in reply.text and reply.status_code < 500, path
-        assert not any(
-            one["id"] in reply.text for one in [restricted, later, author, private] if one["id"] not in path
-        ), path
+        assert reply.status_code == status, path
+        assert secret not in reply.text, path
+        for item in [restricted, later, author, private]:
+            assert item["id"] in path or item["id"] not in reply.text, path
     assert "Location" not in fetch(anonymous, f"/handle/{restricted['handle']}").headers
     assert texts(page(anonymous, f"/items/{restricted['id']}", 403), "h1") == ["Not open to the public"]
     assert tags(page(anonymous, f"/items/{private['id']}"), "robots") == ["noindex"]
@@ -281,11 +282,15 @@ def test_bad_input(make, anonymous, route):
         "0.xml",
         "search",
     ]
+
+    def path_segment(_):
+        if rng.random() < 0.7:
+            return rng.choice(known)
+        return quote(rng.choice(TEXTS), safe="")
+
     for _ in range(40):
-        part = lambda: rng.choice(known) if rng.random() < 0.7 else quote(rng.choice(TEXTS), safe="")  # noqa: E731
-        path = "".join(
-            part() if place % 2 else text for place, text in enumerate(route[4:].replace("}", "{").split("{"))
-        )
+        path = re.sub(r"\{[^}]*\}", path_segment, route.removeprefix("GET "))
         value = rng.choice([*TEXTS, "4294967295"]) + rng.choice(["", ",equals"])
         reply = fetch(anonymous, path, **{rng.choice(names): value})
-        assert reply.status_code < 500, reply.url
+        # A random path may name a page, a redirect or nothing, and a page may ignore the parameter or refuse it.
+        assert reply.status_code in (200, 301, 302, 400, 404), reply.url

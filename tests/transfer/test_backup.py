@@ -9,7 +9,7 @@ import pytest
 from compare.contents import Reader, differences
 from harness import deposits
 from harness.builder import PASSWORD, day
-from harness.client import ids, op
+from harness.client import ids, op, require_status
 from harness.datacite import DataCite
 from harness.routes import CASES
 from harness.sample_site import SampleSite
@@ -101,7 +101,8 @@ def test_every_write_is_in_the_sequence(start):
                 continue
             method, url, options = case.request(World(make))
             mirror, position = follow(make.admin, mirror, position)
-            make.admin.send(method, url, **options)
+            reply = make.admin.send(method, url, **options)
+            require_status(reply, case.admin_gets or case.success(reply))
             mirror, position = follow(make.admin, mirror, position)
             assert mirror == follow(make.admin)[0], case.route
         server.work()
@@ -174,7 +175,7 @@ def test_a_backup_amid_writes_is_consistent(start, server, tmp_path):
             make.admin.expect(200, "PUT", token, "bundle", uris=[bundles[(len(rounds) + 1) % 2]])
             make.relate(make.entity("Publication", collection), AUTHOR, make.entity("Person", collection))
             make.admin.delete(passing)
-            make.admin.send("POST", "system/jobs/run")
+            make.run_general_jobs()
             rounds.append(1)
 
     writer = threading.Thread(target=churn)

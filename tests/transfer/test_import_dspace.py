@@ -132,6 +132,7 @@ def test_nothing_restricted_is_open_at_any_moment(moving):
 
         proxy.fault = look
         carrel(proxy.url, "import", "dspace", moving.source.url, "--rate", 0, **LOGIN)
+    # Each is missing until it has been copied, and refused from then on.
     assert seen == {404, 401}
 
 

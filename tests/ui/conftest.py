@@ -1,3 +1,5 @@
+"""Fixtures of the end-to-end tests, which drive DSpace's web UI in a browser."""
+
 import pytest
 from playwright.sync_api import expect
 

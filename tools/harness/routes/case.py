@@ -65,8 +65,9 @@ class Case:
 
     # The status of a success, if it is not the one in USUAL_SUCCESS.
     status: int | None = None
-    # The status for an anonymous caller who is let in, if it differs from that.
+    # The status for an anonymous caller or an outsider who is let in, if it differs from that.
     anonymous_gets: int | None = None
+    outsider_gets: int | None = None
     # The refusal that even an administrator gets.
     admin_gets: int | None = None
 

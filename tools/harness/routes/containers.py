@@ -31,15 +31,11 @@ CASES = [
     Case("POST /api/core/collections", ENTITLED, query="parent={community}", json=TITLED),
     Case("GET /api/core/collections/search/findAdminAuthorized", LOGGED_IN),
     Case("GET /api/core/collections/search/findEditAuthorized", LOGGED_IN),
-    Case(
-        "GET /api/core/collections/search/findSubmitAuthorized",
-        ANYONE,
-        query="uuid={community}&entityType=none&query=Collection",
-    ),
+    Case("GET /api/core/collections/search/findSubmitAuthorized", ANYONE, query="query=Collection&of={community}"),
     Case(
         "GET /api/core/collections/search/findSubmitAuthorizedByCommunity",
         ANYONE,
-        query="uuid={community}&entityType=none&query=Collection",
+        query="uuid={community}&query=Collection",
     ),
     Case(
         "GET /api/core/collections/search/findSubmitAuthorizedByCommunityAndEntityType",
@@ -49,7 +45,7 @@ CASES = [
     Case(
         "GET /api/core/collections/search/findSubmitAuthorizedByEntityType",
         ANYONE,
-        query="uuid={community}&entityType=none&query=Collection",
+        query="entityType=none&query=Collection&of={community}",
     ),
     Case("GET /api/core/collections/{id}", ENTITLED),
     Case("PUT /api/core/collections/{id}", ENTITLED, json=unchanged("collection")),

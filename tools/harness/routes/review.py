@@ -4,7 +4,7 @@ from harness.routes.case import ENTITLED, FILL_IN_SECTIONS, LOGGED_IN, Case
 
 CASES = [
     # Items in review
-    Case("GET /api/workflow/workflowitems", ENTITLED, query="uuid={admin}&of={reviewed_item}"),
+    Case("GET /api/workflow/workflowitems", ENTITLED, query="of={reviewed_item}"),
     Case("POST /api/workflow/workflowitems", ENTITLED, uris=["workspaceitem"]),
     Case("GET /api/workflow/workflowitems/search/findBySubmitter", ENTITLED, query="uuid={admin}&of={reviewed_item}"),
     Case("GET /api/workflow/workflowitems/search/item", ENTITLED, query="uuid={reviewed_item}"),
@@ -24,7 +24,12 @@ CASES = [
     Case("GET /api/workflow/workflowitems/{id}/submitter", ENTITLED),
     # Tasks in the pool
     Case("GET /api/workflow/pooltasks/search/findAllByItem", ENTITLED, query="uuid={reviewed_item}&of={pooltask}"),
-    Case("GET /api/workflow/pooltasks/search/findByItem", LOGGED_IN, query="uuid={reviewed_item}&of={pooltask}"),
+    Case(
+        "GET /api/workflow/pooltasks/search/findByItem",
+        LOGGED_IN,
+        query="uuid={reviewed_item}&of={pooltask}",
+        outsider_gets=204,
+    ),
     Case("GET /api/workflow/pooltasks/search/findByUser", ENTITLED, query="uuid={admin}&of={pooltask}"),
     Case("GET /api/workflow/pooltasks/{id}", ENTITLED),
     Case("GET /api/workflow/pooltasks/{id}/action", ENTITLED),
@@ -37,7 +42,12 @@ CASES = [
     Case(
         "GET /api/workflow/claimedtasks/search/findAllByItem", ENTITLED, query="uuid={reviewed_item}&of={claimedtask}"
     ),
-    Case("GET /api/workflow/claimedtasks/search/findByItem", LOGGED_IN, query="uuid={reviewed_item}&of={claimedtask}"),
+    Case(
+        "GET /api/workflow/claimedtasks/search/findByItem",
+        LOGGED_IN,
+        query="uuid={reviewed_item}&of={claimedtask}",
+        outsider_gets=204,
+    ),
     Case("GET /api/workflow/claimedtasks/search/findByUser", ENTITLED, query="uuid={admin}&of={claimedtask}"),
     Case("GET /api/workflow/claimedtasks/{id}", ENTITLED),
     Case("POST /api/workflow/claimedtasks/{id}", ENTITLED, form="submit_approve", status=204),

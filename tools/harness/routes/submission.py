@@ -4,7 +4,7 @@ from harness.routes.case import ANYONE, ENTITLED, FILL_IN_SECTIONS, LOGGED_IN, C
 
 CASES = [
     # Drafts
-    Case("GET /api/submission/workspaceitems", ENTITLED, query="uuid={admin}&of={draft_item}"),
+    Case("GET /api/submission/workspaceitems", ENTITLED, query="of={draft_item}"),
     Case("POST /api/submission/workspaceitems", ENTITLED, query="owningCollection={collection}", json={}),
     Case("GET /api/submission/workspaceitems/search/findBySubmitter", ENTITLED, query="uuid={admin}&of={draft_item}"),
     Case("GET /api/submission/workspaceitems/search/item", ENTITLED, query="uuid={draft_item}"),

@@ -18,17 +18,17 @@ def login_of_the_person(world: World) -> Json:
 
 
 CASES = [
-    Case("GET /api/transfer", ENTITLED, query="source=x&after=0&scope={item}"),
+    Case("GET /api/transfer", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/accounts", ENTITLED, json=login_of_the_person, status=200),
-    Case("GET /api/transfer/audit", ENTITLED, query="source=x&after=0&scope={item}"),
+    Case("GET /api/transfer/audit", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/audit", ENTITLED, json=new_entries, status=204),
-    Case("GET /api/transfer/changes", ENTITLED, query="source=x&after=0&scope={item}"),
+    Case("GET /api/transfer/changes", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/checks", ENTITLED, query="after=1099511627776", status=200),
     Case("POST /api/transfer/contents/missing", ENTITLED, json=[{"id": CONTENT, "size": 1, "md5": "0"}], status=200),
-    Case("GET /api/transfer/damage", ENTITLED, query="source=x&after=0&scope={item}"),
+    Case("GET /api/transfer/damage", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/edits", ENTITLED, json=new_edits, status=200),
     Case("GET /api/transfer/items", ENTITLED, query="source=x&after=0&scope={item}"),
-    Case("GET /api/transfer/origins", ENTITLED, query="source=x&after=0&scope={item}"),
+    Case("GET /api/transfer/origins", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/records", ENTITLED, query="source=x", json=new_records, status=200),
     Case("GET /api/transfer/contents/{id}", ENTITLED, ids={"id": "{transfer}"}),
     Case(
