@@ -1,5 +1,6 @@
 """The suite's options, and the servers and clients that tests ask for by name."""
 
+import json
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -9,10 +10,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from harness.builder import Builder
-from harness.client import Client
+from harness.client import Client, reply_observers
 from harness.datacite import DataCite
 from harness.mail_api import MailApi
-from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, S3Server, Server, login_from_environment
+from harness.openapi import ReplyChecker
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, S3Server, Server, login_from_environment
 from harness.services import Postgres, program, run_sql
 from harness.sources import Sources
 
@@ -48,6 +50,16 @@ def pytest_runtest_setup(item):
         pytest.skip(f"a deliberate difference: {difference.args[0]}")
     if item.config.getoption("--spin") and item.get_closest_marker("carrel_serve"):
         pytest.skip("it tests `carrel serve` itself")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def replies_are_documented(pytestconfig):
+    """Holds every reply that a `Client` gets from Carrel to the OpenAPI document. One that differs fails its test."""
+    url = pytestconfig.getoption("--base-url")
+    if url and is_dspace(url):
+        return
+    document = json.loads((ROOT / "components/web/openapi.json").read_text())
+    reply_observers.append(ReplyChecker(document))
 
 
 @pytest.fixture(scope="session")

@@ -199,9 +199,9 @@ def audited(value):
     return [audited(part) for part in value] if isinstance(value, list) else value
 
 
-def test_every_write_that_changes_a_record_is_in_its_trail(start):
+def test_every_write_that_changes_a_record_is_in_its_trail(start, mail):
     with DataCite() as registry:
-        make = start(**registry.variables(), doi_on_archive="false").builder()
+        make = start(**registry.variables(), **mail.variables(), doi_on_archive="false").builder()
         before, position = follow(make.admin)
         seen = 0
         for case in CASES:

@@ -158,11 +158,13 @@ def test_nothing_tells_of_what_is_restricted(make, admin, anonymous):
     public += [f"/{kind}?scope={community['id']}" for kind in ["search", "browse/author", "browse/title"]]
     statuses = dict.fromkeys(public, 200)
     statuses[f"/collections/{hidden['id']}"] = 403
-    for item, status in [(restricted, 403), (later, 403), (gone, 410), (draft, 403), (shown, 200)]:
-        statuses[f"/items/{item['id']}"] = status
-        statuses[f"/items/{item['id']}/full"] = status
-        statuses[f"/server/web/items/{item['id']}/citation.bib"] = status
-        statuses[f"/server/signposting/linksets/{item['id']}"] = status
+    # Each item, the status of its pages, and that of its descriptions for programs, which refuse as the API does.
+    items = [(restricted, 403, 401), (later, 403, 401), (gone, 410, 404), (draft, 403, 401), (shown, 200, 200)]
+    for item, of_pages, of_descriptions in items:
+        statuses[f"/items/{item['id']}"] = of_pages
+        statuses[f"/items/{item['id']}/full"] = of_pages
+        statuses[f"/server/web/items/{item['id']}/citation.bib"] = of_descriptions
+        statuses[f"/server/signposting/linksets/{item['id']}"] = of_descriptions
     for path, status in statuses.items():
         # Even an administrator's token shows nothing more here.
         reply = admin.send("GET", root(admin) + path)
@@ -292,5 +294,6 @@ def test_bad_input(make, anonymous, route):
         path = re.sub(r"\{[^}]*\}", path_segment, route.removeprefix("GET "))
         value = rng.choice([*TEXTS, "4294967295"]) + rng.choice(["", ",equals"])
         reply = fetch(anonymous, path, **{rng.choice(names): value})
-        # A random path may name a page, a redirect or nothing, and a page may ignore the parameter or refuse it.
-        assert reply.status_code in (200, 301, 302, 400, 404), reply.url
+        # A random path may name a page, a redirect or nothing. A page may ignore the parameter,
+        # find it malformed (400), or not offer the sort that it names (422).
+        assert reply.status_code in (200, 301, 302, 400, 404, 422), reply.url
