@@ -3,10 +3,20 @@
 use std::{sync::mpsc, thread, time::Duration};
 
 use anyhow::{Error, Result, ensure};
-use serde_json::Value;
+use serde::Deserialize;
 use ureq::http::Method;
 
 use crate::client::{Address, Client, Payload, json, status};
+
+/// How Carrel's jobs are run. There is one path for each queue. The timer of `carrel serve` calls the same ones.
+pub const JOBS: host::Jobs = host::Jobs {
+    paths: &["system/jobs/run", "system/jobs/harvests/run", "system/jobs/media/run", "system/jobs/fixity/run"],
+    secret_variable: "jobs_secret",
+    secret_header: "x-jobs-secret",
+};
+
+/// With `--once`, how many calls in a row may end with the server's error. A file that stops its reader causes one.
+const MAX_SERVER_ERRORS: u32 = 10;
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
@@ -23,36 +33,44 @@ pub struct Options {
     once: bool,
 }
 
-/// With `--once`, how many calls in a row may end with the server's error. A file that stops its reader causes one.
-const MAX_SERVER_ERRORS: u32 = 10;
+/// What one call of a queue did.
+#[derive(Deserialize)]
+struct Progress {
+    steps: u64,
+    /// How many of those steps failed.
+    failures: u64,
+}
 
-/// Outlasts a server that is down, but ends on a wrong secret or password.
+/// Calls the queues until it is stopped. It outlasts a server that is down, but ends on a wrong secret or password.
 pub fn run(options: Options) -> Result<()> {
     let credentials = [&options.secret, &options.address.token, &options.address.email];
     ensure!(credentials.iter().any(|given| given.is_some()), "give --secret, or --email and --password, or --token");
     if options.once {
         return run_until_idle(&options);
     }
-    let (ended, first_to_end) = mpsc::channel();
-    for path in host::JOB_PATHS {
-        let (options, ended) = (options.clone(), ended.clone());
-        thread::spawn(move || ended.send(keep_calling(&options, path)));
+    let (sender, refusals) = mpsc::channel();
+    for path in JOBS.paths {
+        let options = options.clone();
+        let sender = sender.clone();
+        // Sending fails only when another thread has been refused first, and the program is ending.
+        thread::spawn(move || sender.send(call_until_refused(&options, path)));
     }
-    Err(first_to_end.recv()?)
+    Err(refusals.recv()?)
 }
 
 fn client(options: &Options) -> Client {
     let mut client = Client::new(options.address.clone());
-    client.secret = options.secret.clone().map(|secret| ("x-jobs-secret", secret));
+    client.secret = options.secret.clone().map(|secret| (JOBS.secret_header, secret));
     client
 }
 
-fn keep_calling(options: &Options, path: &str) -> Error {
+fn call_until_refused(options: &Options, path: &str) -> Error {
     let client = client(options);
     loop {
-        match turn(&client, path) {
-            Ok((0, _)) => {}
-            Ok(_) => continue,
+        match call(&client, path) {
+            // There may be more to do at once.
+            Ok(progress) if progress.steps > 0 => continue,
+            Ok(_) => {}
             Err(error) if matches!(status(&error), Some(401 | 403)) => return error,
             Err(error) => eprintln!("carrel: {path}: {error:#}"),
         }
@@ -60,38 +78,46 @@ fn keep_calling(options: &Options, path: &str) -> Error {
     }
 }
 
-/// One lane's work can make work for another, so all must be idle in the same round.
+/// One queue's work can make work for another, so all must be idle in the same round.
 fn run_until_idle(options: &Options) -> Result<()> {
-    let (client, mut all_failures, mut server_errors) = (client(options), 0, 0);
+    let client = client(options);
+    let mut failures = 0;
+    let mut server_errors = 0;
     loop {
-        let (mut all_steps, errors_before) = (0, server_errors);
-        for path in host::JOB_PATHS {
-            let (steps, failures) = match turn(&client, path) {
-                Err(error) if status(&error) >= Some(500) && server_errors < MAX_SERVER_ERRORS => {
+        let server_errors_before = server_errors;
+        let mut steps = 0;
+        for path in JOBS.paths {
+            let progress = match call(&client, path) {
+                Ok(progress) => progress,
+                Err(error) if is_server_error(&error) && server_errors < MAX_SERVER_ERRORS => {
                     eprintln!("carrel: {path}: {error:#}");
                     server_errors += 1;
-                    (1, 1)
+                    Progress { steps: 1, failures: 1 }
                 }
-                other => other?,
+                Err(error) => return Err(error),
             };
-            (all_steps, all_failures) = (all_steps + steps, all_failures + failures);
+            steps += progress.steps;
+            failures += progress.failures;
         }
-        if all_steps == 0 {
-            ensure!(all_failures == 0, "{all_failures} steps failed; /server/api/system/jobs has the causes");
+        if steps == 0 {
+            ensure!(failures == 0, "{failures} steps failed; /server/api/system/jobs has the causes");
             return Ok(());
         }
-        if server_errors == errors_before {
+        if server_errors == server_errors_before {
             server_errors = 0;
         }
     }
 }
 
-/// The number of steps that were taken, and of those that failed.
-fn turn(client: &Client, path: &str) -> Result<(u64, u64)> {
-    let counts: Value = json(client.send(Method::POST, path, Payload::None)?)?;
-    let [steps, failures] = ["steps", "failures"].map(|name| counts[name].as_u64().unwrap_or_default());
-    if steps > 0 {
-        println!("Took {steps} steps, of which {failures} failed");
+fn is_server_error(error: &Error) -> bool {
+    status(error).is_some_and(|status| status >= 500)
+}
+
+/// Has one queue take the steps that are due.
+fn call(client: &Client, path: &str) -> Result<Progress> {
+    let progress: Progress = json(client.send(Method::POST, path, Payload::None)?)?;
+    if progress.steps > 0 {
+        println!("Took {} steps, of which {} failed", progress.steps, progress.failures);
     }
-    Ok((steps, failures))
+    Ok(progress)
 }

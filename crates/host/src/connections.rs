@@ -14,14 +14,18 @@ use tokio::{
 };
 use tokio_io_timeout::TimeoutStream;
 
-use crate::exchange::Server;
+use crate::{log, server::Server};
 
-/// Also how long an unused connection is kept: longer than a proxy keeps one.
+/// This is also how long an unused connection is kept, so it must be longer than a proxy keeps one.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(90);
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(20);
+/// Accepting fails when the process has too many open files, and some may have been closed after this long.
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(100);
 
+/// Starts to listen for SIGINT and SIGTERM. The future ends when one of them arrives.
 pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}
@@ -30,8 +34,10 @@ pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     })
 }
 
+/// Serves each connection in a task of its own, until `stop` ends.
 pub async fn accept(listener: TcpListener, server: Arc<Server>, stop: impl Future<Output = ()>) {
-    let (mut stop, open) = (pin!(stop), GracefulShutdown::new());
+    let mut stop = pin!(stop);
+    let open_connections = GracefulShutdown::new();
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT);
     loop {
@@ -42,12 +48,14 @@ pub async fn accept(listener: TcpListener, server: Arc<Server>, stop: impl Futur
         let (socket, client) = match accepted {
             Ok(accepted) => accepted,
             Err(error) => {
-                eprintln!("cannot accept a connection: {error}");
-                sleep(Duration::from_millis(100)).await;
+                log::error!("cannot accept a connection: {error}");
+                sleep(PAUSE_AFTER_FAILURE).await;
                 continue;
             }
         };
-        let _ = socket.set_nodelay(true);
+        if let Err(error) = socket.set_nodelay(true) {
+            log::debug!("cannot set TCP_NODELAY for {client}: {error}");
+        }
         let mut socket = TimeoutStream::new(socket);
         socket.set_write_timeout(Some(server.timeout));
         let server = server.clone();
@@ -55,10 +63,16 @@ pub async fn accept(listener: TcpListener, server: Arc<Server>, stop: impl Futur
             let server = server.clone();
             async move { Ok::<_, Infallible>(server.answer(request, client).await) }
         });
-        tokio::spawn(open.watch(http.serve_connection(TokioIo::new(Box::pin(socket)), service)));
+        let connection = open_connections.watch(http.serve_connection(TokioIo::new(Box::pin(socket)), service));
+        tokio::spawn(async move {
+            // Clients hang up and fall silent all the time, and that is no fault of the server.
+            if let Err(error) = connection.await {
+                log::debug!("the connection with {client} ended early: {error}");
+            }
+        });
     }
     drop(listener);
-    if timeout(SHUTDOWN_TIMEOUT, open.shutdown()).await.is_err() {
-        eprintln!("Stopping with requests still open");
+    if timeout(SHUTDOWN_TIMEOUT, open_connections.shutdown()).await.is_err() {
+        log::warn!("Stopping with requests still open");
     }
 }

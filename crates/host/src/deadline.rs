@@ -1,40 +1,71 @@
-//! When a request must be over. Bytes that move put it off, so a large file needs no setting of its own.
+//! When a request must be over. Each byte that it moves adds time, so a large file needs no setting of its own.
 
 use std::{sync::Mutex, time::Duration};
 
 use tokio::time::{Instant, sleep_until};
 
-/// The slowest transfer that is let go on.
+use crate::lock;
+
+/// The time that a byte adds. A transfer slower than a kilobyte a second therefore times out in the end.
 const TIME_PER_BYTE: Duration = Duration::from_millis(1);
 
-/// Lets a guest whose request body timed out clean up and answer for itself.
+/// How long the host waits past a deadline. A guest whose request body timed out can clean up and answer in this time.
 pub const GRACE: Duration = Duration::from_secs(2);
 
+/// The time by which one request must be over.
 pub struct Deadline {
     at: Mutex<Instant>,
     timeout: Duration,
 }
 
 impl Deadline {
+    /// A deadline that is `timeout` from now.
     pub fn after(timeout: Duration) -> Self {
         Self { at: Mutex::new(Instant::now() + timeout), timeout }
     }
 
+    /// The deadline as it stands now. It may still be extended.
     pub fn at(&self) -> Instant {
-        self.at.lock().map_or_else(|_| Instant::now(), |at| *at)
+        *lock(&self.at)
     }
 
+    /// Adds time for bytes that were sent or received.
+    ///
     /// Time cannot be saved up: a stall ends after the timeout, however much came before it.
-    pub fn credit(&self, bytes: usize) {
-        if let Ok(mut at) = self.at.lock() {
-            let earned = TIME_PER_BYTE.saturating_mul(bytes.try_into().unwrap_or(u32::MAX));
-            *at = (*at + earned).min(Instant::now() + self.timeout);
-        }
+    pub fn extend_for(&self, bytes: usize) {
+        let earned = TIME_PER_BYTE.saturating_mul(bytes.try_into().unwrap_or(u32::MAX));
+        let mut at = lock(&self.at);
+        *at = (*at + earned).min(Instant::now() + self.timeout);
     }
 
+    /// Waits until the deadline, with all of its extensions, lies `margin` in the past.
     pub async fn passed_by(&self, margin: Duration) {
         while Instant::now() < self.at() + margin {
             sleep_until(self.at() + margin).await;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOUR: Duration = Duration::from_secs(3600);
+
+    #[test]
+    fn a_kilobyte_adds_a_second() {
+        let now = Instant::now();
+        let deadline = Deadline { at: Mutex::new(now), timeout: HOUR };
+        deadline.extend_for(1000);
+        assert_eq!(deadline.at(), now + Duration::from_secs(1));
+    }
+
+    #[test]
+    fn time_cannot_be_saved_up() {
+        let deadline = Deadline::after(HOUR);
+        let first = deadline.at();
+        deadline.extend_for(usize::MAX);
+        assert!(first <= deadline.at());
+        assert!(deadline.at() <= Instant::now() + HOUR);
     }
 }

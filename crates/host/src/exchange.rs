@@ -1,202 +1,201 @@
-//! One request: its route, its way through a component, and its line in the log.
+//! One request's way into a component, and its reply's way out.
 
-use std::{
-    collections::BTreeMap,
-    io::Write,
-    net::SocketAddr,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{net::SocketAddr, sync::Arc};
 
-use anyhow::{Context, Result, bail};
+use bytes::Bytes;
 use futures::{StreamExt, stream};
-use http::{Request, Response, StatusCode, Uri, header};
+use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Uri, header};
+use http_body::Frame;
 use http_body_util::{BodyExt, BodyStream, Full, StreamBody};
-use hyper::body::Incoming;
 use wasmtime_wasi_http::{Error, WasiBody, handler::ProxyHandler};
 
 use crate::{
-    Application, Binary, Options,
+    admission::Admission,
     deadline::{Deadline, GRACE},
-    engine,
-    imports::{Grants, Stores},
+    engine::Component,
     instances::Instances,
-    manifest::Manifest,
-    metrics::Metrics,
+    log::{self, Entry, Level},
     request_body,
-    runtime_config::RuntimeConfig,
-    turns::Turns,
 };
 
-/// As in Spin, it says only that the host is up.
-const ALIVE_PATH: &str = "/.well-known/spin/health";
-const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
+const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const CLIENT_ADDRESS: HeaderName = HeaderName::from_static("spin-client-addr");
+const MAX_ID_LENGTH: usize = 64;
 
-struct Handler {
-    component: &'static str,
+/// Passes requests to the instances of one component.
+pub struct Handler {
+    component: Arc<Component>,
     instances: ProxyHandler<Instances>,
-    turns: Turns,
+    admission: Admission,
 }
 
-pub struct Server {
-    /// `None` for the routes of components that are left to other replicas.
-    routes: routefinder::Router<Option<Arc<Handler>>>,
-    pub metrics: Arc<Metrics>,
-    pub timeout: Duration,
-    quiet: bool,
-}
+impl Handler {
+    /// A handler that lets `at_once` requests into the component at a time.
+    pub fn new(instances: Instances, at_once: usize) -> Self {
+        Self {
+            component: instances.component.clone(),
+            instances: ProxyHandler::new(instances),
+            admission: Admission::new(at_once),
+        }
+    }
 
-impl Server {
-    pub fn new(
-        application: &Application,
-        manifest: &Manifest,
-        values: &BTreeMap<String, String>,
-        config: &RuntimeConfig,
-        options: &Options,
-    ) -> Result<Self> {
-        let stores = Arc::new(Stores::open(config, options)?);
-        if let Some(unknown) = options.component_id.iter().find(|id| !manifest.component.contains_key(*id)) {
-            bail!(
-                "there is no component {unknown}. There are: {}",
-                Vec::from_iter(manifest.component.keys().cloned()).join(", ")
+    /// The component's id in the manifest.
+    pub fn component(&self) -> &'static str {
+        self.component.id()
+    }
+
+    /// Compiles the component, unless that has been done. If it fails, so does each request to the component.
+    pub fn compile(&self) {
+        if let Err(error) = self.component.linked() {
+            log::error!("{error}");
+        }
+    }
+
+    /// The component's reply, or the host's own if the component gives none by the deadline.
+    pub async fn answer(
+        &self,
+        mut request: Request<WasiBody>,
+        client: SocketAddr,
+        deadline: Arc<Deadline>,
+        request_id: Option<&str>,
+    ) -> Response<WasiBody> {
+        // The fault is the client's, and the reply tells it so.
+        if add_addresses(&mut request, client).is_err() {
+            return plain_reply(
+                StatusCode::BAD_REQUEST,
+                "The request needs a valid Host header, and headers in UTF-8.",
             );
         }
-        let is_chosen = |binary: &&Binary| {
-            options.component_id.is_empty() || options.component_id.iter().any(|chosen| chosen == binary.id)
+        let answering = async {
+            let response = self.admission.admit(self.instances.handle(deadline.clone(), request)).await?;
+            wasmtime::Result::<_>::Ok(with_first_frame(response).await)
         };
-        let (chosen, mut handlers): (Vec<_>, _) =
-            (application.components.iter().filter(is_chosen).collect(), BTreeMap::new());
-        // On PostgreSQL, a request spends its time waiting and not computing.
-        let at_once = if crate::uses_postgresql(values) { usize::MAX } else { crate::threads() };
-        for (Binary { id, .. }, component) in chosen.iter().zip(engine::prepare(&chosen)?) {
-            let declared = manifest.component.get(*id).with_context(|| format!("spin.toml has no component {id}"))?;
-            let grants = Arc::new(Grants::new(id, declared, values, stores.clone())?);
-            let instances = ProxyHandler::new(Instances { component, grants, max_memory: options.max_instance_memory });
-            handlers.insert(*id, Arc::new(Handler { component: id, instances, turns: Turns::new(at_once) }));
+        let outcome = tokio::select! {
+            biased;
+            outcome = answering => outcome,
+            () = deadline.passed_by(GRACE) => {
+                return plain_reply(StatusCode::GATEWAY_TIMEOUT, "The request took too long.");
+            }
+        };
+        match outcome {
+            Ok(response) => response.map(|body| extending(deadline, body)),
+            Err(error) => {
+                let text = format_args!("a request failed: {error:#}");
+                log::write(&Entry::Message { level: Level::Error, text, request_id });
+                plain_reply(StatusCode::SERVICE_UNAVAILABLE, "The component stopped. The server's log has the cause.")
+            }
         }
-        let mut routes = routefinder::Router::new();
-        for trigger in &manifest.trigger.http {
-            let handler = handlers.get(trigger.component.as_str()).cloned();
-            routes.add(trigger.route.replace("/...", "/*"), handler).map_err(anyhow::Error::msg)?;
-        }
-        Ok(Self { routes, timeout: options.timeout(), quiet: options.quiet, metrics: Arc::default() })
-    }
-
-    fn handler(&self, path: &str) -> Option<Arc<Handler>> {
-        self.routes.best_match(path)?.handler().clone()
-    }
-
-    pub fn serves(&self, path: &str) -> bool {
-        self.handler(path).is_some()
-    }
-
-    pub async fn answer(&self, mut request: Request<Incoming>, client: SocketAddr) -> Response<WasiBody> {
-        if request.uri().path() == ALIVE_PATH {
-            return plain(StatusCode::OK, "OK");
-        }
-        let (started, deadline) = (Instant::now(), Arc::new(Deadline::after(self.timeout)));
-        let (id, handler) = (identify(&mut request), self.handler(request.uri().path()));
-        let component = handler.as_ref().map_or("none", |handler| handler.component);
-        // The query is left out of the log: it can hold a token.
-        let line = (!self.quiet).then(|| format!("{} {} {}", client.ip(), request.method(), request.uri().path()));
-        let request = request.map(|body| request_body::within(deadline.clone(), body));
-        let response = pass_on(handler, request, client, deadline).await;
-        let (status, time) = (response.status().as_u16(), started.elapsed());
-        self.metrics.count(component, status, time);
-        if let Some(line) = line {
-            let now = chrono::Utc::now().format("%FT%T%.3fZ");
-            // A closed log must not stop the server.
-            let _ = writeln!(std::io::stdout(), "{now} {line} {status} {:.1}ms id={id}", time.as_secs_f64() * 1000.0);
-        }
-        response
-    }
-
-    /// A request with no body, from the host itself.
-    pub async fn call_itself(
-        &self,
-        request: http::request::Builder,
-        address: SocketAddr,
-    ) -> Result<Response<WasiBody>> {
-        let request = request.header(header::HOST, address.to_string()).body(request_body::empty())?;
-        Ok(pass_on(self.handler(request.uri().path()), request, address, Arc::new(Deadline::after(self.timeout))).await)
     }
 }
 
-/// Gives the request an id, unless a proxy has given it one that is fit for a log.
-fn identify(request: &mut Request<Incoming>) -> String {
-    let sent = request.headers().get(REQUEST_ID).and_then(|id| id.to_str().ok());
-    if let Some(id) =
-        sent.filter(|id| (1..=64).contains(&id.len()) && id.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-'))
+/// Gives a request an id, unless a proxy has given it one that is fit for a log. Returns the id.
+pub fn assign_id(headers: &mut HeaderMap) -> String {
+    if let Some(sent) = headers.get(REQUEST_ID)
+        && let Ok(id) = sent.to_str()
+        && is_fit_for_log(id)
     {
-        return id.into();
+        return id.to_owned();
     }
-    let id = format!("{:016x}", getrandom::u64().unwrap_or_default());
-    request.headers_mut().remove(REQUEST_ID);
-    request.headers_mut().extend(id.parse().ok().map(|id| (REQUEST_ID, id)));
+    let number = getrandom::u64().unwrap_or_else(|error| {
+        log::error!("cannot make a request id: {error}");
+        0
+    });
+    let id = format!("{number:016x}");
+    // Hexadecimal digits are always a valid value.
+    if let Ok(value) = HeaderValue::from_str(&id) {
+        headers.insert(REQUEST_ID, value);
+    }
     id
 }
 
-async fn pass_on(
-    handler: Option<Arc<Handler>>,
-    mut request: Request<WasiBody>,
-    client: SocketAddr,
-    deadline: Arc<Deadline>,
-) -> Response<WasiBody> {
-    let Some(handler) = handler else {
-        return plain(StatusCode::NOT_FOUND, "This server has nothing at this path. The API is at /server/api.");
-    };
-    if address(&mut request, client).is_none() {
-        return plain(StatusCode::BAD_REQUEST, "The request needs a valid Host header, and headers in UTF-8.");
-    }
-    let answering = async {
-        wasmtime::Result::<_>::Ok(
-            with_first_piece(handler.turns.take(handler.instances.handle(deadline.clone(), request)).await?).await,
-        )
-    };
-    tokio::select! {
-        biased;
-        outcome = answering => match outcome {
-            Ok(response) => response.map(|body| crediting(deadline.clone(), body)),
-            Err(error) => {
-                eprintln!("a request failed: {error:#}");
-                plain(StatusCode::SERVICE_UNAVAILABLE, "The component stopped. The server's log has the cause.")
-            }
-        },
-        () = deadline.passed_by(GRACE) => plain(StatusCode::GATEWAY_TIMEOUT, "The request took too long."),
-    }
+fn is_fit_for_log(id: &str) -> bool {
+    (1..=MAX_ID_LENGTH).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
 }
 
-/// Lets the head and a short body leave in one packet.
-async fn with_first_piece(response: Response<WasiBody>) -> Response<WasiBody> {
+/// Gives the request the absolute URI and the client's address that Spin would. It refuses what Spin refuses.
+fn add_addresses<Body>(request: &mut Request<Body>, client: SocketAddr) -> anyhow::Result<()> {
+    use anyhow::Context;
+
+    for value in request.headers().values() {
+        str::from_utf8(value.as_bytes())?;
+    }
+    let host = request.headers().get(header::HOST).context("no Host header")?;
+    let path = request.uri().path_and_query().context("no path")?;
+    let uri = Uri::builder().scheme("http").authority(host.as_bytes()).path_and_query(path.clone()).build()?;
+    *request.uri_mut() = uri;
+    request.headers_mut().append(CLIENT_ADDRESS, HeaderValue::try_from(client.to_string())?);
+    Ok(())
+}
+
+/// Waits for the body's first frame, so that the head and a short body leave in one packet.
+async fn with_first_frame(response: Response<WasiBody>) -> Response<WasiBody> {
     let (head, mut body) = response.into_parts();
-    let Some(first) = body.frame().await else { return Response::from_parts(head, request_body::empty()) };
-    Response::from_parts(
-        head,
-        BodyExt::boxed_unsync(StreamBody::new(stream::iter([first]).chain(BodyStream::new(body)))),
-    )
+    let Some(first) = body.frame().await else {
+        return Response::from_parts(head, request_body::empty());
+    };
+    let frames = stream::iter([first]).chain(BodyStream::new(body));
+    Response::from_parts(head, BodyExt::boxed_unsync(StreamBody::new(frames)))
 }
 
-/// Gives the request the absolute URI and the client's address that Spin would.
-fn address(request: &mut Request<WasiBody>, client: SocketAddr) -> Option<()> {
-    request.headers().values().try_for_each(|value| str::from_utf8(value.as_bytes()).ok().map(drop))?;
-    let host = request.headers().get(header::HOST)?.as_bytes();
-    let uri = Uri::builder().scheme("http").authority(host).path_and_query(request.uri().path_and_query()?.clone());
-    *request.uri_mut() = uri.build().ok()?;
-    request.headers_mut().append("spin-client-addr", client.to_string().try_into().ok()?);
-    Some(())
-}
-
-fn crediting(deadline: Arc<Deadline>, body: WasiBody) -> WasiBody {
-    let credit = move |frame: http_body::Frame<bytes::Bytes>| {
-        deadline.credit(frame.data_ref().map_or(0, |data| data.len()));
+/// The same body, of which each byte that is sent extends the deadline.
+fn extending(deadline: Arc<Deadline>, body: WasiBody) -> WasiBody {
+    let count = move |frame: Frame<Bytes>| {
+        deadline.extend_for(frame.data_ref().map_or(0, Bytes::len));
         frame
     };
-    body.map_frame(credit).boxed_unsync()
+    body.map_frame(count).boxed_unsync()
 }
 
-fn plain(status: StatusCode, message: &'static str) -> Response<WasiBody> {
-    let mut response = Response::new(Full::from(message).map_err(Error::from).boxed_unsync());
+/// A reply of the host's own, in plain text.
+pub fn plain_reply(status: StatusCode, message: impl Into<Bytes>) -> Response<WasiBody> {
+    let mut response = Response::new(Full::new(message.into()).map_err(Error::from).boxed_unsync());
     *response.status_mut() = status;
-    response.headers_mut().insert(header::CONTENT_TYPE, header::HeaderValue::from_static("text/plain"));
+    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static("text/plain"));
     response
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CLIENT: SocketAddr = SocketAddr::new(std::net::IpAddr::V4(std::net::Ipv4Addr::LOCALHOST), 4711);
+
+    #[test]
+    fn a_plain_id_from_a_proxy_is_kept() {
+        for sent in ["a", "Edge-7f3", &"x".repeat(64)] {
+            let mut headers = HeaderMap::from_iter([(REQUEST_ID, sent.parse().unwrap())]);
+            assert_eq!(assign_id(&mut headers), sent);
+        }
+    }
+
+    #[test]
+    fn any_other_id_is_replaced_for_the_component_too() {
+        for sent in ["", "two words", "id=1", "é", &"x".repeat(65)] {
+            let mut headers = HeaderMap::new();
+            headers.append(REQUEST_ID, HeaderValue::from_bytes(sent.as_bytes()).unwrap());
+            headers.append(REQUEST_ID, HeaderValue::from_static("second"));
+            let id = assign_id(&mut headers);
+            assert!(id.len() == 16 && id.bytes().all(|byte| byte.is_ascii_hexdigit()), "{id}");
+            assert_eq!(Vec::from_iter(headers.get_all(REQUEST_ID)), [&id]);
+        }
+    }
+
+    #[test]
+    fn a_request_gets_an_absolute_uri_and_its_true_client_last() {
+        let request = Request::get("/a?b=c").header("host", "example.org:81").header(CLIENT_ADDRESS, "forged");
+        let mut request = request.body(()).unwrap();
+        add_addresses(&mut request, CLIENT).unwrap();
+        assert_eq!(request.uri(), "http://example.org:81/a?b=c");
+        assert_eq!(Vec::from_iter(request.headers().get_all(CLIENT_ADDRESS)), ["forged", "127.0.0.1:4711"]);
+    }
+
+    #[test]
+    fn a_request_needs_a_valid_host_and_headers_in_utf_8() {
+        let without_host = Request::get("/");
+        let with_bad_host = Request::get("/").header("host", "a b");
+        let with_latin_1 = Request::get("/").header("host", "example.org").header("x-name", &b"caf\xe9"[..]);
+        for request in [without_host, with_bad_host, with_latin_1] {
+            assert!(add_addresses(&mut request.body(()).unwrap(), CLIENT).is_err());
+        }
+    }
 }

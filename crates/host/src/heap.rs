@@ -1,12 +1,14 @@
-//! Tells glibc when to keep memory that is free. Elsewhere this does nothing.
+//! Tells glibc when to keep memory that is free. With another C library this does nothing.
 
-/// Call before any thread is started.
+#![allow(unsafe_code, reason = "glibc's allocator is set up through C functions")]
+
+/// Sets the allocator's limits. Call it before any thread is started.
 pub fn tune() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     for (setting, value) in [
         // Instances move between many threads, and each would leave a heap of its own half used.
-        (libc::M_ARENA_MAX, std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 64))),
-        // Or each chunk of a file would be given new pages, at a fault for each.
+        (libc::M_ARENA_MAX, crate::server::cores().min(64)),
+        // Without these two, each chunk of a file would be given new pages, at the cost of a fault for each page.
         (libc::M_MMAP_THRESHOLD, 32 << 20),
         (libc::M_TRIM_THRESHOLD, 64 << 20),
     ] {
@@ -15,8 +17,8 @@ pub fn tune() {
     }
 }
 
-/// For when an instance or a compilation has ended.
-pub fn give_back() {
+/// Returns free memory to the system. Call it when an instance or a compilation has ended.
+pub fn release_free_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it touches only memory that is free, and any thread may call it.
     unsafe {

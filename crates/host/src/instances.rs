@@ -1,8 +1,10 @@
 //! The life of a component's instances: how many requests each takes, and when it ends.
+//!
+//! Wasmtime's `ProxyHandler` keeps the instances, which it calls workers. It asks the types here for these decisions.
 
 use std::{
     pin::Pin,
-    sync::{Arc, Mutex, Weak},
+    sync::{Arc, Mutex, MutexGuard, Weak},
     task::{Context, Poll},
     time::Duration,
 };
@@ -12,71 +14,89 @@ use wasmtime::{Store, StoreContextMut, UpdateDeadline, component::GuestTaskId};
 use wasmtime_wasi_http::{
     WasiHttpView,
     handler::{HandlerState, Instance, Proxy, ShouldAccept, WorkerExpiration, WorkerState, WorkerStatus},
-    p3::bindings::ServicePre,
 };
 
 use crate::{
     deadline::{Deadline, GRACE},
+    engine::Component,
     heap,
     imports::{Grants, Guest},
+    lock, log,
 };
 
-/// As in Spin.
+/// How many requests one instance serves at once. Spin has the same limit.
 const REQUESTS_AT_ONCE: usize = 16;
-/// A guest's memory never shrinks, so each instance is replaced in the end.
+/// How many requests an instance serves before it is replaced. A guest's memory never shrinks.
 const REQUESTS_IN_ALL: usize = 10_000;
-const IDLE_LIFE: Duration = Duration::from_secs(5);
+/// How long an instance with nothing to do is kept.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long after its latest request began an instance may work with no client waiting.
-const CLEAN_UP: Duration = Duration::from_secs(60);
+const UNATTENDED_TIMEOUT: Duration = Duration::from_secs(60);
 
+/// Makes the instances of one component.
 pub struct Instances {
-    pub component: ServicePre<Guest>,
+    /// The code that they run.
+    pub component: Arc<Component>,
+    /// What they may reach.
     pub grants: Arc<Grants>,
+    /// How many bytes of memory each may take.
     pub max_memory: usize,
 }
 
 impl HandlerState for Instances {
     type StoreData = Guest;
     type WorkerExpiration = Expiration;
-    type WorkerState = Requests;
+    type WorkerState = OpenRequests;
 
-    async fn instantiate(&self) -> wasmtime::Result<Instance<Guest, Expiration, Requests>> {
-        let mut store = Store::new(self.component.engine(), Guest::new(self.grants.clone(), self.max_memory)?);
+    async fn instantiate(&self) -> wasmtime::Result<Instance<Guest, Expiration, OpenRequests>> {
+        let component = self.component.linked().map_err(wasmtime::Error::from_anyhow)?;
+        let mut store = Store::new(component.engine(), Guest::new(self.grants.clone(), self.max_memory)?);
         store.limiter(|guest| &mut guest.limits);
         store.set_epoch_deadline(1);
-        store.epoch_deadline_callback(|mut store| {
-            let Some(left) = store.data().spare_slices.checked_sub(1) else { return Ok(UpdateDeadline::Yield(1)) };
-            store.data_mut().spare_slices = left;
-            Ok(UpdateDeadline::Continue(1))
-        });
-        let proxy = Proxy::P3(self.component.instantiate_async(&mut store).await?);
-        let requests = Requests::default();
-        let expiration = Expiration { requests: requests.clone(), timer: Box::pin(sleep(IDLE_LIFE)) };
+        store.epoch_deadline_callback(|mut store| Ok(end_time_slice(store.data_mut())));
+        let proxy = Proxy::P3(component.instantiate_async(&mut store).await?);
+        let requests = OpenRequests::default();
+        let expiration = Expiration { requests: requests.clone(), timer: Box::pin(sleep(IDLE_TIMEOUT)) };
         Ok(Instance { store, proxy, view: Guest::http, expiration, state: requests })
     }
 }
 
-/// The deadlines of an instance's requests. Each lives until its reply has been sent.
-#[derive(Clone, Default)]
-pub struct Requests(Arc<Mutex<Vec<Weak<Deadline>>>>);
+/// A guest gives up its thread after each slice of time, unless it has been granted extra ones.
+fn end_time_slice(guest: &mut Guest) -> UpdateDeadline {
+    if guest.extra_time_slices == 0 {
+        return UpdateDeadline::Yield(1);
+    }
+    guest.extra_time_slices -= 1;
+    UpdateDeadline::Continue(1)
+}
 
-impl Requests {
-    fn with_open<T: Default>(&self, visit: impl FnOnce(&mut Vec<Weak<Deadline>>) -> T) -> T {
-        let Ok(mut open) = self.0.lock() else { return T::default() };
-        open.retain(|deadline| deadline.strong_count() > 0);
-        visit(&mut open)
+/// The requests that one instance is serving, known by their deadlines. A deadline lives until its reply has been sent.
+#[derive(Clone, Default)]
+pub struct OpenRequests(Arc<Mutex<Vec<Weak<Deadline>>>>);
+
+impl OpenRequests {
+    fn deadlines(&self) -> MutexGuard<'_, Vec<Weak<Deadline>>> {
+        let mut deadlines = lock(&self.0);
+        deadlines.retain(|deadline| deadline.strong_count() > 0);
+        deadlines
+    }
+
+    fn last_deadline(&self) -> Option<Instant> {
+        self.deadlines().iter().filter_map(Weak::upgrade).map(|deadline| deadline.at()).max()
     }
 }
 
-impl WorkerState for Requests {
+impl WorkerState for OpenRequests {
     type StoreData = Guest;
     type RequestData = Arc<Deadline>;
 
     fn should_accept_request(&self, _: usize, total: usize) -> ShouldAccept {
-        match (total < REQUESTS_IN_ALL, self.with_open(|open| open.len()) < REQUESTS_AT_ONCE) {
-            (true, true) => ShouldAccept::Yes,
-            (true, false) => ShouldAccept::No,
-            (false, _) => ShouldAccept::Never,
+        if total >= REQUESTS_IN_ALL {
+            ShouldAccept::Never
+        } else if self.deadlines().len() >= REQUESTS_AT_ONCE {
+            ShouldAccept::No
+        } else {
+            ShouldAccept::Yes
         }
     }
 
@@ -86,27 +106,40 @@ impl WorkerState for Requests {
         deadline: Arc<Deadline>,
         _: GuestTaskId,
     ) -> Pin<Box<dyn Future<Output = ()> + Send + Sync>> {
-        self.with_open(|open| open.push(Arc::downgrade(&deadline)));
+        self.deadlines().push(Arc::downgrade(&deadline));
         Box::pin(std::future::pending())
     }
 
     fn drop(&self, store: Store<Guest>, outcome: wasmtime::Result<()>) {
         // Wasmtime gives these words to every instance that is dropped at shutdown. A real panic prints itself.
-        if let Some(error) = outcome.err().filter(|error| error.to_string() != "worker panicked") {
-            eprintln!("an instance of {} was stopped: {}", store.data().grants.component, error.root_cause());
+        if let Err(error) = outcome
+            && error.to_string() != "worker panicked"
+        {
+            log::error!("an instance of {} was stopped: {}", store.data().grants.component, error.root_cause());
         }
         drop(store);
-        heap::give_back();
+        heap::release_free_memory();
     }
 }
 
+/// Decides when one instance ends.
 pub struct Expiration {
-    requests: Requests,
+    requests: OpenRequests,
     timer: Pin<Box<Sleep>>,
 }
 
-impl WorkerExpiration for Expiration {
+impl Expiration {
     /// A busy instance ends only when every request that it holds is past its deadline, or has no client left.
+    fn end(&self, status: WorkerStatus, since: Instant) -> Instant {
+        match self.requests.last_deadline() {
+            Some(deadline) => deadline + GRACE,
+            None if status == WorkerStatus::Idle => since + IDLE_TIMEOUT,
+            None => since + UNATTENDED_TIMEOUT,
+        }
+    }
+}
+
+impl WorkerExpiration for Expiration {
     fn poll(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -114,11 +147,8 @@ impl WorkerExpiration for Expiration {
         since: std::time::Instant,
     ) -> Poll<()> {
         while self.timer.as_mut().poll(cx).is_ready() {
-            let last =
-                self.requests.with_open(|open| open.iter().filter_map(Weak::upgrade).map(|open| open.at()).max());
-            let unattended = if status == WorkerStatus::Idle { IDLE_LIFE } else { CLEAN_UP };
             let now = Instant::now();
-            if last.map_or(Instant::from_std(since) + unattended, |last| last + GRACE) <= now {
+            if self.end(status, Instant::from_std(since)) <= now {
                 return Poll::Ready(());
             }
             self.timer.as_mut().reset(now + GRACE);

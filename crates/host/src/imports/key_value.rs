@@ -5,69 +5,111 @@ use std::{
     time::Duration,
 };
 
-use redis::Commands;
-use rusqlite::{Connection, OptionalExtension};
+use redis::{Commands, RedisResult};
+use rusqlite::OptionalExtension;
+use tokio::task::block_in_place;
 use wasmtime::{Result, component::Resource};
 
 use super::{
     Guest, LABEL,
     bindings::fermyon::spin::key_value::{self, Error},
 };
-use crate::runtime_config::KeyValuePlace;
+use crate::{lock, log, runtime_config::KeyValueLocation};
 
 const REDIS_TIMEOUT: Duration = Duration::from_secs(5);
 
-enum Backend {
-    File(Connection),
-    Redis(redis::Client, Option<redis::Connection>),
-}
+/// Large pages suit chunks of files, and a journal that stays spares a sync of its folder.
+const PREPARE_FILE: &str = "
+    PRAGMA page_size = 32768;
+    PRAGMA journal_mode = TRUNCATE;
+    CREATE TABLE IF NOT EXISTS spin_key_value \
+    (store TEXT NOT NULL, key TEXT NOT NULL, value BLOB NOT NULL, PRIMARY KEY (store, key))";
 
+/// A handle to the server's one key-value store. All guests take turns on one connection.
 #[derive(Clone)]
 pub struct Store(Arc<Mutex<Backend>>);
 
-fn connect(client: &redis::Client) -> redis::RedisResult<redis::Connection> {
-    let connection = client.get_connection_with_timeout(REDIS_TIMEOUT)?;
-    connection.set_read_timeout(Some(REDIS_TIMEOUT))?;
-    connection.set_write_timeout(Some(REDIS_TIMEOUT)).map(|()| connection)
+enum Backend {
+    File(rusqlite::Connection),
+    Redis(Redis),
+}
+
+struct Redis {
+    client: redis::Client,
+    /// Made when it is first needed, and dropped when a command fails.
+    connection: Option<redis::Connection>,
+}
+
+impl Redis {
+    fn run<T>(&mut self, command: impl Fn(&mut redis::Connection) -> RedisResult<T>) -> RedisResult<T> {
+        if let Some(connection) = &mut self.connection {
+            match command(connection) {
+                Ok(value) => return Ok(value),
+                // The connection may have broken while it was idle, and each of our commands is safe to repeat.
+                Err(error) => log::debug!("connecting to Redis again, after: {error}"),
+            }
+        }
+        self.connection = None;
+        let mut connection = self.connect()?;
+        let value = command(&mut connection)?;
+        self.connection = Some(connection);
+        Ok(value)
+    }
+
+    fn connect(&self) -> RedisResult<redis::Connection> {
+        let connection = self.client.get_connection_with_timeout(REDIS_TIMEOUT)?;
+        connection.set_read_timeout(Some(REDIS_TIMEOUT))?;
+        connection.set_write_timeout(Some(REDIS_TIMEOUT))?;
+        Ok(connection)
+    }
 }
 
 impl Store {
-    pub fn open(place: &KeyValuePlace) -> anyhow::Result<Self> {
-        let backend = match place {
-            KeyValuePlace::Redis(url) => Backend::Redis(redis::Client::open(url.as_str())?, None),
-            KeyValuePlace::File(path) => {
-                let connection = Connection::open(path)?;
-                // Large pages suit chunks of files, and a journal that stays spares a sync of its folder.
-                connection.execute_batch(
-                    "PRAGMA page_size = 32768; PRAGMA journal_mode = TRUNCATE; \
-                     CREATE TABLE IF NOT EXISTS spin_key_value \
-                     (store TEXT NOT NULL, key TEXT NOT NULL, value BLOB NOT NULL, PRIMARY KEY (store, key))",
-                )?;
+    /// Opens the file, or checks the URL of Redis without connecting.
+    pub fn open(location: &KeyValueLocation) -> anyhow::Result<Self> {
+        let backend = match location {
+            KeyValueLocation::Redis(url) => {
+                Backend::Redis(Redis { client: redis::Client::open(url.as_str())?, connection: None })
+            }
+            KeyValueLocation::File(path) => {
+                let connection = rusqlite::Connection::open(path)?;
+                connection.execute_batch(PREPARE_FILE)?;
                 Backend::File(connection)
             }
         };
         Ok(Self(Arc::new(Mutex::new(backend))))
     }
 
-    fn with<T>(
+    /// Runs whichever of the two forms of a command suits the backend.
+    fn run<T>(
         &self,
-        in_file: impl FnOnce(&Connection) -> rusqlite::Result<T>,
-        in_redis: impl Fn(&mut redis::Connection) -> redis::RedisResult<T>,
+        in_file: impl FnOnce(&rusqlite::Connection) -> rusqlite::Result<T>,
+        in_redis: impl Fn(&mut redis::Connection) -> RedisResult<T>,
     ) -> Result<T, Error> {
-        let failed = |error: &dyn std::fmt::Display| Error::Other(error.to_string());
-        tokio::task::block_in_place(|| match &mut *self.0.lock().map_err(|error| failed(&error))? {
-            Backend::File(connection) => in_file(connection).map_err(|error| failed(&error)),
-            Backend::Redis(client, kept) => {
-                // The kept connection may have broken since, and every command may be repeated.
-                let outcome = kept.as_mut().and_then(|kept| in_redis(kept).ok());
-                let anew = || {
-                    connect(client)
-                        .and_then(|connection| in_redis(kept.insert(connection)))
-                        .inspect_err(|_| *kept = None)
-                };
-                outcome.map_or_else(anew, Ok).map_err(|error| failed(&error))
-            }
+        block_in_place(|| match &mut *lock(&self.0) {
+            Backend::File(connection) => in_file(connection).map_err(|error| Error::Other(error.to_string())),
+            Backend::Redis(redis) => redis.run(in_redis).map_err(|error| Error::Other(error.to_string())),
         })
+    }
+
+    fn get(&self, key: &str) -> Result<Option<Vec<u8>>, Error> {
+        let sql = "SELECT value FROM spin_key_value WHERE store = ?1 AND key = ?2";
+        self.run(|file| file.query_row(sql, (LABEL, key), |row| row.get(0)).optional(), |redis| redis.get(key))
+    }
+
+    fn set(&self, key: &str, value: &[u8]) -> Result<(), Error> {
+        let sql = "INSERT OR REPLACE INTO spin_key_value (store, key, value) VALUES (?1, ?2, ?3)";
+        self.run(|file| file.execute(sql, (LABEL, key, value)).map(drop), |redis| redis.set(key, value))
+    }
+
+    fn delete(&self, key: &str) -> Result<(), Error> {
+        let sql = "DELETE FROM spin_key_value WHERE store = ?1 AND key = ?2";
+        self.run(|file| file.execute(sql, (LABEL, key)).map(drop), |redis| redis.del(key))
+    }
+
+    fn exists(&self, key: &str) -> Result<bool, Error> {
+        let sql = "SELECT 1 FROM spin_key_value WHERE store = ?1 AND key = ?2";
+        self.run(|file| file.prepare_cached(sql)?.exists((LABEL, key)), |redis| redis.exists(key))
     }
 }
 
@@ -75,39 +117,30 @@ impl key_value::Host for Guest {}
 
 impl key_value::HostStore for Guest {
     fn open(&mut self, label: String) -> Result<Result<Resource<Store>, Error>> {
-        if label != LABEL || !self.grants.key_value {
+        if label != LABEL || !self.grants.allows_key_value {
             return Ok(Err(Error::AccessDenied));
         }
         Ok(Ok(self.table.push(self.grants.stores.key_value.clone())?))
     }
 
     fn get(&mut self, store: Resource<Store>, key: String) -> Result<Result<Option<Vec<u8>>, Error>> {
-        let sql = "SELECT value FROM spin_key_value WHERE store = ?1 AND key = ?2";
-        Ok(self
-            .table
-            .get(&store)?
-            .with(|db| db.query_row(sql, (LABEL, &key), |row| row.get(0)).optional(), |redis| redis.get(&key)))
+        Ok(self.table.get(&store)?.get(&key))
     }
 
     fn set(&mut self, store: Resource<Store>, key: String, value: Vec<u8>) -> Result<Result<(), Error>> {
-        let sql = "INSERT OR REPLACE INTO spin_key_value (store, key, value) VALUES (?1, ?2, ?3)";
-        Ok(self
-            .table
-            .get(&store)?
-            .with(|db| db.execute(sql, (LABEL, &key, &value)).map(drop), |redis| redis.set(&key, &value)))
+        Ok(self.table.get(&store)?.set(&key, &value))
     }
 
     fn delete(&mut self, store: Resource<Store>, key: String) -> Result<Result<(), Error>> {
-        let sql = "DELETE FROM spin_key_value WHERE store = ?1 AND key = ?2";
-        Ok(self.table.get(&store)?.with(|db| db.execute(sql, (LABEL, &key)).map(drop), |redis| redis.del(&key)))
+        Ok(self.table.get(&store)?.delete(&key))
     }
 
     fn exists(&mut self, store: Resource<Store>, key: String) -> Result<Result<bool, Error>> {
-        let sql = "SELECT 1 FROM spin_key_value WHERE store = ?1 AND key = ?2";
-        Ok(self.table.get(&store)?.with(|db| db.prepare_cached(sql)?.exists((LABEL, &key)), |redis| redis.exists(&key)))
+        Ok(self.table.get(&store)?.exists(&key))
     }
 
     fn drop(&mut self, store: Resource<Store>) -> Result<()> {
-        Ok(self.table.delete(store).map(drop)?)
+        self.table.delete(store)?;
+        Ok(())
     }
 }

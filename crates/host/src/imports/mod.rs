@@ -1,15 +1,15 @@
 //! What a guest can reach: only what the manifest grants its component.
 
-mod batch;
+mod grants;
 mod key_value;
 mod outbound;
 mod postgres;
 mod sqlite;
-mod writers;
+mod wasi;
 
-use std::{collections::BTreeMap, path::PathBuf, sync::Arc, time::Duration};
+use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use wasmtime::{
     Engine, StoreLimits, StoreLimitsBuilder,
     component::{HasSelf, Linker, ResourceTable},
@@ -17,11 +17,8 @@ use wasmtime::{
 use wasmtime_wasi::{FsPerms, WasiCtx, WasiCtxView, WasiView};
 use wasmtime_wasi_http::{WasiHttpCtx, WasiHttpCtxView, WasiHttpView};
 
-use self::{
-    bindings::fermyon::spin::variables,
-    outbound::{AllowedHost, Outbound},
-};
-use crate::{Options, manifest, runtime_config::RuntimeConfig};
+pub use self::grants::{Grants, Stores};
+use self::{bindings::fermyon::spin::variables, outbound::Outbound};
 
 mod bindings {
     wasmtime::component::bindgen!({
@@ -36,87 +33,17 @@ mod bindings {
     });
 }
 
-/// The one label that Carrel's stores have.
+/// Spin tells the stores of one kind apart by their labels. This host has one of each kind, with this label.
 const LABEL: &str = "default";
-/// The one form in which the manifest allows PostgreSQL.
-const ANY_POSTGRES: &str = "postgres://*:*";
-
-pub struct Stores {
-    config_dir: Option<PathBuf>,
-    database: PathBuf,
-    key_value: key_value::Store,
-    postgres: postgres::Pools,
-    /// For an answer from PostgreSQL.
-    timeout: Duration,
-    long_reads: sqlite::LongReads,
-    writers: Arc<writers::Writers>,
-    logs_sql: bool,
-}
-
-impl Stores {
-    pub fn open(config: &RuntimeConfig, options: &Options) -> Result<Self> {
-        if let Some(folder) = &options.config_dir {
-            std::fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?;
-        }
-        let key_value = key_value::Store::open(&config.key_value_store);
-        let key_value = key_value.context("cannot open the key-value store")?;
-        Ok(Self {
-            config_dir: options.config_dir.clone(),
-            database: config.database.clone(),
-            key_value,
-            postgres: postgres::Pools::default(),
-            timeout: options.timeout(),
-            long_reads: sqlite::LongReads::default(),
-            writers: Arc::default(),
-            logs_sql: options.log_sql,
-        })
-    }
-}
-
-pub struct Grants {
-    pub component: String,
-    database: bool,
-    key_value: bool,
-    postgres: bool,
-    hosts: Vec<AllowedHost>,
-    mounts: Vec<String>,
-    variables: BTreeMap<String, String>,
-    stores: Arc<Stores>,
-}
-
-impl Grants {
-    pub fn new(
-        id: &str,
-        declared: &manifest::Component,
-        values: &BTreeMap<String, String>,
-        stores: Arc<Stores>,
-    ) -> Result<Self> {
-        let host = |template: &String| AllowedHost::parse(&manifest::expand(template, values)?);
-        let variable = |(name, template): (&String, &String)| Ok((name.clone(), manifest::expand(template, values)?));
-        Ok(Self {
-            component: id.to_owned(),
-            database: declared.sqlite_databases.iter().any(|label| label == LABEL),
-            key_value: declared.key_value_stores.iter().any(|label| label == LABEL),
-            postgres: declared.allowed_outbound_hosts.iter().any(|host| host == ANY_POSTGRES),
-            hosts: declared
-                .allowed_outbound_hosts
-                .iter()
-                .filter(|host| *host != ANY_POSTGRES)
-                .map(host)
-                .collect::<Result<_>>()?,
-            mounts: declared.files.iter().map(|mount| mount.destination.clone()).collect(),
-            variables: declared.variables.iter().map(variable).collect::<Result<_>>()?,
-            stores,
-        })
-    }
-}
 
 /// The host's side of one instance.
 pub struct Guest {
+    /// What it may reach.
     pub grants: Arc<Grants>,
+    /// How much memory it may take.
     pub limits: StoreLimits,
-    /// While it has the write lock, how many more slices of time it gets in a row.
-    pub spare_slices: u8,
+    /// How many more slices of time it may use before it yields its thread. It has some while it has the write lock.
+    pub extra_time_slices: u8,
     table: ResourceTable,
     wasi: WasiCtx,
     http: WasiHttpCtx,
@@ -124,19 +51,23 @@ pub struct Guest {
 }
 
 impl Guest {
+    /// The state for a new instance, which may take `max_memory` bytes.
     pub fn new(grants: Arc<Grants>, max_memory: usize) -> wasmtime::Result<Self> {
         let mut wasi = WasiCtx::builder();
-        wasi.inherit_stdout().inherit_stderr().allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false);
-        for (folder, destination) in grants.stores.config_dir.iter().zip(&grants.mounts) {
+        wasi.inherit_stdout().inherit_stderr();
+        wasi.allow_tcp(false).allow_udp(false).allow_ip_name_lookup(false);
+        if let Some(folder) = &grants.stores.config_dir
+            && let Some(destination) = &grants.config_mount
+        {
             wasi.preopened_dir(folder, destination, FsPerms::ReadOnly)?;
         }
         Ok(Self {
             limits: StoreLimitsBuilder::new().memory_size(max_memory).build(),
-            spare_slices: 0,
+            extra_time_slices: 0,
             table: ResourceTable::new(),
             wasi: wasi.build(),
             http: WasiHttpCtx::new(),
-            outbound: Outbound(grants.clone()),
+            outbound: Outbound(grants.hosts.clone()),
             grants,
         })
     }
@@ -160,11 +91,10 @@ impl variables::Host for Guest {
     }
 }
 
+/// A linker that has every interface which a component may import.
 pub fn linker(engine: &Engine) -> Result<Linker<Guest>> {
     let mut linker = Linker::new(engine);
-    wasmtime_wasi::p2::add_to_linker_async(&mut linker)?;
-    wasmtime_wasi::p3::add_to_linker(&mut linker)?;
-    wasmtime_wasi_http::p3::add_to_linker(&mut linker)?;
+    wasi::add_to_linker(&mut linker)?;
     bindings::Imports::add_to_linker::<_, HasSelf<_>>(&mut linker, |guest| guest)?;
     Ok(linker)
 }

@@ -7,61 +7,175 @@ use http::{Request, Response, Uri};
 use http_body_util::BodyExt;
 use wasmtime_wasi_http::{Error, RequestOptions, WasiBody, WasiHttpHooks, default_send_request};
 
-use super::Grants;
+/// The servers that a component may call.
+#[derive(Default)]
+pub struct AllowList(Vec<Rule>);
 
-pub struct AllowedHost {
-    is_secure: bool,
-    /// With no host and port, any.
-    address: Option<(String, u16)>,
+enum Rule {
+    AnyServer(Scheme),
+    Only(Origin),
 }
 
-impl AllowedHost {
-    /// Spin also takes other wildcards. Carrel's manifest needs none of those.
-    pub fn parse(text: &str) -> anyhow::Result<Self> {
-        if let "http://*:*" | "https://*:*" = text {
-            return Ok(Self { is_secure: text.starts_with("https"), address: None });
+#[derive(Clone, Copy, PartialEq)]
+enum Scheme {
+    Http,
+    Https,
+}
+
+#[derive(PartialEq)]
+struct Origin {
+    scheme: Scheme,
+    /// In lower case.
+    host: String,
+    port: u16,
+}
+
+impl AllowList {
+    /// Adds one entry of `allowed_outbound_hosts`: an origin such as `https://example.org`, or `https://*:*` for all.
+    ///
+    /// Spin also takes other wildcards. Carrel's manifest needs none of those, so they are refused.
+    pub fn add(&mut self, entry: &str) -> anyhow::Result<()> {
+        let rule = match entry {
+            "http://*:*" => Rule::AnyServer(Scheme::Http),
+            "https://*:*" => Rule::AnyServer(Scheme::Https),
+            _ => Rule::Only(Origin::parse(entry).with_context(|| {
+                format!("the allowed host `{entry}` must look like https://host or http://host:port")
+            })?),
+        };
+        self.0.push(rule);
+        Ok(())
+    }
+
+    /// Whether a request may go to this URI.
+    pub fn allows(&self, uri: &Uri) -> bool {
+        let Some(origin) = Origin::of(uri) else { return false };
+        self.0.iter().any(|rule| match rule {
+            Rule::AnyServer(scheme) => *scheme == origin.scheme,
+            Rule::Only(allowed) => *allowed == origin,
+        })
+    }
+}
+
+impl Origin {
+    /// `None` for any text but an origin. The caller's error shows the right form.
+    fn parse(text: &str) -> Option<Self> {
+        let uri: Uri = text.parse().ok()?;
+        if uri.path() != "/" || text.contains('*') {
+            return None;
         }
-        let uri = text.parse::<Uri>().ok().filter(|uri| uri.path() == "/" && !text.contains('*'));
-        let allowed = uri.as_ref().and_then(Self::of);
-        allowed.with_context(|| format!("the allowed host `{text}` must look like https://host or http://host:port"))
+        Self::of(&uri)
     }
 
     fn of(uri: &Uri) -> Option<Self> {
-        let (is_secure, usual_port) = match uri.scheme_str()? {
-            "https" => (true, 443),
-            "http" => (false, 80),
+        let (scheme, usual_port) = match uri.scheme_str()? {
+            "http" => (Scheme::Http, 80),
+            "https" => (Scheme::Https, 443),
             _ => return None,
         };
-        Some(Self {
-            is_secure,
-            address: Some((uri.host()?.to_ascii_lowercase(), uri.port_u16().unwrap_or(usual_port))),
-        })
-    }
-
-    fn covers(&self, other: &Self) -> bool {
-        self.is_secure == other.is_secure && (self.address.is_none() || self.address == other.address)
+        Some(Self { scheme, host: uri.host()?.to_ascii_lowercase(), port: uri.port_u16().unwrap_or(usual_port) })
     }
 }
 
-pub struct Outbound(pub Arc<Grants>);
+/// Sends a guest's HTTP requests if they are allowed, and refuses the others.
+pub struct Outbound(pub Arc<AllowList>);
 
-type Later<T> = Box<dyn Future<Output = Result<T, Error>> + Send>;
+type BoxedFuture<T> = Box<dyn Future<Output = Result<T, Error>> + Send>;
 
 impl WasiHttpHooks for Outbound {
     fn send_request(
         &mut self,
         request: Request<WasiBody>,
         options: Option<RequestOptions>,
-        _: Later<()>,
-    ) -> Later<(Response<WasiBody>, Later<()>)> {
-        let is_allowed =
-            AllowedHost::of(request.uri()).is_some_and(|host| self.0.hosts.iter().any(|allowed| allowed.covers(&host)));
+        _: BoxedFuture<()>,
+    ) -> BoxedFuture<(Response<WasiBody>, BoxedFuture<()>)> {
+        let is_allowed = self.0.allows(request.uri());
         Box::new(async move {
             if !is_allowed {
                 return Err(Error::HttpRequestDenied);
             }
             let (response, transfer) = default_send_request(request, options).await?;
-            Ok((response.map(BodyExt::boxed_unsync), Box::new(transfer) as Later<()>))
+            Ok((response.map(BodyExt::boxed_unsync), Box::new(transfer) as BoxedFuture<()>))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn allows(entry: &str, url: &str) -> bool {
+        let mut list = AllowList::default();
+        list.add(entry).unwrap();
+        list.allows(&url.parse().unwrap())
+    }
+
+    #[test]
+    fn an_origin_covers_its_paths_and_its_other_spellings() {
+        assert!(allows("https://a.invalid", "https://a.invalid/path?query"));
+        assert!(allows("https://a.invalid/", "https://A.INVALID:443"));
+        assert!(allows("http://A.invalid:80", "http://a.invalid"));
+        assert!(allows("http://[::1]:9000", "http://[::1]:9000/bucket"));
+    }
+
+    #[test]
+    fn an_origin_covers_nothing_that_only_looks_like_it() {
+        for url in [
+            "http://a.invalid",
+            "http://a.invalid:443",
+            "https://a.invalid:444",
+            "https://sub.a.invalid",
+            "https://a.invalid.b.invalid",
+            "https://a.invalid@b.invalid",
+            "https://a.invalid:443@b.invalid",
+            "https://b.invalid/a.invalid",
+            "ftp://a.invalid:443",
+            "a.invalid:443",
+            "/relative",
+        ] {
+            assert!(!allows("https://a.invalid", url), "{url}");
+        }
+    }
+
+    #[test]
+    fn a_wildcard_covers_one_scheme() {
+        assert!(allows("https://*:*", "https://a.invalid:8443"));
+        assert!(allows("http://*:*", "http://a.invalid"));
+        assert!(!allows("https://*:*", "http://a.invalid"));
+        assert!(!allows("http://*:*", "https://a.invalid"));
+    }
+
+    #[test]
+    fn an_entry_that_is_no_origin_is_refused() {
+        for entry in ["", "a.invalid", "https://a.invalid/path", "https://*.a.invalid", "*://*:*", "redis://a.invalid"]
+        {
+            let error = AllowList::default().add(entry).unwrap_err();
+            assert!(error.to_string().contains(&format!("`{entry}`")), "{error}");
+        }
+    }
+
+    /// There are few of these, so that two are often the same or nearly so.
+    fn origin() -> impl Strategy<Value = String> {
+        "https?://(a|aa|a\\.a)\\.invalid:(80|443)"
+    }
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn a_list_allows_its_own_origins_and_no_others(
+            entries in prop::collection::vec(origin(), 0..6),
+            called in origin(),
+            path in "(/[a-z@:.]{0,8}){0,2}",
+        ) {
+            let mut list = AllowList::default();
+            for entry in &entries {
+                list.add(entry).unwrap();
+            }
+            let uri = format!("{called}{path}").parse().unwrap();
+            prop_assert_eq!(list.allows(&uri), entries.contains(&called));
+        }
     }
 }

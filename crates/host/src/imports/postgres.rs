@@ -1,12 +1,9 @@
 //! `spin:postgres`, with a pool like Spin's: it takes a connection back as it is, in whatever transaction.
 
-use std::{
-    collections::HashMap,
-    sync::{Arc, Mutex},
-    time::Duration,
-};
+use std::{collections::HashMap, fmt::Debug, sync::Mutex, time::Duration};
 
 use deadpool_postgres::{Manager, ManagerConfig, Object, Pool, RecyclingMethod, Runtime};
+use tokio::time::timeout;
 use tokio_postgres::{
     Config, Row,
     types::{ToSql, Type},
@@ -16,53 +13,121 @@ use wasmtime::{Result, component::Resource};
 
 use super::{
     Guest,
-    bindings::spin::postgres::postgres::{self, DbValue, Error, ParameterValue, RowSet},
+    bindings::spin::postgres::postgres::{self, Column, DbDataType, DbValue, Error, ParameterValue, RowSet},
 };
+use crate::{lock, log};
 
-/// As in Spin.
+/// How many connections a pool may have. Spin has the same limit.
 const POOL_SIZE: usize = 64;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const CACHED_STATEMENTS: usize = 400;
 
-/// `None` once it has stopped answering.
-pub struct Connection(Option<Object>);
+/// A pool of connections for each address that a guest has opened.
+pub struct Pools {
+    by_address: Mutex<HashMap<String, Pool>>,
+    timeout: Duration,
+}
 
-#[derive(Default)]
-pub struct Pools(Mutex<HashMap<String, Pool>>);
+/// A connection that a guest has taken from a pool.
+pub struct Connection {
+    /// `None` once it has stopped answering.
+    client: Option<Object>,
+    timeout: Duration,
+}
 
-fn failed(cause: impl std::fmt::Debug) -> Error {
+struct Answer {
+    rows: Vec<Row>,
+    /// How many rows the statement changed or gave.
+    count: u64,
+}
+
+// Spin gives guests the `Debug` form of its driver's errors, and they find the SQLSTATE in it.
+
+fn connection_failed(cause: impl Debug) -> Error {
     Error::ConnectionFailed(format!("{cause:?}"))
 }
 
+fn query_failed(error: tokio_postgres::Error) -> Error {
+    Error::QueryFailed(format!("{error:?}"))
+}
+
 impl Pools {
-    fn at(&self, address: &str) -> Result<Pool, Error> {
-        let mut pools = self.0.lock().map_err(failed)?;
+    /// `timeout` is how long to wait for a free connection, and for each answer.
+    pub fn new(timeout: Duration) -> Self {
+        Self { by_address: Mutex::default(), timeout }
+    }
+
+    async fn connect(&self, address: &str) -> Result<Connection, Error> {
+        let pool = self.pool(address)?;
+        let taken = timeout(self.timeout, pool.get()).await.map_err(connection_failed)?;
+        Ok(Connection { client: Some(taken.map_err(connection_failed)?), timeout: self.timeout })
+    }
+
+    fn pool(&self, address: &str) -> Result<Pool, Error> {
+        let mut pools = lock(&self.by_address);
         if let Some(pool) = pools.get(address) {
             return Ok(pool.clone());
         }
-        let mut roots = rustls::RootCertStore::empty();
-        roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
-        #[expect(deprecated, reason = "Wasmtime's HTTP client is built with ring, and a second provider would stop it")]
-        let tls = rustls::ClientConfig::builder_with_provider(rustls::crypto::ring::default_provider().into());
-        let tls = MakeRustlsConnect::new(
-            tls.with_safe_default_protocol_versions()
-                .map_err(failed)?
-                .with_root_certificates(roots)
-                .with_no_client_auth(),
-        );
-        let manager = Manager::from_config(
-            address.parse::<Config>().map_err(failed)?,
-            tls,
-            ManagerConfig { recycling_method: RecyclingMethod::Clean },
-        );
-        let timeout = Some(CONNECT_TIMEOUT);
+        let config: Config = address.parse().map_err(connection_failed)?;
+        let manager = Manager::from_config(config, tls()?, ManagerConfig { recycling_method: RecyclingMethod::Clean });
         let pool = Pool::builder(manager)
             .max_size(POOL_SIZE)
             .runtime(Runtime::Tokio1)
-            .create_timeout(timeout)
-            .recycle_timeout(timeout);
-        Ok(pools.entry(address.into()).or_insert(pool.build().map_err(failed)?).clone())
+            .create_timeout(Some(CONNECT_TIMEOUT))
+            .recycle_timeout(Some(CONNECT_TIMEOUT))
+            .build()
+            .map_err(connection_failed)?;
+        pools.insert(address.into(), pool.clone());
+        Ok(pool)
     }
+}
+
+/// TLS that trusts the system's certificate authorities.
+fn tls() -> Result<MakeRustlsConnect, Error> {
+    let system = rustls_native_certs::load_native_certs();
+    for error in &system.errors {
+        log::warn!("cannot read some of the system's certificates: {error}");
+    }
+    let mut roots = rustls::RootCertStore::empty();
+    let (_, unusable) = roots.add_parsable_certificates(system.certs);
+    if unusable > 0 {
+        log::debug!("{unusable} of the system's certificates cannot be used");
+    }
+    #[expect(deprecated, reason = "Wasmtime's HTTP client is built with ring, and a second provider would stop it")]
+    let provider = rustls::crypto::ring::default_provider();
+    let config = rustls::ClientConfig::builder_with_provider(provider.into())
+        .with_safe_default_protocol_versions()
+        .map_err(connection_failed)?
+        .with_root_certificates(roots)
+        .with_no_client_auth();
+    Ok(MakeRustlsConnect::new(config))
+}
+
+impl Connection {
+    async fn run(&mut self, sql: &str, parameters: &[ParameterValue]) -> Result<Answer, Error> {
+        let client = self.client.as_ref().ok_or_else(|| connection_failed("it was given up"))?;
+        let parameters = parameters.iter().map(to_driver).collect::<Result<Vec<_>, _>>()?;
+        let Ok(answer) = timeout(self.timeout, ask(client, sql, &parameters)).await else {
+            // It is taken out of its pool and closed, because its answer may still come.
+            if let Some(client) = self.client.take() {
+                drop(Object::take(client));
+            }
+            return Err(connection_failed("PostgreSQL did not answer in time"));
+        };
+        answer.map_err(query_failed)
+    }
+}
+
+async fn ask(client: &Object, sql: &str, parameters: &[&(dyn ToSql + Sync)]) -> Result<Answer, tokio_postgres::Error> {
+    if client.statement_cache.size() > CACHED_STATEMENTS {
+        client.statement_cache.clear();
+    }
+    let statement = client.prepare_cached(sql).await?;
+    if statement.columns().is_empty() {
+        return Ok(Answer { rows: Vec::new(), count: client.execute(&statement, parameters).await? });
+    }
+    let rows = client.query(&statement, parameters).await?;
+    Ok(Answer { count: rows.len() as u64, rows })
 }
 
 fn to_driver(value: &ParameterValue) -> Result<&(dyn ToSql + Sync), Error> {
@@ -75,82 +140,55 @@ fn to_driver(value: &ParameterValue) -> Result<&(dyn ToSql + Sync), Error> {
     })
 }
 
-fn from_driver(row: &Row) -> Result<Vec<DbValue>, tokio_postgres::Error> {
-    let value = |(place, column): (usize, &tokio_postgres::Column)| {
-        let value = match *column.type_() {
-            Type::BOOL => row.try_get::<_, Option<_>>(place)?.map(DbValue::Boolean),
-            Type::INT4 => row.try_get::<_, Option<_>>(place)?.map(DbValue::Int32),
-            Type::INT8 => row.try_get::<_, Option<_>>(place)?.map(DbValue::Int64),
-            Type::TEXT => row.try_get::<_, Option<_>>(place)?.map(DbValue::Str),
-            Type::BYTEA => row.try_get::<_, Option<_>>(place)?.map(DbValue::Binary),
-            _ => Some(DbValue::Unsupported),
-        };
-        Ok(value.unwrap_or(DbValue::DbNull))
-    };
-    row.columns().iter().enumerate().map(value).collect()
-}
-
-impl Connection {
-    /// The rows of a statement, and how many it changed or gave.
-    async fn run(
-        &mut self,
-        sql: &str,
-        parameters: &[ParameterValue],
-        timeout: Duration,
-    ) -> Result<(Vec<Row>, u64), Error> {
-        let (client, parameters) = (
-            self.0.as_ref().ok_or_else(|| failed("it was given up"))?,
-            parameters.iter().map(to_driver).collect::<Result<Vec<_>, _>>()?,
-        );
-        if client.statement_cache.size() > CACHED_STATEMENTS {
-            client.statement_cache.clear();
-        }
-        let run = async {
-            let statement = client.prepare_cached(sql).await?;
-            if statement.columns().is_empty() {
-                return Ok((Vec::new(), client.execute(&statement, &parameters).await?));
-            }
-            let rows = client.query(&statement, &parameters).await?;
-            let count = rows.len() as u64;
-            Ok((rows, count))
-        };
-        match tokio::time::timeout(timeout, run).await {
-            Ok(outcome) => outcome.map_err(refused),
-            Err(_) => {
-                self.0.take().map(Object::take);
-                Err(failed("PostgreSQL did not answer in time"))
-            }
-        }
-    }
-}
-
-fn refused(error: tokio_postgres::Error) -> Error {
-    Error::QueryFailed(format!("{error:?}"))
-}
-
-fn row_set((rows, _): (Vec<Row>, u64)) -> Result<RowSet, Error> {
-    if rows.is_empty() {
+fn row_set(answer: Answer) -> Result<RowSet, Error> {
+    let Some(first) = answer.rows.first() else {
         return Err(Error::BadParameter("Spin would never answer a query that has no rows".into()));
+    };
+    let columns: Vec<Column> = first.columns().iter().map(describe).collect();
+    let mut rows = Vec::with_capacity(answer.rows.len());
+    for row in &answer.rows {
+        let mut values = Vec::with_capacity(columns.len());
+        for (index, column) in columns.iter().enumerate() {
+            values.push(read_value(row, index, column.data_type).map_err(query_failed)?);
+        }
+        rows.push(values);
     }
-    // Carrel reads columns by their place.
-    Ok(RowSet { columns: Vec::new(), rows: rows.iter().map(from_driver).collect::<Result<_, _>>().map_err(refused)? })
+    Ok(RowSet { columns, rows })
+}
+
+fn describe(column: &tokio_postgres::Column) -> Column {
+    let data_type = match *column.type_() {
+        Type::BOOL => DbDataType::Boolean,
+        Type::INT4 => DbDataType::Int32,
+        Type::INT8 => DbDataType::Int64,
+        Type::TEXT => DbDataType::Str,
+        Type::BYTEA => DbDataType::Binary,
+        _ => DbDataType::Other,
+    };
+    Column { name: column.name().to_owned(), data_type }
+}
+
+fn read_value(row: &Row, index: usize, data_type: DbDataType) -> Result<DbValue, tokio_postgres::Error> {
+    let value = match data_type {
+        DbDataType::Boolean => row.try_get::<_, Option<_>>(index)?.map(DbValue::Boolean),
+        DbDataType::Int32 => row.try_get::<_, Option<_>>(index)?.map(DbValue::Int32),
+        DbDataType::Int64 => row.try_get::<_, Option<_>>(index)?.map(DbValue::Int64),
+        DbDataType::Str => row.try_get::<_, Option<_>>(index)?.map(DbValue::Str),
+        DbDataType::Binary => row.try_get::<_, Option<_>>(index)?.map(DbValue::Binary),
+        _ => Some(DbValue::Unsupported),
+    };
+    Ok(value.unwrap_or(DbValue::DbNull))
 }
 
 impl postgres::Host for Guest {}
 
 impl postgres::HostConnection for Guest {
     async fn open(&mut self, address: String) -> Result<Result<Resource<Connection>, Error>> {
-        let grants = Arc::clone(&self.grants);
-        let take = async {
-            let pool = if grants.postgres {
-                grants.stores.postgres.at(&address)?
-            } else {
-                return Err(failed("it is not among the allowed hosts"));
-            };
-            tokio::time::timeout(grants.stores.timeout, pool.get()).await.map_err(failed)?.map_err(failed)
-        };
-        Ok(match take.await {
-            Ok(client) => Ok(self.table.push(Connection(Some(client)))?),
+        if !self.grants.allows_postgres {
+            return Ok(Err(connection_failed("it is not among the allowed hosts")));
+        }
+        Ok(match self.grants.stores.postgres.connect(&address).await {
+            Ok(connection) => Ok(self.table.push(connection)?),
             Err(error) => Err(error),
         })
     }
@@ -161,8 +199,8 @@ impl postgres::HostConnection for Guest {
         sql: String,
         parameters: Vec<ParameterValue>,
     ) -> Result<Result<RowSet, Error>> {
-        let timeout = self.grants.stores.timeout;
-        Ok(self.table.get_mut(&connection)?.run(&sql, &parameters, timeout).await.and_then(row_set))
+        let answer = self.table.get_mut(&connection)?.run(&sql, &parameters).await;
+        Ok(answer.and_then(row_set))
     }
 
     async fn execute(
@@ -171,11 +209,12 @@ impl postgres::HostConnection for Guest {
         sql: String,
         parameters: Vec<ParameterValue>,
     ) -> Result<Result<u64, Error>> {
-        let timeout = self.grants.stores.timeout;
-        Ok(self.table.get_mut(&connection)?.run(&sql, &parameters, timeout).await.map(|(_, count)| count))
+        let answer = self.table.get_mut(&connection)?.run(&sql, &parameters).await;
+        Ok(answer.map(|answer| answer.count))
     }
 
     async fn drop(&mut self, connection: Resource<Connection>) -> Result<()> {
-        Ok(self.table.delete(connection).map(drop)?)
+        self.table.delete(connection)?;
+        Ok(())
     }
 }
