@@ -1,43 +1,62 @@
-# `make test SPIN=path/to/spin` runs the suite on Spin. ARGS go to the command that a target ends with.
+# `make test SPIN=path/to/spin` runs the HTTP suite on Spin. ARGS go to the command that a target ends with.
 SPIN ?=
 ARGS ?=
 # Tests of a server that is already running share its data, so they take turns.
 WORKERS ?= $(if $(findstring --base-url,$(ARGS)),0,2)
+# The components that `make build` builds in. Cargo is told of them only there, so that other builds embed none.
+CARREL_COMPONENTS ?= target/components
+COMPONENTS := $(CARREL_COMPONENTS)
+unexport CARREL_COMPONENTS
+# This script builds s3s-fs when a test first needs it.
+export S3_SERVER ?= $(abspath scripts/s3-server)
 
 CARREL := target/release/carrel
 VENV := target/venv
 PYTHON := PYTHONPATH=tools $(VENV)/bin/python
-S3_SERVER := target/tools/bin/s3s-fs
 ON_SPIN := $(if $(SPIN),--spin=$(abspath $(SPIN)))
-HOST_CRATES := carrel carrel-host carrel-fuzz
-DIST := carrel-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 
-export CARREL_COMPONENTS := target/components
-
-.PHONY: build components run test lint bench kills compare dist
+.PHONY: build components run generate test test-rust test-http test-quick lint bench kills compare dist
 
 build: components
-	cargo build --locked --release --package carrel
+	CARREL_COMPONENTS=$(COMPONENTS) cargo build --locked --release --package carrel
 
 components:
-	scripts/build-components $(CARREL_COMPONENTS)
+	scripts/build-components $(COMPONENTS)
 
 run: build
 	$(CARREL) serve $(ARGS)
 
-test: build $(VENV)/ready $(S3_SERVER)
+# Rewrites the files that are generated from declarations.
+generate:
+	cargo run --locked --package carrel-generate
+
+# The Rust tests, and then the HTTP suite. ARGS go to the suite.
+test:
+	$(MAKE) test-rust ARGS=
+	$(MAKE) test-http
+
+test-rust:
+	cargo test --locked --workspace $(ARGS)
+
+# The HTTP suite, on the binary that is shipped.
+test-http: build $(VENV)/ready
 	$(PYTHON) -m pytest -n $(WORKERS) $(ON_SPIN) $(ARGS)
 
-lint: components $(VENV)/ready
-	cargo fmt --all --check
-	cargo clippy --locked --release --target-dir target/wasm --target wasm32-wasip2 --all-targets \
-		--workspace $(HOST_CRATES:%=--exclude %) -- -D warnings
-	cargo clippy --locked --release --all-targets $(HOST_CRATES:%=--package %) -- -D warnings
-	$(VENV)/bin/ruff format --check
-	$(VENV)/bin/ruff check
-	$(VENV)/bin/mypy
+# The HTTP suite on a server that is quick to build but slow to run. It is for a few tests after an edit.
+test-quick: WORKERS = 0
+test-quick: $(VENV)/ready
+	scripts/build-quick
+	CARREL_BINARY=$(abspath target/quick/carrel) XDG_CACHE_HOME=$(abspath target/quick/cache) \
+		$(PYTHON) -m pytest -n $(WORKERS) $(ARGS)
 
-bench: build $(VENV)/ready $(S3_SERVER)
+lint: $(VENV)/ready
+	scripts/lint-rust
+	$(VENV)/bin/ruff format --check . scripts/licence-notices
+	$(VENV)/bin/ruff check . scripts/licence-notices
+	$(VENV)/bin/mypy
+	$(VENV)/bin/mypy scripts/licence-notices
+
+bench: build $(VENV)/ready
 	$(PYTHON) -m bench $(ON_SPIN) $(ARGS)
 
 kills: build $(VENV)/ready
@@ -47,14 +66,9 @@ compare: build $(VENV)/ready
 	$(PYTHON) -m compare $(REFERENCE) $(ARGS)
 
 dist: build
-	tar -czf target/$(DIST).tar.gz --transform 's,^(target/release/)?,$(DIST)/,x' $(CARREL) LICENSE README.md config deploy docs
-	@echo Made target/$(DIST).tar.gz
+	scripts/make-archive
 
 $(VENV)/ready: tools/requirements.txt
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --requirement $<
 	touch $@
-
-$(S3_SERVER):
-	CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off \
-		cargo install --locked s3s-fs@0.14.1 --features binary --root target/tools
