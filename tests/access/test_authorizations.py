@@ -36,7 +36,8 @@ def test_a_policy_is_handed_to_another(admin, user, make):
     admin.expect(204, "PUT", personal, "eperson", uris=[user.person])
     admin.expect(204, "PUT", shared, "group", uris=[make.group(user.person)])
     assert user.status("PATCH", item, json=NOTE) == 200
-    assert (admin.status("GET", personal, "group"), admin.get(personal, "resource")["id"]) == (204, item["id"])
+    assert admin.status("GET", personal, "group") == 204
+    assert admin.get(personal, "resource")["id"] == item["id"]
 
 
 def test_people_see_their_own_policies_and_cannot_change_them(user, make):

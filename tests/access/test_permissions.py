@@ -111,10 +111,8 @@ def test_lists_totals_and_embeds_hold_only_the_readable(admin, anonymous, outsid
         assert client.get(community, "collections", size=1)["page"]["totalElements"] == 1
         embedded = client.get(item, embed="bundles,owningCollection")["_embedded"]
         assert list(embedded) == ["bundles"]
-        assert (ids(entries(embedded["bundles"])), embedded["bundles"]["page"]["totalElements"]) == (
-            [open_bundle["id"]],
-            1,
-        )
+        assert ids(entries(embedded["bundles"])) == [open_bundle["id"]]
+        assert embedded["bundles"]["page"]["totalElements"] == 1
         assert client.get(community)["archivedItemsCount"] == 1
         assert client.status("GET", "pid/find", params={"id": hidden["handle"]}) == refusal
     assert admin.get(community)["archivedItemsCount"] == 2

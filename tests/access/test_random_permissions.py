@@ -66,7 +66,7 @@ class Repository:
     def grant(self):
         key = self.pick()
         action = self.rng.choice(["READ"] * 5 + ["ADMIN", "WRITE"])
-        everyone = [self.make.anonymous_group] * 2 * (action == "READ")
+        everyone = [self.make.anonymous_group] * 2 if action == "READ" else []
         who = self.rng.choice([*self.groups, *(user.person for user in self.users), *everyone])
         start, end = self.rng.choice([(None, None)] * 3 + [(-2, None), (2, None), (None, -2), (None, 2), (0, 0)])
         if not self.withdrawn & set(self.above(key)):
@@ -76,7 +76,8 @@ class Repository:
 
     def revoke(self):
         if policies := self.policies[self.pick()]:
-            self.admin.delete(f"authz/resourcepolicies/{(number := self.rng.choice(list(policies)))}")
+            number = self.rng.choice(list(policies))
+            self.admin.delete(f"authz/resourcepolicies/{number}")
             del policies[number]
 
     def join(self):

@@ -28,11 +28,10 @@ def test_a_roles_life(admin, make, link):
     for body in [{"name": "Mine"}, {"permanent": True}, {"metadata": metadata(dc_title="Mine")}]:
         boss.expect(422, "POST", collection, link, json=body)
     group = boss.create(collection, link, {"metadata": metadata(dc_description="Helpers")})
-    assert (group["name"], values(group, "dc.description")) == (
-        f"COLLECTION_{collection['id']}_{ROLES[link]}",
-        ["Helpers"],
-    )
-    assert (boss.get(collection, link)["id"], admin.get(group, "object")["id"]) == (group["id"], collection["id"])
+    assert group["name"] == f"COLLECTION_{collection['id']}_{ROLES[link]}"
+    assert values(group, "dc.description") == ["Helpers"]
+    assert boss.get(collection, link)["id"] == group["id"]
+    assert admin.get(group, "object")["id"] == collection["id"]
     boss.expect(422, "POST", collection, link, json={})
     admin.expect(422, "DELETE", group)
     admin.patch(group, op("replace", "/name", "Mine"), status=422)
@@ -71,11 +70,9 @@ def test_a_read_group_closes_new_items_to_others(anonymous, make):
     before = make.item(collection)
     reader = make.user_in(collection, "itemReadGroup")
     after = make.item(collection)
-    assert [anonymous.status("GET", before), anonymous.status("GET", after), reader.status("GET", after)] == [
-        200,
-        401,
-        200,
-    ]
+    assert anonymous.status("GET", before) == 200
+    assert anonymous.status("GET", after) == 401
+    assert reader.status("GET", after) == 200
 
 
 def test_only_administrators_see_a_containers_groups(outsider, make):
@@ -140,5 +137,6 @@ def test_roles_go_with_their_container(admin, make):
     boss = make.user_in(collection, "adminGroup")
     group = admin.get(collection, "adminGroup")
     admin.delete(collection)
-    assert (admin.status("GET", group), admin.all(boss.person, "groups")) == (404, [])
+    assert admin.status("GET", group) == 404
+    assert admin.all(boss.person, "groups") == []
     assert boss.status("GET", "eperson/groups/search/byMetadata?query=a") == 403

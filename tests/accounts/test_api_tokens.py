@@ -29,21 +29,27 @@ def test_a_token_writes_as_its_person_with_no_csrf_token(make, user):
     make.policy(item, "WRITE", user.person)
     made = new_token(user, expiresInDays=2)
     note = [op("add", "/metadata/dc.subject/-", "bees")]
-    assert (made["expires"][:10], made["readOnly"], made["lastUsed"]) == (day(2), False, None)
+    assert made["expires"][:10] == day(2)
+    assert made["readOnly"] is False
+    assert made["lastUsed"] is None
 
     def patch(target, token=made["token"]):
         return requests.patch(user.url(target), json=note, headers={"Authorization": f"Bearer {token}"})
 
-    assert patch(item).status_code == 200 and not patch(item).cookies and patch(make.item()).status_code == 403
+    assert patch(item).status_code == 200
+    assert not patch(item).cookies
+    assert patch(make.item()).status_code == 403
     assert patch(item, "carrel_guessed").status_code == 401
     [listed] = user.all("authn/tokens")
-    assert "token" not in listed and listed["lastUsed"] == day(0)
+    assert "token" not in listed
+    assert listed["lastUsed"] == day(0)
     assert not Client(user.server_url).get("authn/status", **{"authentication-token": made["token"]})["authenticated"]
     user.expect(204, "POST", "authn/logout")
     assert patch(item).status_code == 200
     assert ids(make.admin.all("authn/tokens", eperson=user.person["id"])) == [made["id"]]
     make.admin.delete(made)
-    assert patch(item).status_code == 401 and "revoked" in patch(item).json()["message"]
+    assert patch(item).status_code == 401
+    assert "revoked" in patch(item).json()["message"]
 
 
 def test_a_token_is_stored_hashed_and_expires(start):
@@ -53,7 +59,8 @@ def test_a_token_is_stored_hashed_and_expires(start):
     client = server.client().use_token(token)
     assert client.status("GET", "core/items") == 200
     stored = str([query(server, f"SELECT * FROM {table}") for table in ["api_tokens", "audit_entries"]])
-    assert "Script" in stored and token[7:30] not in stored + server.log
+    assert "Script" in stored
+    assert token[7:30] not in stored + server.log
     query(server, "UPDATE api_tokens SET expires_at = ?", ago(seconds=1))
     assert "expired" in client.expect(401, "GET", "core/communities")["message"]
 

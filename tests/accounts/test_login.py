@@ -1,3 +1,5 @@
+"""Logins, their tokens, and the limit on guesses."""
+
 import base64
 import json
 import re
@@ -34,10 +36,12 @@ def attempt(client, email, password, **headers):
 
 def test_status(anonymous, user):
     reply = anonymous.send("GET", "authn/status")
-    assert (reply.json()["okay"], reply.json()["authenticated"]) == (True, False)
+    assert reply.json()["okay"] is True
+    assert reply.json()["authenticated"] is False
     assert reply.headers["WWW-Authenticate"] == 'password realm="DSpace REST API"'
     status = user.get("authn/status", embed="eperson")
-    assert (status["authenticated"], status["authenticationMethod"]) == (True, "password")
+    assert status["authenticated"] is True
+    assert status["authenticationMethod"] == "password"
     assert status["_embedded"]["eperson"]["id"] == user.person["id"]
 
 
@@ -54,7 +58,8 @@ def test_wrong_credentials(anonymous, user):
         (user.person["email"], ""),
     ]:
         reply = attempt(anonymous, email, password)
-        assert (reply.status_code, "Authorization" in reply.headers) == (401, False)
+        assert reply.status_code == 401
+        assert "Authorization" not in reply.headers
     assert attempt(anonymous, user.person["email"].upper(), PASSWORD).status_code == 200
 
 
@@ -113,7 +118,8 @@ def test_failed_logins_are_throttled_across_restarts(start):
     assert [attempt(client, ADMIN_EMAIL, "guess", **guesser).status_code for _ in range(4)] == [401, 401, 401, 429]
     server.restart()
     refused = attempt(client, ADMIN_EMAIL, ADMIN_PASSWORD, **{"X-Forwarded-For": "192.0.2.9, 192.0.2.1"})
-    assert (refused.status_code, 0 < int(refused.headers["Retry-After"]) <= 300) == (429, True)
+    assert refused.status_code == 429
+    assert 0 < int(refused.headers["Retry-After"]) <= 300
     assert attempt(client, ADMIN_EMAIL, ADMIN_PASSWORD, **{"X-Forwarded-For": "192.0.2.2"}).status_code == 200
 
 

@@ -76,7 +76,8 @@ def test_a_deleted_person_leaves_groups_and_policies(admin, user, make):
     group = make.group(user.person)
     make.policy(item, "WRITE", user.person)
     admin.delete(user.person)
-    assert (admin.all(group, "epersons"), make.policies(item, "WRITE")) == ([], [])
+    assert admin.all(group, "epersons") == []
+    assert make.policies(item, "WRITE") == []
     assert user.get("authn/status")["authenticated"] is False
 
 
@@ -92,7 +93,8 @@ def test_an_ordinary_group(admin, user, outsider, make):
     name = unique("Renamed")
     assert admin.patch(group, op("replace", "/name", name))["name"] == user.get(group)["name"] == name
     assert ids(user.all(user.person, "groups")) == [group["id"]]
-    assert (outsider.status("GET", group), admin.status("GET", group, "object")) == (403, 204)
+    assert outsider.status("GET", group) == 403
+    assert admin.status("GET", group, "object") == 204
     assert [admin.status("PUT", group, link, uris=[group]) for link in ["epersons", "subgroups"]] == [405, 405]
     admin.delete(group)
     assert user.all(user.person, "groups") == []

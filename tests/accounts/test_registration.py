@@ -28,14 +28,18 @@ def test_registering(start, mail):
     server.work()
     page, token = mail.last_link()
     visitor = server.client()
-    assert (page, mail.messages[0]["to"], mail.messages[0]["from"]) == ("register", [EMAIL], "library@example.org")
+    assert page == "register"
+    assert mail.messages[0]["to"] == [EMAIL]
+    assert mail.messages[0]["from"] == "library@example.org"
     assert token not in str(query(server, "SELECT * FROM registrations"))
     assert visitor.get(BY_TOKEN, token=token)["email"] == EMAIL
     refused = [(400, {"email": "other@example.org"}), (400, {"selfRegistered": False}), (400, {"password": None})]
     for status, change in [*refused, (422, {"password": "short"}), (422, {"metadata": {}})]:
         visitor.expect(status, "POST", f"eperson/epersons?token={token}", json=ACCOUNT | change)
     person = visitor.create("eperson/epersons", body=ACCOUNT | {"netid": "someone else's"}, token=token)
-    assert (person["email"], person["selfRegistered"], person["netid"]) == (EMAIL, True, None)
+    assert person["email"] == EMAIL
+    assert person["selfRegistered"] is True
+    assert person["netid"] is None
     visitor.expect(400, "POST", f"eperson/epersons?token={token}", json=ACCOUNT)
     assert visitor.log_in(EMAIL, ACCOUNT["password"]).person["id"] == person["id"]
 
@@ -49,7 +53,9 @@ def test_a_forgotten_password(start, mail):
     ask(server, "register", user.person["email"])
     server.work()
     page, token = mail.last_link()
-    assert (len(mail.messages), page, visitor.get(BY_TOKEN, token=token)["user"]) == (1, "forgot", user.person["id"])
+    assert len(mail.messages) == 1
+    assert page == "forgot"
+    assert visitor.get(BY_TOKEN, token=token)["user"] == user.person["id"]
     change = op("add", "/password", {"new_password": "a second password"})
     own = f"{visitor.url(user.person)}?token={token}"
     visitor.patch(f"{visitor.url(make.admin.person)}?token={token}", change, status=401)
@@ -90,10 +96,12 @@ def test_mail_waits_while_its_api_is_down(start, mail):
     ask(server, "register")
     assert server.work().returncode == 1
     [waiting] = admin.get("system/jobs")["kinds"]
-    assert (waiting["kind"], "503" in waiting["lastError"]) == ("send_mail", True)
+    assert waiting["kind"] == "send_mail"
+    assert "503" in waiting["lastError"]
     mail.is_down = False
     admin.expect(204, "POST", "system/jobs/retry")
-    assert (server.work().returncode, len(mail.messages)) == (0, 1)
+    assert server.work().returncode == 0
+    assert len(mail.messages) == 1
 
 
 def test_the_features_say_whether_mail_is_on(start, mail):

@@ -11,7 +11,9 @@ UI = "http://localhost:4000"
 
 def test_the_root_has_absolute_links(anonymous, url):
     root = anonymous.get("")
-    assert (root["type"], root["dspaceServer"], root["dspaceVersion"]) == ("root", url, "DSpace 9.3")
+    assert root["type"] == "root"
+    assert root["dspaceServer"] == url
+    assert root["dspaceVersion"] == "DSpace 9.3"
     assert root["_links"]["items"] == {"href": f"{url}/api/core/items"}
     assert root["_links"]["pid"] == {"href": f"{url}/api/pid/find{{?id}}", "templated": True}
     assert all(link["href"].startswith(url) for link in root["_links"].values())
@@ -48,7 +50,8 @@ def test_pages_link_to_each_other(anonymous, shelf):
 @differs("a page past the end keeps the list's total")
 def test_a_page_past_the_end_is_empty(anonymous, shelf):
     page = anonymous.get(shelf[0], "collections", size=2, page=40)
-    assert (entries(page), page["page"]["totalElements"]) == ([], 5)
+    assert entries(page) == []
+    assert page["page"]["totalElements"] == 5
 
 
 def test_a_huge_page_size_is_clamped(anonymous, shelf):
@@ -90,7 +93,8 @@ def test_embeds_nest_and_take_sizes(anonymous, make):
     assert set(found) == {"bundles", "owningCollection"}
     assert found["owningCollection"]["_embedded"]["parentCommunity"]["type"] == "community"
     page = entries(found["bundles"])[0]["_embedded"]["bitstreams"]
-    assert (ids(entries(page)), page["page"]["totalElements"]) == (ids(files[:2]), 3)
+    assert ids(entries(page)) == ids(files[:2])
+    assert page["page"]["totalElements"] == 3
     assert entries(page)[0]["_embedded"]["format"]["mimetype"] == "text/plain"
 
 
@@ -126,7 +130,9 @@ def test_an_unknown_projection(admin, make):
 def test_the_error_body(anonymous):
     error = anonymous.expect(404, "GET", f"core/items/{NOWHERE}")
     assert set(error) >= {"timestamp", "status", "error", "message", "path"}
-    assert (error["status"], error["error"], error["path"]) == (404, "Not Found", f"/server/api/core/items/{NOWHERE}")
+    assert error["status"] == 404
+    assert error["error"] == "Not Found"
+    assert error["path"] == f"/server/api/core/items/{NOWHERE}"
 
 
 @pytest.mark.parametrize("request_line", ["GET core/bundles", "GET core/bitstreams", "POST core/sites"])
@@ -139,8 +145,10 @@ def test_head_has_the_headers_of_get(anonymous, make):
     item = make.item()
     whole = anonymous.send("GET", item)
     head = anonymous.send("HEAD", item)
-    assert (head.status_code, head.content) == (200, b"")
-    assert (head.headers["ETag"], int(head.headers["Content-Length"])) == (whole.headers["ETag"], len(whole.content))
+    assert head.status_code == 200
+    assert head.content == b""
+    assert head.headers["ETag"] == whole.headers["ETag"]
+    assert int(head.headers["Content-Length"]) == len(whole.content)
 
 
 @differs("records have ETags")
@@ -181,10 +189,12 @@ def test_a_write_needs_the_csrf_token(anonymous, token):
 def test_cors_admits_the_ui_alone(anonymous):
     asking = {"Access-Control-Request-Method": "PATCH", "Access-Control-Request-Headers": "x-xsrf-token"}
     allowed = anonymous.send("OPTIONS", "core/items", headers=asking | {"Origin": UI}).headers
-    assert (allowed["Access-Control-Allow-Origin"], allowed["Access-Control-Allow-Credentials"]) == (UI, "true")
+    assert allowed["Access-Control-Allow-Origin"] == UI
+    assert allowed["Access-Control-Allow-Credentials"] == "true"
     assert "x-xsrf-token" in allowed["Access-Control-Allow-Headers"].lower()
     error = anonymous.send("GET", "core/items", headers={"Origin": UI})
-    assert (error.status_code, "DSPACE-XSRF-TOKEN" in error.headers["Access-Control-Expose-Headers"]) == (401, True)
+    assert error.status_code == 401
+    assert "DSPACE-XSRF-TOKEN" in error.headers["Access-Control-Expose-Headers"]
     for method, headers in [("OPTIONS", asking), ("GET", {})]:
         other = anonymous.send(method, "core/communities", headers=headers | {"Origin": "http://other.example.org"})
         assert "Access-Control-Allow-Origin" not in other.headers

@@ -132,7 +132,8 @@ def test_a_scan_would_be_noticed(sites):
     small, large = (
         logged.cost(get("discover/search/objects?query=dc.description.abstract:[a TO b]")) for logged in sites
     )
-    assert large.scans and large.steps > 5 * small.steps
+    assert large.scans
+    assert large.steps > 5 * small.steps
 
 
 def test_on_postgresql_a_write_reads_few_objects(pytestconfig, start):

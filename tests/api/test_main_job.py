@@ -31,7 +31,8 @@ def test_a_deposit_outlives_a_crash(start, store, tmp_path):
 
     reader = server.client()
     found = reader.get(f"core/items/{item.uuid}", embed="bundles/bitstreams")
-    assert (found["name"], values(found, "dc.subject")) == ("Bees", ["Apiculture"])
+    assert found["name"] == "Bees"
+    assert values(found, "dc.subject") == ["Apiculture"]
     [original] = found["_embedded"]["bundles"]["_embedded"]["bundles"]
     [listed] = original["_embedded"]["bitstreams"]["_embedded"]["bitstreams"]
     download = reader.send("GET", listed["_links"]["content"]["href"])

@@ -60,7 +60,8 @@ def test_dspyce_builds_a_tree_and_takes_it_down(rest, admin, tmp_path):
     found.remove_collection_mapping(rest, second)
     found.move_item(rest, third)
     path = f"core/items/{item.uuid}"
-    assert (admin.get(path, "owningCollection")["name"], admin.all(path, "mappedCollections")) == ("C", [])
+    assert admin.get(path, "owningCollection")["name"] == "C"
+    assert admin.all(path, "mappedCollections") == []
     found.delete(rest)
     with pytest.raises(RestObjectNotFoundError):
         dspyce.Item.get_from_rest(rest, item.uuid)

@@ -26,8 +26,10 @@ def limited(start):
             **{"searches_per_minute": 5, "requests_per_minute": 50, "trusted_proxies": "127.0.0.1, 10.9.0.0/16"}
             | variables
         )
-        # Counts start again each minute.
-        time.sleep(left if (left := 60 - time.time() % 60) < 8 else 0)
+        # Counts start again each minute, which must not happen in the middle of a test.
+        seconds_left = 60 - time.time() % 60
+        if seconds_left < 8:
+            time.sleep(seconds_left)
         return server
 
     return limited
@@ -40,7 +42,8 @@ def test_a_crawler_on_facets_is_held_back_alone(limited):
     crawler = from_address(server, "203.0.113.7")
     assert statuses(crawler, FACETS, 7) == [200] * 5 + [429] * 2
     refused = crawler.send("GET", FACETS)
-    assert 0 < int(refused.headers["Retry-After"]) <= 60 and "5 searches a minute" in refused.json()["message"]
+    assert 0 < int(refused.headers["Retry-After"]) <= 60
+    assert "5 searches a minute" in refused.json()["message"]
     assert crawler.status("GET", file, "content") == 200
     assert statuses(crawler, file, 52)[-4:] == [200, 429, 429, 429]
     assert statuses(from_address(server, "203.0.113.8"), FACETS, 1) == [200]

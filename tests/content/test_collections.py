@@ -116,8 +116,11 @@ def test_a_logo(admin, anonymous, make, kind):
 
 def test_the_licence_is_the_collections_or_the_sites(anonymous, make):
     own, plain = (anonymous.get(make.collection(dc_rights_license=text), "license") for text in ["Ours", " "])
-    assert (own["custom"], own["text"], own["type"]) == (True, "Ours", "license")
-    assert (plain["custom"], "sample" in plain["text"]) == (False, True)
+    assert own["custom"] is True
+    assert own["text"] == "Ours"
+    assert own["type"] == "license"
+    assert plain["custom"] is False
+    assert "sample" in plain["text"]
 
 
 def test_a_site_replaces_its_licence(start):
@@ -134,11 +137,9 @@ def test_an_item_template(admin, anonymous, make):
     boss.expect(422, "POST", collection, "itemtemplate", json={"metadata": {}})
     boss.patch(template, op("add", "/metadata/dc.publisher/-", {"value": "Us"}))
     stored = boss.get(collection, "itemtemplate")
-    assert (stored["type"], values(stored, "dc.type"), values(stored, "dc.publisher")) == (
-        "itemtemplate",
-        ["Thesis"],
-        ["Us"],
-    )
+    assert stored["type"] == "itemtemplate"
+    assert values(stored, "dc.type") == ["Thesis"]
+    assert values(stored, "dc.publisher") == ["Us"]
     as_item = f"core/items/{template['id']}"
     assert [admin.status(method, as_item) for method in ["GET", "DELETE"]] == [400, 422]
     assert admin.get(as_item, "templateItemOf")["id"] == collection["id"]
@@ -161,12 +162,14 @@ def test_default_access_conditions(admin, make):
     collection = make.collection()
     group = make.role(collection, "bitstreamReadGroup")
     [condition] = admin.all(collection["_links"]["defaultAccessConditions"]["href"])
-    assert (condition["groupUUID"], condition["action"]) == (group["id"], "DEFAULT_BITSTREAM_READ")
+    assert condition["groupUUID"] == group["id"]
+    assert condition["action"] == "DEFAULT_BITSTREAM_READ"
 
 
 def test_a_collection_is_not_harvested_at_first(admin, make):
     settings = admin.get(make.collection(), "harvester")
-    assert (settings["harvest_type"], settings["oai_source"]) == ("NONE", None)
+    assert settings["harvest_type"] == "NONE"
+    assert settings["oai_source"] is None
     assert set(ids(settings["_embedded"]["harvestermetadata"]["configs"])) == {"dc", "qdc", "dim"}
 
 

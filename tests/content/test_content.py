@@ -8,7 +8,8 @@ from support import NOWHERE, differs
 
 def test_there_is_one_site(anonymous):
     [site] = anonymous.all("core/sites")
-    assert (anonymous.get(site)["type"], site["handle"]) == ("site", "123456789/0")
+    assert anonymous.get(site)["type"] == "site"
+    assert site["handle"] == "123456789/0"
 
 
 def test_links_lead_up_and_down(anonymous, make):
@@ -25,7 +26,8 @@ def test_links_lead_up_and_down(anonymous, make):
         assert anonymous.get(child["_links"][up]["href"])["id"] == parent["id"]
     assert anonymous.get(item, "owningCollection")["id"] == collection["id"]
     tops = ids(anonymous.all("core/communities/search/top"))
-    assert (top["id"] in tops, middle["id"] in tops) == (True, False)
+    assert top["id"] in tops
+    assert middle["id"] not in tops
 
 
 def test_a_new_item(admin, make):
@@ -71,7 +73,8 @@ def test_put_replaces_the_metadata(admin, make, kind):
     body = {key: made[key] for key in ["id", "uuid", "handle", "type"]} | {"metadata": metadata(dc_title="New")}
     admin.expect(200, "PUT", made, json=body)
     stored = admin.get(made)
-    assert (stored["name"], values(stored, "dc.description")) == ("New", [])
+    assert stored["name"] == "New"
+    assert values(stored, "dc.description") == []
 
 
 @differs("the contract's 422 for a changed uuid or handle, which may be left out")

@@ -28,14 +28,15 @@ def test_a_dois_life(start, registry):
     admin = make.admin
     item = make.item(dc_contributor_author="Eze, <Ada>", dc_date_issued="2021-03", dc_type="Thesis")
     name, status = doi(admin, item)
-    assert (status, server.work().returncode, doi(admin, item)[1]) == ("TO_BE_REGISTERED", 0, "IS_REGISTERED")
+    assert status == "TO_BE_REGISTERED"
+    assert server.work().returncode == 0
+    assert doi(admin, item)[1] == "IS_REGISTERED"
     record = registry.dois[name]
-    assert (record["state"], record["creators"], record["publicationYear"]) == (
-        "findable",
-        [{"name": "Eze, <Ada>"}],
-        2021,
-    )
-    assert (record["url"], registry.calls) == (f"http://localhost:4000/handle/{item['handle']}", 1)
+    assert record["state"] == "findable"
+    assert record["creators"] == [{"name": "Eze, <Ada>"}]
+    assert record["publicationYear"] == 2021
+    assert record["url"] == f"http://localhost:4000/handle/{item['handle']}"
+    assert registry.calls == 1
     assert f"https://doi.org/{name}" in values(admin.get(item), "dc.identifier.uri")
     assert admin.send("GET", "pid/find", params={"id": f"doi:{name.upper()}"}).headers["Location"] == admin.url(item)
 
@@ -49,7 +50,8 @@ def test_a_dois_life(start, registry):
         (lambda: admin.delete(admin.get(item, "owningCollection")), "registered"),
     ]:
         change()
-        assert (server.work().returncode, registry.dois[name]["state"]) == (0, state)
+        assert server.work().returncode == 0
+        assert registry.dois[name]["state"] == state
 
 
 def test_datacite_hears_nothing_of_a_restricted_item(start, registry):
@@ -59,10 +61,13 @@ def test_datacite_hears_nothing_of_a_restricted_item(start, registry):
     gone = make.item()
     make.embargo(item, 1)
     make.admin.delete(gone)
-    assert (server.work().returncode, registry.calls, doi(make.admin, item)[1]) == (0, 0, "PENDING")
+    assert server.work().returncode == 0
+    assert registry.calls == 0
+    assert doi(make.admin, item)[1] == "PENDING"
     let_a_day_pass(server)
     server.work()
-    assert (registry.calls, doi(make.admin, item)[1]) == (1, "IS_REGISTERED")
+    assert registry.calls == 1
+    assert doi(make.admin, item)[1] == "IS_REGISTERED"
 
 
 def test_a_failed_registration_is_tried_again(start, registry):
@@ -70,11 +75,13 @@ def test_a_failed_registration_is_tried_again(start, registry):
     make = server.builder()
     registry.is_down = True
     item = make.item()
-    assert (server.work().returncode, doi(make.admin, item)[1]) == (1, "TO_BE_REGISTERED")
+    assert server.work().returncode == 1
+    assert doi(make.admin, item)[1] == "TO_BE_REGISTERED"
     assert "DataCite answered 503" in str(make.admin.get("system/jobs"))
     registry.is_down = False
     hurry_jobs(server)
-    assert (server.work().returncode, doi(make.admin, item)[1]) == (0, "IS_REGISTERED")
+    assert server.work().returncode == 0
+    assert doi(make.admin, item)[1] == "IS_REGISTERED"
 
 
 def test_who_gets_one_unasked(start, registry):

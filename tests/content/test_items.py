@@ -21,7 +21,9 @@ def test_a_withdrawn_item_leaves_a_tombstone(admin, anonymous, outsider, make):
     assert withdraw(boss, item) | {"withdrawn": True, "inArchive": False} == withdraw(boss, item, "true")
     for client, refusal in [(anonymous, 401), (outsider, 403)]:
         seen = client.get(item, embed="bundles,owningCollection,thumbnail")
-        assert (seen["name"], seen["metadata"], seen.get("_embedded", {})) == ("Bees", {}, {})
+        assert seen["name"] == "Bees"
+        assert seen["metadata"] == {}
+        assert seen.get("_embedded", {}) == {}
         assert {client.status("GET", *path) for path in [(item, "bundles"), (file, "content"), (file,)]} == {refusal}
     assert values(boss.get(item), "dc.title") == ["Bees"]
     withdraw(boss, item, False)
@@ -35,7 +37,8 @@ def test_reinstating_keeps_an_embargo(admin, anonymous, make):
     make.embargo(file)
     withdraw(admin, item)
     withdraw(admin, item, False)
-    assert (anonymous.status("GET", file, "content"), access(anonymous, item)) == (401, ("embargo", day(30)))
+    assert anonymous.status("GET", file, "content") == 401
+    assert access(anonymous, item) == ("embargo", day(30))
 
 
 def test_an_editor_hides_an_item_but_cannot_withdraw_it(anonymous, user, make):
@@ -103,7 +106,8 @@ def test_mapping(admin, anonymous, make):
     for _ in range(2):
         admin.expect(204, "POST", item, "mappedCollections", uris=[first, second])
     assert set(ids(anonymous.all(item, "mappedCollections"))) == {first["id"], second["id"]}
-    assert (ids(anonymous.all(first, "mappedItems")), anonymous.all(owner, "mappedItems")) == ([item["id"]], [])
+    assert ids(anonymous.all(first, "mappedItems")) == [item["id"]]
+    assert anonymous.all(owner, "mappedItems") == []
     admin.expect(422, "POST", item, "mappedCollections", uris=[owner])
     admin.expect(422, "DELETE", item, f"mappedCollections/{owner['id']}")
     for _ in range(2):
@@ -122,7 +126,8 @@ def test_mapping_is_no_way_in(admin, make):
     admin.expect(422, "POST", item, "mappedCollections", uris=[mine, f"core/collections/{NOWHERE}"])
     assert admin.all(mine, "mappedItems") == []
     admin.expect(204, "POST", item, "mappedCollections", uris=[mine])
-    assert (boss.status("GET", item), boss.all(mine, "mappedItems")) == (403, [])
+    assert boss.status("GET", item) == 403
+    assert boss.all(mine, "mappedItems") == []
 
 
 def test_thumbnails(admin, anonymous, make):
@@ -141,7 +146,8 @@ def test_thumbnails(admin, anonymous, make):
 def test_identifiers_and_submitter(admin, anonymous, make):
     item = make.item()
     [handle] = anonymous.get(item, "identifiers")["identifiers"]
-    assert (handle["value"], handle["identifierType"]) == (values(item, "dc.identifier.uri")[0], "handle")
+    assert handle["value"] == values(item, "dc.identifier.uri")[0]
+    assert handle["identifierType"] == "handle"
     assert admin.get(item, "submitter")["id"] == admin.person["id"]
     assert anonymous.status("GET", item, "submitter") == 204
 
@@ -162,10 +168,8 @@ def test_a_file_moves_between_bundles(admin, anonymous, make):
     admin.expect(201, "POST", source, "primaryBitstream", uris=[moved])
     admin.expect(422, "PUT", moved, "bundle", uris=[item])
     assert admin.expect(200, "PUT", moved, "bundle", uris=[target])["id"] == target["id"]
-    assert (ids(admin.all(source, "bitstreams")), ids(admin.all(target, "bitstreams"))) == (
-        ids([left]),
-        ids([there, moved]),
-    )
+    assert ids(admin.all(source, "bitstreams")) == ids([left])
+    assert ids(admin.all(target, "bitstreams")) == ids([there, moved])
     assert admin.status("GET", source, "primaryBitstream") == 204
 
 

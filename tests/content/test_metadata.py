@@ -1,3 +1,5 @@
+"""Patches of metadata, and hidden fields."""
+
 import copy
 import random
 
@@ -156,7 +158,8 @@ def test_hidden_fields_are_left_out_wherever_they_stand(start):
         sent = {field: [value(rng.choice(texts))] for field in rng.sample(fields, rng.randint(1, 4))}
         community = admin.create("core/communities", body={"metadata": sent})
         shown = {field: entries for field, entries in community["metadata"].items() if field not in hidden}
-        assert set(sent) <= set(community["metadata"]) and reader.get(community)["metadata"] == shown
+        assert set(sent) <= set(community["metadata"])
+        assert reader.get(community)["metadata"] == shown
 
 
 @differs("a write cannot reach fields that are hidden from the writer")
@@ -173,6 +176,7 @@ def test_the_form_of_the_web_ui_leaves_out_its_empty_inputs(make, admin):
     sent = {"dc.title": [{"value": "Maps", "language": None}], "dc.rights": [{"language": None}]}
     body = {"type": {"value": "community"}, "metadata": sent}
     collection = admin.create("core/collections", body=body, parent=make.community()["id"])
-    assert (collection["name"], values(collection, "dc.rights")) == ("Maps", [])
+    assert collection["name"] == "Maps"
+    assert values(collection, "dc.rights") == []
     cleared = admin.patch(collection, op("replace", "/metadata/dc.rights", {"value": None, "language": None}))
     assert values(cleared, "dc.rights") == []

@@ -1,3 +1,5 @@
+"""The registries of metadata fields and file formats."""
+
 import pytest
 
 from harness.builder import unique
@@ -21,7 +23,9 @@ def test_first_start_data(start):
     client = start().client()
     fields = client.all(FIELDS)
     formats = client.all("core/bitstreamformats")
-    assert (len(client.all("core/metadataschemas")), len(fields), len(formats)) == (21, 279, 87)
+    assert len(client.all("core/metadataschemas")) == 21
+    assert len(fields) == 279
+    assert len(formats) == 87
     assert all(field["scopeNote"] for field in fields)
     assert formats[0]["shortDescription"] == "Unknown"
     assert [entry["shortDescription"] for entry in formats if entry["internal"]] == ["License", "CC License"]
@@ -34,7 +38,8 @@ def test_a_schema(admin, anonymous, schema):
     admin.expect(422, "POST", "core/metadataschemas", json={"prefix": schema["prefix"], "namespace": unique("n")})
     field = add_field(admin, schema)
     admin.delete(schema)
-    assert (anonymous.status("GET", schema), anonymous.status("GET", field)) == (404, 404)
+    assert anonymous.status("GET", schema) == 404
+    assert anonymous.status("GET", field) == 404
 
 
 @pytest.mark.parametrize("part", ["", "a.b", "a b", "a,b", "x" * 65])
@@ -59,7 +64,8 @@ def test_a_new_field_can_be_used_at_once(admin, anonymous, make, schema):
 def test_a_field_in_use_cannot_be_deleted(admin, make, schema):
     field = add_field(admin, schema)
     item = make.item(**{f"{schema['prefix']}_colour": "red"})
-    assert (admin.status("DELETE", field), admin.status("DELETE", schema)) == (422, 422)
+    assert admin.status("DELETE", field) == 422
+    assert admin.status("DELETE", schema) == 422
     admin.delete(item)
     admin.delete(field)
 

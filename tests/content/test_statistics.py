@@ -1,3 +1,5 @@
+"""Counts of views and downloads, and their reports."""
+
 from harness.client import Client, entries
 from support import NOWHERE, differs
 from support.database import query

@@ -21,16 +21,21 @@ def test_a_version_goes_through_the_workspace_and_takes_the_items_place(admin, a
     assert anonymous.status("GET", first, "version") == 204
     version = make.version(first, summary="Mended")
     history = admin.get(version, "versionhistory")
-    assert (version["version"], version["summary"], history["draftVersion"]) == (2, "Mended", True)
+    assert version["version"] == 2
+    assert version["summary"] == "Mended"
+    assert history["draftVersion"] is True
     assert admin.get(history, "draftVersion")["id"] == draft_of(admin, version)["id"]
     admin.expect(422, "POST", VERSIONS, uris=[first])
-    assert ("draftVersion" in anonymous.get(history), anonymous.status("GET", version)) == (False, 401)
+    assert "draftVersion" not in anonymous.get(history)
+    assert anonymous.status("GET", version) == 401
     assert ids(hits(search(anonymous, first["name"]))) == [first["id"]]
 
     second = archive_version(admin, version)
-    assert (second["handle"], second["name"]) == (f"{first['handle']}.2", first["name"])
+    assert second["handle"] == f"{first['handle']}.2"
+    assert second["name"] == first["name"]
     assert [uri.split("/handle/")[1] for uri in values(second, "dc.identifier.uri")] == [second["handle"]]
-    assert (anonymous.get(first)["inArchive"], second["inArchive"]) == (False, True)
+    assert anonymous.get(first)["inArchive"] is False
+    assert second["inArchive"] is True
     assert ids(hits(search(anonymous, first["name"]))) == [second["id"]]
     assert [one["version"] for one in anonymous.all(history, "versions")] == [2, 1]
     assert anonymous.get(second, embed="version/versionhistory")["_embedded"]["version"]["id"] == version["id"]
@@ -44,7 +49,8 @@ def test_deleting_the_latest_brings_back_the_one_before(admin, anonymous, make):
     first = archived(make)
     second = archive_version(admin, make.version(first))
     admin.delete(second)
-    assert (anonymous.get(first)["inArchive"], ids(hits(search(anonymous, first["name"])))) == (True, [first["id"]])
+    assert anonymous.get(first)["inArchive"] is True
+    assert ids(hits(search(anonymous, first["name"]))) == [first["id"]]
     assert archive_version(admin, make.version(first))["handle"] == f"{first['handle']}.3"
 
 
@@ -55,7 +61,8 @@ def test_an_older_version_can_be_restored_and_a_draft_given_up(admin, make):
     second = archive_version(admin, version)
     admin.delete(draft_of(admin, make.version(second)))
     third = archive_version(admin, make.version(first))
-    assert (third["name"], admin.get(second)["inArchive"]) == (first["name"], False)
+    assert third["name"] == first["name"]
+    assert admin.get(second)["inArchive"] is False
 
 
 def test_summaries_and_rights(admin, outsider, make):
@@ -66,11 +73,13 @@ def test_summaries_and_rights(admin, outsider, make):
     version = keeper.expect(201, "POST", VERSIONS, uris=[item])
     archive_version(keeper, version)
     assert {"canCreateVersion", "canManageVersions"} <= features(keeper, item) - features(outsider, item)
-    assert (features(keeper, version), features(outsider, version)) == ({"canEditVersion", "canDeleteVersion"}, set())
+    assert features(keeper, version) == {"canEditVersion", "canDeleteVersion"}
+    assert features(outsider, version) == set()
     assert keeper.patch(version, op("add", "/summary", "Why"))["summary"] == "Why"
     keeper.patch(version, op("replace", "/version", "9"), status=422)
     outsider.patch(version, op("remove", "/summary"), status=403)
-    assert ("submitterName" in admin.get(version), "submitterName" in outsider.get(version)) == (True, False)
+    assert "submitterName" in admin.get(version)
+    assert "submitterName" not in outsider.get(version)
 
 
 @differs("a new version is never more open than the one that it was copied from")
@@ -89,10 +98,8 @@ def test_a_version_has_the_readers_that_its_original_has_at_the_deposit(admin, a
     deposits.attach(admin, draft, "new.bin")
     copies = files_in(admin, archive_version(admin, version))
     assert [anonymous.status("GET", one, "content") for one in copies] == [401, 401, 200]
-    assert (anonymous.get(copies[0], "accessStatus")["embargoDate"], user.status("GET", copies[1], "content")) == (
-        day(90),
-        200,
-    )
+    assert anonymous.get(copies[0], "accessStatus")["embargoDate"] == day(90)
+    assert user.status("GET", copies[1], "content") == 200
 
 
 @differs("a new version is never more open than the one that it was copied from")
@@ -104,10 +111,8 @@ def test_a_restricted_item_stays_restricted_and_a_depositor_can_open_a_file(admi
     admin.patch(draft, op("add", f"{deposits.FILES}/0/accessConditions", [{"name": "openaccess"}]))
     second = archive_version(admin, version)
     assert [anonymous.status("GET", one, "content") for one in files_in(admin, second)] == [200, 401]
-    assert (anonymous.status("GET", second), anonymous.all(admin.get(version, "versionhistory"), "versions")) == (
-        401,
-        [],
-    )
+    assert anonymous.status("GET", second) == 401
+    assert anonymous.all(admin.get(version, "versionhistory"), "versions") == []
 
 
 @differs("mappings, and relationships made meanwhile, pass to the new version")

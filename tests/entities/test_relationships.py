@@ -58,7 +58,8 @@ def test_a_relationship_lends_values_to_reads_and_to_search(admin, anonymous, ma
     )
     assert values(anonymous.get(author), "relation.isPublicationOfAuthor") == [work["id"]]
     found = search(anonymous, family, configuration="publication")
-    assert (ids(hits(found)), facets(found)["author"]) == ([work["id"]], {"Plain, Pat": 1, f"{family}, Ben": 1})
+    assert ids(hits(found)) == [work["id"]]
+    assert facets(found)["author"] == {"Plain, Pat": 1, f"{family}, Ben": 1}
     assert ids(hits(search(anonymous, family, configuration="person"))) == [author["id"]]
     assert ids(hits(search(anonymous, f_isAuthorOfPublication=f"{author['id']},equals"))) == [work["id"]]
     assert ids(hits(search(anonymous, f'relation.{AUTHOR}:"{author["id"]}"'))) == [work["id"]]
@@ -82,10 +83,8 @@ def test_values_come_along_a_chain(admin, anonymous, make):
     make.relate(volume, "isIssueOfJournalVolume", issue)
     make.relate(journal, "isVolumeOfJournal", volume)
     seen = anonymous.get(work)
-    assert (values(seen, "journal.title"), values(seen, "creativeworkseries.issn")) == (
-        [journal["name"]],
-        ["1234-5678"],
-    )
+    assert values(seen, "journal.title") == [journal["name"]]
+    assert values(seen, "creativeworkseries.issn") == ["1234-5678"]
     assert values(seen, "relation.isJournalOfPublication") == [journal["id"]]
     title = unique("Annals")
     admin.patch(journal, op("replace", "/metadata/dc.title/0", {"value": title}))
@@ -103,7 +102,8 @@ def test_searches(anonymous, make):
     assert ids(anonymous.all(path, relationshipLabel=AUTHOR, **asked)) == ids(links[:1])
     anonymous.expect(422, "GET", path, params=asked | {"relationshipLabel": "isNothing"})
     page = anonymous.get(work, "relationships", size=2, page=1)
-    assert (len(entries(page)), page["page"]["totalElements"]) == (1, 3)
+    assert len(entries(page)) == 1
+    assert page["page"]["totalElements"] == 3
 
 
 def test_places_and_name_variants(admin, make):
@@ -111,7 +111,8 @@ def test_places_and_name_variants(admin, make):
     admin.expect(200, "PUT", c, json={"leftPlace": 0, "rightwardValue": "Variant"})
     assert authors(admin, work) == ["Variant", "Plain", "A", "B"]
     admin.delete(a)
-    assert (authors(admin, work), admin.get(b)["leftPlace"]) == (["Variant", "Plain", "B"], 2)
+    assert authors(admin, work) == ["Variant", "Plain", "B"]
+    assert admin.get(b)["leftPlace"] == 2
     admin.expect(200, "PUT", b, "rightItem", uris=[person(make, "D")])
     assert admin.expect(200, "PUT", c, json={})["rightwardValue"] is None
     assert authors(admin, work) == ["C", "Plain", "D"]
@@ -167,8 +168,10 @@ def test_deleting_a_relationship_can_keep_its_values(admin, make, choice):
     admin.expect(204, "DELETE", link, params={"copyVirtualMetadata": choice})
     is_kept = choice in ["all", "left", "configured"]
     kept = admin.get(work)["metadata"][AUTHORS]
-    assert [(one["value"], bool(one["authority"])) for one in kept] == [("A", False)] * is_kept + [("B", True)]
-    assert values(admin.get(author), "relation.isPublicationOfAuthor") == [work["id"]] * (choice in ["all", "right"])
+    copied = [("A", False)] if is_kept else []
+    assert [(one["value"], bool(one["authority"])) for one in kept] == [*copied, ("B", True)]
+    copied_to_author = [work["id"]] if choice in ["all", "right"] else []
+    assert values(admin.get(author), "relation.isPublicationOfAuthor") == copied_to_author
 
 
 @pytest.mark.parametrize(
@@ -180,7 +183,8 @@ def test_deleting_an_item_can_leave_its_values(admin, make, choice, names):
     own = make.relationship_type(work, AUTHOR, author)
     asked = {"its type": [own + 1, own], "another type": own + 1}.get(choice, choice)
     admin.expect(204, "DELETE", author, params={"copyVirtualMetadata": asked})
-    assert (authors(admin, work), admin.status("GET", link)) == (list(names), 404)
+    assert authors(admin, work) == list(names)
+    assert admin.status("GET", link) == 404
 
 
 def test_who_may_relate(admin, outsider, user, make):
@@ -216,8 +220,10 @@ def test_a_restricted_item_lends_nothing(admin, anonymous, user, make, way):
     for client, refusal in [(anonymous, 401), (user, 403)]:
         replies = [client.get(work, embed="relationships"), client.all(BY_LABEL, label=AUTHOR)]
         replies += [search(client, work["name"]), client.all("core/relationships")]
-        assert (secret in str(replies), hidden["id"] in str(replies)) == (False, False)
-        assert (authors(client, work), ids(client.all(work, "relationships"))) == (["Plain", "Open"], [shown["id"]])
+        assert secret not in str(replies)
+        assert hidden["id"] not in str(replies)
+        assert authors(client, work) == ["Plain", "Open"]
+        assert ids(client.all(work, "relationships")) == [shown["id"]]
         client.expect(404 if is_deleted else refusal, "GET", link)
         assert total(search(client, secret)) == total(search(client, f"relation.{AUTHOR}:{hidden['id']}")) == 0
         assert total(search(client, f_isAuthorOfPublication=f"{hidden['id']},equals")) == 0
@@ -226,7 +232,8 @@ def test_a_restricted_item_lends_nothing(admin, anonymous, user, make, way):
         422 if is_deleted else 403, "POST", "core/relationships", uris=[work, hidden], params={"relationshipType": kind}
     )
     user.patch(work, op("move", f"/metadata/{AUTHORS}/0", source=f"/metadata/{AUTHORS}/1"))
-    assert authors(admin, work) == [f"{secret} variant"] * (way != "delete its collection") + ["Open", "Plain"]
+    hidden_author = [] if is_deleted else [f"{secret} variant"]
+    assert authors(admin, work) == [*hidden_author, "Open", "Plain"]
 
 
 def test_the_index_borrows_only_what_is_open_for_good(start):
@@ -238,7 +245,8 @@ def test_the_index_borrows_only_what_is_open_for_good(start):
     make.restrict(leased)
     make.policy(leased, "READ", make.anonymous_group, endDate=day(0))
     server.work()
-    assert (authors(anonymous, work), facets(search(anonymous))["author"]) == (["Leased"], {})
+    assert authors(anonymous, work) == ["Leased"]
+    assert facets(search(anonymous))["author"] == {}
     let_a_day_pass(server)
     assert authors(anonymous, work) == ["Embargoed"]
     server.work()

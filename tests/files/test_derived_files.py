@@ -52,7 +52,8 @@ def test_thumbnails_of_pictures_and_pdfs(start, store):
     assert server.work().returncode == 0
     for name, (_, size, colour) in cases.items():
         made = thumbnail(server.client(), files[name])
-        assert (made.size, is_near(made.getpixel((size[0] // 2, size[1] // 2)), colour)) == (size, True), name
+        assert made.size == size, name
+        assert is_near(made.getpixel((size[0] // 2, size[1] // 2)), colour), name
     assert names(files_in(server.client(), item, "THUMBNAIL")) == sorted(f"{name}.jpg" for name in cases)
     assert make.admin.get(item, "thumbnail")["name"] == "a.jpeg.jpg"
     make.admin.expect(200, "PATCH", item, json=[], headers={"If-Match": tag})
@@ -140,7 +141,8 @@ def test_they_follow_a_file_from_its_draft_to_its_deletion(server):
     deposits.deposit(admin, draft)
     second = archive_version(admin, make.version(item))
     server.work()
-    assert (thumbnail(anonymous, item).size, ids(hits(search(anonymous, "quillworts")))) == ((226, 320), [second["id"]])
+    assert thumbnail(anonymous, item).size == (226, 320)
+    assert ids(hits(search(anonymous, "quillworts"))) == [second["id"]]
     [file] = files_in(admin, second)
     other = make.item()
     admin.expect(200, "PUT", file, "bundle", uris=[make.bundle(other)])
@@ -150,11 +152,9 @@ def test_they_follow_a_file_from_its_draft_to_its_deletion(server):
     for gone in [file, item, second]:
         admin.delete(gone)
     server.work()
-    assert (total(search(admin, "quillworts")), files_in(admin, other, "THUMBNAIL"), stored_chunks(server)) == (
-        0,
-        [],
-        0,
-    )
+    assert total(search(admin, "quillworts")) == 0
+    assert files_in(admin, other, "THUMBNAIL") == []
+    assert stored_chunks(server) == 0
 
 
 def test_a_client_can_still_bring_its_own_thumbnail(server):
@@ -186,12 +186,14 @@ def test_a_damaged_or_huge_file_fails_its_own_job(start):
     make.file(bundle, "bomb.docx", zip_bomb())
     good = make.file(bundle, "good.pdf", PDF)
     server.work()
-    assert (thumbnail(make.admin, good).size, total(search(make.admin, "quillworts"))) == ((226, 320), 1)
+    assert thumbnail(make.admin, good).size == (226, 320)
+    assert total(search(make.admin, "quillworts")) == 1
     hurry_jobs(server)
     server.work()
     causes = str(query(server, "SELECT last_error FROM jobs WHERE run_after = 'never'"))
     assert [file["name"] for file in files if file["id"] not in causes] == []
-    assert (server.work().returncode, make.admin.get(f"{server.url}/actuator/health")["status"]) == (0, "UP")
+    assert server.work().returncode == 0
+    assert make.admin.get(f"{server.url}/actuator/health")["status"] == "UP"
     assert [make.admin.send("GET", file, "content").content for file in files] == list(bad.values())
     make.admin.delete(bundle)
     assert query(server, "SELECT * FROM jobs") == []
@@ -207,6 +209,8 @@ def test_filter_media_makes_what_is_missing(server):
     assert [make.admin.status("GET", item, "thumbnail") for item in items] == [200, 204]
     first = make.admin.get(items[0], "thumbnail")
     run_script(server, make, "filter-media")
-    assert (make.admin.get(items[0], "thumbnail")["id"], total(search(make.admin, "quillworts"))) == (first["id"], 2)
+    assert make.admin.get(items[0], "thumbnail")["id"] == first["id"]
+    assert total(search(make.admin, "quillworts")) == 2
     run_script(server, make, "filter-media", "-f")
-    assert (make.admin.status("GET", first), len(files_in(make.admin, items[0], "THUMBNAIL"))) == (404, 1)
+    assert make.admin.status("GET", first) == 404
+    assert len(files_in(make.admin, items[0], "THUMBNAIL")) == 1

@@ -31,7 +31,10 @@ def test_a_files_record(admin, bundle):
     file = admin.expect(
         201, "POST", bundle, "bitstreams", files={"file": ("a.txt", DIGITS)}, data={"properties": properties}
     )
-    assert (file["name"], file["bundleName"], file["sizeBytes"], file["sequenceId"]) == ("Notes.txt", "ORIGINAL", 10, 1)
+    assert file["name"] == "Notes.txt"
+    assert file["bundleName"] == "ORIGINAL"
+    assert file["sizeBytes"] == 10
+    assert file["sequenceId"] == 1
     assert file["checkSum"] == {"checkSumAlgorithm": "MD5", "value": hashlib.md5(DIGITS).hexdigest()}
     assert values(file, "dc.description") == ["Field notes"]
     assert admin.expect(201, "POST", bundle, "bitstreams", files={"file": ("b.txt", b"b")})["name"] == "b.txt"
@@ -107,12 +110,15 @@ def test_only_the_first_file_is_taken(admin, bundle):
 )
 def test_ranges(anonymous, digits, asked, content, described):
     reply = anonymous.send("GET", digits, "content", headers={"Range": f"bytes={asked}"})
-    assert (reply.status_code, reply.content, reply.headers["Content-Range"]) == (206, content, f"bytes {described}/10")
+    assert reply.status_code == 206
+    assert reply.content == content
+    assert reply.headers["Content-Range"] == f"bytes {described}/10"
 
 
 def test_a_range_past_the_end(anonymous, digits):
     reply = anonymous.send("GET", digits, "content", headers={"Range": "bytes=11-"})
-    assert (reply.status_code, reply.headers["Content-Range"]) == (416, "bytes */10")
+    assert reply.status_code == 416
+    assert reply.headers["Content-Range"] == "bytes */10"
 
 
 @differs("If-Range is honoured")
@@ -124,7 +130,8 @@ def test_a_range_of_a_changed_file_is_the_whole_file(anonymous, digits):
 
 def test_head_and_if_none_match(anonymous, digits):
     head = anonymous.send("HEAD", digits, "content").headers
-    assert (head["Content-Length"], head["ETag"]) == ("10", f'"{hashlib.md5(DIGITS).hexdigest()}"')
+    assert head["Content-Length"] == "10"
+    assert head["ETag"] == f'"{hashlib.md5(DIGITS).hexdigest()}"'
     assert anonymous.status("GET", digits, "content", headers={"If-None-Match": head["ETag"]}) == 304
 
 
@@ -134,9 +141,13 @@ def test_file_names(anonymous, make, bundle, name):
     file = make.file(bundle, name)
     headers = anonymous.send("GET", file, "content").headers
     _, plain, exact = headers["Content-Disposition"].split("; ")
-    assert plain.isascii() and plain.startswith('filename="') and plain.endswith('.txt"') and plain.count('"') == 2
+    assert plain.isascii()
+    assert plain.startswith('filename="')
+    assert plain.endswith('.txt"')
+    assert plain.count('"') == 2
     assert unquote(exact.removeprefix("filename*=UTF-8''")) == name.replace("\r\n", "__")
-    assert (file["name"], "X-Extra" in headers) == (name, False)
+    assert file["name"] == name
+    assert "X-Extra" not in headers
 
 
 @differs("what could run gets a sandbox as well")
@@ -144,7 +155,8 @@ def test_file_names(anonymous, make, bundle, name):
 def test_active_content_never_runs_on_our_origin(anonymous, make, bundle, name):
     headers = anonymous.send("GET", make.file(bundle, name, b"<script>alert(1)</script>"), "content").headers
     assert headers["Content-Disposition"].startswith("attachment")
-    assert (headers["X-Content-Type-Options"], "sandbox" in headers["Content-Security-Policy"]) == ("nosniff", True)
+    assert headers["X-Content-Type-Options"] == "nosniff"
+    assert "sandbox" in headers["Content-Security-Policy"]
 
 
 @differs("a PDF of any size opens in the browser")

@@ -34,7 +34,9 @@ def test_damage_is_found_and_mended(start, store, tmp_path, how, cause):
     damage(server, store, how, tmp_path / "s3")
     carrel(server.url, "verify", "--dry-run")
     said = carrel(server.url, "verify", fails=True)
-    assert f"{file['id']} (thesis.bee) of {item['handle']}" in said and cause in said and "1 damaged" in said
+    assert f"{file['id']} (thesis.bee) of {item['handle']}" in said
+    assert cause in said
+    assert "1 damaged" in said
     assert "damaged" in server.client().get(f"{server.url}/actuator/health")["issue"]
     assert "lacks" in carrel(server.url, "backup", tmp_path / "second", fails=True)
     assert "1 mended" in carrel(server.url, "verify", "--repair-from", folder)

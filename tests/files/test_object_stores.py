@@ -33,7 +33,8 @@ def test_two_gigabytes_each_way_in_64_megabytes_of_guest_memory(start, store):
     make = start(**store).builder()
     size = (2 << 30) + 1
     file = streams.upload(make.admin, make.bundle(), size)
-    assert (file["sizeBytes"], file["checkSum"]["value"]) == (size, streams.md5(size))
+    assert file["sizeBytes"] == size
+    assert file["checkSum"]["value"] == streams.md5(size)
     assert streams.download_md5(make.admin, file) == file["checkSum"]["value"]
 
 
@@ -58,7 +59,8 @@ def test_an_upload_over_the_limit(start):
     for body in [streams.Upload((2 << 20) + 1), iter(streams.Upload(9 << 20))]:
         refusal = make.admin.expect(413, "POST", bundle, "bitstreams", data=body, headers=streams.MULTIPART)
         assert str(2 << 20) in refusal["message"]
-    assert (make.admin.all(bundle, "bitstreams"), stored_chunks(server)) == ([], 0)
+    assert make.admin.all(bundle, "bitstreams") == []
+    assert stored_chunks(server) == 0
     assert streams.upload(make.admin, bundle, 2 << 20)["sizeBytes"] == 2 << 20
 
 
@@ -70,7 +72,8 @@ def test_an_upload_that_is_cut_off(start, store):
         connection.sendall(b"x" * 2 * PART)
         eventually(lambda: query(server, "SELECT 1 FROM blobs"))
     eventually(lambda: not query(server, "SELECT 1 FROM blobs"))
-    assert (make.admin.all(bundle, "bitstreams"), stored_chunks(server)) == ([], 0)
+    assert make.admin.all(bundle, "bitstreams") == []
+    assert stored_chunks(server) == 0
 
 
 def test_a_token_may_expire_during_an_upload(start):
@@ -144,8 +147,10 @@ def test_a_wrong_s3_setting_is_named_in_the_log(start, s3, setting, logged):
     make = server.builder()
     bundle = make.bundle()
     make.admin.expect(503, "POST", bundle, "bitstreams", files={"file": ("a.txt", b"a")})
-    assert (make.admin.all(bundle, "bitstreams"), s3.keys()) == ([], set())
-    assert logged in server.log and "Signature=" not in server.log
+    assert make.admin.all(bundle, "bitstreams") == []
+    assert s3.keys() == set()
+    assert logged in server.log
+    assert "Signature=" not in server.log
 
 
 @pytest.fixture
@@ -193,5 +198,6 @@ def test_only_a_stalled_upload_runs_out_of_time(start):
             steady.sendall(b"x" * (1 << 16))
             time.sleep(0.6)
         steady.sendall(streams.TAIL)
-        assert (status_on(steady), status_on(stalled)) == (201, 400)
+        assert status_on(steady) == 201
+        assert status_on(stalled) == 400
     assert len(make.admin.all(bundle, "bitstreams")) == 1

@@ -64,15 +64,18 @@ def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
         first = uploader(proxy.port)
         first.upload()
     url = first.url.replace(str(proxy.port), str(server.port), 1)
-    assert eventually(lambda: offset_of(make.admin, url) > HOSTS_CAP) and make.admin.all(bundle, "bitstreams") == []
+    assert eventually(lambda: offset_of(make.admin, url) > HOSTS_CAP)
+    assert make.admin.all(bundle, "bitstreams") == []
     server.restart(signal.SIGKILL)
     second = uploader(server.port, url=url, upload_checksum=True)
     assert HOSTS_CAP < second.offset <= 14_000_000
     second.upload()
     [file] = make.admin.all(bundle, "bitstreams")
-    assert (file["name"], values(file, "dc.description")) == ("Bienen 蜂.bin", ["All of it"])
+    assert file["name"] == "Bienen 蜂.bin"
+    assert values(file, "dc.description") == ["All of it"]
     assert file["checkSum"]["value"] == streams.download_md5(make.admin, file) == streams.md5(size)
-    assert file_of(make.admin, url) == make.admin.get(file) and offset_of(make.admin, url) == size
+    assert file_of(make.admin, url) == make.admin.get(file)
+    assert offset_of(make.admin, url) == size
     server.work()
     assert query(server, "SELECT state, damage FROM blobs") == [("live", None)]
     assert store or stored_chunks(server) == -(-size // CHUNK)
@@ -98,10 +101,13 @@ def test_pieces_of_any_size_make_the_same_file(start, store):
         offset = 0
         upload = begin(make.admin, bundle, len(whole))
         for size in sizes:
-            reply = send(make.admin, upload, offset, whole[offset : (offset := offset + size)])
-            assert (reply.status_code, reply.headers["Upload-Offset"]) == (204, str(offset)), reply.text
+            reply = send(make.admin, upload, offset, whole[offset : offset + size])
+            offset += size
+            assert reply.status_code == 204, reply.text
+            assert reply.headers["Upload-Offset"] == str(offset), reply.text
         file = file_of(make.admin, upload)
-        assert content(make.admin, file) == whole and file["checkSum"]["value"] == hashlib.md5(whole).hexdigest()
+        assert content(make.admin, file) == whole
+        assert file["checkSum"]["value"] == hashlib.md5(whole).hexdigest()
 
 
 def test_a_depositor_uploads_into_a_draft(make, outsider):
@@ -113,10 +119,8 @@ def test_a_depositor_uploads_into_a_draft(make, outsider):
     client = TusClient(url, {"Authorization": user.session.headers["Authorization"]})
     client.uploader(file_stream=BytesIO(image), chunk_size=1000, metadata={"name": r"C:\photos\bee"}).upload()
     file = user.get(draft)["sections"]["upload"]["files"][1]
-    assert (
-        values(file, "dc.title") == ["bee"]
-        and user.get(f"core/bitstreams/{file['uuid']}", "format")["mimetype"] == "image/png"
-    )
+    assert values(file, "dc.title") == ["bee"]
+    assert user.get(f"core/bitstreams/{file['uuid']}", "format")["mimetype"] == "image/png"
     outsider.expect(403, "POST", url, headers=creation(1))
     outsider.expect(403, "GET", f"core/bitstreams/{file['uuid']}", "content")
     late = user.expect(201, "POST", url, headers=creation(1))
@@ -126,7 +130,8 @@ def test_a_depositor_uploads_into_a_draft(make, outsider):
 
 def test_the_protocols_refusals_change_nothing(make, admin):
     offered = admin.send("OPTIONS", "uploads").headers
-    assert (offered["Tus-Version"], offered["Tus-Extension"]) == ("1.0.0", "creation,expiration,checksum,termination")
+    assert offered["Tus-Version"] == "1.0.0"
+    assert offered["Tus-Extension"] == "creation,expiration,checksum,termination"
     bundle = make.bundle()
     upload = begin(admin, bundle, 8)
     assert send(admin, upload, 0, b"bees").headers["Upload-Expires"].endswith(" GMT")
@@ -143,7 +148,9 @@ def test_the_protocols_refusals_change_nothing(make, admin):
         (400, "-1", b"x", {}),
     ]:
         reply = send(admin, upload, offset, piece, **headers)
-        assert (reply.status_code, reply.headers["Tus-Resumable"], offset_of(admin, upload)) == (status, "1.0.0", 4)
+        assert reply.status_code == status
+        assert reply.headers["Tus-Resumable"] == "1.0.0"
+        assert offset_of(admin, upload) == 4
     state = admin.send("HEAD", upload, headers=TUS).headers
     assert (state["Cache-Control"], state["Upload-Metadata"]) == ("no-store", creation(8)["Upload-Metadata"])
     for status, headers in [
@@ -158,7 +165,8 @@ def test_the_protocols_refusals_change_nothing(make, admin):
     admin.expect(204, "DELETE", upload, headers=TUS)
     assert [content(admin, file) for file in admin.all(bundle, "bitstreams")] == [b"beeswasp"]
     damaged = begin(admin, bundle, 4, md5=hashlib.md5(b"bees").hexdigest())
-    assert "MD5" in send(admin, damaged, 0, b"beez").json()["message"] and admin.status("GET", damaged) == 404
+    assert "MD5" in send(admin, damaged, 0, b"beez").json()["message"]
+    assert admin.status("GET", damaged) == 404
 
 
 def test_a_stalled_request_cannot_spoil_the_one_that_took_over(make, admin):
@@ -187,7 +195,8 @@ def test_an_end_that_was_refused_can_be_tried_again(start, s3):
         proxy.fault = lambda method, _: make.admin.delete(right) if method == "POST" else None
         assert send(user, upload, len(whole) - 1, b"d").status_code == 403
         proxy.fault = lambda *_: None
-        assert offset_of(user, upload) == len(whole) - 1 and make.admin.all(bundle, "bitstreams") == []
+        assert offset_of(user, upload) == len(whole) - 1
+        assert make.admin.all(bundle, "bitstreams") == []
         make.policy(item, "ADMIN", user.person)
         assert "differ" in send(user, upload, len(whole) - 1, b"x").json()["message"]
         assert send(user, upload, len(whole) - 1, b"d").status_code == 204
@@ -207,4 +216,5 @@ def test_what_is_given_up_or_expires_leaves_no_bytes(start):
     assert [make.admin.status("HEAD", upload, headers=TUS) for upload in uploads] == [404, 404, 200]
     send(make.admin, alive, CHUNK + 2, bytes(2 * CHUNK - 2))
     server.work()
-    assert stored_chunks(server) == 3 and len(content(make.admin, file_of(make.admin, alive))) == 3 * CHUNK
+    assert stored_chunks(server) == 3
+    assert len(content(make.admin, file_of(make.admin, alive))) == 3 * CHUNK

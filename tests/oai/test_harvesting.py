@@ -69,13 +69,13 @@ def test_pages_increments_and_deleted_records(harvesting, source, granularity):
     assert here.run()[0] == "COMPLETED"
     before = here.items()
     state = here.state()
-    assert (sorted(before), values(before["A"], "dc.date.issued")) == ([*"ABCD", "Deposited", "E"], ["2019"])
-    assert (state["harvest_status"], bool(state["last_harvested"]), "5 new" in state["harvest_message"]) == (
-        "READY",
-        True,
-        True,
-    )
-    assert ("0 new, 0 changed" in here.run()[1], here.items()) == (True, before)
+    assert sorted(before) == [*"ABCD", "Deposited", "E"]
+    assert values(before["A"], "dc.date.issued") == ["2019"]
+    assert state["harvest_status"] == "READY"
+    assert state["last_harvested"]
+    assert "5 new" in state["harvest_message"]
+    assert "0 new, 0 changed" in here.run()[1]
+    assert here.items() == before
 
     later = "2021-02-03T04:05:06Z"
     source.works |= {"oai:x:A": Work("A2", later), "oai:x:B": Work(None, later), "oai:x:C": Work(None, later)}
@@ -83,7 +83,8 @@ def test_pages_increments_and_deleted_records(harvesting, source, granularity):
     assert "1 changed and 2 removed" in here.run()[1]
     assert sorted(here.items()) == ["A2", "D", "Deposited", "E"]
     assert [here.items()["A2"][key] for key in ["id", "handle"]] == [before["A"][key] for key in ["id", "handle"]]
-    assert (here.admin.status("GET", before["B"]), here.admin.status("GET", own, "content")) == (404, 200)
+    assert here.admin.status("GET", before["B"]) == 404
+    assert here.admin.status("GET", own, "content") == 200
     here.run()
     assert [asked["from"] for asked in source.asked if "from" in asked][-1] == later[: len(granularity)]
 
@@ -103,7 +104,8 @@ def test_two_runs_at_once_and_a_crash_duplicate_nothing(harvesting, source):
     assert here.state()["harvest_status"] == "QUEUED"
     source.fault = lambda asked: (500, b"", {}) if asked.get("resumptionToken", "").startswith("4") else None
     here.server.work()
-    assert (here.state()["harvest_status"], len(here.items())) == ("BUSY", 4)
+    assert here.state()["harvest_status"] == "BUSY"
+    assert len(here.items()) == 4
     here.admin.expect(422, "DELETE", processes[0])
     here.server.restart(signal.SIGKILL)
     source.fault = lambda _: None
@@ -118,14 +120,17 @@ def test_retry_after_is_obeyed(harvesting, source, as_date):
     here = harvesting()
     pause = formatdate(time.time() + 3600, usegmt=True) if as_date else "3600"
     source.fault = lambda asked: (503, b"", {"Retry-After": pause}) if "resumptionToken" in asked else None
-    assert (here.run()[0], "is busy" in here.state()["harvest_message"]) == ("RUNNING", True)
+    assert here.run()[0] == "RUNNING"
+    assert "is busy" in here.state()["harvest_message"]
     [(due,)] = query(here.server, "SELECT run_after FROM jobs")
     minutes = round((datetime.fromisoformat(due).timestamp() - time.time()) / 60)
-    assert (minutes, sum("resumptionToken" in asked for asked in source.asked)) == (60, 1)
+    assert minutes == 60
+    assert sum("resumptionToken" in asked for asked in source.asked) == 1
     source.fault = lambda _: None
     hurry_jobs(here.server)
     here.server.work()
-    assert (len(here.items()), here.state()["harvest_status"]) == (5, "READY")
+    assert len(here.items()) == 5
+    assert here.state()["harvest_status"] == "READY"
 
 
 def test_the_schedule_and_an_expired_token(harvesting, source):
@@ -137,7 +142,9 @@ def test_the_schedule_and_an_expired_token(harvesting, source):
     query(here.server, "UPDATE harvests SET touched_at = ?", ago(hours=13))
     here.server.work()
     [process] = here.admin.all("system/processes")
-    assert (len(here.items()), process["userId"], process["processStatus"]) == (5, None, "COMPLETED")
+    assert len(here.items()) == 5
+    assert process["userId"] is None
+    assert process["processStatus"] == "COMPLETED"
 
 
 def test_a_source_that_misbehaves_fails_its_harvest_with_the_cause(harvesting, source):
@@ -157,12 +164,16 @@ def test_a_source_that_misbehaves_fails_its_harvest_with_the_cause(harvesting, s
     ]:
         source.fault = lambda asked, reply=reply: reply if asked["verb"] == "ListRecords" else None
         status, output = here.run()
-        assert (status, cause in output, cause in here.state()["harvest_message"]) == ("FAILED", True, True), output
-        assert (here.state()["harvest_status"], here.items()) == ("OAI_ERROR", {})
+        assert status == "FAILED", output
+        assert cause in output, output
+        assert cause in here.state()["harvest_message"], output
+        assert here.state()["harvest_status"] == "OAI_ERROR"
+        assert here.items() == {}
     source.fault = lambda asked: circle if asked["verb"] == "ListRecords" else None
     assert "does not end" in here.run()[1]
     source.fault = lambda asked: error("noRecordsMatch") if asked["verb"] == "ListRecords" else None
-    assert (here.run("-o")[0], len(here.items())) == ("FAILED", 1)
+    assert here.run("-o")[0] == "FAILED"
+    assert len(here.items()) == 1
 
 
 def test_only_listed_hosts_are_called(start, harvesting, source):
@@ -172,7 +183,8 @@ def test_only_listed_hosts_are_called(start, harvesting, source):
         links = [f"{unlisted.url}/file", f"{source.url}/moved", f"http://{source.host}@{unlisted.host}/file"]
         source.works = {"oai:x:A": Work("A", links=[f'href="{link}"' for link in links])}
         advice = f"adds {unlisted.host} to the variable harvest_hosts"
-        assert (here.run()[1].count(advice), here.contents("A")) == (2, {})
+        assert here.run()[1].count(advice) == 2
+        assert here.contents("A") == {}
         source.fault = lambda _: (301, b"", {"Location": f"{unlisted.url}/oai"})
         assert advice in here.run()[1]
         assert advice in Harvesting(here.server, f"{unlisted.url}/oai").run()[1]
@@ -189,7 +201,8 @@ def test_files_that_do_not_come_are_named_and_tried_again(harvesting, source):
     links = {"old": 'title="a.txt" length="3"', "big": "", "page": 'length="2"', "late": ""}
     source.works = {"oai:x:A": Work("A", links=[f'href="{source.url}/{path}" {more}' for path, more in links.items()])}
     status, output = here.run()
-    assert (status, here.contents("A")) == ("COMPLETED", {"a.txt": b"one"})
+    assert status == "COMPLETED"
+    assert here.contents("A") == {"a.txt": b"one"}
     assert [cause in output for cause in ["harvest_max_file_bytes", "5 bytes came", "404", "3 problems"]] == [True] * 4
     source.paths["/late"] = (200, b"now", {})
     here.run()
@@ -203,7 +216,8 @@ def test_references_keep_the_map_and_fetch_no_file(harvesting, source):
     here.run()
     [stored] = files_in(here.admin, here.items()["A"], "ORE")
     entry = ElementTree.fromstring(here.admin.send("GET", stored, "content").content)
-    assert (entry.tag, entry[0].get("href")) == ("{http://www.w3.org/2005/Atom}entry", f"{source.url}/a")
+    assert entry.tag == "{http://www.w3.org/2005/Atom}entry"
+    assert entry[0].get("href") == f"{source.url}/a"
     assert {asked["path"] for asked in source.asked} == {"/oai"}
 
 
@@ -233,7 +247,8 @@ def test_one_carrel_harvests_another(start, form):
     server = start(harvest_hosts=urlsplit(there.url).netloc)
     spec = "col_" + collection["handle"].replace("/", "_")
     here = Harvesting(server, f"{there.url}/oai/request", FILES, form, spec)
-    assert (here.run()[0], sorted(here.items())) == ("COMPLETED", ["First", "Second"])
+    assert here.run()[0] == "COMPLETED"
+    assert sorted(here.items()) == ["First", "Second"]
     copy = here.items()["First"]
     assert values(copy, "dc.contributor.author" if form == "dim" else "dc.creator") == ["B, é", "A"]
     assert values(copy, "dc.description" if form == "dc" else "dc.description.abstract") == ["1 < 2\n& so"]
@@ -244,7 +259,8 @@ def test_one_carrel_harvests_another(start, form):
     withdraw(make.admin, second)
     query(there, "UPDATE oai_records SET datestamp = ?", ago(seconds=-2)[:19] + "Z")
     here.run()
-    assert (list(here.items()), list(here.contents("First"))) == (["First"], ["kept.bin", "new.bin"])
+    assert list(here.items()) == ["First"]
+    assert list(here.contents("First")) == ["kept.bin", "new.bin"]
     assert files_in(here.admin, copy)[0]["id"] == kept["id"]
 
 

@@ -28,7 +28,8 @@ def identifier(item):
 
 def ask(client, **arguments):
     reply = client.send("GET", f"{client.server_url}/oai/request", params=arguments)
-    assert (reply.status_code, reply.headers["Content-Type"]) == (200, "text/xml;charset=UTF-8")
+    assert reply.status_code == 200
+    assert reply.headers["Content-Type"] == "text/xml;charset=UTF-8"
     return ElementTree.fromstring(reply.content)
 
 
@@ -44,7 +45,8 @@ def test_sickle_harvests_with_all_six_verbs(url, make, method):
     collection = make.collection(community)
     items = [make.item(collection, dc_contributor_author="Eze, Ada") for _ in range(205 if method == "GET" else 1)]
     sickle = Sickle(f"{url}/oai/request", http_method=method)
-    assert (sickle.Identify().baseURL, sickle.Identify().deletedRecord) == (f"{url}/oai/request", "transient")
+    assert sickle.Identify().baseURL == f"{url}/oai/request"
+    assert sickle.Identify().deletedRecord == "transient"
     assert [one.metadataPrefix for one in sickle.ListMetadataFormats()] == ["oai_dc", "qdc", "dim", "ore"]
     sets = {one.setSpec: one.setName for one in sickle.ListSets()}
     assert [sets[set_of(one)] for one in [community, collection]] == [community["name"], collection["name"]]
@@ -157,4 +159,5 @@ def test_errors(anonymous, arguments, code):
     _, request, error = ElementTree.fromstring(
         anonymous.send("GET", f"{anonymous.server_url}/oai/request?{arguments}").content
     )
-    assert (error.get("code"), bool(request.attrib)) == (code, code not in ["badVerb", "badArgument"])
+    assert error.get("code") == code
+    assert bool(request.attrib) == (code not in ["badVerb", "badArgument"])

@@ -1,3 +1,5 @@
+"""The notice that a site shows on every page."""
+
 from harness.client import entries
 
 ALERTS = "system/systemwidealerts"

@@ -65,17 +65,14 @@ def test_who_changed_what_and_when(make, admin, user):
     reply = Client(user.server_url).use_token(token["token"]).send("PATCH", item, json=edits)
     edited, granted, created = trail(admin, item)
     assert changes(edited) == {"/metadata/dc.title": (["Bees"], ["Wasps"]), "/metadata/dc.subject": (["honey"], [])}
-    assert (
-        edited["person"] == {"uuid": user.person["id"], "email": user.person["email"]}
-        and edited["token"] == token["name"]
-    )
-    assert before < edited["timestamp"] <= ago(seconds=0) and edited["request"] == reply.headers["X-Request-Id"]
+    assert edited["person"] == {"uuid": user.person["id"], "email": user.person["email"]}
+    assert edited["token"] == token["name"]
+    assert before < edited["timestamp"] <= ago(seconds=0)
+    assert edited["request"] == reply.headers["X-Request-Id"]
     assert changes(granted) == {"/policies": ([], [{"action": "WRITE", "principal": user.person["id"]}])}
-    assert (created["action"], changes(created)["/name"], changes(created)["/handle"]) == (
-        "create",
-        (None, "Bees"),
-        (None, item["handle"]),
-    )
+    assert created["action"] == "create"
+    assert changes(created)["/name"] == (None, "Bees")
+    assert changes(created)["/handle"] == (None, item["handle"])
     assert admin.get(edited) == edited
 
 
@@ -119,7 +116,8 @@ def test_an_items_life_with_its_files(make, admin):
     )
     admin.delete(item)
     deleted = {one["objectType"]: one for one in trail(admin, item) if one["action"] == "delete"}
-    assert deleted.keys() == {"item", "bundle", "bitstream"} and changes(deleted["item"])["/metadata/dc.title"] == (
+    assert deleted.keys() == {"item", "bundle", "bitstream"}
+    assert changes(deleted["item"])["/metadata/dc.title"] == (
         [item["name"]],
         [],
     )
@@ -138,8 +136,10 @@ def test_only_its_administrators_read_it(make, admin, user):
     elsewhere = make.item()
     make.policy(item, "WRITE", user.person)
     admin.patch(collection, op("add", "/metadata/dc.description.provenance", "For site administrators"))
-    assert len(trail(keeper, item)) == 2 and keeper.get(trail(admin, item)[0])
-    assert "site administrators" in json.dumps(trail(admin, collection)) and latest(keeper, collection) == {}
+    assert len(trail(keeper, item)) == 2
+    assert keeper.get(trail(admin, item)[0])
+    assert "site administrators" in json.dumps(trail(admin, collection))
+    assert latest(keeper, collection) == {}
     for client, resource in [(user, item), (keeper, elsewhere), (keeper, user.person), (user, user.person)]:
         client.expect(403, "GET", SEARCH, params={"uuid": resource["id"]})
         client.expect(403, "GET", trail(admin, resource)[0])
@@ -167,9 +167,11 @@ def test_each_end_of_a_relationship_names_the_other(make, admin):
     def related(item):
         return [[one["item"] for one in side] for side in latest(admin, item)["/relatedItems"]]
 
-    assert (related(paper), related(first)) == ([[], [first["id"]]], [[], [paper["id"]]])
+    assert related(paper) == [[], [first["id"]]]
+    assert related(first) == [[], [paper["id"]]]
     admin.expect(200, "PUT", link, "rightItem", uris=[second])
-    assert (related(paper), related(second)) == ([[first["id"]], [second["id"]]], [[], [paper["id"]]])
+    assert related(paper) == [[first["id"]], [second["id"]]]
+    assert related(second) == [[], [paper["id"]]]
     assert [one["id"] for one in latest(admin, first)["/relationships"][0]] == [link["id"]]
 
 
@@ -184,13 +186,17 @@ def test_a_review_and_a_job_are_told_apart(start):
     server.work("--email", make.admin.person["email"], "--password", server.variables["admin_password"])
     found = trail(make.admin, item)
     [approved] = [one for one in found if changes(one).get("/state") == ("review", "archived")]
-    assert approved["person"]["uuid"] == reviewer.person["id"] and approved["job"] is None
-    assert (found[0]["job"], found[0]["person"], found[0]["action"]) == ("make_thumbnail", None, "create")
+    assert approved["person"]["uuid"] == reviewer.person["id"]
+    assert approved["job"] is None
+    assert found[0]["job"] == "make_thumbnail"
+    assert found[0]["person"] is None
+    assert found[0]["action"] == "create"
     make.admin.delete(collection)
     server.work()
     deletions = [one for one in trail(make.admin, collection) if one["action"] == "delete"]
     assert [(one["objectType"], bool(one["person"])) for one in deletions] == [("group", False), ("collection", True)]
-    assert trail(make.admin, item)[0]["job"] == "purge_container" and query(server, "SELECT * FROM audit_notes") == []
+    assert trail(make.admin, item)[0]["job"] == "purge_container"
+    assert query(server, "SELECT * FROM audit_notes") == []
 
 
 def audited(value):
@@ -247,4 +253,6 @@ def test_a_backup_keeps_the_trail(start, tmp_path, damaged):
         return [one | {"id": None, "_links": None} for one in trail(server.builder().admin, resource)]
 
     restoring, *earlier = told(copy, item)
-    assert restoring["action"] == "create" and earlier == told(source, item) and told(copy, gone) == told(source, gone)
+    assert restoring["action"] == "create"
+    assert earlier == told(source, item)
+    assert told(copy, gone) == told(source, gone)

@@ -1,3 +1,5 @@
+"""`carrel demo`, which fills an empty site."""
+
 from harness.servers import demo
 from support import names
 from support.search import facets, hits, search, total
@@ -10,7 +12,8 @@ def test_the_demo_fills_an_empty_repository_only(start):
     assert total(found) == 300
     assert set(facets(found)["access_status"]) == {"open.access", "embargo", "metadata.only"}
     again = demo(server.url)
-    assert (again.returncode, "not empty" in again.stderr) == (1, True)
+    assert again.returncode == 1
+    assert "not empty" in again.stderr
     assert total(search(server.client(), dsoType="item")) == 300
 
 

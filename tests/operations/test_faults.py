@@ -30,7 +30,9 @@ NOTE = op("add", "/metadata/dc.subject/-", "noted")
 
 def test_crashes_amid_writes_lose_nothing(start, store):
     counts, faults = crashes.run(start(**store), 3)
-    assert faults == [] and counts["upload"] and counts["cut off"]
+    assert faults == []
+    assert counts["upload"]
+    assert counts["cut off"]
 
 
 def test_64_writers_lose_no_update(start):
@@ -75,7 +77,8 @@ def test_a_full_disk(small_disk, start, cluster):
         kept = make.file(bundle, "kept.bee", b"kept")
         (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free - (3 << 20)))
         refused = admin.send("POST", bundle, "bitstreams", files={"file": ("big.bee", os.urandom(8 << 20))})
-        assert (refused.status_code, refused.json()["message"]) == (507, "The file store is full")
+        assert refused.status_code == 507
+        assert refused.json()["message"] == "The file store is full"
         (small_disk / "more").write_bytes(bytes(shutil.disk_usage(small_disk).free))
         replies = [
             admin.send("PATCH", item, json=[op("add", "/metadata/dc.description/-", os.urandom(200_000).hex())])
@@ -83,7 +86,8 @@ def test_a_full_disk(small_disk, start, cluster):
         ]
         # PostgreSQL stops if its log is the first to find no room, and is then not available rather than full.
         refusals = {503, 507} if own else {507}
-        assert replies[-1].status_code in refusals and "database" in replies[-1].json()["message"]
+        assert replies[-1].status_code in refusals
+        assert "database" in replies[-1].json()["message"]
         # The first writes may fit in room that the database has already taken.
         assert {reply.status_code for reply in replies} <= {200} | refusals
         (small_disk / "ballast").unlink()
@@ -91,7 +95,8 @@ def test_a_full_disk(small_disk, start, cluster):
             own.start()
         eventually(lambda: admin.status("PATCH", item, json=[NOTE]) == 200)
         assert len(values(admin.get(item), "dc.description")) == [reply.status_code for reply in replies].count(200)
-        assert make.file(bundle, "big.bee", bytes(8 << 20)) and content(admin, kept) == b"kept"
+        assert make.file(bundle, "big.bee", bytes(8 << 20))
+        assert content(admin, kept) == b"kept"
         carrel(server.url, "verify")
     finally:
         server.stop()
@@ -132,7 +137,8 @@ def test_postgresql_goes_down_and_comes_back(start, postgres):
 def test_postgresql_cuts_or_stalls_a_connection(start, postgres, fault, at, is_done):
     with TcpProxy(postgres.port) as proxy:
         url = postgres.new_database().replace(f":{postgres.port}", f":{proxy.port}")
-        server = start(["--request-timeout", 3] * (fault == "stall"), database_url=url)
+        flags = ["--request-timeout", 3] if fault == "stall" else []
+        server = start(flags, database_url=url)
         make = server.builder()
         admin = make.admin
         item = make.item()
@@ -154,7 +160,8 @@ def test_postgresql_cuts_or_stalls_a_connection(start, postgres, fault, at, is_d
             admin.send("PATCH", item, json=[op("add", "/metadata/dc.subject/-", "a marked value")])
         )
         proxy.fault = lambda sent: None
-        assert values(admin.patch(item, NOTE), "dc.subject") == ["a marked value"] * is_done + ["noted"]
+        subjects = ["a marked value", "noted"] if is_done else ["noted"]
+        assert values(admin.patch(item, NOTE), "dc.subject") == subjects
         assert len(hits(search(admin, "marked"))) == is_done
 
 
@@ -211,7 +218,12 @@ def test_a_slow_s3_holds_up_nothing_else(start, s3):
         make = start(**s3.variables(proxy.port)).builder()
         stalled = []
         file = make.file(None, "kept.bee", b"kept")
-        proxy.fault = lambda sent: stalled.append(sent) or "stall"
+
+        def stall(sent):
+            stalled.append(sent)
+            return "stall"
+
+        proxy.fault = stall
         with ExitStack() as waiting:
             for _ in range(80):
                 waiting.enter_context(raw_request(make.admin, "GET", make.admin.url(file, "content")))
@@ -262,9 +274,8 @@ def test_slow_and_abandoned_clients_starve_nobody(start):
         for _ in range(20):
             held.enter_context(raw_request(admin, "GET", admin.url(big, "content")))
         assert values(admin.patch(item, NOTE), "dc.subject") == ["noted"]
-        assert content(admin, make.file(bundle, "small.bee", b"small")) == b"small" and ids(
-            hits(search(admin, "noted"))
-        ) == [item["id"]]
+        assert content(admin, make.file(bundle, "small.bee", b"small")) == b"small"
+        assert ids(hits(search(admin, "noted"))) == [item["id"]]
         assert select.select(bodies, [], [], 0)[0] == []
     eventually(lambda: not query(server, "SELECT 1 FROM blobs WHERE state = 'pending'"))
     assert len(admin.all(bundle, "bitstreams")) == 2
@@ -290,4 +301,5 @@ def test_input_past_each_limit_is_refused_at_once(start):
     assert admin.status("GET", item, params={"embed": [f"bundles/{number}" for number in range(101)]}) == 400
     assert admin.status("GET", item, params={"embed": "/".join(["owningCollection"] * 11)}) == 400
     assert admin.status("GET", "discover/search/objects", params={"query": "a " * 10_001}) == 400
-    assert hits(search(admin, " OR ".join(f"w{number}*" for number in range(1500)))) == [] and admin.get(item) == item
+    assert hits(search(admin, " OR ".join(f"w{number}*" for number in range(1500)))) == []
+    assert admin.get(item) == item

@@ -40,11 +40,13 @@ def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):
     make.admin.expect(204, "POST", items[0], "mappedCollections", uris=[elsewhere])
     make.admin.delete(community)
     assert [make.admin.status("GET", gone) for gone in [collection, items[0], file]] == [404] * 3
-    assert (len(make.admin.all("core/items")), make.admin.all(elsewhere, "mappedItems")) == (1, [])
+    assert len(make.admin.all("core/items")) == 1
+    assert make.admin.all(elsewhere, "mappedItems") == []
     assert make.admin.get(elsewhere)["archivedItemsCount"] == 1
     server.restart(signal.SIGKILL)
     assert server.work().returncode == 0
-    assert (rows(server), stored_chunks(server)) == (before, 1)
+    assert rows(server) == before
+    assert stored_chunks(server) == 1
     assert make.admin.send("GET", kept, "content").content == b"some notes"
 
 
@@ -64,7 +66,8 @@ def test_the_sweep_takes_dead_and_abandoned_bytes_alone(start, s3):
                 connection.sendall(b"ab" + streams.TAIL)
                 assert status_on(connection) == status
     assert s3.keys() == {key for (key,) in query(server, "SELECT key FROM blobs")}
-    assert (len(s3.keys()), make.admin.send("GET", kept, "content").content) == (2, b"some notes")
+    assert len(s3.keys()) == 2
+    assert make.admin.send("GET", kept, "content").content == b"some notes"
 
 
 def test_a_job_that_keeps_failing_is_given_up_and_reported(start, s3):
@@ -74,13 +77,17 @@ def test_a_job_that_keeps_failing_is_given_up_and_reported(start, s3):
     server.variables["s3_secret_key"] = "wrong"
     server.restart()
     for attempt in range(1, 11):
-        assert (server.work().returncode, health(server)) == (1, "UP" if attempt < 10 else "UP_WITH_ISSUES")
+        assert server.work().returncode == 1
+        assert health(server) == ("UP" if attempt < 10 else "UP_WITH_ISSUES")
         hurry_jobs(server)
-    assert (server.work().returncode, make.admin.get("system/jobs")["kinds"][0]["givenUp"]) == (0, 1)
+    assert server.work().returncode == 0
+    assert make.admin.get("system/jobs")["kinds"][0]["givenUp"] == 1
     server.variables |= s3.variables()
     server.restart()
     make.admin.expect(204, "POST", "system/jobs/retry")
-    assert (server.work().returncode, s3.keys(), health(server)) == (0, set(), "UP")
+    assert server.work().returncode == 0
+    assert s3.keys() == set()
+    assert health(server) == "UP"
 
 
 def test_the_worker_needs_the_secret_or_an_administrator(start):
@@ -88,7 +95,8 @@ def test_the_worker_needs_the_secret_or_an_administrator(start):
     assert health(server) == "UP_WITH_ISSUES"
     for flags in [["--secret", "wrong"], ["--email", ADMIN_EMAIL, "--password", "wrong"]]:
         ended = server.work(*flags)
-        assert (ended.returncode, "401" in ended.stderr) == (1, True)
+        assert ended.returncode == 1
+        assert "401" in ended.stderr
     assert server.work("--email", ADMIN_EMAIL, "--password", ADMIN_PASSWORD).returncode == 0
     assert health(server) == "UP"
     assert server.client().status("GET", "system/jobs", headers={"X-Jobs-Secret": JOBS_SECRET}) == 401

@@ -33,17 +33,16 @@ def test_the_repositorys_figures(start):
 
 @pytest.mark.carrel_serve
 def test_the_hosts_figures(start):
-    server = start(["--metrics-listen", f"127.0.0.1:{(port := free_port())}"])
+    port = free_port()
+    server = start(["--metrics-listen", f"127.0.0.1:{port}"])
     assert [server.client().status("GET", path) for path in ["core/communities"] * 2 + ["core/items"]] == [
         200,
         200,
         401,
     ]
     figures = scrape(f"http://127.0.0.1:{port}/metrics")
-    assert (
-        figures["carrel_requests_total", "communities", "200"],
-        figures["carrel_requests_total", "items", "401"],
-    ) == (2, 1)
+    assert figures["carrel_requests_total", "communities", "200"] == 2
+    assert figures["carrel_requests_total", "items", "401"] == 1
     assert (
         figures["carrel_request_seconds_bucket", "communities", "+Inf"]
         == figures["carrel_request_seconds_count", "communities"]
@@ -58,7 +57,6 @@ def test_a_failure_is_logged_under_its_requests_id(start):
     query(server, "DELETE FROM spin_key_value WHERE key LIKE 'blob/%'", file="sqlite_key_value.db")
     sent = [None, "from-a-proxy", "forged id=1"]
     given = [client.send("GET", file, "content", headers={"X-Request-Id": one}).headers["X-Request-Id"] for one in sent]
-    assert [one == asked for one, asked in zip(given, sent, strict=True)] == [False, True, False] and len(
-        set(given)
-    ) == 3
+    assert [one == asked for one, asked in zip(given, sent, strict=True)] == [False, True, False]
+    assert len(set(given)) == 3
     assert [line.split("id=")[-1] for line in server.log.splitlines() if "the file store failed" in line] == given

@@ -25,27 +25,25 @@ def test_a_process_from_start_to_deletion(start):
     query(server, "UPDATE listings SET digest = ''")
     process = make.process("index-discovery", "--build")
     dropped = make.process("filter-media")
-    assert (process["processStatus"], process["userId"], admin.status("GET", process, "output")) == (
-        "SCHEDULED",
-        admin.person["id"],
-        204,
-    )
+    assert process["processStatus"] == "SCHEDULED"
+    assert process["userId"] == admin.person["id"]
+    assert admin.status("GET", process, "output") == 204
     admin.delete(dropped)
     assert server.work().returncode == 0
     assert outcome(admin, process) == ("COMPLETED", "The index agrees with every record.\n")
     assert total(search(admin, f_title=f"{item['name']},equals")) == 1
     shown = admin.get(process, embed="files,filetypes")
     [log] = entries(shown["_embedded"]["files"])
-    assert (shown["startTime"] <= shown["endTime"], shown["_embedded"]["filetypes"]["values"]) == (
-        True,
-        ["script_output"],
-    )
+    assert shown["startTime"] <= shown["endTime"]
+    assert shown["_embedded"]["filetypes"]["values"] == ["script_output"]
     assert [client.status("GET", log, "content") for client in [server.client(), make.user()]] == [401, 403]
     for status, count in [("COMPLETED", 1), ("RUNNING", 0)]:
         assert len(admin.all("system/processes/search/byProperty", processStatus=status, sort="endTime,DESC")) == count
-    assert (len(admin.all("system/processes/search/own")), make.user().all("system/processes/search/own")) == (1, [])
+    assert len(admin.all("system/processes/search/own")) == 1
+    assert make.user().all("system/processes/search/own") == []
     admin.delete(process)
-    assert (admin.status("GET", log), admin.all("system/processes")) == (404, [])
+    assert admin.status("GET", log) == 404
+    assert admin.all("system/processes") == []
 
 
 @differs("DSpace starts a process that then fails")

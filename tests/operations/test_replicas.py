@@ -139,17 +139,23 @@ def test_killing_a_replica_loses_nothing(site):
             patched = client.status("PATCH", item, json=[op("add", "/metadata/dc.subject/-", word)])
             uploaded = client.status("POST", bundle, "bitstreams", files={"file": (word, word)})
             # The proxy answers 502 if the replica dies while it has the request.
-            assert patched in (200, 502) and uploaded in (201, 502)
+            assert patched in (200, 502)
+            assert uploaded in (201, 502)
             if patched == 200 and uploaded == 201:
                 acknowledged.append(word)
+
+    def wait_for_more_writes():
+        wanted = len(acknowledged) + 8
+        eventually(lambda: len(acknowledged) > wanted)
 
     with ThreadPoolExecutor(4) as pool:
         writing = pool.map(write, range(4))
         try:
             for replica in site.replicas:
-                for step in [lambda one: one.stop(signal.SIGKILL), lambda one: one.start()]:
-                    step(replica)
-                    eventually(lambda wanted=len(acknowledged) + 8: len(acknowledged) > wanted)  # noqa: B008
+                replica.stop(signal.SIGKILL)
+                wait_for_more_writes()
+                replica.start()
+                wait_for_more_writes()
         finally:
             stop.set()
     list(writing)
@@ -181,10 +187,8 @@ def test_settings_that_would_split_state_are_refused_or_reported(start, postgres
     )
     first.restart()
     said = issue(first)
-    assert (
-        all(name in said for name in ["`hidden_metadata`", "config/licence.txt", "the key-value store"])
-        and "Replicas do not agree" in first.log
-    )
+    assert all(name in said for name in ["`hidden_metadata`", "config/licence.txt", "the key-value store"])
+    assert "Replicas do not agree" in first.log
     assert content(first.client(), file) == b"some notes"
 
 

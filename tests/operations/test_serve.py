@@ -108,7 +108,8 @@ def test_a_damaged_cache_is_compiled_again(start, tmp_path, monkeypatch):
     site.stop()
     (entry,) = tmp_path.glob("carrel/*.cwasm")
     entry.write_bytes(entry.read_bytes()[:5000])
-    assert site.start().log.count("Compiling") == 2 and entry.stat().st_size > 5000
+    assert site.start().log.count("Compiling") == 2
+    assert entry.stat().st_size > 5000
 
 
 def test_a_locked_database_gives_503_to_writers_alone(start):
@@ -132,7 +133,9 @@ def test_of_writers_who_share_a_commit_each_succeeds_or_fails_alone(start):
         """Every third fails after it has changed the metadata. What is acknowledged can be read at once."""
         client = server.client().use_token(token)
         fails = number % 3 == 0
-        edits = [op("add", "/metadata/dc.subject/-", str(number)), *[op("replace", "/nothing", 1)] * fails]
+        edits = [op("add", "/metadata/dc.subject/-", str(number))]
+        if fails:
+            edits.append(op("replace", "/nothing", 1))
         client.patch(item, *edits, status=400 if fails else 200)
         assert (str(number) in values(client.get(item), "dc.subject")) != fails
 

@@ -28,7 +28,8 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
         archive.extractall(server.state, filter="data")
     admin = server.start().builder().admin
     require_contents(server, server.state)
-    assert total(search(server.client(), "Bienen")) == 1 and len(admin.all("submission/workspaceitems")) == 1
+    assert total(search(server.client(), "Bienen")) == 1
+    assert len(admin.all("submission/workspaceitems")) == 1
     sizes = "SELECT count(*) FROM terms WHERE size <> (SELECT count(*) FROM listing_terms WHERE term_id = terms.id)"
     assert query(server, sizes) == [(0,)]
     counted = "SELECT filter, count(*) FROM terms GROUP BY filter ORDER BY 1"
@@ -36,7 +37,8 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
     marked = "FROM listing_terms x JOIN objects o ON o.id = listing_id JOIN terms t ON t.id = term_id"
     marks = query(server, f"SELECT DISTINCT kind, container_filter = filter {marked} ORDER BY 1")
     assert marks == [("collection", 1), ("community", 1), ("item", None)]
-    assert server.work().returncode == 0 and len(hits(search(server.client(), "Bienen"))) == 1
+    assert server.work().returncode == 0
+    assert len(hits(search(server.client(), "Bienen"))) == 1
     assert "0 damaged" in carrel(server.url, "verify")
     carrel(server.url, "backup", tmp_path / "backup")
     copy = start()

@@ -59,7 +59,9 @@ def test_bibtex(anonymous, admin, make, work):
     text = cited(anonymous, work, "BibTeX").text
     library = bibtexparser.parse_string(text)
     [entry] = library.entries
-    assert not library.failed_blocks and (entry.entry_type, entry.key[:9]) == ("article", "zola2024-")
+    assert not library.failed_blocks
+    assert entry.entry_type == "article"
+    assert entry.key[:9] == "zola2024-"
     assert entry["author"] == "Zola, Émile and {Food and Drink Office}"
     assert entry["title"] == r"{Bees \& \textbraceleft{}wasps: 100\% of C\_1 </script>}"
     assert [entry[name] for name in ["journal", "pages", "doi"]] == ["Apiology", "10--20", "10.5555/bees"]
@@ -71,17 +73,18 @@ def test_bibtex(anonymous, admin, make, work):
 
 def test_ris(anonymous, work):
     [record] = rispy.loads(cited(anonymous, work, "RIS").text)
-    assert (record["type_of_reference"], record["title"], record["date"]) == ("JOUR", TITLE, "2024/03/05")
-    assert (record["authors"], record["keywords"]) == (values(work, "dc.contributor.author"), ["bees", "wasps"])
+    assert record["type_of_reference"] == "JOUR"
+    assert record["title"] == TITLE
+    assert record["date"] == "2024/03/05"
+    assert record["authors"] == values(work, "dc.contributor.author")
+    assert record["keywords"] == ["bees", "wasps"]
 
 
 def test_csl(anonymous, make, work):
     [record] = cited(anonymous, work, "CSL-JSON").json()
-    assert (record["type"], record["title"], record["issued"]) == (
-        "article-journal",
-        TITLE,
-        {"date-parts": [[2024, 3, 5]]},
-    )
+    assert record["type"] == "article-journal"
+    assert record["title"] == TITLE
+    assert record["issued"] == {"date-parts": [[2024, 3, 5]]}
     assert record["author"] == [{"family": "Zola", "given": "Émile"}, {"literal": "Food and Drink Office"}]
     assert cited(anonymous, make.item(), "CSL-JSON").json()[0].keys() == {"id", "type", "title", "URL"}
 
@@ -94,9 +97,8 @@ def test_scholars_tags_and_json_ld(anonymous, work):
     assert tags(shown, "citation_author") == values(work, "dc.contributor.author")
     described = json.loads(shown.select_one("script[type='application/ld+json']").text)
     assert [described[key] for key in ["@type", "name", "license"]] == ["ScholarlyArticle", TITLE, LICENCE]
-    assert described["author"][0]["@id"] == ORCID and [file["contentUrl"] for file in described["encoding"]] == [
-        download
-    ]
+    assert described["author"][0]["@id"] == ORCID
+    assert [file["contentUrl"] for file in described["encoding"]] == [download]
 
 
 def test_signposting(anonymous, work):
@@ -104,16 +106,20 @@ def test_signposting(anonymous, work):
     assert len(header.linksets) == 2
     linksets = [signposting.find_signposting_linkset(link.target, link.type) for link in header.linksets]
     for found in [header, *(linkset.for_context(work["url"]) for linkset in linksets)]:
-        assert found.citeAs.target == f"{root(anonymous)}/handle/{work['handle']}" and found.license.target == LICENCE
+        assert found.citeAs.target == f"{root(anonymous)}/handle/{work['handle']}"
+        assert found.license.target == LICENCE
         assert {link.target for link in found.types} == {
             f"https://schema.org/{name}" for name in ["AboutPage", "ScholarlyArticle"]
         }
         [author] = found.authors
         [file] = found.items
-        assert (author.target, file.type, len(found.describedBy)) == (ORCID, "application/pdf", 4)
+        assert author.target == ORCID
+        assert file.type == "application/pdf"
+        assert len(found.describedBy) == 4
     for link in header.describedBy:
         reply = fetch(anonymous, link.target)
-        assert reply.headers["Content-Type"].startswith(link.type) and reply.links["describes"]["url"] == work["url"]
+        assert reply.headers["Content-Type"].startswith(link.type)
+        assert reply.links["describes"]["url"] == work["url"]
     assert fetch(anonymous, file.target).links["collection"]["url"] == work["url"]
     assert all(linkset.for_context(file.target).collection.target == work["url"] for linkset in linksets)
 
@@ -141,7 +147,8 @@ def test_robots_lead_to_sitemaps_with_all_that_is_open(start):
     make.restrict(make.item(collection))
     robots = RobotFileParser()
     robots.parse(fetch(client, "/robots.txt").text.splitlines())
-    assert not robots.can_fetch("any", "/search?query=a") and robots.can_fetch("any", f"/items/{first['id']}")
+    assert not robots.can_fetch("any", "/search?query=a")
+    assert robots.can_fetch("any", f"/items/{first['id']}")
 
     def locations(url):
         return [found.text for found in ElementTree.fromstring(fetch(client, url).content).findall(".//{*}loc")]
@@ -150,10 +157,8 @@ def test_robots_lead_to_sitemaps_with_all_that_is_open(start):
     pages = ["/", f"/communities/{community['id']}", f"/collections/{collection['id']}", f"/items/{first['id']}"]
     expected = [[root(client) + path for path in some] for some in [pages, [f"/items/{second['id']}"]]]
     assert [locations(url) for url in sitemaps] == expected
-    assert (
-        locations("/server/sitemaps/sitemap_index.xml") == sitemaps
-        and fetch(client, "/sitemap1.xml").status_code == 404
-    )
+    assert locations("/server/sitemaps/sitemap_index.xml") == sitemaps
+    assert fetch(client, "/sitemap1.xml").status_code == 404
 
 
 def test_feeds_through_opensearch(make, anonymous):
@@ -164,7 +169,8 @@ def test_feeds_through_opensearch(make, anonymous):
 
     def feed(url, **parameters):
         parsed = feedparser.parse(fetch(anonymous, url, **parameters).content)
-        assert parsed.version == "atom10" and not parsed.bozo
+        assert parsed.version == "atom10"
+        assert not parsed.bozo
         return parsed
 
     def found(parsed):
@@ -173,8 +179,10 @@ def test_feeds_through_opensearch(make, anonymous):
     newest = [item["id"] for item in items[::-1]]
     url = href(shown, "Atom feed")
     whole = feed(url)
-    assert found(whole) == newest and whole.feed.opensearch_totalresults == "5"
-    assert (whole.entries[0].title, whole.entries[0].author) == (f"{word} <4> &", "A, B")
+    assert found(whole) == newest
+    assert whole.feed.opensearch_totalresults == "5"
+    assert whole.entries[0].title == f"{word} <4> &"
+    assert whole.entries[0].author == "A, B"
     part = feed(url, start=1, rpp=2)
     assert found(part) == newest[1:3]
     assert found(feed(next(link.href for link in part.feed.links if link.rel == "next"))) == newest[3:]

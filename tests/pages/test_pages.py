@@ -27,24 +27,26 @@ def test_from_the_home_page_to_a_file(start):
     make = start(site_name="Bee & Wasp Library").builder()
     admin = make.admin
     client = make.admin
-    assert "What to do next" in page(client, "/").text and "carrel demo" in page(client, "/").text
+    assert "What to do next" in page(client, "/").text
+    assert "carrel demo" in page(client, "/").text
     admin.patch(make.site, op("add", "/metadata/dc.description", "All about bees."))
     admin.create("system/systemwidealerts", body={"message": "Closed on <b>Monday</b>", "active": True})
     top = make.community(None, "Biology", dc_description="<p>Life, <em>and</em> more</p><script>no()</script>")
     item = make.item(make.collection(make.community(top, "Insects"), "Theses"), "Bees", dc_date_issued="2024-03-05")
     make.file(make.bundle(item), "bees.txt", b"buzz")
     home = page(client, "/")
-    assert (home.title.text, titles(home), texts(home, ".prose p")) == (
-        "Bee & Wasp Library",
-        ["Bees"],
-        ["All about bees."],
-    )
-    assert texts(home, ".alert") == ["Closed on Monday"] and "What to do next" not in home.text
+    assert home.title.text == "Bee & Wasp Library"
+    assert titles(home) == ["Bees"]
+    assert texts(home, ".prose p") == ["All about bees."]
+    assert texts(home, ".alert") == ["Closed on Monday"]
+    assert "What to do next" not in home.text
     at = page(client, href(page(client, "/community-list"), "Biology"))
-    assert texts(at, ".prose p") == ["Life, and more"] and texts(at, ".places li") == ["Insects 1 item"]
+    assert texts(at, ".prose p") == ["Life, and more"]
+    assert texts(at, ".places li") == ["Insects 1 item"]
     for text in ["Insects", "Theses", "Bees"]:
         at = page(client, href(at, text))
-    assert texts(at, ".crumbs li") == ["Biology", "Insects", "Theses"] and "5 March 2024" in texts(at, "dd")
+    assert texts(at, ".crumbs li") == ["Biology", "Insects", "Theses"]
+    assert "5 March 2024" in texts(at, "dd")
     assert requests.get(root(client) + href(at, "bees.txt")).content == b"buzz"
     assert "dc.date.issued" in texts(page(client, href(at, "Full record")), "th")
     requests.get(f"{root(client)}/items/{item['id']}", headers={"User-Agent": "Firefox"})
@@ -59,7 +61,8 @@ def test_search_narrows_sorts_and_turns_pages(make, anonymous):
         year = str(2000 + number % 2)
         make.item(collection, f"{word} {number:02}", dc_contributor_author=author, dc_date_issued=year)
     found = page(anonymous, "/search", query=word)
-    assert texts(found, ".results h2") == ["23 results"] and "Odd & Co, O 11" in texts(found, ".facets li")
+    assert texts(found, ".results h2") == ["23 results"]
+    assert "Odd & Co, O 11" in texts(found, ".facets li")
     assert len(set(titles(found) + titles(page(anonymous, href(found, "Next"))))) == 23
     odd = page(anonymous, href(page(anonymous, href(found, "Odd & Co")), "Title"))
     assert titles(odd) == [f"{word} {number:02}" for number in range(1, 23, 2)]
@@ -109,7 +112,8 @@ def test_old_links_lead_on(make, anonymous):
         (f"/bitstream/{item['handle']}/1/renamed.txt", 302, content),
     ]:
         reply = fetch(anonymous, path)
-        assert (reply.status_code, reply.headers["Location"]) == (status, target), path
+        assert reply.status_code == status, path
+        assert reply.headers["Location"] == target, path
     canonical = page(anonymous, f"/entities/publication/{item['id']}").select_one("link[rel=canonical]")["href"]
     assert canonical == root(anonymous) + home
     for path in ["/handle/1/none", f"/items/{NOWHERE}", "/mydspace", f"/id/{make.admin.person['id']}"]:
@@ -130,7 +134,8 @@ def test_an_embargo_shows_but_its_file_and_thumbnail_do_not(start):
     make.policy(file, "READ", make.anonymous_group, startDate="2099-03-05")
     shown = page(client, path)
     assert texts(shown, "main .notice") == ["The file is under embargo until 5 March 2099."]
-    assert not shown.select("img") and file["id"] not in str(shown) + fetch(client, path).headers["Link"]
+    assert not shown.select("img")
+    assert file["id"] not in str(shown) + fetch(client, path).headers["Link"]
     assert "until 5 March 2099" in page(client, f"/bitstreams/{file['id']}/download", 403).text
     make.file(bundle, "open.txt")
     make.restrict(make.file(bundle, "staff.txt"))
@@ -176,7 +181,8 @@ def test_nothing_tells_of_what_is_restricted(make, admin, anonymous):
     assert texts(page(anonymous, f"/items/{restricted['id']}", 403), "h1") == ["Not open to the public"]
     assert tags(page(anonymous, f"/items/{private['id']}"), "robots") == ["noindex"]
     tombstone = page(anonymous, f"/items/{gone['id']}", 410)
-    assert "withdrawn" in tombstone.h1.text and gone["handle"] in tombstone.text
+    assert "withdrawn" in tombstone.h1.text
+    assert gone["handle"] in tombstone.text
 
 
 def test_versions_and_related_items(make, admin, anonymous):
@@ -185,15 +191,19 @@ def test_versions_and_related_items(make, admin, anonymous):
     second = archive_version(admin, version)
     make.version(second)
     old = page(anonymous, f"/items/{first['id']}")
-    assert "not the latest" in old.text and href(old, "Version 2") == f"/items/{second['id']}"
+    assert "not the latest" in old.text
+    assert href(old, "Version 2") == f"/items/{second['id']}"
     new = page(anonymous, fetch(anonymous, f"/items/version/{version['id']}").headers["Location"])
-    assert "not the latest" not in new.text and "Mended a table" in new.text and "Version 3" not in new.text
+    assert "not the latest" not in new.text
+    assert "Mended a table" in new.text
+    assert "Version 3" not in new.text
     work = make.entity("Publication")
     make.relate(work, AUTHOR, make.entity("Person", person_familyName="Curie", person_givenName="Marie"))
     shown = page(anonymous, f"/items/{work['id']}")
     assert tags(shown, "citation_author") == ["Curie, Marie"]
     person = page(anonymous, shown.select_one(".stack a")["href"])
-    assert href(person, work["name"]) == f"/items/{work['id']}" and not tags(person, "citation_title")
+    assert href(person, work["name"]) == f"/items/{work['id']}"
+    assert not tags(person, "citation_title")
 
 
 def test_users_text_stays_text(make, anonymous):
@@ -213,7 +223,8 @@ def test_users_text_stays_text(make, anonymous):
     for path in [*paths, f"/search?{scope}&query={quote(HOSTILE)}", f"/browse/author?{scope}&value={quote(HOSTILE)}"]:
         shown = page(anonymous, path)
         assert not shown.select("img, script:not([type='application/ld+json']), [href^=javascript]"), path
-        assert '<img src=x onerror="alert(1)">&amp;' in shown.main.text and "\x07" not in str(shown)
+        assert '<img src=x onerror="alert(1)">&amp;' in shown.main.text
+        assert "\x07" not in str(shown)
 
 
 def test_the_largest_items_make_small_pages(make, anonymous):
@@ -225,14 +236,16 @@ def test_the_largest_items_make_small_pages(make, anonymous):
     for number in range(45):
         make.file(bundle, f"table {number}.csv")
     shown = page(anonymous, f"/items/{item['id']}")
-    assert "2970 more" in shown.text and len(fetch(anonymous, f"/items/{item['id']}").headers["Link"]) < 3000
+    assert "2970 more" in shown.text
+    assert len(fetch(anonymous, f"/items/{item['id']}").headers["Link"]) < 3000
     assert "table 44.csv" in page(anonymous, f"/items/{item['id']}", files=3).text
     page(anonymous, "/search", scope=collection["id"])
     record = page(anonymous, f"/items/{item['id']}/full")
     cells = []
     while cells.extend(texts(record, "td")) or record.select("[rel=next]"):
         record = page(anonymous, href(record, "Next"))
-    assert cells[:3000] == authors and summary in "".join(cells)
+    assert cells[:3000] == authors
+    assert summary in "".join(cells)
 
 
 def test_the_sites_own_name_logo_colour_and_addresses(start):
@@ -241,18 +254,14 @@ def test_the_sites_own_name_logo_colour_and_addresses(start):
     home = page(server.client(), "/")
     client = server.client()
     assert home.select_one(".site img")["src"] == "https://api.example.org/server/web/logo"
-    assert (home.select_one("link[rel=canonical]")["href"], href(home, "Log in")) == (
-        "https://example.org/",
-        "https://example.org/login",
-    )
+    assert home.select_one("link[rel=canonical]")["href"] == "https://example.org/"
+    assert href(home, "Log in") == "https://example.org/login"
     assert "img-src 'self' https://api.example.org;" in fetch(client, "/").headers["Content-Security-Policy"]
     assert fetch(client, "/server/web/logo").content == picture("png")
     assert "--colour: #ffcc00" in fetch(client, "/server/web/style.css").text
     wrong = start(site_logo="search.toml", site_colour="red; } *").client()
-    assert (
-        "site_colour" in fetch(wrong, "/server/web/style.css").text
-        and "site_logo" in fetch(wrong, "/server/web/logo").text
-    )
+    assert "site_colour" in fetch(wrong, "/server/web/style.css").text
+    assert "site_logo" in fetch(wrong, "/server/web/logo").text
 
 
 @pytest.mark.parametrize("route", sorted(declared(pages=True)))

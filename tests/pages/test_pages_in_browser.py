@@ -55,9 +55,15 @@ def inspect(tab, url, name):
     loaded = []
     refused = []
     tab.on("request", lambda request: loaded.append(request.url))
-    tab.on("console", lambda message: refused.extend([message.text] * ("Content Security" in message.text)))
+
+    def note_refusal(message):
+        if "Content Security" in message.text:
+            refused.append(message.text)
+
+    tab.on("console", note_refusal)
     tab.goto(url)
-    assert not refused and all(other.split("/")[2] == url.split("/")[2] for other in loaded), name
+    assert not refused, name
+    assert all(other.split("/")[2] == url.split("/")[2] for other in loaded), name
     assert tab.evaluate("getComputedStyle(document.body).display") == "flex", name
     assert tab.evaluate("document.documentElement.scrollWidth") <= tab.viewport_size["width"], name
     tab.screenshot(path=SCREENSHOTS / f"page-{name}.png", full_page=True)
@@ -97,6 +103,5 @@ def test_a_reader_with_no_scripts_finds_and_cites_a_work(start, chromium):
         tab.get_by_role("link", name="Bees of").click()
         with tab.expect_download() as download:
             tab.get_by_role("link", name="BibTeX").click()
-        assert (
-            download.value.suggested_filename.startswith("zola2020-") and "Malta" in download.value.path().read_text()
-        )
+        assert download.value.suggested_filename.startswith("zola2020-")
+        assert "Malta" in download.value.path().read_text()

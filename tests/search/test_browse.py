@@ -1,3 +1,5 @@
+"""Browsing by title, date, author and subject."""
+
 import pytest
 
 from harness.client import entries

@@ -46,7 +46,8 @@ def test_facets_of_everything_leave_out_what_is_restricted(start):
     for page in range(3):
         authors |= counts(reader.get("discover/facets/author", query=ALL, sort="index", size=1000, page=page))
     browsed = reader.all("discover/browses/author/entries")
-    assert [(entry["value"], entry["count"]) for entry in browsed] == list(authors.items()) and secret not in authors
+    assert [(entry["value"], entry["count"]) for entry in browsed] == list(authors.items())
+    assert secret not in authors
     backwards = reader.get("discover/browses/author/entries", sort="default,DESC")
     assert entries(backwards) == browsed[::-1][:20]
     assert len(reader.all("discover/browses/dateissued/items")) == total(search(reader, ALL, dsoType="item")) == 360
@@ -68,14 +69,17 @@ def test_the_values_of_containers_stay_out_of_those_of_items(start):
     make.restrict(make.collection(community, dc_contributor_author=secret))
     assert reader.all(path) == before
     authors = counts(reader.get("discover/facets/author", sort="index", size=1000))
-    assert (authors[seen], authors[shared], secret in authors) == (1, before[0]["count"] + 1, False)
+    assert authors[seen] == 1
+    assert authors[shared] == before[0]["count"] + 1
+    assert secret not in authors
 
     # The terms of other filters stand on both sides of these.
     last = {"size": len(before) - 1, "page": 1}
     assert entries(reader.get(path, **last)) == before[-1:]
     assert entries(reader.get(path, sort="default,DESC", **last)) == before[:1]
     past = reader.get(path, size=len(before), page=1)
-    assert (entries(past), past["page"]["totalElements"]) == ([], len(before))
+    assert entries(past) == []
+    assert past["page"]["totalElements"] == len(before)
 
 
 def test_thousands_of_hits_come_once_each_with_titles_first(start):
@@ -90,6 +94,7 @@ def test_thousands_of_hits_come_once_each_with_titles_first(start):
     make.restrict(restricted)
     pages = [search(client, ALL, dsoType="item", size=1000, page=page) for page in range(4)]
     found = [one for page in pages for one in ids(hits(page))]
-    assert len(set(found)) == len(found) == total(pages[0]) == 3103 and set(found[:3]) == set(ids(titled))
+    assert len(set(found)) == len(found) == total(pages[0]) == 3103
+    assert set(found[:3]) == set(ids(titled))
     assert ids(hits(search(client, ALL, dsoType="item", size=2, page=1))) == found[2:4]
     assert ids(hits(search(client, ALL, dsoType="item", size=1000, page=3, sort="score,ASC"))) == found[:103][::-1]

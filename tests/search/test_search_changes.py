@@ -26,7 +26,8 @@ def test_pages_stay_full_and_totals_exact(make, anonymous, removal):
     first, *others = (make.item(collection, title, dc_contributor_author=title) for title in "ABC")
     REMOVALS[removal](make, first)
     found = search(anonymous, scope=collection["id"], size=2, sort="dc.title,ASC")
-    assert (ids(hits(found)), total(found)) == (ids(others), 2)
+    assert ids(hits(found)) == ids(others)
+    assert total(found) == 2
     assert facets(found)["author"] == {"B": 1, "C": 1}
     browsed = anonymous.all("discover/browses/author/entries", scope=collection["id"])
     assert [entry["value"] for entry in browsed] == ["B", "C"]

@@ -43,11 +43,9 @@ def test_an_empty_draft_says_what_it_lacks(author, collection):
     }
     deposit(author, draft, 422)
     embedded = author.get(draft, embed="item,sections,collection")["_embedded"]
-    assert (embedded["item"]["inArchive"], embedded["item"]["handle"], embedded["collection"]["id"]) == (
-        False,
-        None,
-        collection["id"],
-    )
+    assert embedded["item"]["inArchive"] is False
+    assert embedded["item"]["handle"] is None
+    assert embedded["collection"]["id"] == collection["id"]
     sections = embedded["submissionDefinition"]["_embedded"]["sections"]["_embedded"]["sections"]
     assert set(ids(sections)) == set(draft["sections"])
 
@@ -59,7 +57,8 @@ def test_a_draft_is_found_and_discarded(admin, make):
     item = author.get(draft, "item")
     assert ids(author.all(f"{DRAFTS}/search/findBySubmitter", uuid=author.person["id"])) == [draft["id"]]
     assert author.get(f"{DRAFTS}/search/item", uuid=item["id"])["id"] == draft["id"]
-    assert (draft["sections"]["collection"], admin.status("GET", item, "owningCollection")) == (collection["id"], 204)
+    assert draft["sections"]["collection"] == collection["id"]
+    assert admin.status("GET", item, "owningCollection") == 204
     assert admin.status("DELETE", item) == 422
     admin.patch(item, op("replace", "/withdrawn", True), status=422)
     author.patch(item, op("add", "/metadata/dc.title/-", {"value": "Past the forms"}), status=403)
@@ -72,7 +71,8 @@ def test_a_template_and_an_entity_type_apply(admin, make):
     collection = make.collection(dspace_entity_type="Publication")
     admin.create(collection, "itemtemplate", {"metadata": metadata(dc_publisher="Us")})
     item = admin.get(new_draft(admin, collection), "item")
-    assert (values(item, "dc.publisher"), item["entityType"]) == (["Us"], "Publication")
+    assert values(item, "dc.publisher") == ["Us"]
+    assert item["entityType"] == "Publication"
 
 
 def test_the_values_of_a_form(author, collection):
@@ -120,11 +120,13 @@ def test_files_are_described_ordered_and_removed(author, collection):
     first, second, third = (file["uuid"] for file in uploads(draft))
     described = typed("dc.description", "Notes", form=f"{FILES}/1/metadata")
     draft = author.patch(draft, described, op("add", "/sections/upload/primary", second))
-    assert (draft["sections"]["upload"]["primary"], values(uploads(draft)[1], "dc.description")) == (second, ["Notes"])
+    assert draft["sections"]["upload"]["primary"] == second
+    assert values(uploads(draft)[1], "dc.description") == ["Notes"]
     draft = author.patch(draft, op("move", f"{FILES}/0", source=f"{FILES}/2"))
     assert [file["uuid"] for file in uploads(draft)] == [third, first, second]
     draft = author.patch(draft, op("remove", f"{FILES}/2"))
-    assert (draft["sections"]["upload"]["primary"], len(uploads(draft))) == (None, 2)
+    assert draft["sections"]["upload"]["primary"] is None
+    assert len(uploads(draft)) == 2
     author.patch(draft, op("replace", "/sections/upload/primary", first), status=422)
     assert author.send("GET", uploads(draft)[0]["url"]).content == b"c"
 
@@ -148,7 +150,8 @@ def test_the_dates_of_a_condition_are_limited(author, collection, condition, nam
 def test_the_licence_is_kept_as_a_file(admin, make):
     draft = admin.patch(new_draft(admin, make.collection(dc_rights_license="Our terms")), GRANT | {"value": "true"})
     licence = draft["sections"]["license"]
-    assert (licence["granted"], licence["acceptanceDate"][:10]) == (True, day(0))
+    assert licence["granted"] is True
+    assert licence["acceptanceDate"][:10] == day(0)
     assert admin.send("GET", licence["url"]).text == "Our terms"
     assert admin.patch(draft, GRANT | {"value": False})["sections"]["license"]["url"] is None
     assert admin.status("GET", licence["url"]) == 404
@@ -193,14 +196,14 @@ def test_a_submitter_who_lost_the_right_cannot_deposit(admin, make):
     ],
 )
 def test_a_deposit_is_archived_with_the_chosen_access(admin, anonymous, author, collection, make, condition, status):
-    draft = complete_draft(
-        author, collection, *[op("add", f"{FILES}/0/accessConditions/-", condition)] * bool(condition)
-    )
+    conditions = [op("add", f"{FILES}/0/accessConditions/-", condition)] if condition else []
+    draft = complete_draft(author, collection, *conditions)
     path = author.url(author.get(draft, "item"))
     assert deposit(author, draft) == {}
     deposit(author, draft, 422)
     item = anonymous.get(path)
-    assert (item["inArchive"], values(item, "dc.date.accessioned")[0][:10]) == (True, day(0))
+    assert item["inArchive"] is True
+    assert values(item, "dc.date.accessioned")[0][:10] == day(0)
     assert values(item, "dc.identifier.uri") == [f"http://localhost:4000/handle/{item['handle']}"]
     assert author.person["email"] in str(values(admin.get(item), "dc.description.provenance"))
     assert anonymous.status("GET", uploads(draft)[0]["url"]) == status
@@ -213,5 +216,7 @@ def test_drafts_go_with_their_collection(start):
     collection = make.collection()
     draft = complete_draft(make.admin, collection)
     make.admin.delete(collection)
-    assert (make.admin.status("GET", draft), make.admin.all(DRAFTS)) == (404, [])
-    assert (server.work().returncode, stored_chunks(server)) == (0, 0)
+    assert make.admin.status("GET", draft) == 404
+    assert make.admin.all(DRAFTS) == []
+    assert server.work().returncode == 0
+    assert stored_chunks(server) == 0

@@ -44,7 +44,9 @@ def own(start):
 def test_patterns_and_type_bound_fields(own):
     admin, draft = own
     isbn = admin.get("config/submissionforms/books")["rows"][1]["fields"][0]
-    assert (isbn["typeBind"], isbn["input"]["regex"], isbn["mandatory"]) == (["Book"], "[0-9-]{13,17}", True)
+    assert isbn["typeBind"] == ["Book"]
+    assert isbn["input"]["regex"] == "[0-9-]{13,17}"
+    assert isbn["mandatory"] is True
     steps = [
         (typed("dc.type", "Book", form=BOOKS), {"required": [f"{BOOKS}/dc.identifier.isbn"]}),
         (
@@ -92,7 +94,8 @@ def test_files_follow_their_items_access_unless_they_have_their_own(own):
     urls = [file["url"] for file in draft["sections"]["upload"]["files"]]
     assert [reader.status("GET", target) for target in [item, *urls]] == [401, 401, 200]
     assert admin.get(item, "accessStatus")["embargoDate"] == day(9)
-    assert (admin.get(item)["discoverable"], values(admin.get(item), "dc.identifier.uri")) == (False, [handle["value"]])
+    assert admin.get(item)["discoverable"] is False
+    assert values(admin.get(item), "dc.identifier.uri") == [handle["value"]]
 
 
 def test_creative_commons(own):
@@ -179,8 +182,10 @@ def test_a_list_of_values(outsider, make):
 def test_a_tree_of_values(anonymous):
     tops = anonymous.all("submission/vocabularyEntryDetails/search/top", vocabulary="srsc")
     child = anonymous.all(tops[0], "children")[0]
-    assert (child["value"], child["otherInformation"]["hasChildren"]) == ("Natural sciences::Mathematics", "false")
-    assert (anonymous.get(child, "parent")["id"], anonymous.status("GET", tops[0], "parent")) == (tops[0]["id"], 204)
+    assert child["value"] == "Natural sciences::Mathematics"
+    assert child["otherInformation"]["hasChildren"] == "false"
+    assert anonymous.get(child, "parent")["id"] == tops[0]["id"]
+    assert anonymous.status("GET", tops[0], "parent") == 204
     for asked in [{"filter": "MATHEM"}, {"entryID": child["id"]}]:
         assert [entry["value"] for entry in anonymous.all(f"{VOCABULARIES}/srsc/entries", **asked)] == [child["value"]]
     assert [

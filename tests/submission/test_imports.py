@@ -61,7 +61,8 @@ def test_each_source_is_searched_and_imported(start, sources):
         archived = import_entry(admin, "core/items", collection, entry)
         for item in [drafted, archived]:
             assert {field: values(item, field)[0] for field in expected} == expected
-        assert (drafted["inArchive"], archived["inArchive"]) == (False, True)
+        assert drafted["inArchive"] is False
+        assert archived["inArchive"] is True
         import_entry(admin, DRAFTS, collection, f"{SOURCES}/{source}/entryValues/{IDS[source].format(99)}", 404)
     assert any("mailto=library%40example.org" in path for path in sources.seen)
     assert ids(admin.all(f"{SOURCES}/search/findByEntityType", entityType="Person")) == ["orcid"]
@@ -142,7 +143,8 @@ def test_a_word_processors_dashes_and_a_damaged_byte_spoil_nothing_else(admin, m
 
 def test_any_other_file_just_begins_a_draft(admin, make):
     [draft] = entries(from_files(admin, make.collection(), ("notes.txt", b"The notes of @someone")))
-    assert (draft["sections"]["traditionalpageone"], len(draft["sections"]["upload"]["files"])) == ({}, 1)
+    assert draft["sections"]["traditionalpageone"] == {}
+    assert len(draft["sections"]["upload"]["files"]) == 1
 
 
 @differs("a reference that cannot be read is refused by name")

@@ -56,7 +56,8 @@ def test_the_three_steps(admin, anonymous, desk):
         reviewer.patch(submission, typed("dc.title", step), status=422 if step == "review" else 200)
         decide(reviewer, task)
         decide(reviewer, task, status=404)
-    assert (anonymous.get(item)["name"], admin.status("GET", submission)) == ("finaledit", 404)
+    assert anonymous.get(item)["name"] == "finaledit"
+    assert admin.status("GET", submission) == 404
     notes = str(values(admin.get(item), "dc.description.provenance"))
     assert all(reviewer.person["email"] in notes for reviewer in desk.reviewers)
 
@@ -141,7 +142,8 @@ def test_reviewers_come_and_go(admin, user, make):
 def test_an_administrator_ends_a_review(admin, desk, expunge, status):
     submission, item = desk.deposited()
     admin.expect(204, "DELETE", submission, params={"expunge": expunge})
-    assert (admin.status("GET", submission), desk.author.status("GET", item)) == (404, status)
+    assert admin.status("GET", submission) == 404
+    assert desk.author.status("GET", item) == status
 
 
 @differs("chosen access begins in the archive, where DSpace opens a draft's file at once")

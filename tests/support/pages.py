@@ -20,9 +20,11 @@ def fetch(client, path, **parameters):
 def page(client, path, status=200, **parameters):
     """Gets and parses a page, and checks what holds for every page: its type, its size and its headers."""
     reply = fetch(client, path, **parameters)
-    assert (reply.status_code, reply.headers["Content-Type"]) == (status, "text/html;charset=UTF-8"), reply.text[-900:]
+    assert reply.status_code == status, reply.text[-900:]
+    assert reply.headers["Content-Type"] == "text/html;charset=UTF-8", reply.text[-900:]
     assert len(reply.content) + len(fetch(client, "/server/web/style.css").content) < MAX_BYTES
-    assert "default-src 'none'" in reply.headers["Content-Security-Policy"] and "Set-Cookie" not in reply.headers
+    assert "default-src 'none'" in reply.headers["Content-Security-Policy"]
+    assert "Set-Cookie" not in reply.headers
     return BeautifulSoup(reply.text, "html.parser")
 
 

@@ -135,7 +135,8 @@ def test_later_runs_add_only_what_changed(start, server, tmp_path):
     make = server.builder()
     site = SampleSite(make)
     folder = tmp_path / "backup"
-    assert "would gain" in carrel(server.url, "backup", folder, "--dry-run") and not folder.exists()
+    assert "would gain" in carrel(server.url, "backup", folder, "--dry-run")
+    assert not folder.exists()
     carrel(server.url, "backup", folder)
     make.file(site.bundle, "new.bee", b"12345")
     make.admin.delete(site.private)
@@ -148,7 +149,8 @@ def test_later_runs_add_only_what_changed(start, server, tmp_path):
     assert copy.client().get(f"core/items/{site.private['id']}")
     said = carrel(copy.url, "restore", folder)
     assert "1 changed" in said or "2 changed" in said
-    assert "1 deleted" in said and differences_of(server, copy) == []
+    assert "1 deleted" in said
+    assert differences_of(server, copy) == []
     assert "not empty" in carrel(server.url, "restore", folder, fails=True)
     assert "another site" in carrel(start().url, "backup", folder, fails=True)
     assert "neither empty nor a backup" in carrel(server.url, "backup", tmp_path, fails=True)
@@ -200,7 +202,8 @@ def test_a_backup_amid_writes_is_consistent(start, server, tmp_path):
             for line in records.values()
             for end in json.loads(line).get("item", {}).get("relationships", [])
         ]
-        assert ends and len(ends) == 2 * len(set(ends))
+        assert ends
+        assert len(ends) == 2 * len(set(ends))
     carrel(start().url, "restore", tmp_path / "backup")
 
 
@@ -215,12 +218,14 @@ def test_a_killed_command_is_run_again(start, server, tmp_path, command):
         paths = []
 
         def kill_at_the_fifth_file(_, path):
-            paths.extend([path] * ("/contents/" in path and "missing" not in path))
+            if "/contents/" in path and "missing" not in path:
+                paths.append(path)
             return process.kill() if len(paths) == 5 else None
 
         proxy.fault = kill_at_the_fifth_file
         process = begin_command(proxy.url, command, folder)
-        assert process.communicate() and process.returncode == -9
+        assert process.communicate()
+        assert process.returncode == -9
     if command == "backup":
         assert "0 finished runs" in carrel(copy.url, "restore", folder, fails=True)
         carrel(server.url, "backup", folder)
@@ -267,7 +272,8 @@ def test_a_record_is_stored_whole_or_not_at_all(make, admin, anonymous):
         ({"parts": [record["parts"][0] | {"parts": [unsent]}]}, "has not been uploaded"),
     ]:
         [outcome] = admin.send(method, url, json=[record | change]).json()
-        assert outcome["status"] == "refused" and cause in outcome["notes"][0]
+        assert outcome["status"] == "refused"
+        assert cause in outcome["notes"][0]
         assert admin.status("GET", f"core/items/{record['id']}") == 404
     unknown = record | {"policies": [record["policies"][0] | {"principal": file["id"]}]}
     assert admin.send(method, url, json=[unknown]).json()[0]["status"] == "incomplete"

@@ -87,10 +87,8 @@ def test_files_as_spreadsheets_save_them(batch, save):
     assert "Done: 3 created" in batch.load(save(batch.sample()))
     items = batch.items()
     bees = items["Bees of Zürich"]
-    assert (
-        items.keys() == {"Bees of Zürich", "Café culture", "Wasps"}
-        and bees["metadata"]["dc.title"][0]["language"] == "en"
-    )
+    assert items.keys() == {"Bees of Zürich", "Café culture", "Wasps"}
+    assert bees["metadata"]["dc.title"][0]["language"] == "en"
     assert values(bees, AUTHORS) + values(bees, "dc.description.abstract") == [
         "Müller, Anna",
         "Öztürk, Can",
@@ -127,7 +125,8 @@ def test_one_fault_refuses_the_whole_file(batch, old, new, message):
 def test_another_code_page_must_be_named(batch, encoding, label, title):
     csv_file = f"id,collection,dc.title\n+,{batch.handle},{title}\n".encode(encoding)
     said = batch.load(csv_file, fails=True)
-    assert "row 2, column dc.title: the file is not in UTF-8" in said and title in said
+    assert "row 2, column dc.title: the file is not in UTF-8" in said
+    assert title in said
     batch.load(csv_file, "--yes", "--encoding", label)
     assert batch.items().keys() == {title}
 
@@ -187,22 +186,20 @@ def test_changes_are_shown_before_they_are_made(batch, anonymous):
     ]:
         assert change in shown
     assert "give --yes" in carrel(batch.url, "import", "csv", batch.path, fails=True)
-    assert len(batch.items()) == 3 and admin.get(withdrawn) == withdrawn
+    assert len(batch.items()) == 3
+    assert admin.get(withdrawn) == withdrawn
     assert "Done: 2 changed, 1 deleted" in batch.load(rows)
     subjects = [
         (one["value"], one["language"], one["authority"]) for one in admin.get(edited)["metadata"]["dc.subject"]
     ]
     assert subjects == [("B", None, None), ("C", None, "key"), ("Bienen", "de", None)]
-    assert (admin.get(edited, "owningCollection")["id"], ids(admin.all(edited, "mappedCollections"))) == (
-        other["id"],
-        [third["id"]],
-    )
-    assert (anonymous.status("GET", edited), admin.status("GET", expunged), values(admin.get(edited), "dc.type")) == (
-        401,
-        404,
-        ["Book"],
-    )
-    assert admin.get(withdrawn)["withdrawn"] and "3 unchanged" in batch.load(rows)
+    assert admin.get(edited, "owningCollection")["id"] == other["id"]
+    assert ids(admin.all(edited, "mappedCollections")) == [third["id"]]
+    assert anonymous.status("GET", edited) == 401
+    assert admin.status("GET", expunged) == 404
+    assert values(admin.get(edited), "dc.type") == ["Book"]
+    assert admin.get(withdrawn)["withdrawn"]
+    assert "3 unchanged" in batch.load(rows)
     assert "ends before this column" in batch.load([rows[0], rows[1][:4]], fails=True)
     assert "an earlier row" in batch.load([*rows, rows[1]], fails=True)
     batch.load([["id", "action"], [withdrawn["id"], "reinstate"]])
@@ -219,8 +216,11 @@ def test_a_terminal_is_asked_and_shown_a_bar(batch):
     )
     os.set_blocking(ours, False)
     shown = os.read(ours, 1 << 16).decode()
-    os.close(ours), os.close(theirs)
-    assert "Make these changes? [y/N]" in shown and "/3, " in shown and len(batch.items()) == 3
+    os.close(ours)
+    os.close(theirs)
+    assert "Make these changes? [y/N]" in shown
+    assert "/3, " in shown
+    assert len(batch.items()) == 3
 
 
 def test_relationships(batch):
@@ -247,7 +247,8 @@ def test_relationships(batch):
     assert batch.items() == {}
     batch.load(rows)
     paper = batch.items()["Paper"]
-    assert values(paper, AUTHORS) == ["Eze", "Known", "Obi"] and "Checked: 3 unchanged" in batch.load(rows)
+    assert values(paper, AUTHORS) == ["Eze", "Known", "Obi"]
+    assert "Checked: 3 unchanged" in batch.load(rows)
     assert "Checked: 3 unchanged" in batch.load(batch.export())
     batch.load([["id", f"relation.{AUTHOR}"], [paper["id"], f"{batch.items()['Chi']['id']}||{known['handle']}"]])
     assert values(batch.admin.get(paper), AUTHORS) == ["Obi", "Known"]
@@ -280,7 +281,8 @@ def test_the_scripts_of_the_web_ui(start, tmp_path):
 
     csv_file = SAVED["UTF-16 with tabs"](batch.sample())
     assert upload(csv_file, "-v") == ("COMPLETED", batch.load(csv_file, "--dry-run"))
-    assert upload(batch.sample().replace("1999", "1/2/99"))[0] == "FAILED" and batch.items() == {}
+    assert upload(batch.sample().replace("1999", "1/2/99"))[0] == "FAILED"
+    assert batch.items() == {}
     assert upload(b"PK\x03\x04") == ("FAILED", "The file is a workbook or an archive. Save it as CSV.\n")
     assert upload(csv_file)[1].endswith("Done: 3 created.\n")
     assert ADMIN_EMAIL in values(batch.items()["Wasps"], "dc.description.provenance")[0]
@@ -288,5 +290,6 @@ def test_the_scripts_of_the_web_ui(start, tmp_path):
     process = batch.make.process("metadata-export", i=batch.handle)
     server.work()
     file = admin.get(process, "files/exportCSV")
-    assert batch.export() and content(admin, file) == batch.path.read_bytes()
+    assert batch.export()
+    assert content(admin, file) == batch.path.read_bytes()
     assert server.client().status("GET", file, "content") == 401

@@ -53,9 +53,11 @@ def test_everything_comes_and_a_second_run_brings_the_changes(moving):
     make = moving.make
     admin = moving.admin
     deposits.new_draft(admin, site.collection)
-    assert "Nothing was changed" in moving.run("--dry-run") and moving.status(site.item) == 404
+    assert "Nothing was changed" in moving.run("--dry-run")
+    assert moving.status(site.item) == 404
     said = moving.run()
-    assert "Not copied: drafts (1)" in said and "passwords" in said
+    assert "Not copied: drafts (1)" in said
+    assert "passwords" in said
     assert [line.split() for line in said.splitlines() if line.startswith("item ")] == [["item", "9", "9"]]
     assert moving.differences() == []
     assert (
@@ -91,7 +93,8 @@ def test_what_was_changed_here_is_not_overwritten(moving):
     moving.admin.patch(site.item, op("add", "/metadata/dc.subject/-", {"value": "Theirs"}))
     moving.admin.delete(site.private)
     assert moving.run(fails=True).count("made or changed here") == 2
-    assert here.admin.get(added) and here.admin.get(moving.there(site.private))
+    assert here.admin.get(added)
+    assert here.admin.get(moving.there(site.private))
     moving.run("--overwrite")
     assert moving.differences() == []
 
@@ -110,7 +113,8 @@ def test_without_a_login_what_is_public_comes(moving):
     ]
     moving.make.restrict(site.authors[1], site.files[1])
     moving.run(login={})
-    assert [moving.status(site.authors[1]), moving.status(site.files[1], "content")] == [404, 404]
+    assert moving.status(site.authors[1]) == 404
+    assert moving.status(site.files[1], "content") == 404
     moving.run()
     assert [found for found in moving.differences() if "policies is" not in found] == []
     assert "Give that again" in moving.run(login={}, fails=True)
@@ -163,7 +167,9 @@ def test_a_source_that_fails_is_waited_for_and_its_damage_is_caught(moving):
         proxy.fault = fault
         said = moving.run(url=proxy.url, fails=True)
     assert times[1] - times[0] >= 1
-    assert '2ไทย.bee" is left out' in said and "MD5" in said and "1 problem" in said
+    assert '2ไทย.bee" is left out' in said
+    assert "MD5" in said
+    assert "1 problem" in said
     assert "1 changed" in moving.run()
     moving.admin = moving.source.builder().admin
     assert moving.differences() == []

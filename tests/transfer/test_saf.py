@@ -75,23 +75,22 @@ def test_the_options_of_contents_and_the_map_file(archive, make, admin, anonymou
     archive.add(
         "item 2", **{"dublin_core.xml": ('<?xml version="1.0" encoding="ISO-8859-2"?>' + xml("Łódź")).encode("latin2")}
     )
-    assert "Checked: 2 created" in archive.load("--dry-run", "--map", mapfile) and not mapfile.exists()
+    assert "Checked: 2 created" in archive.load("--dry-run", "--map", mapfile)
+    assert not mapfile.exists()
     assert "Done: 2 created" in archive.load("--map", mapfile)
     item = archive.items()["item_1"]
     bare = archive.items()["Łódź"]
     assert sorted(mapfile.read_text().splitlines()) == [f"item 2 {bare['handle']}", f"item_1 {handle}"]
     first, second = files_in(admin, item)
-    assert (values(item, "dcterms.extent"), values(first, "dc.description")) == (["Many"], ["All of it"])
+    assert values(item, "dcterms.extent") == ["Many"]
+    assert values(first, "dc.description") == ["All of it"]
     assert admin.get(admin.get(first, "bundle"), "primaryBitstream")["id"] == first["id"]
-    assert (content(anonymous, first), content(user, second), anonymous.status("GET", second, "content")) == (
-        b"A",
-        b"B",
-        401,
-    )
+    assert content(anonymous, first) == b"A"
+    assert content(user, second) == b"B"
+    assert anonymous.status("GET", second, "content") == 401
     assert [policy["policyType"] for policy in make.policies(second)] == ["TYPE_CUSTOM"]
-    assert names(files_in(admin, item, "LICENSE")) == ["license.txt"] and values(
-        files_in(admin, item, "DATA")[0], "iiif.label"
-    ) == ["One"]
+    assert names(files_in(admin, item, "LICENSE")) == ["license.txt"]
+    assert values(files_in(admin, item, "DATA")[0], "iiif.label") == ["One"]
     assert "Done: 2 unchanged" in archive.load()
 
     make.embargo(first)
@@ -99,16 +98,13 @@ def test_the_options_of_contents_and_the_map_file(archive, make, admin, anonymou
     assert "Done: 2 unchanged" in archive.load("--map", mapfile)
     assert "Done: 1 changed, 1 unchanged" in archive.load("--map", mapfile, "--replace")
     kept, replaced = files_in(admin, item)
-    assert (kept["id"], content(admin, replaced), anonymous.status("GET", replaced, "content")) == (
-        second["id"],
-        b"new",
-        401,
-    )
-    assert (
-        values(admin.get(item), "dc.identifier.uri") == values(item, "dc.identifier.uri")
-        and files_in(admin, item, "DATA") == []
-    )
-    assert admin.get(item)["name"] == "Mended" and "Done: 2 unchanged" in archive.load("--map", mapfile, "--replace")
+    assert kept["id"] == second["id"]
+    assert content(admin, replaced) == b"new"
+    assert anonymous.status("GET", replaced, "content") == 401
+    assert values(admin.get(item), "dc.identifier.uri") == values(item, "dc.identifier.uri")
+    assert files_in(admin, item, "DATA") == []
+    assert admin.get(item)["name"] == "Mended"
+    assert "Done: 2 unchanged" in archive.load("--map", mapfile, "--replace")
 
 
 @pytest.mark.parametrize(
@@ -133,7 +129,9 @@ def test_one_fault_refuses_the_whole_archive(archive, files, message):
     archive.add("unsound", **files)
     (archive.folder / "unsound/link").symlink_to(archive.folder / "sound/dublin_core.xml")
     said = archive.load(fails=True)
-    assert "unsound, refused" in said and message in said and archive.items() == {}
+    assert "unsound, refused" in said
+    assert message in said
+    assert archive.items() == {}
 
 
 @pytest.mark.parametrize(
@@ -150,7 +148,9 @@ def test_a_zip_from_windows(archive, tmp_path, name, code_page):
     path.write_bytes(before)
     archive.load(path=path)
     [file] = files_in(archive.admin, archive.items()["Zipped"])
-    assert (file["name"], content(archive.admin, file), path.read_bytes()) == (name, b"bytes", before)
+    assert file["name"] == name
+    assert content(archive.admin, file) == b"bytes"
+    assert path.read_bytes() == before
 
 
 def test_a_zip_cannot_escape_or_explode(archive, tmp_path):
@@ -177,15 +177,11 @@ def test_packages_that_dspyce_writes(archive, make, admin, anonymous, tmp_path):
     carrel(admin.server_url, "import", "saf", tmp_path / "archive_directory")
     made = archive.items()["Bienen & Wespen < 3"]
     [file] = files_in(admin, made)
-    assert (values(made, "dc.contributor.author"), ids(admin.all(made, "mappedCollections"))) == (
-        ["Eze"],
-        [other["id"]],
-    )
-    assert (values(file, "dc.description"), content(admin, file), anonymous.status("GET", file, "content")) == (
-        ["My notes"],
-        b"some notes",
-        401,
-    )
+    assert values(made, "dc.contributor.author") == ["Eze"]
+    assert ids(admin.all(made, "mappedCollections")) == [other["id"]]
+    assert values(file, "dc.description") == ["My notes"]
+    assert content(admin, file) == b"some notes"
+    assert anonymous.status("GET", file, "content") == 401
 
 
 @pytest.mark.parametrize("name", ["out", "out.zip"])
@@ -195,7 +191,8 @@ def test_an_export_imports(archive, make, admin, anonymous, tmp_path, name):
     for awkward in ["contents", "../up.bee", "-r -s 0", "1ไทย.bee"]:
         make.file(site.bundle, awkward, awkward.encode())
     export = ["export", "saf", path, "--scope", site.community["handle"], "--no-handles"]
-    assert "7 items would be" in carrel(admin.server_url, *export, "--dry-run") and not path.exists()
+    assert "7 items would be" in carrel(admin.server_url, *export, "--dry-run")
+    assert not path.exists()
     assert f"item {site.restricted['handle']} is not public" in carrel(admin.server_url, *export)
     if path.is_dir():
         shutil.rmtree(path / site.publication["id"])

@@ -1,3 +1,5 @@
+"""End-to-end tests of what administrators do."""
+
 from harness.builder import unique
 from harness.client import ids, values
 from support import eventually

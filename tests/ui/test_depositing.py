@@ -1,3 +1,5 @@
+"""End-to-end tests of a deposit and its review."""
+
 from harness import deposits
 from harness.builder import day, unique
 from harness.client import values
@@ -31,7 +33,8 @@ def test_a_submission_with_an_embargo(visit, make, anonymous):
     page.locator("button#deposit").click()
     author.sees("Your submissions", title, "Archived")
     [item] = hits(search(anonymous, title))
-    assert (values(item, "dc.type"), values(item, "dc.subject")) == (["Thesis"], ["lichens"])
+    assert values(item, "dc.type") == ["Thesis"]
+    assert values(item, "dc.subject") == ["lichens"]
     assert anonymous.get(item, "accessStatus")["embargoDate"] == day(40)
 
 

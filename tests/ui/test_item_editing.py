@@ -1,3 +1,5 @@
+"""End-to-end tests of editing an item and its files."""
+
 from harness.client import ids, values
 from support import eventually, names
 

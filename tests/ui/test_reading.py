@@ -1,3 +1,5 @@
+"""End-to-end tests of what a visitor does."""
+
 import pytest
 from playwright.sync_api import expect
 
