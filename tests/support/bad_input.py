@@ -22,8 +22,9 @@ TEXTS = [
     NOWHERE,
 ]
 JSON_VALUES = [None, True, -1, 2**70, 1.5, [], {}, [[]], [None], {"": None}, "x" * 70_000, *TEXTS]
+NOT_UTF_8 = b"\xff\xfe{\0}\0"
 # No route can use these: they are no JSON, are nested too deeply, or are `null`.
-UNREADABLE_BODIES = [b"null", b"{", b"\xff\xfe{\0}\0", b"[" * 5000, b'{"a":' * 5000]
+UNREADABLE_BODIES = [b"null", b"{", NOT_UTF_8, b"[" * 5000, b'{"a":' * 5000]
 # A route whose fields are all optional may accept these.
 HOLLOW_BODIES = [b"", b"[]", b"{}", b"[{}]", b'{"name":"\\ud800"}']
 

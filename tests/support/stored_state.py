@@ -111,7 +111,7 @@ class Sqlite:
 
 
 class Postgres:
-    """The main database on PostgreSQL. Sequences are left out, as PostgreSQL never rolls one back."""
+    """The main database on PostgreSQL."""
 
     # Each transaction that writes takes the next id. The snapshot's `xmin` is the oldest that had not ended.
     COMMITTED_SINCE = """

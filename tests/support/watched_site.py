@@ -33,12 +33,16 @@ class WatchedSite:
         with self.state.snapshot() as changes:
             reply = client.send(method, url, **options)
             if reply.status_code >= 400:
-                left_behind = [change for change in changes() if not is_a_spent_blob_id(change)]
+                left_behind = [change for change in changes() if not is_bookkeeping(change)]
                 request = f"{method} {url} {str(options)[:300]}"
                 assert not left_behind, f"{request} got {reply.status_code}, but changed {left_behind}"
         return reply
 
 
-def is_a_spent_blob_id(change):
-    """An upload adds a row to `blobs` before it reads a byte. A refusal deletes the row, but the id stays used."""
-    return change.table == "sqlite_sequence" and change.row["name"] == "blobs"
+def is_bookkeeping(change):
+    """Whether this is one of the two things that a refused request may change."""
+    # An upload adds a row to `blobs` before it reads a byte. A refusal deletes the row, but its id stays used.
+    if change.table in ("sqlite_sequence", "last_ids"):
+        return change.row["name"] == "blobs"
+    # On PostgreSQL a replica notes now and then which settings it has, in whatever request comes next.
+    return change.table == "shared_settings"
