@@ -5,6 +5,7 @@ pub(crate) mod connection;
 pub(crate) mod dialect;
 pub(crate) mod facts;
 pub(crate) mod fragments;
+pub(crate) mod full_text;
 pub(crate) mod migrations;
 pub(crate) mod paging;
 mod transaction;
