@@ -11,8 +11,16 @@ use crate::{
 };
 
 /// The name of the person in the row `who` of `objects`.
-pub(crate) const FULL_NAME: &str = "coalesce(nullif(concat_ws(' ', who.metadata ->> '$.\"eperson.firstname\"[0].value', \
-    who.metadata ->> '$.\"eperson.lastname\"[0].value'), ''), who.name)";
+pub(crate) const FULL_NAME: sql::Literal = sql::literal!(
+    r#"coalesce(
+           nullif(concat_ws(
+               ' ',
+               who.metadata ->> '$."eperson.firstname"[0].value',
+               who.metadata ->> '$."eperson.lastname"[0].value'
+           ), ''),
+           who.name
+       )"#
+);
 
 /// Refuses those who may not search among people and groups.
 pub fn require_account_manager(db: &Db, actor: &Actor) -> Result<()> {

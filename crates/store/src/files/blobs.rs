@@ -23,6 +23,24 @@ impl Blob {
     }
 }
 
+impl sql::FromRow for Blob {
+    fn list_columns(names: &mut Vec<&'static str>) {
+        names.extend(["id", "key", "store"]);
+    }
+
+    fn read(row: &mut sql::RowReader<'_>) -> Result<Self, sql::ReadError> {
+        Ok(Self { id: row.next_value()?, key: row.next_value()?, store: row.next_value::<StoreColumn>()?.0 })
+    }
+}
+
+struct StoreColumn(StoreName);
+
+impl sql::FromSql for StoreColumn {
+    fn from_sql(value: sql::Value) -> Option<Self> {
+        StoreName::from_name(&String::from_sql(value)?).map(Self)
+    }
+}
+
 /// A blob whose bytes are all stored.
 pub struct Written {
     pub blob: Blob,

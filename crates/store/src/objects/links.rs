@@ -12,7 +12,7 @@ use model::{
 use crate::{
     Actor, Db, Need, Object,
     legacy::{dialect, object, predicate::present, query::Query},
-    objects::lists::{self, BY_NAME},
+    objects::lists::BY_NAME,
 };
 
 pub struct ToOne {
@@ -40,11 +40,16 @@ pub const LOGO: ToOne = to(Kind::Bitstream, "SELECT id FROM objects WHERE parent
 pub const TEMPLATE: ToOne =
     to(Kind::Template, "SELECT id FROM objects WHERE parent_id = s.value AND kind = 'itemtemplate'");
 
-/// The primary file of the ORIGINAL bundle, else its first.
-pub(crate) const MAIN_FILE: &str = "SELECT coalesce(d.primary_bitstream_id, \
-    (SELECT id FROM objects WHERE parent_id = x.id AND kind = 'bitstream' ORDER BY position LIMIT 1)) \
-    FROM objects x INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = x.id \
-    WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'ORIGINAL' ORDER BY x.id LIMIT 1";
+/// Selects the main file of the item `s.value`: the primary file of its ORIGINAL bundle, else the first.
+pub(crate) const MAIN_FILE: sql::Literal = sql::literal!(
+    "SELECT coalesce(
+         d.primary_bitstream_id,
+         (SELECT id FROM objects WHERE parent_id = x.id AND kind = 'bitstream' ORDER BY position LIMIT 1)
+     )
+     FROM objects x INDEXED BY objects_by_parent CROSS JOIN bundles d ON d.id = x.id
+     WHERE x.parent_id = s.value AND x.kind = 'bundle' AND x.name = 'ORIGINAL'
+     ORDER BY x.id LIMIT 1"
+);
 
 /// The primary file's where there is such a file, else the first. One that was uploaded goes before one that was made.
 pub const THUMBNAIL_OF_ITEM: ToOne = to(
@@ -183,7 +188,7 @@ pub fn page_each(
     let chosen = format!(
         "SELECT o.id FROM {} ORDER BY {} {}",
         relation.visible(&query),
-        lists::order(&query, page, relation.order.0)?,
+        crate::legacy::fragments::order(&query, page, relation.order.0)?,
         query.limit(page)
     );
     let sql = format!(
@@ -192,7 +197,7 @@ pub fn page_each(
         query.each(&pages.keys().copied().collect::<Vec<_>>()),
         dialect::among("o.id", &chosen),
         object::joins(kind),
-        lists::order(&query, page, relation.order.1)?,
+        crate::legacy::fragments::order(&query, page, relation.order.1)?,
     );
     for mut row in query.run(db, &sql)? {
         if let Some(found) = pages.get_mut(&row.take()?) {

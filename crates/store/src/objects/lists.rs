@@ -45,7 +45,7 @@ pub fn page(db: &Db, actor: &Actor, kind: Kind, filters: &[Filter], page: &PageR
         let (joins, visible) = (object::joins(kind), query.permits("o", kind, Need::View));
         format!("objects o {joins} WHERE o.kind = '{kind}'{conditions} AND {visible}")
     };
-    let select = |query: &Query| Ok((object::columns(query, kind), order(query, page, BY_NAME)?));
+    let select = |query: &Query| Ok((object::columns(query, kind), crate::legacy::fragments::order(query, page, BY_NAME)?));
     query::paged(db, actor, page, from, select, |row| Object::old_read(kind, row))
 }
 
@@ -101,21 +101,24 @@ fn first_value(query: &Query, field: &str) -> String {
 }
 
 /// Objects sort by name, by time of change, or by the first value of any metadata field.
-pub(crate) fn order(query: &Query, page: &PageRequest, default: &str) -> Result<String> {
+pub(crate) fn order(page: &PageRequest, default: sql::Literal) -> Result<sql::Sql> {
+    use sql::{literal, sql};
+    use crate::db::paging;
     let is_field = |name: &str| name.contains('.') && name != "dc.title" && !name.contains(['"', '\\', '\0']);
     if let Some(sort) = page.sort.as_ref().filter(|sort| is_field(&sort.field)) {
-        let column = format!("lower(coalesce({}, ''))", first_value(query, &sort.field));
-        return query::order(page, &[(&sort.field, &column)], default, "o.id");
+        let direction = paging::direction(sort.descending);
+        let path = format!("$.\"{}\"[0].value", sort.field);
+        return Ok(sql!("lower(coalesce(json_extract(o.metadata, {path}), '')) {direction}, o.id {direction}"));
     }
     let fields = [
-        ("dc.title", "o.sort_name"),
-        ("name", "o.sort_name"),
-        ("email", "o.sort_name"),
-        ("lastModified", "o.last_modified"),
-        ("id", "o.uuid"),
-        ("uuid", "o.uuid"),
+        ("dc.title", literal!("o.sort_name")),
+        ("name", literal!("o.sort_name")),
+        ("email", literal!("o.sort_name")),
+        ("lastModified", literal!("o.last_modified")),
+        ("id", literal!("o.uuid")),
+        ("uuid", literal!("o.uuid")),
     ];
-    query::order(page, &fields, default, "o.id")
+    paging::order(page, &fields, default, literal!("o.id"))
 }
 
 /// A condition on `o`: each word of the text is a word of its metadata, or the start of one.
