@@ -47,7 +47,7 @@ impl Assignment {
 pub fn load(db: &Db, actor: &Actor, id: i64, is_claimed: bool) -> Result<Assignment> {
     actor.require_login()?;
     let found = submissions::select(db, actor, &[Filter::Task(id, is_claimed)], submissions::is_my_task)?;
-    match found.and_then(|(is_mine, submission)| Some((is_mine.is_permitted(), Assignment::of(submission)?))) {
+    match found.and_then(|found| Some((found.verdict.is_permitted(), Assignment::of(found.submission)?))) {
         Some((is_mine, assignment)) if is_mine || actor.is_site_admin() => Ok(assignment),
         Some(_) => Err(actor.refusal()),
         None => Err(Error::not_found(if is_claimed { "claimed task" } else { "pool task" }, id)),

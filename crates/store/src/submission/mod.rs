@@ -2,5 +2,20 @@
 
 pub mod attachments;
 pub mod conditions;
+mod drafts;
+mod editing;
 pub mod notices;
-pub mod submissions;
+mod reading;
+
+/// DSpace's workspace items and workflow items: finding, beginning and editing them.
+pub mod submissions {
+    pub use super::{
+        drafts::{create, licence_of, licence_text, move_to},
+        editing::{Editable, authorize, editable_item, require_editable},
+        reading::{Filter, Submission, Task, find, load, page},
+    };
+    pub(crate) use super::{
+        drafts::{begin, collection_of},
+        reading::{TABLES, is_my_task, is_visible, select},
+    };
+}

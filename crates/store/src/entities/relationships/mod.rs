@@ -26,8 +26,10 @@ use crate::{
 };
 
 /// Each end `e` with its `twin`, the other end of its relationship.
-pub(crate) const ENDS: &str = "relationship_ends e CROSS JOIN relationship_ends twin \
-    ON twin.relationship_id = e.relationship_id AND twin.is_left = 1 - e.is_left";
+pub(crate) const ENDS: sql::Literal = sql::literal!(
+    "relationship_ends e
+     CROSS JOIN relationship_ends twin ON twin.relationship_id = e.relationship_id AND twin.is_left = 1 - e.is_left"
+);
 
 #[derive(Clone)]
 pub struct Relationship {
@@ -68,8 +70,9 @@ const IN_PLACE: &str = "e.label, e.place, r.id";
 
 fn tables() -> String {
     format!(
-        "{ENDS} CROSS JOIN relationships r ON r.id = e.relationship_id \
-         CROSS JOIN objects a ON a.id = e.item_id CROSS JOIN objects b ON b.id = twin.item_id"
+        "{} CROSS JOIN relationships r ON r.id = e.relationship_id \
+         CROSS JOIN objects a ON a.id = e.item_id CROSS JOIN objects b ON b.id = twin.item_id",
+        ENDS.as_str(),
     )
 }
 

@@ -12,10 +12,10 @@ use model::{
 use platform::params;
 use sha2::{Digest, Sha256};
 
-use super::{ENDS, End};
+use super::End;
 use crate::{
     ANONYMOUS, Actor, Db, Need, Object, Tx,
-    legacy::{predicate::present, query::Query},
+    legacy::{fragments::ENDS, predicate::present, query::Query},
     objects::{self, ObjectAtCommit},
     settings::{config, hidden_fields},
 };
