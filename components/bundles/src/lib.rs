@@ -11,56 +11,90 @@ use store::{Object, files::bundles, may};
 
 const ROUTES: &[Route] = &[
     Route::unsupported("/api/core/bundles"),
-    Route::get("/api/core/bundles/{id}", |cx| objects::read(cx, Bundle)),
-    Route::patch("/api/core/bundles/{id}", patch),
-    Route::delete("/api/core/bundles/{id}", |cx| objects::delete(cx, Bundle)),
-    Route::get("/api/core/bundles/{id}/item", |cx| objects::link(cx, Bundle)),
-    Route::get("/api/core/bundles/{id}/primaryBitstream", |cx| objects::link(cx, Bundle)),
-    Route::post("/api/core/bundles/{id}/primaryBitstream", |cx| cx.created(change_primary(cx, Primary::Create)?))
-        .body("Uris"),
-    Route::put("/api/core/bundles/{id}/primaryBitstream", |cx| cx.one(change_primary(cx, Primary::Replace)?))
-        .body("Uris"),
-    Route::delete("/api/core/bundles/{id}/primaryBitstream", clear_primary),
+    Route::get("/api/core/bundles/{id}", |cx| objects::read(cx, Bundle)).about("Read a bundle").gives("Bundle"),
+    Route::patch("/api/core/bundles/{id}", patch)
+        .about("Change a bundle's metadata, or the order of its files")
+        .takes(&["If-Match"])
+        .body("Patch")
+        .gives("Bundle"),
+    Route::delete("/api/core/bundles/{id}", |cx| objects::delete(cx, Bundle))
+        .about("Delete a bundle with its files")
+        .takes(&["If-Match"])
+        .gives_nothing(),
+    Route::get("/api/core/bundles/{id}/item", |cx| objects::link(cx, Bundle))
+        .about("Read a bundle's item")
+        .gives_or_nothing("Item"),
+    Route::get("/api/core/bundles/{id}/primaryBitstream", |cx| objects::link(cx, Bundle))
+        .about("Read a bundle's primary file")
+        .gives_or_nothing("Bitstream"),
+    Route::post("/api/core/bundles/{id}/primaryBitstream", create_primary)
+        .about("Give a bundle a primary file")
+        .body("Uris")
+        .creates("Bundle"),
+    Route::put("/api/core/bundles/{id}/primaryBitstream", replace_primary)
+        .about("Replace a bundle's primary file")
+        .body("Uris")
+        .gives("Bundle"),
+    Route::delete("/api/core/bundles/{id}/primaryBitstream", clear_primary)
+        .about("Leave a bundle with no primary file")
+        .gives_nothing(),
 ];
 
 api::component!(ROUTES);
 
+/// Besides changing metadata, a patch can move a file to another place in the bundle.
 fn patch(cx: &Context) -> Result<Reply> {
     objects::patch_with(cx, Bundle, |tx, bundle, operation| {
-        let place = |path: &str| {
-            let place =
-                path.strip_prefix("/_links/bitstreams/").and_then(|rest| rest.strip_suffix("/href")?.parse().ok());
-            place.ok_or_else(|| Error::bad_request(format!("{path} does not look like /_links/bitstreams/0/href")))
-        };
-        match operation.op {
-            Op::Move => bundles::move_file(tx, bundle, place(operation.source()?)?, place(&operation.path)?),
-            _ => Err(operation.unsupported()),
+        if operation.op != Op::Move {
+            return Err(operation.unsupported());
         }
+        let from = place_in(operation.source()?)?;
+        let to = place_in(&operation.path)?;
+        bundles::move_file(tx, bundle, from, to)
     })
 }
 
+/// The number in a path such as `/_links/bitstreams/0/href`.
+fn place_in(path: &str) -> Result<u64> {
+    let invalid = || Error::bad_request(format!("{path} does not look like /_links/bitstreams/0/href"));
+    let rest = path.strip_prefix("/_links/bitstreams/").ok_or_else(invalid)?;
+    let number = rest.strip_suffix("/href").ok_or_else(invalid)?;
+    number.parse().map_err(|_| invalid())
+}
+
+/// What a request does to a bundle's primary file.
 #[derive(PartialEq)]
-enum Primary {
+enum PrimaryChange {
     Create,
     Replace,
     Clear,
 }
 
-fn change_primary(cx: &Context, change: Primary) -> Result<Object> {
-    objects::change(cx, Bundle, may::Write, |tx, bundle| {
-        match (bundles::has_primary(tx, &bundle)?, &change) {
-            (true, Primary::Create) => return Err(Error::bad_request("The bundle already has a primary bitstream")),
-            (false, Primary::Replace | Primary::Clear) => {
-                return Err(Error::bad_request("The bundle has no primary bitstream"));
-            }
-            _ => {}
-        }
-        let file = if change == Primary::Clear { None } else { Some(cx.referent(cx.uri()?, Bitstream)?) };
-        bundles::set_primary(tx, &bundle, file)?;
-        store::objects::refreshed(tx, &cx.actor, &bundle)
-    })
+fn create_primary(cx: &Context) -> Result<Reply> {
+    cx.created(change_primary(cx, PrimaryChange::Create)?)
+}
+
+fn replace_primary(cx: &Context) -> Result<Reply> {
+    cx.one(change_primary(cx, PrimaryChange::Replace)?)
 }
 
 fn clear_primary(cx: &Context) -> Result<Reply> {
-    change_primary(cx, Primary::Clear).map(|_| Reply::no_content())
+    change_primary(cx, PrimaryChange::Clear)?;
+    Ok(Reply::no_content())
+}
+
+/// Makes the change, and gives the bundle as it then is.
+fn change_primary(cx: &Context, change: PrimaryChange) -> Result<Object> {
+    objects::change(cx, Bundle, may::Write, |tx, bundle| {
+        let has_primary = bundles::has_primary(tx, &bundle)?;
+        if has_primary && change == PrimaryChange::Create {
+            return Err(Error::bad_request("The bundle already has a primary bitstream"));
+        }
+        if !has_primary && change != PrimaryChange::Create {
+            return Err(Error::bad_request("The bundle has no primary bitstream"));
+        }
+        let file = if change == PrimaryChange::Clear { None } else { Some(cx.referent(cx.uri()?, Bitstream)?) };
+        bundles::set_primary(tx, &bundle, file)?;
+        store::objects::refreshed(tx, &cx.actor, &bundle)
+    })
 }

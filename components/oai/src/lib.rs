@@ -16,43 +16,61 @@ use crate::{
 
 const ROUTES: &[Route] = &[
     Route::get("/oai/request", answer)
-        .about("Ask by OAI-PMH")
-        .takes("verb! metadataPrefix record set from until resumptionToken")
-        .gives("Xml"),
+        .about("Answer an OAI-PMH request")
+        .requires(&["verb"])
+        .takes(&["metadataPrefix", "record", "set", "from", "until", "resumptionToken"])
+        .responds("Oai"),
     Route::post("/oai/request", answer)
-        .about("Ask by OAI-PMH")
-        .takes("verb! metadataPrefix record set from until resumptionToken")
-        .gives("Xml")
+        .about("Answer an OAI-PMH request")
+        .requires(&["verb"])
+        .takes(&["metadataPrefix", "record", "set", "from", "until", "resumptionToken"])
+        .responds("Oai")
         .without_csrf()
         .only_reading(),
 ];
 
 api::component!(ROUTES);
 
-/// The protocol's errors are replies with the status 200.
+/// One of the errors that OAI-PMH defines. Its reply has the status 200.
+struct ProtocolError {
+    code: &'static str,
+    message: String,
+}
+
+/// Answers a request, in the envelope that every response has.
 fn answer(cx: &Context) -> Result<Reply> {
-    let (now, arguments, mut body) = (format!("{}Z", &store::now()[..19]), cx.form_fields(), Xml::default());
-    let outcome = cx.db.snapshot(|| {
-        match Request::read(&arguments).and_then(|request| verbs::answer(cx, &request, &mut body)) {
+    // The protocol's times have no fractions of a second.
+    let now = format!("{}Z", &store::now()[..19]);
+    let arguments = cx.form_fields();
+    let mut body = Xml::default();
+    let error = cx.db.snapshot(|| {
+        let outcome = Request::read(&arguments).and_then(|request| verbs::answer(cx, &request, &mut body));
+        match outcome {
             Ok(()) => Ok(None),
-            Err(Failure::Protocol(code, message)) => Ok(Some((code, message))),
+            Err(Failure::Protocol(code, message)) => Ok(Some(ProtocolError { code, message })),
             Err(Failure::Other(error)) => Err(error),
         }
     })?;
-    let is_understood = !matches!(outcome, Some(("badVerb" | "badArgument", _)));
-    let echoed = arguments.iter().filter(|_| is_understood).map(|(name, value)| (name.as_str(), value.as_str()));
-    let (location, mut xml) = (format!("{OAI} {OAI}OAI-PMH.xsd"), Xml::document());
-    xml.within("OAI-PMH", &[("xmlns", OAI), xml::INSTANCE, ("xsi:schemaLocation", &location)], |xml| {
+
+    // The protocol has the arguments repeated, unless they were not understood.
+    let mut echoed = Vec::new();
+    if !matches!(error, Some(ProtocolError { code: "badVerb" | "badArgument", .. })) {
+        echoed.extend(arguments.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+    }
+    let schema_location = format!("{OAI} {OAI}OAI-PMH.xsd");
+    let mut xml = Xml::document();
+    xml.within("OAI-PMH", &[("xmlns", OAI), xml::INSTANCE, ("xsi:schemaLocation", &schema_location)], |xml| {
         xml.text("responseDate", &now);
-        xml.leaf("request", &echoed.collect::<Vec<_>>(), &base_url(cx));
-        match outcome {
-            Some((code, message)) => xml.leaf("error", &[("code", code)], &message),
+        xml.leaf("request", &echoed, &base_url(cx));
+        match error {
+            Some(ProtocolError { code, message }) => xml.leaf("error", &[("code", code)], &message),
             None => xml.append(body),
         }
     });
     Ok(Reply::xml(xml.into_text()))
 }
 
+/// The address that harvesters send their requests to.
 fn base_url(cx: &Context) -> String {
     format!("{}/oai/request", cx.server_url)
 }

@@ -1,161 +1,130 @@
-//! Route tables.
+//! Route tables. A component's table is the one declaration of its routes.
+//!
+//! Requests are dispatched by it. `make generate` also derives Spin's triggers, the ingress and the OpenAPI
+//! operations from it, as `declarations/README.md` explains.
 
-use std::{cell::OnceCell, collections::BTreeMap};
+mod description;
+#[cfg(not(target_family = "wasm"))]
+mod export;
+mod router;
 
 use futures::future::LocalBoxFuture;
-use http::Method;
-use model::{Error, Result};
+use model::Result;
 
+use self::description::Description;
+#[cfg(not(target_family = "wasm"))]
+pub use self::export::check_route_table;
+pub(crate) use self::router::{PathParameters, find, is_search_index, searches};
 use crate::{BodyStream, Context, Reply};
 
 type Plain = fn(&Context) -> Result<Reply>;
 type Streaming = for<'a> fn(&'a Context<'a>, BodyStream) -> LocalBoxFuture<'a, Result<Reply>>;
 
+#[derive(Clone, Copy)]
 pub(crate) enum Handler {
-    /// Runs without a pause, once the whole body has arrived.
+    /// Runs once the whole body has arrived, and awaits nothing.
     Plain(Plain),
+    /// Reads the body itself, and may await.
     Streaming(Streaming),
     /// The path is known, but takes no method.
     Unsupported,
 }
 
-/// A method and a path below `/server`, or a page's path. A GET route also answers HEAD.
+/// One row of a route table: a method, a path, its handler and its description.
+///
+/// The path is below `/server`, unless it is a public page's. In it, `{name}` matches one segment and `{*name}`
+/// matches all the rest.
+#[derive(Clone, Copy)]
 pub struct Route {
-    method: &'static str,
+    method: Option<&'static str>,
     path: &'static str,
     pub(crate) handler: Handler,
     pub(crate) checks_csrf: bool,
     pub(crate) is_slow: bool,
     pub(crate) only_reads: bool,
+    description: Description,
 }
 
 impl Route {
     const fn new(method: &'static str, path: &'static str, handler: Handler) -> Self {
-        Self { method, path, handler, checks_csrf: true, is_slow: false, only_reads: false }
+        Self { method: Some(method), handler, ..Self::unsupported(path) }
     }
 
-    /// For a route that only programs call, with a secret that no browser adds by itself.
-    pub const fn without_csrf(self) -> Self {
-        Self { checks_csrf: false, ..self }
+    /// A path that DSpace's contract names as unsupported. Every method gets 405.
+    pub const fn unsupported(path: &'static str) -> Self {
+        Self {
+            method: None,
+            path,
+            handler: Handler::Unsupported,
+            checks_csrf: true,
+            is_slow: false,
+            only_reads: false,
+            description: Description::EMPTY,
+        }
     }
 
-    /// For a plain handler that can hash a password. It lets the other requests of its instance finish first.
-    pub const fn slow(self) -> Self {
-        Self { is_slow: true, ..self }
-    }
-
-    /// For a POST that changes no record, and that a read-only token may send.
-    pub const fn only_reading(self) -> Self {
-        Self { only_reads: true, ..self }
-    }
-
+    /// An OPTIONS route. CORS preflights are answered before any route is looked for.
     pub const fn options(path: &'static str, handler: Plain) -> Self {
         Self::new("OPTIONS", path, Handler::Plain(handler))
     }
 
+    /// A GET route, which also answers HEAD.
     pub const fn get(path: &'static str, handler: Plain) -> Self {
         Self::new("GET", path, Handler::Plain(handler))
     }
 
+    /// A POST route. Its handler runs once the whole body has arrived.
     pub const fn post(path: &'static str, handler: Plain) -> Self {
         Self::new("POST", path, Handler::Plain(handler))
     }
 
+    /// A PUT route. Its handler runs once the whole body has arrived.
     pub const fn put(path: &'static str, handler: Plain) -> Self {
         Self::new("PUT", path, Handler::Plain(handler))
     }
 
+    /// A PATCH route. Its handler runs once the whole body has arrived.
     pub const fn patch(path: &'static str, handler: Plain) -> Self {
         Self::new("PATCH", path, Handler::Plain(handler))
     }
 
+    /// A DELETE route. Its handler runs once the whole body has arrived.
     pub const fn delete(path: &'static str, handler: Plain) -> Self {
         Self::new("DELETE", path, Handler::Plain(handler))
     }
 
+    /// A GET route whose handler is async, as it must be to read a file or to call another server.
     pub const fn get_streaming(path: &'static str, handler: Streaming) -> Self {
         Self::new("GET", path, Handler::Streaming(handler))
     }
 
+    /// A POST route whose handler is async, and reads the body as it arrives.
     pub const fn post_streaming(path: &'static str, handler: Streaming) -> Self {
         Self::new("POST", path, Handler::Streaming(handler))
     }
 
+    /// A PUT route whose handler is async, and reads the body as it arrives.
     pub const fn put_streaming(path: &'static str, handler: Streaming) -> Self {
         Self::new("PUT", path, Handler::Streaming(handler))
     }
 
+    /// A PATCH route whose handler is async, and reads the body as it arrives.
     pub const fn patch_streaming(path: &'static str, handler: Streaming) -> Self {
         Self::new("PATCH", path, Handler::Streaming(handler))
     }
 
-    /// A path that the contract names as unsupported, and answers with 405.
-    pub const fn unsupported(path: &'static str) -> Self {
-        Self::new("", path, Handler::Unsupported)
-    }
-}
-
-/// These four say what the OpenAPI document cannot tell from a path. The build of `web` reads them from the source.
-impl Route {
-    pub const fn about(self, _summary: &str) -> Self {
-        self
+    /// Needs no CSRF token. This is for a route that only programs call, with a secret that no browser adds by itself.
+    pub const fn without_csrf(self) -> Self {
+        Self { checks_csrf: false, ..self }
     }
 
-    /// Names among the parameters of `web`'s openapi.json, with spaces. One that is required ends in `!`.
-    pub const fn takes(self, _parameters: &str) -> Self {
-        self
+    /// Lets the other requests of its instance finish first. This is for a plain handler that may hash a password.
+    pub const fn slow(self) -> Self {
+        Self { is_slow: true, ..self }
     }
 
-    /// A name among the request bodies there.
-    pub const fn body(self, _name: &str) -> Self {
-        self
+    /// Accepts a read-only token. This is for a POST that changes no record.
+    pub const fn only_reading(self) -> Self {
+        Self { only_reads: true, ..self }
     }
-
-    /// A name among the responses there.
-    pub const fn gives(self, _name: &str) -> Self {
-        self
-    }
-}
-
-type Router = matchit::Router<Vec<&'static Route>>;
-
-thread_local! {
-    static ROUTER: OnceCell<Result<Router, matchit::InsertError>> = const { OnceCell::new() };
-}
-
-fn build(routes: &'static [Route]) -> Result<Router, matchit::InsertError> {
-    let mut by_path = BTreeMap::<_, Vec<_>>::new();
-    for route in routes {
-        by_path.entry(route.path).or_default().push(route);
-    }
-    let mut router = Router::new();
-    by_path.into_iter().try_for_each(|(path, routes)| router.insert(path, routes))?;
-    Ok(router)
-}
-
-/// The names of the searches below a list's path.
-pub(crate) fn searches<'a>(routes: &'static [Route], list: &'a str) -> impl Iterator<Item = &'static str> + use<'a> {
-    routes.iter().filter_map(move |route| route.path.strip_prefix(list)?.strip_prefix("/search/"))
-}
-
-/// Whether the path is the index of a list's searches, which no table spells out.
-pub(crate) fn is_search_index(routes: &'static [Route], path: &str) -> bool {
-    path.strip_suffix("/search").is_some_and(|list| searches(routes, list).next().is_some())
-        && !routes.iter().any(|route| route.path == path)
-}
-
-pub(crate) type PathParameters = Vec<(String, String)>;
-
-pub(crate) fn find(routes: &'static [Route], method: &Method, path: &str) -> Result<(&'static Route, PathParameters)> {
-    ROUTER.with(|router| {
-        let router = router.get_or_init(|| build(routes)).as_ref().map_err(Clone::clone)?;
-        let found = router.at(path).map_err(|_| Error::not_found("endpoint at", path))?;
-        let wanted = if method == Method::HEAD { "GET" } else { method.as_str() };
-        let Some(route) = found.value.iter().find(|route| route.method == wanted) else {
-            let methods = found.value.iter().map(|route| route.method).filter(|method| !method.is_empty());
-            let allowed: Vec<_> = methods.map(|method| if method == "GET" { "GET, HEAD" } else { method }).collect();
-            return Err(Error::MethodNotAllowed { allow: allowed.join(", ") });
-        };
-        Ok((*route, found.params.iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect()))
-    })
 }

@@ -7,17 +7,18 @@ mod checks;
 mod declarations;
 mod manifest;
 mod openapi;
+mod route_export;
 mod routes;
 mod spinkube;
 mod triggers;
 mod variables_page;
 
 use std::{
-    fs,
+    env, fs,
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use crate::declarations::Declarations;
 
@@ -60,6 +61,11 @@ fn outputs(declarations: &Declarations) -> Result<Vec<Output>> {
 
 fn main() -> Result<()> {
     let declarations = Declarations::load()?;
+    match env::args().nth(1).as_deref() {
+        None => route_export::run(&declarations)?,
+        Some("--keep-routes") => {}
+        Some(other) => bail!("`{other}` is unknown. The one option is --keep-routes, which compiles no component"),
+    }
     for output in outputs(&declarations)? {
         // An untouched file spares whatever embeds it a rebuild.
         if !output.is_current() {

@@ -1,0 +1,45 @@
+//! The searches for collections that the caller may submit to.
+
+use api::{Context, Reply, objects};
+use model::{
+    Error,
+    Kind::{Collection, Community},
+    Result,
+};
+use store::{Need, objects::lists::Filter, registry::entity_types};
+
+/// All of them.
+pub fn all(cx: &Context) -> Result<Reply> {
+    list(cx, &[])
+}
+
+/// Those in the community that the parameter `uuid` names.
+pub fn by_community(cx: &Context) -> Result<Reply> {
+    list(cx, &[in_community(cx)?])
+}
+
+/// Those for the parameter `entityType`.
+pub fn by_entity_type(cx: &Context) -> Result<Reply> {
+    list(cx, &[Filter::EntityType(&entity_type(cx)?)])
+}
+
+/// Those that fit both parameters.
+pub fn by_community_and_entity_type(cx: &Context) -> Result<Reply> {
+    list(cx, &[in_community(cx)?, Filter::EntityType(&entity_type(cx)?)])
+}
+
+fn list(cx: &Context, filters: &[Filter]) -> Result<Reply> {
+    objects::list_permitted(cx, Collection, Need::Add, filters)
+}
+
+fn in_community(cx: &Context) -> Result<Filter<'static>> {
+    let uuid = cx.required_uuid_parameter("uuid")?;
+    match store::objects::identify(&cx.db, uuid)? {
+        Some((id, Community)) => Ok(Filter::ChildOf(id)),
+        _ => Err(Error::not_found(Community, uuid)),
+    }
+}
+
+fn entity_type(cx: &Context) -> Result<String> {
+    Ok(entity_types::labelled(cx.required_parameter("entityType")?)?.label)
+}
