@@ -69,16 +69,25 @@ pub fn write(level: Level, message: Arguments, fields: &[Field]) {
     }
 }
 
+/// Writes an entry whatever `log_level` says. It is for what an operator can learn in no other way.
+pub fn write_always(level: Level, message: Arguments) {
+    eprint!("{}", formatted(level, message, &[]));
+}
+
 fn line(level: Level, message: Arguments, fields: &[Field]) -> Option<String> {
     let least_severe = Level::ALL.into_iter().find(|level| is_set_to("log_level", level.name()));
     if level > least_severe.unwrap_or(Level::Info) {
         return None;
     }
+    Some(formatted(level, message, fields))
+}
+
+fn formatted(level: Level, message: Arguments, fields: &[Field]) -> String {
     let message = message.to_string();
     if is_set_to("log_format", "json") {
-        Some(json_line(level, &message, fields))
+        json_line(level, &message, fields)
     } else {
-        Some(text_line(level, &message, fields))
+        text_line(level, &message, fields)
     }
 }
 
