@@ -47,7 +47,8 @@ async fn feed(parameters: &[(&str, &str)]) -> Result<Page<Entry>> {
 }
 
 fn describe(entry: Node) -> Option<Entry> {
-    let (url, mut metadata) = (first(entry, "id"), Metadata::default());
+    let url = first(entry, "id");
+    let mut metadata = Metadata::default();
     let id = url.split_once("/abs/")?.1.trim();
     let single = [
         ("dc.identifier.other", format!("arXiv:{id}")),
@@ -58,14 +59,46 @@ fn describe(entry: Node) -> Option<Entry> {
         ("dc.identifier.doi", first(entry, "doi")),
         ("dc.identifier.citation", first(entry, "journal_ref")),
     ];
-    single.iter().for_each(|(field, value)| metadata.push_tidied(field, value));
+    for (field, value) in &single {
+        metadata.push_tidied(field, value);
+    }
     // arXiv does not say which part of a name is the family's.
     all(entry, "author")
         .into_iter()
         .for_each(|author| metadata.push_tidied("dc.contributor.author", &first(author, "name")));
-    all(entry, "category")
-        .iter()
-        .filter_map(|category| category.attribute("term"))
-        .for_each(|term| metadata.push_tidied("dc.subject", term));
+    for term in all(entry, "category").iter().filter_map(|category| category.attribute("term")) {
+        metadata.push_tidied("dc.subject", term);
+    }
     Some(Entry { source: Arxiv, id: id.into(), metadata })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::assert_metadata;
+
+    #[test]
+    fn an_atom_entry_becomes_a_preprint() {
+        let xml = r#"<entry xmlns="http://www.w3.org/2005/Atom">
+            <id>http://arxiv.org/abs/2401.00001v2</id>
+            <title>Owls
+                at night</title>
+            <published>2024-01-05T10:00:00Z</published>
+            <author><name>A. Author</name></author>
+            <category term="q-bio.PE"/>
+        </entry>"#;
+        let entry = describe(markup::document(xml).unwrap().root_element()).unwrap();
+        assert_eq!(entry.id, "2401.00001v2");
+        assert_metadata(
+            &entry,
+            &[
+                ("dc.identifier.other", "arXiv:2401.00001v2"),
+                ("dc.type", "Preprint"),
+                ("dc.title", "Owls at night"),
+                ("dc.date.issued", "2024-01-05"),
+                ("dc.contributor.author", "A. Author"),
+                ("dc.subject", "q-bio.PE"),
+            ],
+        );
+    }
 }

@@ -38,8 +38,8 @@ pub(crate) async fn entry(doi: &str) -> Result<Option<Entry>> {
 
 fn describe(work: &Value) -> Result<Entry> {
     let doi = work["DOI"].as_str().ok_or_else(|| Crossref.failed("a record has no DOI"))?;
-    let (mut metadata, issued) =
-        (Metadata::default(), list(&work["issued"]["date-parts"][0]).iter().map(Value::to_string).collect::<Vec<_>>());
+    let mut metadata = Metadata::default();
+    let issued = list(&work["issued"]["date-parts"][0]).iter().map(Value::to_string).collect::<Vec<_>>();
     let single = [
         ("dc.identifier.doi", doi),
         ("dc.type", citation::work_type(text(&work["type"]))),
@@ -52,7 +52,9 @@ fn describe(work: &Value) -> Result<Entry> {
         ("oaire.citation.volume", text(&work["volume"])),
         ("oaire.citation.issue", text(&work["issue"])),
     ];
-    single.into_iter().for_each(|(field, value)| metadata.push_tidied(field, value));
+    for (field, value) in single {
+        metadata.push_tidied(field, value);
+    }
     citation::push_pages(&mut metadata, text(&work["page"]));
     for (field, key) in [("dc.contributor.author", "author"), ("dc.contributor.editor", "editor")] {
         for named in list(&work[key]) {
@@ -61,7 +63,49 @@ fn describe(work: &Value) -> Result<Entry> {
         }
     }
     for (field, key) in [("dc.identifier.issn", "ISSN"), ("dc.identifier.isbn", "ISBN")] {
-        list(&work[key]).iter().for_each(|number| metadata.push_tidied(field, text(number)));
+        for number in list(&work[key]) {
+            metadata.push_tidied(field, text(number));
+        }
     }
     Ok(Entry { source: Crossref, id: doi.into(), metadata })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::tests::assert_metadata;
+
+    #[test]
+    fn a_work_becomes_metadata() {
+        let work = json!({
+            "DOI": "10.5555/a",
+            "type": "journal-article",
+            "title": ["<i>Strix</i> at night"],
+            "issued": {"date-parts": [[2024, 3]]},
+            "page": "7-19",
+            "author": [{"family": "Author", "given": "A."}, {"name": "The Owl Group"}],
+            "ISSN": ["0000-0000"],
+        });
+        assert_metadata(
+            &describe(&work).unwrap(),
+            &[
+                ("dc.identifier.doi", "10.5555/a"),
+                ("dc.type", "Article"),
+                ("dc.title", "Strix at night"),
+                ("dc.date.issued", "2024-03"),
+                ("oaire.citation.startPage", "7"),
+                ("oaire.citation.endPage", "19"),
+                ("dc.contributor.author", "Author, A."),
+                ("dc.contributor.author", "The Owl Group"),
+                ("dc.identifier.issn", "0000-0000"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_work_without_a_doi_is_a_failure_of_the_source() {
+        assert!(matches!(describe(&json!({"title": ["Owls"]})), Err(model::Error::Unavailable(_))));
+    }
 }

@@ -35,7 +35,8 @@ pub(crate) async fn entry(doi: &str) -> Result<Option<Entry>> {
 }
 
 fn describe(record: &Value) -> Result<Entry> {
-    let (work, mut metadata) = (&record["attributes"], Metadata::default());
+    let work = &record["attributes"];
+    let mut metadata = Metadata::default();
     let doi = work["doi"].as_str().ok_or_else(|| DataCite.failed("a record has no DOI"))?;
     let year = work["publicationYear"].to_string();
     let issued = list(&work["dates"])
@@ -49,7 +50,9 @@ fn describe(record: &Value) -> Result<Entry> {
         ("dc.publisher", work["publisher"].as_str().unwrap_or(text(&work["publisher"]["name"]))),
         ("dc.language.iso", text(&work["language"])),
     ];
-    single.into_iter().for_each(|(field, value)| metadata.push_tidied(field, value));
+    for (field, value) in single {
+        metadata.push_tidied(field, value);
+    }
     for title in list(&work["titles"]) {
         let field = if metadata.first("dc.title").is_none() { "dc.title" } else { "dc.title.alternative" };
         metadata.push_tidied(field, &plain(text(&title["title"])));
@@ -59,9 +62,55 @@ fn describe(record: &Value) -> Result<Entry> {
             if description["descriptionType"] == "Abstract" { "dc.description.abstract" } else { "dc.description" };
         metadata.push_tidied(field, &plain(text(&description["description"])));
     }
-    list(&work["creators"])
-        .iter()
-        .for_each(|creator| metadata.push_tidied("dc.contributor.author", text(&creator["name"])));
-    list(&work["subjects"]).iter().for_each(|subject| metadata.push_tidied("dc.subject", text(&subject["subject"])));
+    for creator in list(&work["creators"]) {
+        metadata.push_tidied("dc.contributor.author", text(&creator["name"]));
+    }
+    for subject in list(&work["subjects"]) {
+        metadata.push_tidied("dc.subject", text(&subject["subject"]));
+    }
     Ok(Entry { source: DataCite, id: doi.into(), metadata })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::tests::assert_metadata;
+
+    #[test]
+    fn a_record_becomes_metadata() {
+        let record = json!({"attributes": {
+            "doi": "10.5555/b",
+            "types": {"resourceTypeGeneral": "Dataset"},
+            "publicationYear": 2023,
+            "dates": [{"dateType": "Created", "date": "2020"}, {"dateType": "Issued", "date": "2023-06-01"}],
+            "publisher": {"name": "An Archive"},
+            "titles": [{"title": "Owl counts"}, {"title": "Eulen"}],
+            "descriptions": [{"descriptionType": "Abstract", "description": "Counts."}, {"description": "By ear."}],
+            "creators": [{"name": "Author, A."}],
+        }});
+        assert_metadata(
+            &describe(&record).unwrap(),
+            &[
+                ("dc.identifier.doi", "10.5555/b"),
+                ("dc.type", "Dataset"),
+                ("dc.date.issued", "2023-06-01"),
+                ("dc.publisher", "An Archive"),
+                ("dc.title", "Owl counts"),
+                ("dc.title.alternative", "Eulen"),
+                ("dc.description.abstract", "Counts."),
+                ("dc.description", "By ear."),
+                ("dc.contributor.author", "Author, A."),
+            ],
+        );
+    }
+
+    #[test]
+    fn without_a_date_of_issue_the_year_is_taken() {
+        for year in [json!(2023), json!("2023")] {
+            let entry = describe(&json!({"attributes": {"doi": "10.5555/b", "publicationYear": year}})).unwrap();
+            assert_eq!(entry.metadata.first("dc.date.issued"), Some("2023"));
+        }
+    }
 }

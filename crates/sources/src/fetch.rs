@@ -14,11 +14,13 @@ use crate::Source;
 const MAX_REPLY_BYTES: usize = 8 << 20;
 const DEFAULT_RETRY_SECONDS: u64 = 10;
 
+/// Escapes a text for use as one segment of a URL's path.
 pub(crate) fn segment(text: &str) -> impl Display {
     utf8_percent_encode(text, NON_ALPHANUMERIC)
 }
 
 impl Source {
+    /// The error 503 for a source that cannot be reached or understood.
     pub(crate) fn failed(self, cause: impl Display) -> Error {
         Error::Unavailable(format!("The source {self} gave no usable answer: {cause}"))
     }
@@ -38,14 +40,14 @@ impl Source {
     pub(crate) async fn get(self, path: &str, parameters: &[(&str, &str)], accept: &str) -> Result<Option<String>> {
         // The services give more requests to callers who say who they are.
         let contact = variables::optional("sources_contact_email")?;
-        let key = match self {
+        let contact_parameter = match self {
             Self::Crossref | Self::DataCite => Some("mailto"),
             Self::PubMed => Some("email"),
             Self::Orcid | Self::Arxiv => None,
         };
         let query = form_urlencoded::Serializer::new(String::new())
             .extend_pairs(parameters)
-            .extend_pairs(key.zip(contact))
+            .extend_pairs(contact_parameter.zip(contact))
             .finish();
         let url = format!("{}{path}?{query}", self.base_url()?.trim_end_matches('/'));
         let request = http::Request::get(url.trim_end_matches('?')).header(header::ACCEPT, accept);
@@ -87,7 +89,7 @@ impl Source {
     }
 }
 
-/// A JSON string, or nothing.
+/// The text of a JSON string. Any other value gives an empty text.
 pub(crate) fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }

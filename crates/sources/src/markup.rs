@@ -14,9 +14,12 @@ pub(crate) fn parse(source: Source, xml: &str) -> Result<Document<'_>> {
     document(xml).map_err(|cause| source.failed(cause))
 }
 
+/// Parses XML from outside, within limits on its depth and size. The error says what is wrong with it.
+///
 /// A DTD that is named, as PubMed's is, is never fetched. XML that defines entities of its own is refused.
 pub fn document(xml: &str) -> Result<Document<'_>, String> {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(xml), 0_usize);
+    let mut reader = quick_xml::Reader::from_str(xml);
+    let mut depth = 0_usize;
     loop {
         match reader.read_event().map_err(|cause| format!("its XML is malformed: {cause}"))? {
             Event::DocType(declaration) if declaration.contains("<!ENTITY") => {
@@ -43,15 +46,17 @@ pub fn all<'a, 'i>(node: Node<'a, 'i>, path: &str) -> Vec<Node<'a, 'i>> {
     path.split('/').fold(vec![node], below)
 }
 
+/// All the text inside an element, without the tags of its children.
 pub fn content(node: Node) -> String {
     node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect()
 }
 
+/// The text of the first element at a path. It is empty if there is no such element.
 pub fn first(node: Node, path: &str) -> String {
     all(node, path).into_iter().next().map(content).unwrap_or_default()
 }
 
-/// Crossref and DataCite pass on the JATS or HTML that publishers put in titles and abstracts.
+/// Takes out the JATS or HTML tags that Crossref and DataCite pass on in titles and abstracts.
 pub(crate) fn plain(text: &str) -> String {
     let replace = |text: &str, pattern, with| {
         regex_lite::Regex::new(pattern).map_or(text.to_owned(), |tags| tags.replace_all(text, with).into_owned())
@@ -61,4 +66,24 @@ pub(crate) fn plain(text: &str) -> String {
     [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&amp;", "&")]
         .into_iter()
         .fold(bare, |text, (entity, sign)| text.replace(entity, sign))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tags_go_but_comparisons_stay() {
+        assert_eq!(plain("<jats:title>Abstract</jats:title><jats:p>H<sub>2</sub>O</jats:p>").trim(), "H2O");
+        assert_eq!(plain("a < b and c > d &amp;lt;"), "a < b and c > d &lt;");
+    }
+
+    #[test]
+    fn entities_and_deep_nesting_are_refused() {
+        let nested = |depth| "<a>".repeat(depth) + &"</a>".repeat(depth);
+        assert!(document(&nested(MAX_DEPTH)).is_ok());
+        assert!(document(&nested(MAX_DEPTH + 1)).unwrap_err().contains("nested"));
+        assert!(document(r#"<!DOCTYPE a SYSTEM "a.dtd"><a/>"#).is_ok());
+        assert!(document(r#"<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>"#).unwrap_err().contains("entities"));
+    }
 }

@@ -43,9 +43,39 @@ fn describe(person: &Value) -> Entry {
         ("person.identifier.orcid", id.into()),
         ("dc.identifier.uri", format!("https://orcid.org/{id}")),
     ];
-    single.iter().for_each(|(field, value)| metadata.push_tidied(field, value));
-    list(&person["institution-name"])
-        .iter()
-        .for_each(|name| metadata.push_tidied("person.affiliation.name", text(name)));
+    for (field, value) in &single {
+        metadata.push_tidied(field, value);
+    }
+    for name in list(&person["institution-name"]) {
+        metadata.push_tidied("person.affiliation.name", text(name));
+    }
     Entry { source: Orcid, id: id.into(), metadata }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::tests::assert_metadata;
+
+    #[test]
+    fn a_person_with_one_name_has_it_as_the_title() {
+        let person = json!({
+            "orcid-id": "0000-0000-0000-000X",
+            "given-names": "Author",
+            "family-names": null,
+            "institution-name": ["A University"],
+        });
+        assert_metadata(
+            &describe(&person),
+            &[
+                ("dc.title", "Author"),
+                ("person.givenName", "Author"),
+                ("person.identifier.orcid", "0000-0000-0000-000X"),
+                ("dc.identifier.uri", "https://orcid.org/0000-0000-0000-000X"),
+                ("person.affiliation.name", "A University"),
+            ],
+        );
+    }
 }

@@ -56,7 +56,8 @@ fn describe(record: Node) -> Option<Entry> {
     // A part of a book has no `Article`, but the same elements one level up.
     let about = all(record, "MedlineCitation").pop().or(all(record, "BookDocument").pop())?;
     let (article, kind) = all(about, "Article").pop().map_or((about, "Book chapter"), |article| (article, "Article"));
-    let (id, mut metadata) = (first(about, "PMID"), Metadata::default());
+    let id = first(about, "PMID");
+    let mut metadata = Metadata::default();
     let issued = all(article, "Journal/JournalIssue/PubDate").pop().or(all(article, "Book/PubDate").pop());
     let issued = issued
         .map(|date| ["MedlineDate", "Year", "Month", "Day"].map(|part| first(date, part)).join(" "))
@@ -80,13 +81,68 @@ fn describe(record: Node) -> Option<Entry> {
         ("oaire.citation.volume", first(article, "Journal/JournalIssue/Volume")),
         ("oaire.citation.issue", first(article, "Journal/JournalIssue/Issue")),
     ];
-    single.iter().for_each(|(field, value)| metadata.push_tidied(field, value));
+    for (field, value) in &single {
+        metadata.push_tidied(field, value);
+    }
     for author in all(article, "AuthorList/Author") {
         let family = first(author, "LastName") + &first(author, "CollectiveName");
         metadata.push_tidied("dc.contributor.author", &citation::person(&family, &first(author, "ForeName")));
     }
-    all(about, "KeywordList/Keyword")
-        .into_iter()
-        .for_each(|keyword| metadata.push_tidied("dc.subject", &content(keyword)));
+    for keyword in all(about, "KeywordList/Keyword") {
+        metadata.push_tidied("dc.subject", &content(keyword));
+    }
     Some(Entry { source: PubMed, id, metadata })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::assert_metadata;
+
+    fn entry_of(xml: &str) -> Entry {
+        describe(markup::document(xml).unwrap().root_element()).unwrap()
+    }
+
+    #[test]
+    fn an_article_becomes_metadata() {
+        let xml = r#"<PubmedArticle>
+            <MedlineCitation><PMID>42</PMID><Article>
+                <Journal><JournalIssue>
+                    <PubDate><Year>2024</Year><Month>Mar</Month></PubDate>
+                </JournalIssue></Journal>
+                <ArticleTitle><i>Strix</i> at night</ArticleTitle>
+                <Abstract><AbstractText Label="AIM">To count.</AbstractText><AbstractText>Many.</AbstractText></Abstract>
+                <AuthorList><Author><LastName>Author</LastName><ForeName>A</ForeName></Author></AuthorList>
+            </Article></MedlineCitation>
+            <PubmedData><ArticleIdList><ArticleId IdType="doi">10.5555/c</ArticleId></ArticleIdList></PubmedData>
+        </PubmedArticle>"#;
+        assert_metadata(
+            &entry_of(xml),
+            &[
+                ("dc.identifier.other", "PMID:42"),
+                ("dc.identifier.doi", "10.5555/c"),
+                ("dc.type", "Article"),
+                ("dc.title", "Strix at night"),
+                ("dc.date.issued", "2024-03"),
+                ("dc.description.abstract", "AIM: To count. Many."),
+                ("dc.contributor.author", "Author, A"),
+            ],
+        );
+    }
+
+    #[test]
+    fn a_part_of_a_book_without_a_title_has_the_books() {
+        let xml = "<PubmedBookArticle><BookDocument><PMID>43</PMID>
+            <Book><BookTitle>Owls</BookTitle><PubDate><Year>2020</Year></PubDate></Book>
+        </BookDocument></PubmedBookArticle>";
+        assert_metadata(
+            &entry_of(xml),
+            &[
+                ("dc.identifier.other", "PMID:43"),
+                ("dc.type", "Book chapter"),
+                ("dc.title", "Owls"),
+                ("dc.date.issued", "2020"),
+            ],
+        );
+    }
 }
