@@ -9,15 +9,16 @@ use formats::dublin_core::Format;
 use http::StatusCode;
 use model::{
     Error, Kind, Result,
+    ids::ObjectId,
     scripts::{Invocation, Script},
 };
 use store::{oai::harvests, operations::processes};
 
 use crate::{processes::Shown, sheets};
 
-struct ObjectAtCommit(Script);
+struct Offered(Script);
 
-impl Represent for ObjectAtCommit {
+impl Represent for Offered {
     fn resources(cx: &Context, scripts: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(script): &Self| {
             Resource::of_type("script", cx.url(format_args!("system/scripts/{script}")))
@@ -34,17 +35,18 @@ impl Represent for ObjectAtCommit {
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
     let permitted = Script::ALL.into_iter().filter(|_| cx.actor.is_site_admin());
-    cx.list("scripts", |page| Ok(page.cut(permitted.map(ObjectAtCommit).collect())))
+    cx.list("scripts", |page| Ok(page.cut(permitted.map(Offered).collect())))
 }
 
 fn load(cx: &Context) -> Result<Script> {
     cx.actor.require_login()?;
     let script = cx.named("script", Script::from_name)?;
-    cx.actor.require_site_admin().map(|_| script)
+    cx.actor.require_site_admin()?;
+    Ok(script)
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
-    cx.one(ObjectAtCommit(load(cx)?))
+    cx.one(Offered(load(cx)?))
 }
 
 pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
@@ -55,8 +57,12 @@ pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
         ));
     }
     let wants_file = script == Script::MetadataImport;
-    let (sent, file) = upload::script_form(cx, body, if wants_file { sheets::MAX_BYTES } else { 0 }).await?;
-    let sent = cx.parameter("properties").filter(|_| sent.is_empty()).map_or(&sent[..], str::as_bytes).trim_ascii();
+    let upload::ScriptForm { properties: sent, file } =
+        upload::script_form(cx, body, if wants_file { sheets::MAX_BYTES } else { 0 }).await?;
+    let sent = match cx.parameter("properties") {
+        Some(in_query) if sent.is_empty() => in_query.as_bytes().trim_ascii(),
+        _ => sent.trim_ascii(),
+    };
     let parameters = serde_json::from_slice(if sent.is_empty() { b"[]" } else { sent })
         .map_err(|error| Error::bad_request(format!("`properties` must be a list of names and values: {error}")))?;
     let invocation = script.with(parameters)?;
@@ -65,15 +71,16 @@ pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     }
     let process = cx.db.write(|tx| {
         let process = processes::start(tx, &cx.actor, &invocation, scope(cx, &invocation)?)?;
-        file.iter()
-            .try_for_each(|(name, written)| processes::attach(tx, process.id, "inputfile", name, written))
-            .map(|()| process)
+        if let Some((name, written)) = &file {
+            processes::attach(tx, process.id, "inputfile", name, written)?;
+        }
+        Ok(process)
     })?;
     Ok(cx.one(Shown(process))?.with_status(StatusCode::ACCEPTED))
 }
 
 /// The object to work in, if the parameters ask for something that can be done.
-fn scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
+fn scope(cx: &Context, invocation: &Invocation) -> Result<Option<ObjectId>> {
     match invocation.script {
         Script::IndexDiscovery | Script::MetadataImport => Ok(None),
         Script::FilterMedia | Script::MetadataExport => {
@@ -84,7 +91,7 @@ fn scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
     }
 }
 
-fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
+fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<ObjectId>> {
     let needed =
         |option| invocation.value(option).ok_or_else(|| Error::bad_request(format!("This needs the option {option}")));
     match ["-r", "-o", "-p", "-g"].into_iter().filter(|action| invocation.has(action)).collect::<Vec<_>>()[..] {
@@ -94,10 +101,10 @@ fn harvest_scope(cx: &Context, invocation: &Invocation) -> Result<Option<i64>> {
         ["-g"] => needed("-a").map(|_| None),
         [action] => {
             let collection = cx.identify(needed("-c")?, &[Kind::Collection])?;
-            match action == "-p" || harvests::load(&cx.db, collection)?.is_some() {
-                true => Ok(Some(collection)),
-                false => Err(Error::bad_request("The collection has no harvester settings")),
+            if action != "-p" && harvests::load(&cx.db, collection)?.is_none() {
+                return Err(Error::bad_request("The collection has no harvester settings"));
             }
+            Ok(Some(collection))
         }
         _ => Err(Error::bad_request("Give one of the options -r, -o, -p and -g")),
     }

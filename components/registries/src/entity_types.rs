@@ -1,5 +1,7 @@
+//! The entity types of `config/entities.toml`.
+
 use api::{Context, Reply};
-use model::{Error, Result};
+use model::{Error, Result, ids::EntityTypeId};
 use store::{
     objects::lists,
     registry::entity_types::{self, EntityType},
@@ -14,7 +16,7 @@ pub fn submittable(cx: &Context) -> Result<Reply> {
 }
 
 pub fn load(cx: &Context) -> Result<EntityType> {
-    let id = cx.number()?;
+    let id: EntityTypeId = cx.number()?;
     let found = entity_types::all()?.into_iter().find(|found| found.id == id);
     found.ok_or_else(|| Error::not_found("entity type", id))
 }

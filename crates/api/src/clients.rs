@@ -7,9 +7,11 @@ use http::request::Parts;
 use ipnet::IpNet;
 use platform::variables;
 
+/// A list of IP networks. A single address is a network of one.
 pub struct Networks(Vec<IpNet>);
 
 impl Networks {
+    /// Reads a variable that lists addresses and networks, with commas between them.
     pub fn from_variable(name: &'static str) -> anyhow::Result<Self> {
         let parse = |entry: &String| {
             let network = entry.parse().or_else(|_| entry.parse::<IpAddr>().map(IpNet::from));
@@ -20,52 +22,64 @@ impl Networks {
         variables::list(name)?.iter().map(parse).collect::<Result<_, _>>().map(Self)
     }
 
+    /// Whether the address is in any of the networks.
     pub fn contain(&self, address: IpAddr) -> bool {
         self.0.iter().any(|network| network.contains(&address))
     }
 }
 
+/// The proxies whose `X-Forwarded-*` headers are believed: the variable `trusted_proxies`.
 pub enum Proxies {
-    /// So many stand in front of every request.
+    /// The number of proxies in front of Carrel. Every request passes through all of them.
     Counted(usize),
-    ObjectAtCommit(Networks),
+    /// The addresses that proxies connect from.
+    Listed(Networks),
 }
 
-/// Some proxies add the port.
+/// Reads an IP address, with or without the port that some proxies add.
 fn parse(text: &str) -> Option<IpAddr> {
-    let address = text.trim().parse().or_else(|_| text.trim().parse().map(|socket: SocketAddr| socket.ip()));
-    address.ok().map(|address: IpAddr| address.to_canonical())
+    let text = text.trim();
+    let address = match text.parse::<IpAddr>() {
+        Ok(address) => address,
+        Err(_) => text.parse::<SocketAddr>().ok()?.ip(),
+    };
+    Some(address.to_canonical())
 }
 
-/// The last first.
+/// The values of a header that may be repeated, from the last to the first.
 fn values<'a>(head: &'a Parts, name: &str) -> impl Iterator<Item = &'a str> {
     head.headers.get_all(name).into_iter().rev().filter_map(|value| value.to_str().ok())
 }
 
-/// The host appends its own value after any that the client sent.
+/// The other end of the connection. The host appends it after any value that the client sent.
 fn peer(head: &Parts) -> Option<IpAddr> {
     values(head, "spin-client-addr").next().and_then(parse)
 }
 
 impl Proxies {
+    /// Reads `trusted_proxies`, which is a number or a list of networks.
     pub fn from_variable() -> anyhow::Result<Self> {
-        let count = variables::required("trusted_proxies").map(Self::Counted);
-        count.or_else(|_| Networks::from_variable("trusted_proxies").map(Self::ObjectAtCommit))
-    }
-
-    pub fn have_sent(&self, head: &Parts) -> bool {
-        match self {
-            Self::Counted(count) => *count > 0,
-            Self::ObjectAtCommit(proxies) => peer(head).is_some_and(|peer| proxies.contain(peer)),
+        match variables::required("trusted_proxies") {
+            Ok(count) => Ok(Self::Counted(count)),
+            Err(_) => Ok(Self::Listed(Networks::from_variable("trusted_proxies")?)),
         }
     }
 
-    /// The nearest address that is no trusted proxy's.
+    /// Whether the request came through a trusted proxy.
+    pub fn have_sent(&self, head: &Parts) -> bool {
+        match self {
+            Self::Counted(count) => *count > 0,
+            Self::Listed(proxies) => peer(head).is_some_and(|peer| proxies.contain(peer)),
+        }
+    }
+
+    /// The client's address: the nearest one on the request's way that is not a trusted proxy's.
     pub fn client(&self, head: &Parts) -> Option<IpAddr> {
         let mut forwarded = values(head, "x-forwarded-for").flat_map(|list| list.rsplit(',')).map(parse);
         match self {
-            Self::Counted(count) => count.checked_sub(1).and_then(|hops| forwarded.nth(hops)?).or_else(|| peer(head)),
-            Self::ObjectAtCommit(proxies) => {
+            Self::Counted(0) => peer(head),
+            Self::Counted(count) => forwarded.nth(count - 1).flatten().or_else(|| peer(head)),
+            Self::Listed(proxies) => {
                 let mut nearest = peer(head)?;
                 while proxies.contain(nearest)
                     && let Some(Some(next)) = forwarded.next()
@@ -75,5 +89,61 @@ impl Proxies {
                 Some(nearest)
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use platform::testing::set_variable;
+
+    use super::*;
+
+    fn proxies(setting: &str) -> Proxies {
+        set_variable("trusted_proxies", setting);
+        Proxies::from_variable().unwrap()
+    }
+
+    fn request(peer: &str, forwarded: &[&str]) -> Parts {
+        let mut request =
+            http::Request::get("/").header("spin-client-addr", "6.6.6.6").header("spin-client-addr", peer);
+        for list in forwarded {
+            request = request.header("x-forwarded-for", *list);
+        }
+        request.body(()).unwrap().into_parts().0
+    }
+
+    fn client(setting: &str, peer: &str, forwarded: &[&str]) -> String {
+        proxies(setting).client(&request(peer, forwarded)).unwrap().to_string()
+    }
+
+    #[test]
+    fn without_proxies_the_client_is_the_peer_that_the_host_names() {
+        assert_eq!(client("0", "192.0.2.1:5000", &["6.6.6.6"]), "192.0.2.1");
+        assert_eq!(client("0", "[::ffff:192.0.2.1]:5000", &[]), "192.0.2.1");
+    }
+
+    #[test]
+    fn counted_proxies_are_skipped_from_the_right() {
+        assert_eq!(client("1", "10.0.0.1", &["6.6.6.6, 192.0.2.1"]), "192.0.2.1");
+        assert_eq!(client("2", "10.0.0.1", &["6.6.6.6, 192.0.2.1:80", "10.0.0.2"]), "192.0.2.1");
+        assert_eq!(client("2", "10.0.0.1", &["192.0.2.1"]), "10.0.0.1");
+        assert_eq!(client("1", "10.0.0.1", &["6.6.6.6, unknown"]), "10.0.0.1");
+    }
+
+    #[test]
+    fn only_listed_proxies_are_believed() {
+        let listed = "10.0.0.0/8, 127.0.0.1";
+        assert_eq!(client(listed, "127.0.0.1", &["6.6.6.6, 192.0.2.1, 10.1.2.3"]), "192.0.2.1");
+        assert_eq!(client(listed, "192.0.2.9", &["6.6.6.6"]), "192.0.2.9");
+        assert_eq!(client(listed, "10.0.0.1", &["6.6.6.6, unknown"]), "10.0.0.1");
+        assert!(proxies(listed).have_sent(&request("10.0.0.1", &[])));
+        assert!(!proxies(listed).have_sent(&request("192.0.2.9", &[])));
+    }
+
+    #[test]
+    fn a_host_name_is_refused_as_a_proxy() {
+        set_variable("trusted_proxies", "proxy.example");
+        let error = Proxies::from_variable().err().unwrap();
+        assert!(error.to_string().contains("`proxy.example` is not an address"));
     }
 }

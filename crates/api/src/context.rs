@@ -23,22 +23,30 @@ use crate::{
     tokens::{self, Caller, Session},
 };
 
+/// All that a handler is given: the request, who sent it, the database and the settings.
 pub struct Context<'a> {
     pub(crate) head: &'a Parts,
     pub(crate) routes: &'static [Route],
     pub(crate) query: Vec<(String, String)>,
     path_parameters: PathParameters,
+    /// The whole body, once it has been read.
     pub(crate) body: OnceCell<Bytes>,
+    /// Keeps other requests out of this instance while a streaming handler writes.
     pub(crate) instance: Cell<Option<Reserved>>,
     pub(crate) embeds: Embeds,
     /// How many resources the reply holds so far.
     pub(crate) rendered: Cell<u64>,
+    /// This request's connection to the database.
     pub db: Db,
+    /// The variables that every component reads.
     pub settings: Rc<Settings>,
+    /// Who is asking. Without a valid token, that is an anonymous visitor.
     pub actor: Actor,
+    /// The login, if the request came with a login's token.
     pub session: Option<Session>,
+    /// The personal API token, if the request came with one.
     pub api_token: Option<Token>,
-    /// Ends in `/server`.
+    /// The base of absolute links. It ends in `/server`.
     pub server_url: String,
 }
 
@@ -55,8 +63,13 @@ pub(crate) fn server_url(head: &Parts, settings: &Settings) -> String {
     if let Some(url) = &settings.public_url {
         return url.clone();
     }
-    let forwarded =
-        |name| header(head, name).filter(|_| settings.proxies.have_sent(head))?.split(',').next().map(str::trim);
+    let forwarded = |name| {
+        let list = header(head, name)?;
+        if !settings.proxies.have_sent(head) {
+            return None;
+        }
+        list.split(',').next().map(str::trim)
+    };
     let scheme = forwarded("x-forwarded-proto").or(head.uri.scheme_str()).filter(|scheme| *scheme == "https");
     let host = forwarded("x-forwarded-host").filter(|host| host.parse::<http::uri::Authority>().is_ok());
     let host = host.or(head.uri.authority().map(|authority| authority.as_str()));
@@ -69,8 +82,21 @@ impl Drop for Context<'_> {
     }
 }
 
+/// Reads a UUID in its usual form with hyphens, and in no other.
 pub fn parse_uuid(text: &str) -> Option<Uuid> {
-    text.parse().ok().filter(|_| text.len() == uuid::fmt::Hyphenated::LENGTH)
+    if text.len() != uuid::fmt::Hyphenated::LENGTH {
+        return None;
+    }
+    text.parse().ok()
+}
+
+/// Reads the `id` that stands somewhere in `path`.
+fn uuid_in_path(path: &str, id: &str) -> Result<Uuid> {
+    match parse_uuid(id) {
+        Some(uuid) => Ok(uuid),
+        None if crate::last_segment(path) == id => Err(Error::not_found("object", id)),
+        None => Err(Error::bad_request(format!("`{id}` is not a UUID"))),
+    }
 }
 
 impl<'a> Context<'a> {
@@ -84,7 +110,8 @@ impl<'a> Context<'a> {
         let db = store::open()?;
         let Caller { actor, session, api_token } = tokens::authenticate(&db, head, &query)?;
         db.write_as(Author::person(&actor, api_token.as_ref().map(|token| token.name.as_str())));
-        let (embeds, server_url) = (Embeds::parse(&query)?, server_url(head, &settings));
+        let embeds = Embeds::parse(&query)?;
+        let server_url = server_url(head, &settings);
         let cx = Self {
             head,
             routes,
@@ -111,15 +138,18 @@ impl<'a> Context<'a> {
 
     pub(crate) fn require_right_to_write(&self) -> Result<()> {
         let by_session = self.session.as_ref().is_some_and(|session| session.is_read_only);
-        match by_session || self.api_token.as_ref().is_some_and(|token| token.is_read_only) {
-            true => Err(Error::Forbidden("This token is read-only".into())),
-            false => Ok(()),
+        let by_api_token = self.api_token.as_ref().is_some_and(|token| token.is_read_only);
+        if by_session || by_api_token {
+            return Err(Error::Forbidden("This token is read-only".into()));
         }
+        Ok(())
     }
 
-    /// Makes the request that of any visitor, whoever sent it.
+    /// Treats the request as an anonymous visitor's, whoever sent it.
     pub(crate) fn forget_caller(&mut self) {
-        (self.actor, self.session, self.api_token) = Default::default();
+        self.actor = Actor::default();
+        self.session = None;
+        self.api_token = None;
     }
 
     /// Every parameter of the query, in order.
@@ -127,10 +157,12 @@ impl<'a> Context<'a> {
         &self.query
     }
 
+    /// Whether this is a HEAD request. GET handlers answer those too, and their body is not sent.
     pub fn is_head(&self) -> bool {
         self.head.method == Method::HEAD
     }
 
+    /// The first value of a header, unless it is absent or not ASCII.
     pub fn header(&self, name: impl AsHeaderName) -> Option<&str> {
         header(self.head, name)
     }
@@ -140,6 +172,7 @@ impl<'a> Context<'a> {
         format!("{}/api/{path}", self.server_url)
     }
 
+    /// The object's self link.
     pub fn url_of(&self, object: &Object) -> String {
         self.url(format_args!("{}/{}", object.kind.endpoint(), object.uuid))
     }
@@ -154,6 +187,7 @@ impl<'a> Context<'a> {
         self.settings.proxies.client(self.head).map(|address| address.to_string()).unwrap_or_default()
     }
 
+    /// What stands for `{name}` in the route's path, still percent-encoded. It is empty if the route has none.
     pub fn path_parameter(&self, name: &str) -> &str {
         self.path_parameters.iter().find(|(known, _)| known == name).map_or("", |(_, value)| value)
     }
@@ -165,23 +199,20 @@ impl<'a> Context<'a> {
 
     /// The `{id}` of the path. As in DSpace, a malformed one is 404 for an object and 400 below it.
     pub fn uuid(&self) -> Result<Uuid> {
-        let id = self.path_parameter("id");
-        parse_uuid(id).ok_or_else(|| match self.path().ends_with(id) {
-            true => Error::not_found("object", id),
-            false => Error::bad_request(format!("`{id}` is not a UUID")),
-        })
+        uuid_in_path(self.path(), self.path_parameter("id"))
     }
 
-    /// What `find` gives for the `{id}` of the path, for records that have names.
+    /// Looks up the record whose name is the path's `{id}`. If there is none, the 404 calls it a `what`.
     pub fn named<T>(&self, what: &str, find: impl FnOnce(&str) -> Option<T>) -> Result<T> {
         let id = self.decoded_path_parameter("id");
         find(&id).ok_or_else(|| Error::not_found(what, id))
     }
 
-    /// The `{id}` of the path, for records that are numbered.
-    pub fn number(&self) -> Result<i64> {
+    /// The `{id}` of the path, for records that are numbered. Anything but a number is 404.
+    pub fn number<T: From<i64>>(&self) -> Result<T> {
         let id = self.path_parameter("id");
-        id.parse().map_err(|_| Error::not_found("record", id))
+        let number: i64 = id.parse().map_err(|_| Error::not_found("record", id))?;
+        Ok(number.into())
     }
 
     /// A query parameter. The UI sends unused ones empty, so empty counts as absent.
@@ -195,7 +226,7 @@ impl<'a> Context<'a> {
         lists.flat_map(|(_, list)| list.split(',')).filter(|value| !value.is_empty()).collect()
     }
 
-    /// Each parameter whose name starts so, with the rest of its name.
+    /// The parameters whose names begin with `start`, each as the rest of its name and its value.
     pub fn parameters_starting<'s>(&'s self, start: &'s str) -> impl Iterator<Item = (&'s str, &'s str)> {
         self.query.iter().filter_map(move |(name, value)| Some((name.strip_prefix(start)?, value.as_str())))
     }
@@ -208,28 +239,36 @@ impl<'a> Context<'a> {
 
     /// A parameter that must be sent, but may be empty.
     pub fn sent_parameter(&self, name: &str) -> Result<&str> {
-        let sent = self.query.iter().find(|(known, _)| known == name);
-        sent.map_or_else(|| self.required_parameter(name), |(_, value)| Ok(value))
+        match self.query.iter().find(|(known, _)| known == name) {
+            Some((_, value)) => Ok(value),
+            None => self.required_parameter(name),
+        }
     }
 
+    /// A parameter that is `true` or `false`. An absent one is false, and anything else is 400.
     pub fn flag(&self, name: &str) -> Result<bool> {
-        let parsed = self.parameter(name).map_or(Ok(false), |text| text.to_ascii_lowercase().parse());
+        let Some(text) = self.parameter(name) else { return Ok(false) };
+        let parsed = text.to_ascii_lowercase().parse();
         parsed.map_err(|_| Error::bad_request(format!("The parameter `{name}` must be true or false")))
     }
 
+    /// A query parameter. An absent or empty one is 400.
     pub fn required_parameter(&self, name: &str) -> Result<&str> {
         self.parameter(name).ok_or_else(|| Error::bad_request(format!("The parameter `{name}` is required")))
     }
 
+    /// An optional parameter that is a UUID. A malformed one is 400.
     pub fn uuid_parameter(&self, name: &str) -> Result<Option<Uuid>> {
         self.parameter(name).map(|_| self.required_uuid_parameter(name)).transpose()
     }
 
+    /// A parameter that is a UUID. An absent or malformed one is 400.
     pub fn required_uuid_parameter(&self, name: &str) -> Result<Uuid> {
         parse_uuid(self.required_parameter(name)?)
             .ok_or_else(|| Error::bad_request(format!("The parameter `{name}` is not a UUID")))
     }
 
+    /// The page that the parameters `page`, `size` and `sort` ask for. Too large a size is reduced.
     pub fn page(&self) -> Result<PageRequest> {
         let number = |name| {
             let invalid = |_| Error::bad_request(format!("The parameter `{name}` must be a whole number, 0 or more"));
@@ -251,5 +290,40 @@ impl<'a> Context<'a> {
             order @ ("asc" | "desc") => Ok(Sort { field: field.to_owned(), descending: order == "desc" }),
             _ => Err(Error::bad_request(format!("The sort direction must be ASC or DESC, not `{direction}`"))),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use platform::testing::set_variable;
+
+    use super::*;
+
+    const UUID: &str = "3f2b8c1e-5a47-4d09-9b6e-7c1d2e3f4a50";
+
+    #[test]
+    fn a_uuid_needs_its_hyphens() {
+        assert_eq!(uuid_in_path(&format!("/items/{UUID}"), UUID).unwrap().to_string(), UUID);
+        assert_eq!(parse_uuid(&UUID.replace('-', "")), None);
+    }
+
+    #[test]
+    fn a_malformed_uuid_is_not_found_only_as_the_last_segment() {
+        assert!(matches!(uuid_in_path("/groups/0", "0"), Err(Error::NotFound(_))));
+        assert!(matches!(uuid_in_path(&format!("/groups/0/epersons/{UUID}"), "0"), Err(Error::BadRequest(_))));
+    }
+
+    #[test]
+    fn links_follow_forwarded_headers_only_behind_a_trusted_proxy() {
+        let request = http::Request::get("http://inner:3000/server/api")
+            .header("x-forwarded-proto", "https")
+            .header("x-forwarded-host", "outer.example, inner");
+        let (head, ()) = request.body(()).unwrap().into_parts();
+        set_variable("trusted_proxies", "0");
+        assert_eq!(server_url(&head, &Settings::load().unwrap()), "http://inner:3000/server");
+        set_variable("trusted_proxies", "1");
+        assert_eq!(server_url(&head, &Settings::load().unwrap()), "https://outer.example/server");
+        set_variable("public_url", "https://public.example/server/");
+        assert_eq!(server_url(&head, &Settings::load().unwrap()), "https://public.example/server");
     }
 }

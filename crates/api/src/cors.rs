@@ -37,3 +37,40 @@ pub(crate) fn add_headers(head: &Parts, settings: &Settings, headers: &mut Heade
         headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static(EXPOSED_HEADERS));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use platform::testing::set_variable;
+
+    use super::*;
+
+    fn settings() -> Settings {
+        set_variable("ui_url", "https://ui.example/repository/");
+        set_variable("cors_origins", "http://tool.example:8000/");
+        Settings::load().unwrap()
+    }
+
+    fn request_from(origin: &str) -> Parts {
+        http::Request::options("/").header(header::ORIGIN, origin).body(()).unwrap().into_parts().0
+    }
+
+    #[test]
+    fn the_ui_and_listed_origins_are_allowed() {
+        for origin in ["https://ui.example", "http://tool.example:8000"] {
+            let mut headers = HeaderMap::new();
+            add_headers(&request_from(origin), &settings(), &mut headers);
+            assert_eq!(headers[header::ACCESS_CONTROL_ALLOW_ORIGIN], origin);
+            assert!(preflight(&request_from(origin), &settings()).is_ok());
+        }
+    }
+
+    #[test]
+    fn another_scheme_host_or_port_is_refused() {
+        for origin in ["http://ui.example", "https://ui.example.org", "http://tool.example", "null"] {
+            let mut headers = HeaderMap::new();
+            add_headers(&request_from(origin), &settings(), &mut headers);
+            assert!(headers.is_empty(), "{origin}");
+            assert!(matches!(preflight(&request_from(origin), &settings()), Err(Error::Forbidden(_))));
+        }
+    }
+}

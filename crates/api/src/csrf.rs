@@ -21,9 +21,14 @@ fn token_in_query(head: &Parts) -> Option<String> {
     pairs.find(|(name, _)| name == "_csrf").map(|(_, token)| token.into_owned())
 }
 
+/// Whether the request only reads, or sends the token that its cookie holds.
 pub(crate) fn passes(head: &Parts) -> bool {
-    let sent = || context::header(head, "x-xsrf-token").map(str::to_owned).or_else(|| token_in_query(head));
-    head.method.is_safe() || sent().is_some_and(|sent| cookies(head).any(|token| token.ct_eq(sent.as_bytes()).into()))
+    if head.method.is_safe() {
+        return true;
+    }
+    let in_header = context::header(head, "x-xsrf-token").map(str::to_owned);
+    let Some(sent) = in_header.or_else(|| token_in_query(head)) else { return false };
+    cookies(head).any(|token| token.ct_eq(sent.as_bytes()).into())
 }
 
 /// Issues a token to a client that has none, or whose token has been in a URL.
@@ -34,8 +39,8 @@ pub(crate) fn add_token(head: &Parts, server_url: &str, reply: &mut Reply) {
     let token = Uuid::new_v4().to_string();
     let path = server_url.splitn(4, '/').nth(3).unwrap_or_default();
     // A UI on another site gets the cookie only with SameSite=None, which browsers take only over HTTPS.
-    let reach = if server_url.starts_with("https:") { "Secure; SameSite=None" } else { "SameSite=Lax" };
-    let cookie = format!("{COOKIE}={token}; Path=/{path}; HttpOnly; {reach}");
+    let same_site = if server_url.starts_with("https:") { "Secure; SameSite=None" } else { "SameSite=Lax" };
+    let cookie = format!("{COOKIE}={token}; Path=/{path}; HttpOnly; {same_site}");
     if let (Ok(cookie), Ok(token)) = (HeaderValue::try_from(cookie), HeaderValue::try_from(token)) {
         reply.headers.insert(header::SET_COOKIE, cookie);
         reply.headers.insert("dspace-xsrf-token", token);

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use futures::future::LocalBoxFuture;
-use http::{HeaderValue, Method, header, request::Parts};
+use http::{Method, header, request::Parts};
 use model::{Error, Result};
-use platform::instance;
+use platform::{instance, log};
 use spin_sdk::{
     http::{FromRequest, IntoResponse, Request},
     wasip3::http::types,
@@ -22,7 +22,7 @@ const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-reques
 
 /// How a component treats its requests and replies.
 pub struct Hooks {
-    /// It shows everyone the same, and sets no cookie.
+    /// Treats every caller as anonymous, and sets no cookie.
     pub is_public: bool,
     /// Sees each request before it is routed.
     pub prepare: fn(&mut Parts),
@@ -31,6 +31,7 @@ pub struct Hooks {
 }
 
 impl Hooks {
+    /// The hooks of a component of the REST API, which change nothing.
     pub const API: Self = Self { is_public: false, prepare: |_| {}, finish: |_, _, reply| reply };
 }
 
@@ -46,45 +47,53 @@ pub fn serve(routes: &'static [Route], hooks: Hooks, request: types::Request) ->
 
 async fn respond(routes: &'static [Route], hooks: Hooks, request: types::Request) -> Outcome {
     let (mut head, body) = Request::from_request(request)?.into_parts();
-    let (id, is_head) = (request_id(&head), head.method == Method::HEAD);
+    let id = request_id(&head);
+    let is_head = head.method == Method::HEAD;
     (hooks.prepare)(&mut head);
-    let mut reply =
-        instance::in_turns(id.as_str().into(), reply(routes, &hooks, &head, request_body::stream(body))).await;
-    reply.headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));
+    let work = reply(routes, &hooks, &head, request_body::stream(body));
+    let mut reply = instance::run_request(id.as_str().into(), work).await;
+    reply.set_header(REQUEST_ID, id);
     reply.into_http(is_head).into_response()
 }
 
-/// That of the host or a proxy, unless it could disturb a log.
+/// The id that the host or a proxy gave the request. A missing one, or one that could disturb a log, is made here.
 fn request_id(head: &Parts) -> String {
     let is_plain =
         |id: &&str| (1..=64).contains(&id.len()) && id.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
-    let random = || platform::random_bytes::<8>().map(hex::encode).unwrap_or_default();
-    context::header(head, REQUEST_ID).filter(is_plain).map_or_else(random, str::to_owned)
-}
-
-async fn reply(routes: &'static [Route], hooks: &Hooks, head: &Parts, body: BodyStream) -> Reply {
-    match Settings::shared() {
-        Ok(settings) => {
-            let answer = answer(routes, hooks, head, body, settings.clone()).await;
-            let server_url = context::server_url(head, &settings);
-            let mut reply =
-                (hooks.finish)(head, &server_url, answer.unwrap_or_else(|error| errors::reply(head, error)));
-            etag::apply(head, &mut reply);
-            cors::add_headers(head, &settings, &mut reply.headers);
-            if !cors::is_preflight(head) && !hooks.is_public && tokens::api_token(head).is_none() {
-                csrf::add_token(head, &server_url, &mut reply);
-            }
-            reply
+    if let Some(id) = context::header(head, REQUEST_ID).filter(is_plain) {
+        return id.to_owned();
+    }
+    match platform::random_bytes::<8>() {
+        Ok(bytes) => hex::encode(bytes),
+        Err(cause) => {
+            log::warn!("no request id could be made: {cause:#}");
+            String::new()
         }
-        Err(error) => errors::reply(head, error),
     }
 }
 
+async fn reply(routes: &'static [Route], hooks: &Hooks, head: &Parts, body: BodyStream) -> Reply {
+    let settings = match Settings::shared() {
+        Ok(settings) => settings,
+        Err(error) => return errors::reply(head, error),
+    };
+    let answer = answer(routes, hooks, head, body, settings.clone()).await;
+    let reply = answer.unwrap_or_else(|error| errors::reply(head, error));
+    let server_url = context::server_url(head, &settings);
+    let mut reply = (hooks.finish)(head, &server_url, reply);
+    etag::apply(head, &mut reply);
+    cors::add_headers(head, &settings, &mut reply.headers);
+    if !cors::is_preflight(head) && !hooks.is_public && tokens::api_token(head).is_none() {
+        csrf::add_token(head, &server_url, &mut reply);
+    }
+    reply
+}
+
+/// The request's path without `/server` in front or a slash at its end.
 pub(crate) fn local_path(head: &Parts) -> &str {
     let path = head.uri.path();
-    Some(path.strip_prefix(BASE_PATH).unwrap_or(path).trim_end_matches('/'))
-        .filter(|path| !path.is_empty())
-        .unwrap_or("/")
+    let local = path.strip_prefix(BASE_PATH).unwrap_or(path).trim_end_matches('/');
+    if local.is_empty() { "/" } else { local }
 }
 
 async fn answer(
@@ -106,12 +115,15 @@ async fn answer(
         let refusal = Error::Forbidden("Access is denied. Invalid CSRF token.".into());
         return Ok(errors::reply(head, refusal).with_new_csrf_token());
     }
-    let context = || {
+    let context = || -> Result<Context> {
         let mut cx = Context::new(head, routes, parameters, settings)?;
         if hooks.is_public {
             cx.forget_caller();
         }
-        if head.method.is_safe() || route.only_reads { Ok(cx) } else { cx.require_right_to_write().map(|()| cx) }
+        if !head.method.is_safe() && !route.only_reads {
+            cx.require_right_to_write()?;
+        }
+        Ok(cx)
     };
     match route.handler {
         Handler::Plain(handler) => {

@@ -1,26 +1,27 @@
 //! Turns an error into DSpace's error reply.
 
-use http::{HeaderValue, StatusCode, header, request::Parts};
+use http::{StatusCode, header, request::Parts};
 use model::Error;
-use platform::{key_value, sql};
+use platform::{key_value, log, sql};
 use serde_json::json;
 
 use crate::{Context, Reply, tokens};
 
 const MAX_MESSAGE_CHARS: usize = 500;
 
+/// Chooses the status and the message for an error, and logs what the operator should know of it.
 pub(crate) fn reply(head: &Parts, error: Error) -> Reply {
-    let mut extra = None;
+    let mut extra_header = None;
     let (status, message) = match error {
         Error::BadRequest(message) => (StatusCode::BAD_REQUEST, message),
         Error::Unauthorized(message) => {
-            extra = Some((header::WWW_AUTHENTICATE, tokens::CHALLENGE.to_owned()));
+            extra_header = Some((header::WWW_AUTHENTICATE, tokens::CHALLENGE.to_owned()));
             (StatusCode::UNAUTHORIZED, message)
         }
         Error::Forbidden(message) => (StatusCode::FORBIDDEN, message),
         Error::NotFound(message) => (StatusCode::NOT_FOUND, message),
         Error::MethodNotAllowed { allow } => {
-            extra = Some((header::ALLOW, allow));
+            extra_header = Some((header::ALLOW, allow));
             (StatusCode::METHOD_NOT_ALLOWED, format!("{} is not supported here", head.method))
         }
         Error::Conflict(message) => (StatusCode::CONFLICT, message),
@@ -28,53 +29,58 @@ pub(crate) fn reply(head: &Parts, error: Error) -> Reply {
         Error::TooLarge(message) => (StatusCode::PAYLOAD_TOO_LARGE, message),
         Error::UnsupportedMediaType(message) => (StatusCode::UNSUPPORTED_MEDIA_TYPE, message),
         Error::RangeNotSatisfiable { size } => {
-            extra = Some((header::CONTENT_RANGE, format!("bytes */{size}")));
+            extra_header = Some((header::CONTENT_RANGE, format!("bytes */{size}")));
             (StatusCode::RANGE_NOT_SATISFIABLE, format!("The range is outside the file's {size} bytes"))
         }
         Error::Unprocessable(message) => (StatusCode::UNPROCESSABLE_ENTITY, message),
         Error::TooManyRequests { message, retry_after } => {
-            extra = Some((header::RETRY_AFTER, retry_after.to_string()));
+            extra_header = Some((header::RETRY_AFTER, retry_after.to_string()));
             (StatusCode::TOO_MANY_REQUESTS, message)
         }
         Error::Unavailable(message) => (StatusCode::SERVICE_UNAVAILABLE, message),
         Error::Full(message) => (StatusCode::INSUFFICIENT_STORAGE, message),
         Error::Internal(cause) if cause.is::<key_value::Failure>() => {
-            platform::log!("{cause:#}");
+            log::warn!("{cause:#}");
             (StatusCode::SERVICE_UNAVAILABLE, "The key-value store failed. The server's log has the cause.".into())
         }
         Error::Internal(cause) => match cause.downcast_ref() {
             Some(sql::Error::Busy) => {
-                extra = Some((header::RETRY_AFTER, "1".into()));
+                extra_header = Some((header::RETRY_AFTER, "1".into()));
                 (StatusCode::SERVICE_UNAVAILABLE, "The database is busy. Try again.".into())
             }
-            Some(sql::Error::Full) => (StatusCode::INSUFFICIENT_STORAGE, "The database's disk is full".into()),
+            Some(sql::Error::Full) => {
+                log::warn!("{cause:#}");
+                (StatusCode::INSUFFICIENT_STORAGE, "The database's disk is full".into())
+            }
             Some(sql::Error::TooLong) => {
                 (StatusCode::UNPROCESSABLE_ENTITY, "A name or an identifier is too long".into())
             }
-            Some(sql::Error::Unavailable(cause)) => {
-                platform::log!("the database is not available: {cause}");
-                extra = Some((header::RETRY_AFTER, "1".into()));
+            Some(sql::Error::Unavailable(_)) => {
+                log::warn!("the database is not available: {cause:#}");
+                extra_header = Some((header::RETRY_AFTER, "1".into()));
                 (
                     StatusCode::SERVICE_UNAVAILABLE,
                     "The database is not available. The server's log has the cause.".into(),
                 )
             }
             _ => {
-                platform::log!("{} {} failed: {cause:#}", head.method, head.uri.path());
+                log::error!("{} {} failed: {cause:#}", head.method, head.uri.path());
                 (StatusCode::INTERNAL_SERVER_ERROR, "The server failed. Its log has the cause.".into())
             }
         },
     };
     if status == StatusCode::SERVICE_UNAVAILABLE {
-        platform::log!("{message}");
+        log::warn!("{message}");
     }
     let mut reply = refusal(head, status, &message);
-    reply.headers.extend(extra.and_then(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?))));
+    if let Some((name, value)) = extra_header {
+        reply.set_header(name, value);
+    }
     reply
 }
 
 impl Context<'_> {
-    /// For a status that only one protocol has.
+    /// An error reply with a status that [`Error`] has no variant for, such as tus's 460.
     pub fn refuse(&self, status: StatusCode, message: &str) -> Reply {
         refusal(self.head, status, message)
     }

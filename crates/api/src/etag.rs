@@ -3,7 +3,7 @@
 //! A record's ETag is `"<revision>-<hash of the body>"`. `If-None-Match` compares all of it.
 //! `If-Match` compares the revision, so a tag from any view of the record guards a write.
 
-use http::{HeaderValue, StatusCode, header, request::Parts};
+use http::{StatusCode, header, request::Parts};
 use model::{Error, Result};
 
 use crate::{Context, Reply, context, reply::Body};
@@ -12,20 +12,26 @@ fn tags(list: &str) -> impl Iterator<Item = &str> {
     list.split(',').map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"'))
 }
 
-/// Whether a header's list of tags holds this one.
+/// Whether the value of an `If-None-Match` header names this ETag.
 pub fn is_listed(list: &str, etag: &str) -> bool {
     tags(list).any(|tag| tag == "*" || tag == etag.trim_matches('"'))
 }
 
-/// Call inside the transaction that changes the record.
+/// Fails with 412 if the request has an `If-Match` for another revision of the record.
+///
+/// Call it inside the transaction that changes the record.
 pub fn require_match(cx: &Context, revision: i64) -> Result<()> {
     let Some(list) = cx.head.headers.get(header::IF_MATCH) else { return Ok(()) };
-    let is_current =
-        |tag: &str| tag == "*" || tag.split_once('-').is_some_and(|(seen, _)| seen == revision.to_string());
-    if tags(list.to_str().unwrap_or_default()).any(is_current) {
+    // A header that is not ASCII names no revision.
+    if list.to_str().is_ok_and(|list| names_revision(list, revision)) {
         return Ok(());
     }
     Err(Error::PreconditionFailed("The record has changed since the ETag in If-Match was given".into()))
+}
+
+fn names_revision(list: &str, revision: i64) -> bool {
+    let revision = revision.to_string();
+    tags(list).any(|tag| tag == "*" || tag.split_once('-').is_some_and(|(seen, _)| seen == revision))
 }
 
 /// Tags a successful reply, and empties it if the client already has it.
@@ -43,5 +49,46 @@ pub(crate) fn apply(head: &Parts, reply: &mut Reply) {
     {
         reply.status = StatusCode::NOT_MODIFIED;
     }
-    reply.headers.extend(HeaderValue::try_from(etag).ok().map(|etag| (header::ETAG, etag)));
+    reply.set_header(header::ETAG, etag);
+}
+
+#[cfg(test)]
+mod tests {
+    use http::Method;
+
+    use super::*;
+
+    fn tagged(method: Method, if_none_match: &str, body: &str) -> Reply {
+        let request = http::Request::builder().method(method).header(header::IF_NONE_MATCH, if_none_match);
+        let mut reply = Reply { revision: Some(7), ..Reply::hal(body.into()) };
+        apply(&request.body(()).unwrap().into_parts().0, &mut reply);
+        reply
+    }
+
+    #[test]
+    fn if_none_match_compares_whole_tags() {
+        assert!(is_listed(r#""1-aa", W/"2-bb""#, r#""2-bb""#));
+        assert!(is_listed("*", r#""2-bb""#));
+        assert!(!is_listed(r#""2-cc""#, r#""2-bb""#));
+    }
+
+    #[test]
+    fn if_match_compares_only_the_revision() {
+        for list in [r#""7-aa""#, r#""6-aa", W/"7-bb""#, "*"] {
+            assert!(names_revision(list, 7), "{list}");
+        }
+        for list in [r#""17-aa""#, r#""70-aa""#, r#""7""#, ""] {
+            assert!(!names_revision(list, 7), "{list}");
+        }
+    }
+
+    #[test]
+    fn only_a_read_of_the_same_body_is_not_modified() {
+        let first = tagged(Method::GET, "", "{}");
+        let etag = first.headers[header::ETAG].to_str().unwrap();
+        assert!(names_revision(etag, 7));
+        assert_eq!(tagged(Method::GET, etag, "{}").status, StatusCode::NOT_MODIFIED);
+        assert_eq!(tagged(Method::GET, etag, "[]").status, StatusCode::OK);
+        assert_eq!(tagged(Method::PUT, etag, "{}").status, StatusCode::OK);
+    }
 }

@@ -1,10 +1,14 @@
 //! What the components that run jobs share: who may call them, the loop of steps, and the end of a process.
 
-use std::time::{Duration, Instant};
+use std::{
+    rc::Rc,
+    time::{Duration, Instant},
+};
 
+use futures::{FutureExt, future::LocalBoxFuture};
 use http::StatusCode;
 use model::Result;
-use platform::{instance::Reserved, variables};
+use platform::{instance::Reserved, log, variables};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::json;
 use store::{
@@ -19,40 +23,69 @@ use crate::{Context, Reply, upload};
 
 /// No step is begun after this.
 const RUN_TIME: Duration = Duration::from_secs(2);
+/// After a step, a run pauses for as long as the step took, but no longer than this.
 const MAX_REST: Duration = Duration::from_millis(200);
 
-/// Lets `plan` add jobs, and then takes steps. Answers 202 while there may be more to do at once, and 200 when nothing is due.
+/// Works on a queue for about two seconds, for a caller with `jobs_secret` or a site administrator.
+///
+/// `plan` may add jobs first. `step` then does one step of each job that is due. The reply is 202 if a step was taken,
+/// since more may be due, and 200 if none was.
 pub async fn run(
     cx: &Context<'_>,
-    lane: Queue,
+    queue: Queue,
     plan: impl FnOnce() -> Result<()>,
     step: impl AsyncFn(&Job) -> Result<()>,
 ) -> Result<Reply> {
-    let secrets = variables::optional("jobs_secret")?.zip(cx.header("x-jobs-secret"));
-    if !secrets.is_some_and(|(secret, sent)| secret.as_bytes().ct_eq(sent.as_bytes()).into()) {
-        cx.actor.require_site_admin()?;
-    }
+    require_right_to_run(cx)?;
     // A step that traps must take no other request with it.
     let _instance = Reserved::for_this_request();
-    jobs::note_run(&cx.db, lane)?;
+    jobs::note_run(&cx.db, queue)?;
     plan()?;
-    let (started, mut steps, mut failures) = (Instant::now(), 0, 0);
-    while started.elapsed() < RUN_TIME
-        && let Some(job) = jobs::lease(&cx.db, lane)?
+    let step = &step;
+    take_steps(cx, queue, &|job| async move { step(&job).await }.boxed_local()).await
+}
+
+fn require_right_to_run(cx: &Context) -> Result<()> {
+    if let Some(secret) = variables::optional("jobs_secret")?
+        && let Some(sent) = cx.header("x-jobs-secret")
+        && bool::from(secret.as_bytes().ct_eq(sent.as_bytes()))
     {
-        let began = Instant::now();
-        cx.db.write_as(Author::job(job.kind, &Actor::default()));
-        if let Err(error) = step(&job).await {
-            platform::log!("the job {} {} did not succeed: {error}", job.kind, job.subject);
-            cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;
-            failures += 1;
-        }
-        steps += 1;
-        // SQLite's waiting writers poll for the lock, and would never find it free.
-        spin_sdk::time::sleep(began.elapsed().min(MAX_REST)).await;
+        return Ok(());
     }
-    let status = if steps == 0 { StatusCode::OK } else { StatusCode::ACCEPTED };
-    Ok(Reply::json(status, &json!({"steps": steps, "failures": failures})))
+    cx.actor.require_site_admin()?;
+    Ok(())
+}
+
+type Step<'a> = dyn Fn(Rc<Job>) -> LocalBoxFuture<'a, Result<()>> + 'a;
+
+/// The part of [`run`] that is not generic, and so is compiled only once.
+fn take_steps<'a, 'step>(
+    cx: &'a Context<'a>,
+    queue: Queue,
+    step: &'a Step<'step>,
+) -> LocalBoxFuture<'a, Result<Reply>> {
+    Box::pin(async move {
+        let started = Instant::now();
+        let mut steps = 0;
+        let mut failures = 0;
+        while started.elapsed() < RUN_TIME
+            && let Some(job) = jobs::lease(&cx.db, queue)?
+        {
+            let job = Rc::new(job);
+            let began = Instant::now();
+            cx.db.write_as(Author::job(job.kind, &Actor::default()));
+            if let Err(error) = step(job.clone()).await {
+                log::warn!("the job {} {} did not succeed: {error}", job.kind, job.subject);
+                cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;
+                failures += 1;
+            }
+            steps += 1;
+            // SQLite's waiting writers poll for the lock, and would never find it free.
+            spin_sdk::time::sleep(began.elapsed().min(MAX_REST)).await;
+        }
+        let status = if steps == 0 { StatusCode::OK } else { StatusCode::ACCEPTED };
+        Ok(Reply::json(status, &json!({"steps": steps, "failures": failures})))
+    })
 }
 
 /// Stores the process's output, and ends it in one transaction with `last_change`.
@@ -63,5 +96,8 @@ pub async fn end<S: Default + Serialize + DeserializeOwned>(
     last_change: impl FnOnce(&Tx) -> Result<()>,
 ) -> Result<()> {
     let output = upload::store_bytes(cx, run.output(&cx.db)?.as_bytes()).await?;
-    cx.db.write(|tx| last_change(tx).and_then(|()| run.end(tx, status, &output)))
+    cx.db.write(|tx| {
+        last_change(tx)?;
+        run.end(tx, status, &output)
+    })
 }

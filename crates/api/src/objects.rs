@@ -17,9 +17,13 @@ use crate::{Context, Reply, etag, last_segment, parse_uuid};
 /// What the JSON of any object may carry.
 #[derive(Default, Deserialize)]
 pub struct Described {
+    /// The object's UUID, under the first of DSpace's two names for it.
     pub id: Option<String>,
+    /// The object's UUID, under the second name.
     pub uuid: Option<String>,
+    /// The object's handle, such as `123456789/7`.
     pub handle: Option<String>,
+    /// The object's name. For most kinds, that is its title.
     pub name: Option<String>,
     /// DSpace's UI sends an object here, which does not always name the right type.
     #[serde(default, rename = "type")]
@@ -38,12 +42,13 @@ impl Described {
         metadata
     }
 
+    /// The metadata as it was sent, which is empty if none was.
     pub fn metadata(self) -> Metadata {
         self.metadata.unwrap_or_default()
     }
 }
 
-/// The object at the path's `{id}`.
+/// Loads the object at the path's `{id}`, if the actor has the right `need` on it.
 pub fn load(cx: &Context, kind: Kind, need: Need) -> Result<Object> {
     objects::load(&cx.db, &cx.actor, kind, cx.uuid()?, need)
 }
@@ -55,11 +60,7 @@ pub fn change<R: Right, T>(
     right: R,
     change: impl for<'tx> FnOnce(&'tx Tx, Granted<'tx, R>) -> Result<T>,
 ) -> Result<T> {
-    let uuid = cx.uuid()?;
-    if cx.actor.id().is_none() {
-        // Refused without taking the write lock.
-        load(cx, kind, R::NEED)?;
-    }
+    let uuid = uuid_to_change(cx, kind, R::NEED)?;
     cx.db.write(|tx| {
         let object = objects::authorize(tx, &cx.actor, kind, uuid, right)?;
         etag::require_match(cx, object.revision)?;
@@ -67,34 +68,49 @@ pub fn change<R: Right, T>(
     })
 }
 
+/// The path's `{id}`. An anonymous visitor without the right is refused here, before the write lock is taken.
+fn uuid_to_change(cx: &Context, kind: Kind, need: Need) -> Result<uuid::Uuid> {
+    let uuid = cx.uuid()?;
+    if cx.actor.id().is_none() {
+        load(cx, kind, need)?;
+    }
+    Ok(uuid)
+}
+
+/// Answers with the object at the path's `{id}`.
 pub fn read(cx: &Context, kind: Kind) -> Result<Reply> {
     cx.one(load(cx, kind, Need::View)?)
 }
 
+/// Answers with what is behind one of the object's links. The path ends with the link's name.
 pub fn link(cx: &Context, kind: Kind) -> Result<Reply> {
     cx.follow(load(cx, kind, Need::View)?)
 }
 
+/// Answers with a page of the objects that the actor may see and that pass the filters.
 pub fn list(cx: &Context, kind: Kind, filters: &[Filter]) -> Result<Reply> {
     cx.list(last_segment(kind.endpoint()), |page| lists::page(&cx.db, &cx.actor, kind, filters, page))
 }
 
-/// For a picker: those that the actor may do `need` to, among those that the `query` suggests.
+/// Lists the objects on which the actor has the right `need`, for a picker. The parameter `query` narrows them.
 pub fn list_permitted(cx: &Context, kind: Kind, need: Need, others: &[Filter]) -> Result<Reply> {
     let suggested = cx.parameter("query").map(Filter::SuggestedBy);
     list(cx, kind, &[&[Filter::Permitted(need)], suggested.as_slice(), others].concat())
 }
 
+/// As [`list_permitted`], for someone who is logged in. Of items, it lists only archived ones.
 pub fn list_permitted_to_login(cx: &Context, kind: Kind, need: Need) -> Result<Reply> {
     cx.actor.require_login()?;
     list_permitted(cx, kind, need, if kind == Kind::Item { &[Filter::Archived] } else { &[] })
 }
 
+/// As [`list`], but only for a site administrator.
 pub fn list_for_site_admin(cx: &Context, kind: Kind, filters: &[Filter]) -> Result<Reply> {
     cx.actor.require_site_admin()?;
     list(cx, kind, filters)
 }
 
+/// Deletes the object at the path's `{id}`, and answers 204.
 pub fn delete(cx: &Context, kind: Kind) -> Result<Reply> {
     change(cx, kind, may::Delete, deletion::delete)?;
     Ok(Reply::no_content())
@@ -120,6 +136,7 @@ pub fn put(cx: &Context, kind: Kind) -> Result<Reply> {
     })?)
 }
 
+/// Applies a JSON Patch that changes only metadata.
 pub fn patch(cx: &Context, kind: Kind) -> Result<Reply> {
     patch_with(cx, kind, |_, _, operation| Err(operation.unsupported()))
 }
@@ -130,6 +147,13 @@ pub fn patch_with(
     kind: Kind,
     mut other: impl FnMut(&Tx, &Granted<may::Write>, &Operation) -> Result<()>,
 ) -> Result<Reply> {
+    apply_patch(cx, kind, &mut other)
+}
+
+type OtherOperation<'a> = dyn FnMut(&Tx, &Granted<may::Write>, &Operation) -> Result<()> + 'a;
+
+/// The body of [`patch_with`]. It is not generic, so that it is compiled only once.
+fn apply_patch(cx: &Context, kind: Kind, other: &mut OtherOperation) -> Result<Reply> {
     cx.one(change(cx, kind, may::Write, |tx, object| {
         let (on_metadata, others): (Vec<_>, Vec<_>) = cx.patch()?.into_iter().partition(Operation::targets_metadata);
         if !on_metadata.is_empty() {
@@ -138,7 +162,9 @@ pub fn patch_with(
                 on_metadata.iter().try_for_each(|operation| metadata_patch::apply(metadata, operation))
             })?;
         }
-        others.iter().try_for_each(|operation| other(tx, &object, operation))?;
+        for operation in &others {
+            other(tx, &object, operation)?;
+        }
         objects::refreshed(tx, &cx.actor, &object)
     })?)
 }
@@ -154,7 +180,7 @@ fn edit_metadata(
     editing.save(tx, object)
 }
 
-/// The object that a query parameter names as the home of a new one.
+/// Authorizes adding to the object whose UUID is in a query parameter: the parent of a new object.
 pub fn authorize_parent<'tx>(cx: &Context, tx: &'tx Tx, parameter: &str, kind: Kind) -> Result<Granted<'tx, may::Add>> {
     let uuid = cx.required_uuid_parameter(parameter)?;
     // DSpace's statuses, which differ by endpoint.
@@ -165,8 +191,10 @@ pub fn authorize_parent<'tx>(cx: &Context, tx: &'tx Tx, parameter: &str, kind: K
 /// The community or collection that the parameter `scope` names. As in DSpace, anything else is the whole site.
 pub fn scope(cx: &Context) -> Result<Option<Object>> {
     let Some(uuid) = cx.parameter("scope").and_then(parse_uuid) else { return Ok(None) };
-    let kind = objects::identify(&cx.db, uuid)?.map(|(_, kind)| kind).filter(|kind| kind.is_container());
-    kind.map(|kind| objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)).transpose()
+    match objects::identify(&cx.db, uuid)? {
+        Some((_, kind)) if kind.is_container() => Ok(Some(objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?)),
+        _ => Ok(None),
+    }
 }
 
 /// The collection that a parameter names, to look up its settings.
@@ -184,7 +212,7 @@ fn uuid_in(uri: &str, kind: Kind) -> Result<uuid::Uuid> {
     parse_uuid(last_segment(uri)).ok_or_else(|| Error::unprocessable(format!("There is no {kind} at {uri}")))
 }
 
-/// The object that a URI or a bare UUID names, for a write. An unknown one is 422.
+/// Authorizes a change to the object that a URI or a bare UUID names. An unknown one is 422.
 pub fn authorize_referent<'tx, R: Right>(
     cx: &Context,
     tx: &'tx Tx,

@@ -1,6 +1,7 @@
-//! Holds each client to so many requests a minute, and to fewer searches.
+//! Limits the requests and the searches that each client may make in a minute.
 //!
-//! Instances are short-lived and a write is dear, so one request in many is counted, at random, for all of them.
+//! Instances are short-lived, so the counts are kept in the database. A write is slow, so only a random sample of
+//! requests is counted, and each of those stands for many.
 
 use std::{cell::RefCell, net::IpAddr};
 
@@ -16,10 +17,18 @@ const SAMPLES: u64 = 100;
 const SEARCHES: [&str; 6] = ["/api/discover/", "/oai/", "/search", "/browse/", "/opensearch/", "/sitemap"];
 
 thread_local! {
-    /// The second in which this instance last asked who is over their limit, and the answer.
-    static OVER: RefCell<(i64, Vec<String>)> = RefCell::default();
+    static OVER_LIMIT: RefCell<OverLimit> = RefCell::default();
 }
 
+/// The clients that are over their limit. An instance asks the database once a second at most.
+#[derive(Default)]
+struct OverLimit {
+    /// The Unix time, in seconds, at which it last asked.
+    asked_at: i64,
+    clients: Vec<String>,
+}
+
+/// How many requests and searches a client may make in a minute. With 0 there is no limit.
 pub struct Limits {
     requests: u64,
     searches: u64,
@@ -36,12 +45,18 @@ impl Limits {
     }
 }
 
+/// Counts the request, and fails with 429 if its client is over the limit.
 pub fn admit(cx: &Context) -> Result<()> {
     let limits = &cx.settings.rate_limits;
     let is_search = SEARCHES.iter().any(|start| cx.path().starts_with(start));
     let (limit, what) = if is_search { (limits.searches, "searches") } else { (limits.requests, "requests") };
-    let address = cx.settings.proxies.client(cx.head).filter(|address| !limits.exempt.contain(*address));
-    let Some(address) = address.filter(|_| limit > 0 && !cx.actor.is_site_admin()) else { return Ok(()) };
+    if limit == 0 || cx.actor.is_site_admin() {
+        return Ok(());
+    }
+    let Some(address) = cx.settings.proxies.client(cx.head) else { return Ok(()) };
+    if limits.exempt.contain(address) {
+        return Ok(());
+    }
     // One address can stand for a whole campus, and one machine can have a whole IPv6 network.
     let who = match (cx.actor.uuid(), address) {
         (Some(person), _) => person.to_owned(),
@@ -49,20 +64,20 @@ pub fn admit(cx: &Context) -> Result<()> {
         (None, address) => address.to_string(),
     };
     let now = chrono::Utc::now().timestamp();
-    let (minute, client) = (now / 60, format!("{:x}", xxh3_64(format!("{what} {who}").as_bytes())));
-    if OVER.with_borrow(|(asked, _)| *asked != now) {
-        OVER.set((now, rates::over_their_limit(&cx.db, minute)?));
+    let minute = now / 60;
+    let client = format!("{:x}", xxh3_64(format!("{what} {who}").as_bytes()));
+    if OVER_LIMIT.with_borrow(|over| over.asked_at != now) {
+        OVER_LIMIT.set(OverLimit { asked_at: now, clients: rates::over_their_limit(&cx.db, minute)? });
     }
-    if OVER.with_borrow(|(_, clients)| clients.contains(&client)) {
+    if OVER_LIMIT.with_borrow(|over| over.clients.contains(&client)) {
         let retry_after = 60 - now.unsigned_abs() % 60;
         let message = format!("A client may make about {limit} {what} a minute. Try again in {retry_after} seconds.");
         return Err(Error::TooManyRequests { message, retry_after });
     }
     let stands_for = limit.div_ceil(SAMPLES);
-    if u64::from_le_bytes(platform::random_bytes()?) % stands_for == 0
-        && rates::add(&cx.db, minute, &client, stands_for, limit)
-    {
-        OVER.with_borrow_mut(|(_, clients)| clients.push(client));
+    let is_sampled = u64::from_le_bytes(platform::random_bytes()?) % stands_for == 0;
+    if is_sampled && rates::add(&cx.db, minute, &client, stands_for, limit) {
+        OVER_LIMIT.with_borrow_mut(|over| over.clients.push(client));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use http::{HeaderMap, HeaderValue, StatusCode, header};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use model::Result;
-use platform::object_store::ByteStream;
+use platform::{log, object_store::ByteStream};
 
 pub(crate) enum Body {
     Whole(Bytes),
@@ -29,14 +29,17 @@ impl Body {
         match self {
             Self::Whole(bytes) => stream::iter([Ok(bytes)]).boxed_local(),
             Self::Stream { bytes, .. } => {
-                bytes.inspect_err(|error| platform::log!("a download broke off: {error:#}")).boxed_local()
+                bytes.inspect_err(|error| log::warn!("a download broke off: {error:#}")).boxed_local()
             }
         }
     }
 }
 
+/// What a handler answers with. The ETag and the headers of CORS and CSRF are added afterwards.
 pub struct Reply {
+    /// The HTTP status.
     pub status: StatusCode,
+    /// The headers so far.
     pub headers: HeaderMap,
     /// Why the request was refused, if it was.
     pub refusal: Option<String>,
@@ -47,6 +50,7 @@ pub struct Reply {
 }
 
 impl Reply {
+    /// A reply with no body.
     pub fn empty(status: StatusCode) -> Self {
         Self {
             status,
@@ -58,45 +62,65 @@ impl Reply {
         }
     }
 
+    /// The reply 204.
     pub fn no_content() -> Self {
         Self::empty(StatusCode::NO_CONTENT)
     }
 
+    /// The reply 200 with a HAL document.
     pub fn hal(json: String) -> Self {
         Self::document(StatusCode::OK, "application/hal+json;charset=UTF-8", json)
     }
 
+    /// A reply in plain JSON.
     pub fn json(status: StatusCode, json: &serde_json::Value) -> Self {
         Self::document(status, "application/json;charset=UTF-8", json.to_string())
     }
 
+    /// The reply 200 with a value as plain JSON.
     pub fn serialized(value: &impl serde::Serialize) -> Result<Self> {
         Ok(Self::document(StatusCode::OK, "application/json;charset=UTF-8", serde_json::to_string(value)?))
     }
 
+    /// The reply 200 with an XML document.
     pub fn xml(text: String) -> Self {
         Self::document(StatusCode::OK, "text/xml;charset=UTF-8", text)
     }
 
+    /// A reply of any media type, whose whole body is at hand.
     pub fn document(status: StatusCode, media_type: &'static str, content: impl Into<Bytes>) -> Self {
         let mut reply = Self { body: Body::Whole(content.into()), ..Self::empty(status) };
         reply.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(media_type));
         reply
     }
 
+    /// A reply whose body is sent as it is read. Give the length if it is known.
     pub fn stream(status: StatusCode, length: impl Into<Option<u64>>, bytes: ByteStream) -> Self {
         Self { body: Body::Stream { length: length.into(), bytes }, ..Self::empty(status) }
     }
 
+    /// Sets a header. It fails if the value has a character that no header may have.
     pub fn with_header(mut self, name: impl header::IntoHeaderName, value: impl AsRef<str>) -> Result<Self> {
         self.headers.insert(name, HeaderValue::from_str(value.as_ref())?);
         Ok(self)
     }
 
+    /// Sets a header on a reply that is sent in any case. A value that no header may have is logged and left out.
+    pub fn set_header(&mut self, name: header::HeaderName, value: String) {
+        match HeaderValue::try_from(value) {
+            Ok(value) => {
+                self.headers.insert(name, value);
+            }
+            Err(cause) => log::warn!("the header {name} was left out of a reply: {cause}"),
+        }
+    }
+
+    /// Replaces the status.
     pub fn with_status(self, status: StatusCode) -> Self {
         Self { status, ..self }
     }
 
+    /// Gives the client a new CSRF token, as is needed after a login or a logout.
     pub fn with_new_csrf_token(self) -> Self {
         Self { renews_csrf_token: true, ..self }
     }

@@ -1,13 +1,13 @@
 //! Reading request bodies. `Content-Encoding` is ignored: dspace-rest-client declares gzip and sends none.
 
 use bytes::Bytes;
-use futures::{StreamExt, TryStreamExt, stream::BoxStream};
+use futures::{StreamExt, TryStreamExt, future::LocalBoxFuture, stream::BoxStream};
 use http::{
     header::{CONTENT_LENGTH, CONTENT_TYPE},
     request::Parts,
 };
 use http_body_util::BodyExt;
-use model::{Error, Kind, Result, patch::Operation};
+use model::{Error, Kind, Result, ids::ObjectId, patch::Operation};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
@@ -23,18 +23,21 @@ use crate::{
 const MAX_BYTES: usize = 4 << 20;
 const MAX_URIS: usize = 10_000;
 
+/// A request's body, in the pieces in which it arrives.
 pub type BodyStream = BoxStream<'static, std::io::Result<Bytes>>;
 
 pub(crate) fn stream(body: IncomingRequestBody) -> BodyStream {
     body.into_data_stream().map_err(|code| std::io::Error::other(code.to_string())).boxed()
 }
 
-/// Also reserves the instance, since a write may wait for the database's lock and no read should wait with it.
+/// Reads a whole body and reserves the instance: a write may wait for the database's lock, and no read should wait with
+/// it.
 pub(crate) async fn collect(head: &Parts, pieces: BodyStream) -> Result<(Bytes, Option<Reserved>)> {
     let (body, instance) = Reserved::for_this_request().unless_long(collect_up_to(head, pieces, MAX_BYTES)).await;
     Ok((body?, instance))
 }
 
+/// The next piece of a body, or `None` at its end. A body that is cut off is 400.
 pub async fn next_piece(pieces: &mut BodyStream) -> Result<Option<Bytes>> {
     pieces.try_next().await.map_err(|_| Error::bad_request("The request's body was cut off"))
 }
@@ -60,40 +63,50 @@ pub fn last_segment(uri: &str) -> &str {
 }
 
 impl Context<'_> {
-    /// Editors on Windows start UTF-8 with a byte-order mark.
+    /// The body without the byte-order mark that editors on Windows put in front of UTF-8.
     fn content(&self) -> &[u8] {
         let body = self.body.get().map_or(&[][..], |body| body);
         body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body)
     }
 
-    /// Lets a streaming handler use its body as a plain one does.
-    pub async fn read_body(&self, body: BodyStream) -> Result<()> {
-        let (whole, instance) = collect(self.head, body).await?;
-        self.instance.set(instance);
-        self.body.get_or_init(|| whole);
-        Ok(())
+    /// Reads the whole body, so that a streaming handler can call [`json`](Self::json) and the like.
+    pub fn read_body(&self, body: BodyStream) -> LocalBoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            let (whole, instance) = collect(self.head, body).await?;
+            self.instance.set(instance);
+            self.body.get_or_init(|| whole);
+            Ok(())
+        })
     }
 
-    /// For an endpoint whose limit is not the usual one.
-    pub async fn large_body(&self, body: BodyStream, max_bytes: usize) -> Result<Bytes> {
-        collect_up_to(self.head, body, max_bytes).await
+    /// Reads a whole body of up to `max_bytes`, for an endpoint whose limit is not the usual one.
+    pub fn large_body(&self, body: BodyStream, max_bytes: usize) -> LocalBoxFuture<'_, Result<Bytes>> {
+        Box::pin(async move { collect_up_to(self.head, body, max_bytes).await })
     }
 
+    /// Whether `Content-Type` starts with this media type, which must be in lower case.
     pub fn has_body_of(&self, media_type: &str) -> bool {
         self.header(CONTENT_TYPE).is_some_and(|kind| kind.to_ascii_lowercase().starts_with(media_type))
     }
 
+    /// Reads the body as a JSON object. An empty body is 400, and one that does not fit `T` is 422.
     pub fn json<T: DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_slice(self.json_object()?)
+            .map_err(|error| Error::unprocessable(format!("The body is not valid: {error}")))
+    }
+
+    /// The body, if it starts as a JSON object does.
+    fn json_object(&self) -> Result<&[u8]> {
         if self.content().trim_ascii().is_empty() {
             return Err(Error::bad_request("The request needs a JSON body"));
         }
         if !self.content().trim_ascii_start().starts_with(b"{") {
             return Err(Error::unprocessable("The body must be a JSON object, in UTF-8"));
         }
-        serde_json::from_slice(self.content())
-            .map_err(|error| Error::unprocessable(format!("The body is not valid: {error}")))
+        Ok(self.content())
     }
 
+    /// Reads the body as a JSON Patch.
     pub fn patch(&self) -> Result<Vec<Operation>> {
         Operation::parse_list(self.content())
     }
@@ -122,6 +135,7 @@ impl Context<'_> {
         }
     }
 
+    /// The only entry of a `text/uri-list` body.
     pub fn uri(&self) -> Result<&str> {
         match self.uris()?[..] {
             [uri] => Ok(uri),
@@ -130,20 +144,26 @@ impl Context<'_> {
     }
 
     /// The id of the object that a UUID or a handle names.
-    pub fn identify(&self, name: &str, kinds: &[Kind]) -> Result<i64> {
+    pub fn identify(&self, name: &str, kinds: &[Kind]) -> Result<ObjectId> {
         let uuid = parse_uuid(name).or(handles::resolve(&self.db, name)?.map(|(_, uuid)| uuid));
-        let found = uuid.map(|uuid| objects::identify(&self.db, uuid)).transpose()?.flatten();
-        found.filter(|(_, kind)| kinds.contains(kind)).map(|(id, _)| id).ok_or_else(|| {
-            let wanted: Vec<_> = kinds.iter().map(|kind| kind.as_str()).collect();
-            Error::bad_request(format!("There is no {} {name}", wanted.join(" or ")))
-        })
+        if let Some(uuid) = uuid
+            && let Some((id, kind)) = objects::identify(&self.db, uuid)?
+            && kinds.contains(&kind)
+        {
+            return Ok(id);
+        }
+        let wanted: Vec<_> = kinds.iter().map(|kind| kind.as_str()).collect();
+        Err(Error::bad_request(format!("There is no {} {name}", wanted.join(" or "))))
     }
 
     /// The id of the object that a URI or a bare UUID names, which must be of this kind.
-    pub fn referent(&self, uri: &str, kind: Kind) -> Result<i64> {
-        match parse_uuid(last_segment(uri)).map(|uuid| objects::identify(&self.db, uuid)).transpose()?.flatten() {
-            Some((id, found)) if found == kind => Ok(id),
-            _ => Err(Error::unprocessable(format!("There is no {kind} at {uri}"))),
+    pub fn referent(&self, uri: &str, kind: Kind) -> Result<ObjectId> {
+        if let Some(uuid) = parse_uuid(last_segment(uri))
+            && let Some((id, found)) = objects::identify(&self.db, uuid)?
+            && found == kind
+        {
+            return Ok(id);
         }
+        Err(Error::unprocessable(format!("There is no {kind} at {uri}")))
     }
 }

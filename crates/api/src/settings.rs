@@ -15,10 +15,13 @@ thread_local! {
     static LOADED: RefCell<Option<Rc<Settings>>> = const { RefCell::new(None) };
 }
 
+/// The variables that every request needs. An instance reads them once.
 pub struct Settings {
     /// Ends in `/server`.
     pub(crate) public_url: Option<String>,
+    /// Where the web UI runs, without a slash at the end.
     pub ui_url: String,
+    /// The origins from which browsers may call the API. The UI's is one of them.
     pub(crate) cors_origins: Vec<String>,
     pub(crate) proxies: Proxies,
     pub(crate) rate_limits: Limits,
@@ -37,7 +40,7 @@ impl Settings {
         Ok(settings)
     }
 
-    fn load() -> anyhow::Result<Self> {
+    pub(crate) fn load() -> anyhow::Result<Self> {
         let public_url =
             read_url("public_url")?.map(|url| url.strip_suffix(BASE_PATH).map_or(url.clone(), str::to_owned));
         let ui_url = read_url("ui_url")?.or(public_url.clone()).unwrap_or_else(|| DEFAULT_UI_URL.into());
@@ -55,6 +58,7 @@ impl Settings {
     }
 }
 
+/// Reads a variable that is an HTTP or HTTPS URL if it is set. A slash at its end is removed.
 pub fn url(name: &'static str) -> Result<Option<String>> {
     read_url(name).map_err(Error::misconfigured)
 }
@@ -66,7 +70,7 @@ fn read_url(name: &'static str) -> anyhow::Result<Option<String>> {
     Ok(Some(text.trim_end_matches('/').to_owned()))
 }
 
-/// A setting that one component needs.
+/// Reads a variable that only some components have. A value that is not a `T` is 503.
 pub fn variable<T: std::str::FromStr<Err: std::fmt::Display>>(name: &'static str) -> Result<T> {
     variables::required(name).map_err(Error::misconfigured)
 }
@@ -76,8 +80,12 @@ pub fn mail_features() -> Result<Vec<Setting>> {
     if url("mail_api_url")?.is_none() {
         return Ok(Vec::new());
     }
-    let registration = variable::<bool>("self_registration")?.then_some(Setting::Registration);
-    Ok(registration.into_iter().chain([Setting::PasswordReset]).collect())
+    let mut features = Vec::new();
+    if variable::<bool>("self_registration")? {
+        features.push(Setting::Registration);
+    }
+    features.push(Setting::PasswordReset);
+    Ok(features)
 }
 
 /// What precedes a handle to make its URL.
@@ -86,6 +94,7 @@ pub fn handle_url(cx: &Context) -> Result<String> {
     Ok(base + "/")
 }
 
+/// What is needed to give an object a new handle.
 pub fn handles(cx: &Context) -> Result<HandleSettings> {
     let prefix: String = variable("handle_prefix")?;
     replicas::note("`handle_prefix`", &prefix);

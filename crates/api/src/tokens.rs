@@ -18,6 +18,7 @@ use store::{
 
 use crate::context;
 
+/// The `WWW-Authenticate` header of a 401. It tells DSpace's UI to offer a login by password.
 pub const CHALLENGE: &str = "password realm=\"DSpace REST API\"";
 
 /// Long enough to start a download.
@@ -26,7 +27,9 @@ const SHORT_LIFE_SECONDS: u32 = 2;
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Payload {
+    /// The person's UUID.
     eid: String,
+    /// DSpace's "special groups". Carrel has none.
     sg: Vec<String>,
     authentication_method: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -35,12 +38,14 @@ struct Payload {
     read_only: bool,
 }
 
+/// A person's login, for which tokens can be signed.
 pub struct Session {
     person: String,
     key: String,
-    /// Such a token travels in URLs, so it must never buy a longer one.
+    /// Whether the request's token is one for a download. Those travel in URLs, so they must never be exchanged for a
+    /// longer one.
     pub is_short_lived: bool,
-    /// One that an API token bought is for downloads alone.
+    /// Whether writes are refused. That is so for a short-lived token that was asked for with an API token.
     pub is_read_only: bool,
 }
 
@@ -53,22 +58,29 @@ pub(crate) struct Caller {
 }
 
 impl Session {
+    /// The session of the person with this UUID, whose tokens are signed with `key`.
     pub fn new(person: String, key: String) -> Self {
         Self { person, key, is_short_lived: false, is_read_only: false }
     }
 
+    /// Signs a token that lasts so many seconds.
     pub fn token(&self, seconds: u32) -> Result<String> {
         self.sign(seconds, false)
     }
 
+    /// Signs a token that lasts just long enough to start a download, and may stand in a URL.
     pub fn short_lived_token(&self) -> Result<String> {
         self.sign(SHORT_LIFE_SECONDS, true)
     }
 
     fn sign(&self, seconds: u32, short_lived: bool) -> Result<String> {
-        let authentication_method = "password".into();
-        let (eid, read_only) = (self.person.clone(), self.is_read_only);
-        let mut claims = Claims::new(Payload { eid, sg: Vec::new(), authentication_method, short_lived, read_only });
+        let mut claims = Claims::new(Payload {
+            eid: self.person.clone(),
+            sg: Vec::new(),
+            authentication_method: "password".into(),
+            short_lived,
+            read_only: self.is_read_only,
+        });
         claims.expiration = Some(Utc::now() + TimeDelta::seconds(seconds.into()));
         Ok(Hs256.token(&Header::empty(), &claims, &Hs256Key::new(&self.key))?)
     }
@@ -88,8 +100,10 @@ pub(crate) fn authenticate(db: &Db, head: &Parts, query: &[(String, String)]) ->
         let (actor, token) = api_tokens::resume(db, secret)?;
         return Ok(Caller { actor, session: None, api_token: Some(token) });
     }
-    let caller = |(actor, session)| Caller { actor, session: Some(session), api_token: None };
-    Ok(resume_login(db, in_header(head), query)?.map(caller).unwrap_or_default())
+    match resume_login(db, in_header(head), query)? {
+        Some((actor, session)) => Ok(Caller { actor, session: Some(session), api_token: None }),
+        None => Ok(Caller::default()),
+    }
 }
 
 /// As in DSpace, a token that is bad or has expired makes the request anonymous.

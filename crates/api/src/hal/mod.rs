@@ -20,7 +20,7 @@ pub(crate) const MAX_RESOURCES: u64 = 25_000;
 
 /// A kind of record that can be a reply.
 pub trait Represent: Sized + 'static {
-    /// The records' own fields, in order.
+    /// One resource for each record, in order, with the record's own fields. Links and embeds are added afterwards.
     fn resources(cx: &Context, records: &[Self]) -> Result<Vec<Resource>>;
 
     /// The links that can be followed and embedded: the same for every record of a batch.
@@ -39,71 +39,118 @@ pub trait Represent: Sized + 'static {
     }
 }
 
+/// A link of records of the type `T`. It serves both the link's own endpoint and its embed.
 pub struct Link<T> {
+    /// Its key in `_links` and `_embedded`, and the last segment of its URL.
     pub name: &'static str,
-    /// Gives one result for each source, in order.
+    /// Loads and renders what is behind the link for a batch of records. It gives one result for each, in order.
     pub follow: fn(&Context, &[T], &Wanted) -> Result<Vec<Linked>>,
 }
 
 /// How much is wanted of a link's targets.
 pub struct Wanted<'a> {
+    /// The page of targets, for a link that has many.
     pub page: &'a PageRequest,
+    /// What to embed in each target.
     pub embeds: &'a Embeds,
 }
 
 /// What is behind a link, as JSON.
 pub enum Linked {
+    /// The actor may not see it. An embed is left out, and the link's endpoint refuses.
     Forbidden,
+    /// There is no target. An embed is null, and the link's endpoint answers 204.
     Nothing,
+    /// A single resource.
     One(String),
+    /// A page of resources.
     Many(Page<String>),
 }
 
 impl Linked {
-    /// Takes a target that the actor may not see for one that is absent.
+    /// Treats a target that the actor may not see as absent.
     pub(crate) fn or_nothing(self) -> Self {
         if matches!(self, Self::Forbidden) { Self::Nothing } else { self }
     }
 }
 
-fn too_many_resources() -> Error {
-    Error::bad_request(format!("A reply may hold {MAX_RESOURCES} resources. Ask for a smaller page or fewer embeds."))
-}
-
 pub(crate) fn require_room(resources: u64) -> Result<()> {
-    if resources > MAX_RESOURCES { Err(too_many_resources()) } else { Ok(()) }
+    if resources > MAX_RESOURCES {
+        return Err(Error::bad_request(format!(
+            "A reply may hold {MAX_RESOURCES} resources. Ask for a smaller page or fewer embeds."
+        )));
+    }
+    Ok(())
 }
 
+/// Each record's resource, with its links and embeds.
+///
+/// Generic code is compiled again in every component, so most of the work is in [`add_link`].
 fn build<T: Represent>(cx: &Context, records: &[T], embeds: &Embeds) -> Result<Vec<Resource>> {
     let Some(first) = records.first() else { return Ok(Vec::new()) };
     cx.rendered.set(cx.rendered.get() + records.len() as u64);
     require_room(cx.rendered.get())?;
     let mut resources = T::resources(cx, records)?;
     for link in first.links() {
-        resources.iter_mut().for_each(|resource| resource.link_below(link.name));
-        let by_default = first.always_embedded().contains(&link.name).then_some(Cow::Borrowed(embeds));
-        let Some(embeds) = embeds.below(link.name).or(by_default) else { continue };
-        let page = PageRequest::first(embeds.size());
-        for (resource, linked) in
-            resources.iter_mut().zip((link.follow)(cx, records, &Wanted { page: &page, embeds: &embeds })?)
-        {
-            match linked {
-                Linked::Forbidden => {}
-                Linked::Nothing => resource.embed(link.name, "null"),
-                Linked::One(json) => resource.embed(link.name, &json),
-                Linked::Many(found) => {
-                    let href = format!("{}/{}", resource.href(), link.name);
-                    resource.embed(link.name, &pages::embedded(&href, link.name, &page, &found));
-                }
-            }
-        }
+        add_link(&mut resources, link.name, embeds, first.always_embedded(), &|wanted| {
+            (link.follow)(cx, records, wanted)
+        })?;
     }
     Ok(resources)
 }
 
+type Follow<'a> = dyn Fn(&Wanted) -> Result<Vec<Linked>> + 'a;
+
+/// Gives each resource the link `name`, and embeds its targets if they are wanted.
+fn add_link(
+    resources: &mut [Resource],
+    name: &'static str,
+    embeds: &Embeds,
+    always_embedded: &[&str],
+    follow: &Follow,
+) -> Result<()> {
+    for resource in resources.iter_mut() {
+        resource.link_below(name);
+    }
+    let embeds = match embeds.below(name) {
+        Some(below) => below,
+        None if always_embedded.contains(&name) => Cow::Borrowed(embeds),
+        None => return Ok(()),
+    };
+    let page = PageRequest::first(embeds.size());
+    let targets = follow(&Wanted { page: &page, embeds: &embeds })?;
+    for (resource, linked) in resources.iter_mut().zip(targets) {
+        match linked {
+            Linked::Forbidden => {}
+            Linked::Nothing => resource.embed(name, "null"),
+            Linked::One(json) => resource.embed(name, &json),
+            Linked::Many(found) => {
+                let href = format!("{}/{name}", resource.href());
+                resource.embed(name, &pages::embedded(&href, name, &page, &found));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn each_json(resources: Vec<Resource>) -> Vec<String> {
+    resources.into_iter().map(Resource::into_json).collect()
+}
+
+/// The reply that shows one record. A 201 also says where the record is.
+fn single_reply(mut resources: Vec<Resource>, revision: i64, status: StatusCode) -> Result<Reply> {
+    let resource = resources.pop().ok_or_else(|| anyhow::anyhow!("nothing was rendered"))?;
+    let location = (status == StatusCode::CREATED).then(|| resource.href().to_owned());
+    let reply = Reply { status, revision: Some(revision), ..Reply::hal(resource.into_json()) };
+    match location {
+        Some(href) => reply.with_header(header::LOCATION, href),
+        None => Ok(reply),
+    }
+}
+
 /// Each record as JSON, with its embeds.
 pub fn render<T: Represent>(cx: &Context, records: &[T], embeds: &Embeds) -> Result<Vec<String>> {
-    Ok(build(cx, records, embeds)?.into_iter().map(Resource::into_json).collect())
+    Ok(each_json(build(cx, records, embeds)?))
 }
 
 /// The targets of a link that leads to at most one record from each source.
@@ -114,14 +161,24 @@ pub fn each_one<T: Represent>(
 ) -> Result<Vec<Linked>> {
     let targets: Vec<_> = targets.collect();
     let exists: Vec<_> = targets.iter().map(Option::is_some).collect();
-    let mut rendered = render(cx, &targets.into_iter().flatten().collect::<Vec<_>>(), wanted.embeds)?.into_iter();
-    Ok(exists
-        .into_iter()
-        .map(|exists| exists.then(|| rendered.next()).flatten().map_or(Linked::Nothing, Linked::One))
-        .collect())
+    let records: Vec<_> = targets.into_iter().flatten().collect();
+    Ok(spread(render(cx, &records, wanted.embeds)?, &exists))
 }
 
-/// The targets of a link that leads to a page from each source. For links whose targets need no statement, or few sources.
+/// Hands the rendered targets out, in order, to the sources that have one.
+fn spread(rendered: Vec<String>, has_target: &[bool]) -> Vec<Linked> {
+    let mut rendered = rendered.into_iter();
+    let mut linked = Vec::with_capacity(has_target.len());
+    for &has_target in has_target {
+        let json = if has_target { rendered.next() } else { None };
+        linked.push(json.map_or(Linked::Nothing, Linked::One));
+    }
+    linked
+}
+
+/// The targets of a link that leads to a page from each source.
+///
+/// Each page is rendered by itself, so use this only if the targets need no statement or the sources are few.
 pub fn each_page<T: Represent>(
     cx: &Context,
     pages: impl Iterator<Item = Result<Page<T>>>,
@@ -134,21 +191,16 @@ pub fn each_page<T: Represent>(
 }
 
 impl Context<'_> {
-    fn reply_with<T: Represent>(&self, record: T) -> Result<(Reply, String)> {
-        let revision = Some(record.revision());
-        let resource =
-            build(self, &[record], &self.embeds)?.pop().ok_or_else(|| anyhow::anyhow!("nothing was rendered"))?;
-        let href = resource.href().to_owned();
-        Ok((Reply { revision, ..Reply::hal(resource.into_json()) }, href))
-    }
-
+    /// Answers with one record, and what the request asks to embed in it.
     pub fn one<T: Represent>(&self, record: T) -> Result<Reply> {
-        Ok(self.reply_with(record)?.0)
+        let revision = record.revision();
+        single_reply(build(self, &[record], &self.embeds)?, revision, StatusCode::OK)
     }
 
+    /// Answers 201 with a new record, and its self link as the `Location`.
     pub fn created<T: Represent>(&self, record: T) -> Result<Reply> {
-        let (reply, href) = self.reply_with(record)?;
-        Reply { status: StatusCode::CREATED, ..reply }.with_header(header::LOCATION, href)
+        let revision = record.revision();
+        single_reply(build(self, &[record], &self.embeds)?, revision, StatusCode::CREATED)
     }
 
     /// The requested page of a list or a search, under the key `name`.
@@ -161,16 +213,24 @@ impl Context<'_> {
         self.list_of(name, &page, fetch(&page)?)
     }
 
+    /// As [`list`](Self::list), for a page that has been fetched already.
     pub fn list_of<T: Represent>(&self, name: &'static str, page: &PageRequest, found: Page<T>) -> Result<Reply> {
         let found = Page { entries: render(self, &found.entries, &self.embeds)?, total: found.total };
+        Ok(self.list_reply(name, page, &found))
+    }
+
+    fn list_reply(&self, name: &'static str, page: &PageRequest, found: &Page<String>) -> Reply {
         // DSpace leaves `_embedded` out of an empty list, but not out of an empty link.
-        let name = Some(name).filter(|_| !found.entries.is_empty());
-        Ok(Reply::hal(pages::requested(self, name, page, &found)))
+        let name = if found.entries.is_empty() { None } else { Some(name) };
+        Reply::hal(pages::requested(self, name, page, found))
     }
 
     /// The result of a search that finds one record at most.
     pub fn one_or_none<T: Represent>(&self, record: Option<T>) -> Result<Reply> {
-        record.map_or(Ok(Reply::no_content()), |record| self.one(record))
+        match record {
+            Some(record) => self.one(record),
+            None => Ok(Reply::no_content()),
+        }
     }
 
     /// What is behind the link that the request's path ends with.
@@ -178,12 +238,17 @@ impl Context<'_> {
         let name = crate::last_segment(self.path());
         let link =
             record.links().iter().find(|link| link.name == name).ok_or_else(|| Error::not_found("link", name))?;
+        let records = [record];
+        self.link_reply(link.name, &|wanted| (link.follow)(self, &records, wanted))
+    }
+
+    fn link_reply(&self, name: &'static str, follow: &Follow) -> Result<Reply> {
         let page = self.page()?;
-        match (link.follow)(self, &[record], &Wanted { page: &page, embeds: &self.embeds })?.pop() {
+        match follow(&Wanted { page: &page, embeds: &self.embeds })?.pop() {
             Some(Linked::Forbidden) => Err(self.actor.refusal()),
             Some(Linked::Nothing) | None => Ok(Reply::no_content()),
             Some(Linked::One(json)) => Ok(Reply::hal(json)),
-            Some(Linked::Many(found)) => self.linked_page(link.name, &found),
+            Some(Linked::Many(found)) => self.linked_page(name, &found),
         }
     }
 
@@ -208,7 +273,9 @@ impl Context<'_> {
     /// The links to a list's searches.
     pub(crate) fn search_index(&self) -> Reply {
         let mut index = Resource::at(format!("{}{}", self.server_url, self.path()));
-        route::searches(self.routes, self.path().trim_end_matches("/search")).for_each(|name| index.link_below(name));
+        for name in route::searches(self.routes, self.path().trim_end_matches("/search")) {
+            index.link_below(name);
+        }
         Reply::hal(index.into_json())
     }
 

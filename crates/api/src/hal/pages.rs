@@ -11,7 +11,8 @@ const LEFT_OUT_OF_LINKS: [&str; 6] =
     ["embed", "embed.size", "projection", "embedLevelDepth", "authentication-token", "_csrf"];
 
 impl Context<'_> {
-    /// The request's own parameters, as it spelled them, without those that are left out of links or that are named.
+    /// The request's `name=value` pairs as it spelled them, for use in a link. Those named in `without` are left out,
+    /// as are embeds and tokens.
     pub fn own_parameters(&self, without: &[&str]) -> Vec<&str> {
         let is_kept = |name: &str| !name.is_empty() && !LEFT_OUT_OF_LINKS.contains(&name) && !without.contains(&name);
         self.head
@@ -31,9 +32,13 @@ impl Context<'_> {
     }
 }
 
+/// The page that the request asked for. Its entries stand under the key `name`, if there is one.
 pub(super) fn requested(cx: &Context, name: Option<&'static str>, page: &PageRequest, found: &Page<String>) -> String {
-    let (href, base) = (cx.own_url(), format!("{}{}?", cx.server_url, cx.path()));
-    let stem = cx.own_parameters(&["page", "size"]).into_iter().fold(base, |stem, pair| stem + pair + "&");
+    let href = cx.own_url();
+    let mut stem = format!("{}{}?", cx.server_url, cx.path());
+    for pair in cx.own_parameters(&["page", "size"]) {
+        stem.extend([pair, "&"]);
+    }
     let mut resource = page_resource(href, &stem, name, page, found);
     if route::searches(cx.routes, cx.path()).next().is_some() {
         resource = resource.link("search", &format!("{}{}/search", cx.server_url, cx.path()));
@@ -41,10 +46,12 @@ pub(super) fn requested(cx: &Context, name: Option<&'static str>, page: &PageReq
     resource.into_json()
 }
 
+/// The first page of the link at `href`, to embed.
 pub(super) fn embedded(href: &str, name: &'static str, page: &PageRequest, found: &Page<String>) -> String {
     page_resource(href.to_owned(), &format!("{href}?"), Some(name), page, found).into_json()
 }
 
+/// `stem` is the URL of the list up to where `page` and `size` are appended.
 fn page_resource(
     href: String,
     stem: &str,
@@ -52,23 +59,24 @@ fn page_resource(
     page: &PageRequest,
     found: &Page<String>,
 ) -> Resource {
-    let (number, size, pages) = (page.number, page.size, found.total.div_ceil(page.size));
+    let number = page.number;
+    let size = page.size;
+    let pages = found.total.div_ceil(page.size);
     let position = json!({"number": number, "size": size, "totalElements": found.total, "totalPages": pages});
     let mut resource = Resource::at(href).field("page", position);
     if let Some(name) = name {
         resource.embed(name, &format!("[{}]", found.entries.join(",")));
     }
     if pages > 1 || number > 0 {
-        let next = Some(number + 1).filter(|next| *next < pages);
-        let targets = [
-            ("first", Some(0)),
-            ("prev", number.checked_sub(1)),
-            ("next", next),
-            ("last", Some(pages.saturating_sub(1))),
-        ];
-        for (name, target) in targets.into_iter().filter_map(|(name, target)| Some((name, target?))) {
-            resource = resource.link(name, &format!("{stem}page={target}&size={size}"));
+        let href = |number: u64| format!("{stem}page={number}&size={size}");
+        resource = resource.link("first", &href(0));
+        if number > 0 {
+            resource = resource.link("prev", &href(number - 1));
         }
+        if number + 1 < pages {
+            resource = resource.link("next", &href(number + 1));
+        }
+        resource = resource.link("last", &href(pages.saturating_sub(1)));
     }
     resource
 }

@@ -4,6 +4,9 @@ use serde::Serialize;
 
 const USUAL_BYTES: usize = 256;
 
+/// Builds one HAL object: its fields, its `_embedded` and its `_links`.
+///
+/// The names of fields and links are not escaped, so they must never come from a user.
 pub struct Resource {
     href: String,
     href_json: String,
@@ -24,35 +27,44 @@ fn push_member(members: &mut String, name: &str, json: &[&str]) {
     members.push(',');
 }
 
-/// Names are the program's own words, and are not escaped.
 impl Resource {
+    /// An empty resource whose self link is `href`.
     pub fn at(href: String) -> Self {
-        let (fields, links) = (String::with_capacity(USUAL_BYTES), String::with_capacity(USUAL_BYTES));
+        let fields = String::with_capacity(USUAL_BYTES);
+        let links = String::with_capacity(USUAL_BYTES);
         Self { href_json: json(&href), href, fields, links, embedded: String::new() }
     }
 
+    /// A resource with the field `type`, by which DSpace's clients tell resources apart.
     pub fn of_type(kind: &str, href: String) -> Self {
         Self::at(href).field("type", kind)
     }
 
+    /// Its self link.
     pub fn href(&self) -> &str {
         &self.href
     }
 
+    /// Adds a field. `None` and `()` are written as null.
     pub fn field(self, name: &str, value: impl Serialize) -> Self {
         self.json_field(name, &json(value))
     }
 
-    /// Left out, rather than null, when there is no value.
+    /// Adds a field if there is a value. Otherwise the field is left out, rather than null.
     pub fn optional_field(self, name: &str, value: Option<impl Serialize>) -> Self {
-        value.into_iter().fold(self, |resource, value| resource.field(name, value))
+        match value {
+            Some(value) => self.field(name, value),
+            None => self,
+        }
     }
 
+    /// Adds a field whose value is JSON already.
     pub fn json_field(mut self, name: &str, json: &str) -> Self {
         push_member(&mut self.fields, name, &[json]);
         self
     }
 
+    /// Adds a link. One whose URL has a `{` is marked as a template.
     pub fn link(mut self, name: &str, href: &str) -> Self {
         let templated = if href.contains('{') { ",\"templated\":true}" } else { "}" };
         push_member(&mut self.links, name, &["{\"href\":", &json(href), templated]);
@@ -68,14 +80,16 @@ impl Resource {
 
     /// A link to the path `name` below this resource.
     pub fn link_below(&mut self, name: &str) {
-        let href = &self.href_json;
-        push_member(&mut self.links, name, &["{\"href\":", &href[..href.len() - 1], "/", name, "\"}"]);
+        let without_closing_quote = &self.href_json[..self.href_json.len() - 1];
+        push_member(&mut self.links, name, &["{\"href\":", without_closing_quote, "/", name, "\"}"]);
     }
 
+    /// Adds JSON to `_embedded`.
     pub fn embed(&mut self, name: &str, json: &str) {
         push_member(&mut self.embedded, name, &[json]);
     }
 
+    /// The finished object.
     pub fn into_json(self) -> String {
         let links = ["\"_links\":{", &self.links, "\"self\":{\"href\":", &self.href_json, "}}}"];
         let embedded = self.embedded.strip_suffix(',').map_or([""; 3], |members| ["\"_embedded\":{", members, "},"]);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Result, paging::Page};
+use model::{Kind, Result, ids::ObjectId, paging::Page};
 use store::{
     Object,
     objects::links::{self, Target, ToMany, ToOne},
@@ -14,13 +14,18 @@ use crate::{
 };
 
 /// Runs `follow` on the ids of the sources that the actor may look behind. The others are forbidden.
-pub(super) fn behind(sources: &[Object], follow: impl FnOnce(&[i64]) -> Result<Vec<Linked>>) -> Result<Vec<Linked>> {
+pub(super) fn behind(
+    sources: &[Object],
+    follow: impl FnOnce(&[ObjectId]) -> Result<Vec<Linked>>,
+) -> Result<Vec<Linked>> {
     let ids: Vec<_> = sources.iter().filter(|source| source.readable).map(|source| source.id).collect();
     let mut found = follow(&ids)?.into_iter();
-    Ok(sources
-        .iter()
-        .map(|source| source.readable.then(|| found.next()).flatten().unwrap_or(Linked::Forbidden))
-        .collect())
+    let mut linked = Vec::with_capacity(sources.len());
+    for source in sources {
+        let target = if source.readable { found.next() } else { None };
+        linked.push(target.unwrap_or(Linked::Forbidden));
+    }
+    Ok(linked)
 }
 
 pub(super) fn one(cx: &Context, sources: &[Object], wanted: &Wanted, relation: &ToOne) -> Result<Vec<Linked>> {
@@ -37,7 +42,8 @@ pub(super) fn one_or_nothing(
     behind(sources, |ids| Ok(targets(cx, ids, wanted, relation)?.into_iter().map(Linked::or_nothing).collect()))
 }
 
-pub fn targets(cx: &Context, ids: &[i64], wanted: &Wanted, relation: &ToOne) -> Result<Vec<Linked>> {
+/// For each id, the one object that the relation leads to.
+pub fn targets(cx: &Context, ids: &[ObjectId], wanted: &Wanted, relation: &ToOne) -> Result<Vec<Linked>> {
     let found = links::one_each(&cx.db, &cx.actor, relation, ids)?;
     let visible = ids.iter().filter_map(|id| match found.get(id)? {
         Target::Visible(object) => Some(Object::clone(object)),
@@ -62,8 +68,8 @@ pub(super) fn many(cx: &Context, sources: &[Object], wanted: &Wanted, relation: 
 /// Renders the page of each source as one batch. A source that has none has an empty one.
 pub(super) fn all_pages<T: Represent + Clone>(
     cx: &Context,
-    ids: &[i64],
-    pages: &BTreeMap<i64, Page<T>>,
+    ids: &[ObjectId],
+    pages: &BTreeMap<ObjectId, Page<T>>,
     wanted: &Wanted,
 ) -> Result<Vec<Linked>> {
     let empty = Page::default();
@@ -77,16 +83,26 @@ pub(super) fn all_pages<T: Represent + Clone>(
     Ok(pages.into_iter().map(linked).collect())
 }
 
-/// Objects of any kinds, by id, in one statement for each kind.
-pub fn objects(cx: &Context, named: impl Iterator<Item = Option<(Kind, i64)>>, wanted: &Wanted) -> Result<Vec<Linked>> {
-    let mut waiting: Vec<_> = named.collect();
+/// Renders objects of any kinds by their ids, with one statement for each kind. `None` leads to nothing.
+pub fn objects(
+    cx: &Context,
+    named: impl Iterator<Item = Option<(Kind, ObjectId)>>,
+    wanted: &Wanted,
+) -> Result<Vec<Linked>> {
+    objects_by_kind(cx, named.collect(), wanted)
+}
+
+fn objects_by_kind(cx: &Context, mut waiting: Vec<Option<(Kind, ObjectId)>>, wanted: &Wanted) -> Result<Vec<Linked>> {
     let mut linked: Vec<_> = waiting.iter().map(|_| Linked::Nothing).collect();
     while let Some(&(kind, _)) = waiting.iter().flatten().next() {
-        let of_kind = waiting
-            .iter_mut()
-            .enumerate()
-            .filter_map(|(place, one)| Some((place, one.take_if(|one| one.0 == kind)?.1)));
-        let (places, ids): (Vec<_>, Vec<_>) = of_kind.unzip();
+        let mut places = Vec::new();
+        let mut ids = Vec::new();
+        for (place, named) in waiting.iter_mut().enumerate() {
+            if let Some((_, id)) = named.take_if(|(its_kind, _)| *its_kind == kind) {
+                places.push(place);
+                ids.push(id);
+            }
+        }
         for (place, target) in places.into_iter().zip(targets(cx, &ids, wanted, &links::itself(kind))?) {
             linked[place] = target;
         }

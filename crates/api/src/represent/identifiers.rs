@@ -11,6 +11,7 @@ use crate::{
     settings,
 };
 
+/// A handle or a DOI, as a URL.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase", tag = "type", rename = "identifier")]
 pub struct Identifier {
@@ -33,7 +34,8 @@ impl Identifier {
 /// For each item, its DOI and then its handle.
 pub fn of_each(cx: &Context, items: &[Object]) -> Result<Vec<Vec<Identifier>>> {
     let ids: Vec<_> = items.iter().map(|item| item.id).collect();
-    let (base, dois) = (settings::handle_url(cx)?, dois::of_each(&cx.db, &ids)?);
+    let base = settings::handle_url(cx)?;
+    let dois = dois::of_each(&cx.db, &ids)?;
     let both = |item: &Object| {
         let doi = dois.get(&item.id).map(|doi| Identifier::new("doi", doi.url(), Some(doi.status.clone())));
         doi.into_iter().chain(item.handle.iter().map(|handle| Identifier::handle(&base, handle))).collect()
@@ -42,9 +44,11 @@ pub fn of_each(cx: &Context, items: &[Object]) -> Result<Vec<Vec<Identifier>>> {
 }
 
 pub(super) fn linked(cx: &Context, items: &[Object], _: &Wanted) -> Result<Vec<Linked>> {
-    let linked = |(item, all): (&Object, Vec<Identifier>)| match item.readable {
-        true => Linked::One(below(cx, item, "identifiers").field("id", ()).field("identifiers", all).into_json()),
-        false => Linked::Forbidden,
+    let linked = |(item, all): (&Object, Vec<Identifier>)| {
+        if !item.readable {
+            return Linked::Forbidden;
+        }
+        Linked::One(below(cx, item, "identifiers").field("id", ()).field("identifiers", all).into_json())
     };
     Ok(items.iter().zip(of_each(cx, items)?).map(linked).collect())
 }

@@ -3,6 +3,7 @@
 use model::{
     Kind::{self, Bitstream, Bundle, Collection, Community, Group, Item, Person, Site, Template},
     Result,
+    ids::FormatId,
     role::Role,
 };
 use store::{
@@ -107,7 +108,8 @@ fn format(cx: &Context, files: &[Object], wanted: &Wanted) -> Result<Vec<Linked>
     let ids = files.iter().map(|file| Ok(file.file()?.format_id)).collect::<Result<Vec<_>>>()?;
     let formats = bitstream_formats::load_each(&cx.db, &ids)?;
     let rendered = hal::render(cx, &formats, wanted.embeds)?;
-    let linked =
-        |id: &i64| formats.iter().zip(&rendered).find(|(format, _)| format.id == *id).map(|(_, json)| json.clone());
+    let linked = |id: &FormatId| {
+        formats.iter().zip(&rendered).find(|(format, _)| format.id == *id).map(|(_, json)| json.clone())
+    };
     Ok(ids.iter().map(|id| linked(id).map_or(Linked::Nothing, Linked::One)).collect())
 }

@@ -87,8 +87,11 @@ fn resource(cx: &Context, object: &Object, metadata: &MetadataJson) -> Result<Re
 
 /// Those that cannot be embedded.
 fn with_collection_links(mut resource: Resource, collection: &Object) -> Result<Resource> {
-    ["harvester", "itemtemplate", "defaultAccessConditions"].into_iter().for_each(|name| resource.link_below(name));
-    let (workflows, href) = (config::load::<Workflows>()?, resource.href().to_owned());
+    for name in ["harvester", "itemtemplate", "defaultAccessConditions"] {
+        resource.link_below(name);
+    }
+    let workflows = config::load::<Workflows>()?;
+    let href = resource.href().to_owned();
     Ok(resource.named_links(
         "workflowGroups",
         workflows

@@ -42,8 +42,7 @@ impl Represent for Policy {
 }
 
 fn principals(cx: &Context, policies: &[Policy], wanted: &Wanted, kind: Kind) -> Result<Vec<Linked>> {
-    let named =
-        policies.iter().map(|policy| Some((kind, policy.principal_id)).filter(|_| policy.principal_kind == kind));
+    let named = policies.iter().map(|policy| (policy.principal_kind == kind).then_some((kind, policy.principal_id)));
     follow::objects(cx, named, wanted)
 }
 

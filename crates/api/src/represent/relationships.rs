@@ -94,9 +94,10 @@ impl Represent for Relationship {
 
 pub(super) fn of_items(cx: &Context, items: &[Object], wanted: &Wanted) -> Result<Vec<Linked>> {
     behind(items, |ids| {
-        let pages = match items.iter().any(Object::is_related) {
-            true => relationships::page_each(&cx.db, &cx.actor, ids, wanted.page)?,
-            false => BTreeMap::new(),
+        let pages = if items.iter().any(Object::is_related) {
+            relationships::page_each(&cx.db, &cx.actor, ids, wanted.page)?
+        } else {
+            BTreeMap::new()
         };
         all_pages(cx, ids, &pages, wanted)
     })

@@ -6,6 +6,7 @@ use model::{
     Metadata, Result,
     config::submission::{Section, SectionType, Submissions},
     creative_commons,
+    ids::ObjectId,
     submission::Condition,
 };
 use serde_json::{Value, json};
@@ -24,8 +25,8 @@ use crate::{Context, hal, settings};
 
 /// What a page of submissions holds, loaded at once.
 pub(super) struct Contents {
-    files: BTreeMap<i64, Files>,
-    conditions: BTreeMap<i64, Vec<Condition>>,
+    files: BTreeMap<ObjectId, Files>,
+    conditions: BTreeMap<ObjectId, Vec<Condition>>,
     formats: Vec<Format>,
 }
 
@@ -54,7 +55,8 @@ impl Contents {
         submission: &Submission,
         metadata: &Metadata,
     ) -> Result<Value> {
-        let (item, files) = (&submission.item, self.files(submission)?);
+        let item = &submission.item;
+        let files = self.files(submission)?;
         let data = |section: &Section| -> Result<Value> {
             Ok(match section.kind {
                 SectionType::Collection => json!(submission.collection.uuid),
@@ -67,12 +69,11 @@ impl Contents {
                     json!({"primary": files.primary, "files": uploads})
                 }
                 SectionType::Licence => {
-                    let (file, about) = (
-                        files.licence.as_ref(),
-                        files.licence.as_ref().map(|licence| licence.metadata(Audience::Depositor)).transpose()?,
-                    );
+                    let file = files.licence.as_ref();
+                    let about = file.map(|licence| licence.metadata(Audience::Depositor)).transpose()?;
                     let date = about.as_ref().and_then(|about| about.first(GRANTED_AT));
-                    json!({"url": file.map(|file| content_url(cx, file)), "acceptanceDate": date, "granted": file.is_some()})
+                    let url = file.map(|file| content_url(cx, file));
+                    json!({"url": url, "acceptanceDate": date, "granted": file.is_some()})
                 }
                 SectionType::Access => {
                     let is_discoverable = matches!(&item.details, Details::Item(status) if status.discoverable);
@@ -80,13 +81,16 @@ impl Contents {
                 }
                 SectionType::CreativeCommons => {
                     let file = hal::render(cx, files.creative_commons.as_slice(), &hal::Embeds::default())?.pop();
-                    let [uri, rights] =
-                        [creative_commons::URI_FIELD, creative_commons::NAME_FIELD].map(|field| metadata.first(field));
-                    json!({"uri": uri, "rights": rights, "file": file.as_deref().map(serde_json::from_str::<Value>).transpose()?})
+                    let file = file.as_deref().map(serde_json::from_str::<Value>).transpose()?;
+                    let uri = metadata.first(creative_commons::URI_FIELD);
+                    let rights = metadata.first(creative_commons::NAME_FIELD);
+                    json!({"uri": uri, "rights": rights, "file": file})
                 }
                 SectionType::Identifiers => {
                     let base = settings::handle_url(cx)?;
-                    json!({"identifiers": Vec::from_iter(item.handle.iter().map(|handle| Identifier::handle(&base, handle))), "displayTypes": ["handle"]})
+                    let identifiers: Vec<_> =
+                        item.handle.iter().map(|handle| Identifier::handle(&base, handle)).collect();
+                    json!({"identifiers": identifiers, "displayTypes": ["handle"]})
                 }
             })
         };
@@ -102,7 +106,8 @@ impl Contents {
         let metadata = bitstream.metadata(Audience::Public)?;
         let format = self.formats.iter().find(|format| format.id == file.format_id).map(|format| {
             let mut described = json!(format.about);
-            (described["id"], described["type"]) = (json!(format.id), json!("bitstreamformat"));
+            described["id"] = json!(format.id);
+            described["type"] = json!("bitstreamformat");
             described
         });
         Ok(json!({

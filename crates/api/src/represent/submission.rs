@@ -25,7 +25,8 @@ use crate::{
 
 impl Represent for Submission {
     fn resources(cx: &Context, submissions: &[Self]) -> Result<Vec<Resource>> {
-        let (forms, contents) = (config::load::<Submissions>()?, Contents::load(cx, submissions)?);
+        let forms = config::load::<Submissions>()?;
+        let contents = Contents::load(cx, submissions)?;
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, submissions.iter().map(|one| &one.item))?;
         let resource = |submission: &Self| {
             let (family, kind) =
@@ -37,7 +38,7 @@ impl Represent for Submission {
             let errors = problems(&forms, &submission.collection, &metadata, &files.attachments());
             let mut resource = Resource::of_type(kind, cx.url(format_args!("{family}/{kind}s/{}", submission.id)))
                 .field("id", submission.id)
-                .optional_field("errors", Some(errors).filter(|errors| !errors.is_empty()))
+                .optional_field("errors", (!errors.is_empty()).then_some(errors))
                 .field("lastModified", &submission.item.last_modified)
                 .field("sections", contents.sections(cx, &forms, submission, &metadata)?);
             if submission.task.is_none() {
@@ -69,7 +70,8 @@ impl Represent for Submission {
             Link { name: "submitter", follow: submitters },
             Link { name: "submissionDefinition", follow: definitions },
         ];
-        &LINKS[usize::from(self.task.is_none())..]
+        // A draft is at no step of a workflow.
+        if self.task.is_some() { LINKS } else { &LINKS[1..] }
     }
 
     fn always_embedded(&self) -> &'static [&'static str] {

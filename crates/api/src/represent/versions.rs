@@ -81,7 +81,8 @@ impl Represent for History {
     }
 }
 
-/// Others than the history's administrators and the draft's own readers are refused, whether there is a draft or not.
+/// The draft of the next version. Only the history's administrators and those who may read the draft learn whether
+/// there is one.
 fn draft(cx: &Context, history: &History, wanted: &Wanted) -> Result<Linked> {
     let first = model::paging::PageRequest::first(1);
     let found =
@@ -95,9 +96,10 @@ fn draft(cx: &Context, history: &History, wanted: &Wanted) -> Result<Linked> {
 
 pub(super) fn of_items(cx: &Context, items: &[Object], wanted: &Wanted) -> Result<Vec<Linked>> {
     behind(items, |ids| {
-        let found = match items.iter().filter_map(Object::status).any(|status| status.is_versioned) {
-            true => versions::of_each(&cx.db, &cx.actor, ids)?,
-            false => BTreeMap::new(),
+        let found = if items.iter().filter_map(Object::status).any(|status| status.is_versioned) {
+            versions::of_each(&cx.db, &cx.actor, ids)?
+        } else {
+            BTreeMap::new()
         };
         hal::each_one(cx, ids.iter().map(|id| found.get(id).cloned()), wanted)
     })

@@ -1,17 +1,18 @@
 //! Takes a multipart upload: the part `file`, and before or after it the optional part `properties`.
 
+mod declared;
 mod incoming;
 mod parts;
-use base64::{Engine, prelude::BASE64_STANDARD};
+
 use formats::citation;
+use futures::future::LocalBoxFuture;
 use model::{
     Error, Metadata, Result,
     config::submission::{SectionType, Submissions},
     metadata::TITLE,
 };
 use multer::Field;
-use platform::instance::Reserved;
-use serde::Deserialize;
+use platform::{instance::Reserved, log};
 use store::{
     Object, Tx,
     files::{
@@ -26,43 +27,34 @@ use store::{
     },
 };
 
-use self::parts::Parts;
 pub use self::{
+    declared::base_name,
     incoming::{Incoming, open_for_writing},
     parts::too_large,
+};
+use self::{
+    declared::{Properties, describe, verify_md5, verify_size},
+    parts::Parts,
 };
 use crate::{BodyStream, Context, objects::Described, settings};
 
 const MAX_FILES: usize = 50;
 
-#[derive(Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Properties {
-    #[serde(flatten)]
-    described: Described,
-    size_bytes: Option<u64>,
-    check_sum: Option<Checksum>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct Checksum {
-    value: Option<String>,
-    check_sum_algorithm: Option<String>,
-}
-
 /// A file whose bytes are stored and verified, and which has no record yet.
 pub struct Received {
     written: Written,
+    /// The metadata that the file's record will have.
     pub metadata: Metadata,
+    /// The name that the file came with, without folders.
     pub file_name: String,
+    /// Its first bytes, to tell its format and to read a reference from.
     beginning: Vec<u8>,
 }
 
 impl Received {
     /// Fails unless the bytes have the MD5 that was declared, in hex or in Base64.
     pub fn new(written: Written, file_name: String, beginning: Vec<u8>, md5: Option<String>) -> Result<Self> {
-        verify(&written, None, md5.as_slice())?;
+        verify_md5(&written.md5, md5.as_deref())?;
         Ok(Self { written, metadata: describe(Described::default(), &file_name), file_name, beginning })
     }
 
@@ -82,27 +74,37 @@ impl Received {
 
     /// All of the bytes, if the file is small enough to be a reference.
     pub fn content(&self) -> Option<&[u8]> {
-        Some(&self.beginning[..]).filter(|bytes| bytes.len() as u64 == self.written.size)
+        let is_whole = self.beginning.len() as u64 == self.written.size;
+        is_whole.then_some(&self.beginning)
     }
 }
 
+/// Fails with 422 unless the submission's form has a section for files.
 pub fn require_upload_section(submission: &Submission) -> Result<()> {
     let forms = config::load::<Submissions>()?;
     let takes_files = forms.sections_for(&submission.collection).any(|section| section.kind == SectionType::Upload);
-    if takes_files { Ok(()) } else { Err(Error::unprocessable("Deposits in this collection take no files")) }
+    if !takes_files {
+        return Err(Error::unprocessable("Deposits in this collection take no files"));
+    }
+    Ok(())
 }
 
+/// Which files of a request are stored.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
-    /// The contract has any further files ignored.
+    /// Only the first. DSpace's contract says that further files are ignored.
     FirstFile,
+    /// Every file, up to a limit.
     AllFiles,
 }
 
+/// What a multipart upload brought.
 #[derive(Default)]
 pub struct Form {
     /// One at least.
+    /// The files in their order. An upload has at least one.
     pub files: Vec<Received>,
+    /// The text of the part `owningCollection`, which names the collection of a new deposit.
     pub owning_collection: Option<String>,
 }
 
@@ -116,52 +118,85 @@ pub async fn take<T>(
     wanted: Wanted,
     record: impl FnOnce(Form) -> Result<T>,
 ) -> Result<T> {
-    let limit = settings::variable("max_upload_bytes")?;
-    let parts = Parts::open(cx, body, limit)?;
-    let _instance = Reserved::for_this_request();
-    let mut begun = Vec::new();
-    let outcome = receive(cx, parts, wanted, &mut begun).await.and_then(record);
+    let mut pending = Pending::default();
+    let outcome = pending.receive(cx, body, wanted).await.and_then(record);
     if outcome.is_err() {
-        for incoming in begun {
+        for incoming in pending.blobs {
             incoming.abandon().await;
         }
     }
     outcome
 }
 
-/// Stores bytes of Carrel's own. If they never become a file, the sweep removes them.
-pub async fn store_bytes(cx: &Context<'_>, bytes: &[u8]) -> Result<Written> {
-    let mut incoming = Incoming::begin(&cx.db)?;
-    incoming.write(bytes).await?;
-    incoming.finish().await
+/// What a request holds until its files have their records.
+#[derive(Default)]
+struct Pending<'a> {
+    blobs: Vec<Incoming<'a>>,
+    instance: Option<Reserved>,
 }
 
-/// The part `properties` of a form that starts a script, and its file if it has one. The sweep removes a file that is not used.
-pub async fn script_form(
-    cx: &Context<'_>,
+impl<'a> Pending<'a> {
+    /// The future is boxed so that it is compiled once, and not for each caller of [`take`].
+    fn receive(&mut self, cx: &'a Context<'a>, body: BodyStream, wanted: Wanted) -> LocalBoxFuture<'_, Result<Form>> {
+        Box::pin(async move {
+            let parts = Parts::open(cx, body, settings::variable("max_upload_bytes")?)?;
+            self.instance = Some(Reserved::for_this_request());
+            receive(cx, parts, wanted, &mut self.blobs).await
+        })
+    }
+}
+
+/// Stores bytes of Carrel's own. If they never become a file, the sweep removes them.
+pub fn store_bytes<'a>(cx: &'a Context<'a>, bytes: &'a [u8]) -> LocalBoxFuture<'a, Result<Written>> {
+    Box::pin(async move {
+        let mut incoming = Incoming::begin(&cx.db)?;
+        incoming.write(bytes).await?;
+        incoming.finish().await
+    })
+}
+
+/// The form that starts a script.
+#[derive(Default)]
+pub struct ScriptForm {
+    /// The part `properties`, which has the script's parameters. It is empty if it was not sent.
+    pub properties: Vec<u8>,
+    /// The name and the stored bytes of the script's input. The sweep removes them if they are not used.
+    pub file: Option<(String, Written)>,
+}
+
+/// Reads the form that starts a script. If `max_file_bytes` is 0, a file is refused.
+pub fn script_form<'a>(
+    cx: &'a Context<'a>,
     body: BodyStream,
     max_file_bytes: u64,
-) -> Result<(Vec<u8>, Option<(String, Written)>)> {
-    let (mut parts, mut properties, mut file) = (Parts::open(cx, body, max_file_bytes)?, Vec::new(), None);
-    while let Some(mut part) = parts.next().await? {
-        match part.name() {
-            Some("file") if file.is_some() || max_file_bytes == 0 => {
-                return Err(Error::bad_request("No such file is wanted here"));
+) -> LocalBoxFuture<'a, Result<ScriptForm>> {
+    Box::pin(async move {
+        let mut parts = Parts::open(cx, body, max_file_bytes)?;
+        let mut form = ScriptForm::default();
+        while let Some(mut part) = parts.next().await? {
+            match part.name() {
+                Some("file") if form.file.is_some() || max_file_bytes == 0 => {
+                    return Err(Error::bad_request("No such file is wanted here"));
+                }
+                Some("file") => {
+                    let received = receive_file(&parts, &mut part, &mut Incoming::begin(&cx.db)?).await?;
+                    form.file = Some((received.file_name, received.written));
+                }
+                Some("properties") => form.properties = parts.small(&mut part).await?,
+                _ => {
+                    parts.small(&mut part).await?;
+                }
             }
-            Some("file") => {
-                let received = receive_file(&parts, &mut part, &mut Incoming::begin(&cx.db)?).await?;
-                file = Some((received.file_name, received.written));
-            }
-            Some("properties") => properties = parts.small(&mut part).await?,
-            _ => drop(parts.small(&mut part).await?),
         }
-    }
-    Ok((properties, file))
+        Ok(form)
+    })
 }
 
-/// The cause may name the store's hosts and keys, so it goes to the log alone.
+/// Logs a failure of the object store, and gives the 503 or 507 for the client.
+///
+/// The cause may name the store's hosts and keys, so it goes only to the log.
 pub fn store_failed(cause: anyhow::Error) -> Error {
-    platform::log!("the file store failed: {cause:#}");
+    log::warn!("the file store failed: {cause:#}");
     if ["disk is full", "S3 answered 507", "OOM"].iter().any(|sign| format!("{cause:#}").contains(sign)) {
         return Error::Full("The file store is full".into());
     }
@@ -174,7 +209,8 @@ async fn receive<'a>(
     wanted: Wanted,
     begun: &mut Vec<Incoming<'a>>,
 ) -> Result<Form> {
-    let (mut form, mut properties) = (Form::default(), Properties::default());
+    let mut form = Form::default();
+    let mut properties = Properties::default();
     while let Some(mut part) = parts.next().await? {
         match part.name() {
             Some("file") if begun.len() == MAX_FILES => {
@@ -184,7 +220,7 @@ async fn receive<'a>(
                 let incoming = begun.push_mut(Incoming::begin(&cx.db)?);
                 form.files.push(receive_file(&parts, &mut part, incoming).await?);
             }
-            Some("properties") => properties = parse_properties(&parts.small(&mut part).await?)?,
+            Some("properties") => properties = Properties::parse(&parts.small(&mut part).await?)?,
             Some("owningCollection") => {
                 form.owning_collection = Some(String::from_utf8_lossy(&parts.small(&mut part).await?).into())
             }
@@ -195,20 +231,16 @@ async fn receive<'a>(
         .files
         .first_mut()
         .ok_or_else(|| Error::unprocessable("There is no file: the upload has no part `file`"))?;
-    let is_md5 = |sum: &Checksum| sum.check_sum_algorithm.as_ref().is_none_or(|name| name.eq_ignore_ascii_case("MD5"));
-    let digests = properties
-        .check_sum
-        .filter(is_md5)
-        .and_then(|sum| sum.value)
-        .into_iter()
-        .chain(cx.header("content-md5").map(Into::into));
-    verify(&first.written, properties.size_bytes, &digests.collect::<Vec<_>>())?;
+    verify_size(first.written.size, properties.size_bytes)?;
+    verify_md5(&first.written.md5, properties.md5())?;
+    verify_md5(&first.written.md5, cx.header("content-md5"))?;
     first.metadata = describe(properties.described, &first.file_name);
     Ok(form)
 }
 
 async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incoming<'_>) -> Result<Received> {
-    let (file_name, mut beginning) = (base_name(part.file_name().unwrap_or_default()), Vec::new());
+    let file_name = base_name(part.file_name().unwrap_or_default());
+    let mut beginning = Vec::new();
     let digest = part.headers().get("content-md5").map(|md5| String::from_utf8_lossy(md5.as_bytes()).into_owned());
     while let Some(piece) = parts.piece_of(part).await? {
         if incoming.size() + piece.len() as u64 > parts.max_file_bytes {
@@ -218,43 +250,4 @@ async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incomi
         incoming.write(&piece).await?;
     }
     Received::new(incoming.finish().await?, file_name, beginning, digest)
-}
-
-/// Some clients send the file's whole path.
-pub fn base_name(path: &str) -> String {
-    path.rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
-}
-
-/// Only the first JSON value counts: dspace-rest-client puts `;application/json` after it.
-fn parse_properties(text: &[u8]) -> Result<Properties> {
-    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    let first = serde_json::Deserializer::from_slice(text).into_iter().next().transpose();
-    Ok(first
-        .map_err(|error| Error::unprocessable(format!("The part `properties` is not valid: {error}")))?
-        .unwrap_or_default())
-}
-
-fn verify(written: &Written, declared_size: Option<u64>, digests: &[String]) -> Result<()> {
-    let Written { size, md5, .. } = written;
-    if let Some(declared) = declared_size.filter(|declared| declared != size) {
-        return Err(Error::PreconditionFailed(format!("The file has {size} bytes, not the declared {declared}")));
-    }
-    let agrees = |digest: &str| {
-        digest.eq_ignore_ascii_case(md5) || BASE64_STANDARD.decode(digest).is_ok_and(|raw| hex::encode(raw) == *md5)
-    };
-    match digests.iter().find(|digest| !agrees(digest.trim())) {
-        Some(wrong) => Err(Error::PreconditionFailed(format!("The file's MD5 is {md5}, not the declared {wrong}"))),
-        None => Ok(()),
-    }
-}
-
-/// The title is the `name` of the properties, else their dc.title, else the name that the file came with.
-fn describe(described: Described, file_name: &str) -> Metadata {
-    let (name, mut metadata) = (described.name.clone().filter(|name| !name.trim().is_empty()), described.metadata());
-    match (name, metadata.first(TITLE)) {
-        (Some(name), title) if title != Some(&name) => metadata.set(TITLE, name),
-        (None, None) if !file_name.is_empty() => metadata.set(TITLE, file_name),
-        _ => {}
-    }
-    metadata
 }

@@ -20,6 +20,7 @@ use crate::{BodyStream, Context};
 /// Room beside the file for its properties and the multipart framing.
 pub const MAX_OTHER_BYTES: usize = 1 << 20;
 
+/// The parts of a `multipart/form-data` body, one after the other.
 pub struct Parts {
     parser: Multipart<'static>,
     pub max_file_bytes: u64,
@@ -27,6 +28,7 @@ pub struct Parts {
     held: Arc<AtomicUsize>,
 }
 
+/// The error 413 for a file of more than `limit` bytes.
 pub fn too_large(limit: u64) -> Error {
     Error::TooLarge(format!("A file may have {limit} bytes"))
 }
@@ -55,6 +57,7 @@ impl Parts {
         self.parser.next_field().await.map_err(unreadable)
     }
 
+    /// The next bytes of a part, or `None` at its end.
     pub async fn piece_of(&self, part: &mut Field<'_>) -> Result<Option<Bytes>> {
         self.held.store(0, Relaxed);
         part.chunk().await.map_err(unreadable)
