@@ -21,12 +21,15 @@ struct Wanted {
     read_only: bool,
 }
 
-/// With its secret, if it is new.
-struct Shown(Token, Option<String>);
+struct Shown {
+    token: Token,
+    /// Only the reply that creates a token shows its secret.
+    secret: Option<String>,
+}
 
 impl Represent for Shown {
     fn resources(cx: &Context, tokens: &[Self]) -> Result<Vec<Resource>> {
-        let resource = |Self(token, secret): &Self| {
+        let resource = |Self { token, secret }: &Self| {
             Resource::of_type("apitoken", cx.url(format_args!("authn/tokens/{}", token.id)))
                 .field("id", token.id)
                 .field("name", &token.name)
@@ -45,25 +48,28 @@ pub fn create(cx: &Context) -> Result<Reply> {
     crate::full_session(cx)?;
     let wanted: Wanted = cx.json()?;
     let name = text::name("name", wanted.name.as_deref())?;
-    let days = wanted.expires_in_days.map_or(Some(DEFAULT_DAYS), |days| days.try_into().ok());
-    let days = days.filter(|days| (1..=MAX_DAYS).contains(days));
-    let days = days.ok_or_else(|| Error::unprocessable(format!("A token may last 1 to {MAX_DAYS} days")))?;
+    let days = match u16::try_from(wanted.expires_in_days.unwrap_or(DEFAULT_DAYS.into())) {
+        Ok(days @ 1..=MAX_DAYS) => days,
+        _ => return Err(Error::unprocessable(format!("A token may last 1 to {MAX_DAYS} days"))),
+    };
     let (token, secret) = cx.db.write(|tx| api_tokens::create(tx, &cx.actor, name, days, wanted.read_only))?;
-    cx.created(Shown(token, Some(secret)))?.with_header(http::header::CACHE_CONTROL, "no-store")
+    cx.created(Shown { token, secret: Some(secret) })?.with_header(http::header::CACHE_CONTROL, "no-store")
 }
 
 pub fn list(cx: &Context) -> Result<Reply> {
     let person = cx.uuid_parameter("eperson")?.map(|uuid| uuid.to_string());
     cx.list("tokens", |page| {
-        Ok(api_tokens::page(&cx.db, &cx.actor, person.as_deref(), page)?.map(|token| Shown(token, None)))
+        Ok(api_tokens::page(&cx.db, &cx.actor, person.as_deref(), page)?.map(|token| Shown { token, secret: None }))
     })
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
-    cx.one(Shown(api_tokens::load(&cx.db, &cx.actor, cx.number()?)?, None))
+    let token = api_tokens::load(&cx.db, &cx.actor, cx.number()?)?;
+    cx.one(Shown { token, secret: None })
 }
 
 pub fn revoke(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.db.write(|tx| api_tokens::revoke(tx, &cx.actor, cx.number()?)).map(|()| Reply::no_content())
+    cx.db.write(|tx| api_tokens::revoke(tx, &cx.actor, cx.number()?))?;
+    Ok(Reply::no_content())
 }

@@ -7,7 +7,7 @@ use model::{Error, Result};
 use platform::key_value::KeyValue;
 use sha2::{Digest, Sha256};
 
-/// One address may stand for a whole campus.
+/// An address may fail this many times as often as one account, since it may stand for a whole campus.
 const ACCOUNTS_PER_ADDRESS: u64 = 20;
 
 pub struct Throttle {
@@ -19,7 +19,7 @@ pub struct Throttle {
     now: u64,
 }
 
-/// Keys never expire, so names that a stranger can make up share 65,536 of them.
+/// The key of a count. Keys never expire, so the names that a stranger can make up are hashed to only 65,536 of them.
 fn key(family: &str, name: &str, is_exact: bool) -> String {
     let digest = Sha256::digest(name);
     format!("login/{family}/{}", hex::encode(&digest[..if is_exact { 16 } else { 2 }]))
@@ -65,8 +65,14 @@ impl Throttle {
 
     /// The failures in the present window, and when it ends.
     fn count(&self, key: &str) -> Result<(u64, u64)> {
-        let stored = self.store.get(key)?.and_then(|stored| serde_json::from_slice::<(u64, u64)>(&stored).ok());
-        Ok(stored.filter(|(_, until)| *until > self.now).unwrap_or((0, self.now.saturating_add(self.window))))
+        // A count that cannot be read is replaced, like one whose window has ended.
+        if let Some(stored) = self.store.get(key)?
+            && let Ok((failures, until)) = serde_json::from_slice::<(u64, u64)>(&stored)
+            && until > self.now
+        {
+            return Ok((failures, until));
+        }
+        Ok((0, self.now.saturating_add(self.window)))
     }
 
     fn add_one(&self, key: &str) -> Result<()> {

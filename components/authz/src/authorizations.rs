@@ -5,7 +5,7 @@ use api::{
     hal::{self, Link, Linked, Represent, Resource, Wanted},
     last_segment, parse_uuid, settings,
 };
-use model::{Error, Kind, Result, paging::MAX_SIZE};
+use model::{Error, Kind, Result, ids::VersionId, paging::MAX_SIZE};
 use store::{
     Actor,
     access::features::{self, FEATURES, Held, Setting, VERSION},
@@ -17,7 +17,7 @@ use store::{
     objects,
 };
 
-use crate::features::ObjectAtCommit;
+use crate::features::Shown;
 
 pub struct Authorization {
     holder: Actor,
@@ -30,7 +30,7 @@ pub struct Authorization {
 /// What features are asked of.
 enum Subject {
     Objects(Kind, Vec<String>),
-    Version(i64),
+    Version(VersionId),
 }
 
 impl Authorization {
@@ -65,7 +65,7 @@ fn holders(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<L
 }
 
 fn features(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<Linked>> {
-    hal::each_one(cx, all.iter().map(|one| Some(ObjectAtCommit(one.held.feature))), wanted)
+    hal::each_one(cx, all.iter().map(|one| Some(Shown(one.held.feature))), wanted)
 }
 
 fn subjects(cx: &Context, all: &[Authorization], wanted: &Wanted) -> Result<Vec<Linked>> {
@@ -87,7 +87,10 @@ fn held(cx: &Context, holder: &Actor, subject: Subject, names: &[&str]) -> Resul
     let suited =
         FEATURES.iter().filter(|one| if version.is_some() { one.kinds.is_empty() } else { one.kinds.contains(&kind) });
     let asked: Vec<_> = suited.filter(|feature| names.is_empty() || names.contains(&feature.name)).collect();
-    let settings = [settings::mail_features()?, Vec::from_iter(dois::prefix()?.map(|_| Setting::Dois))].concat();
+    let mut settings = settings::mail_features()?;
+    if dois::prefix()?.is_some() {
+        settings.push(Setting::Dois);
+    }
     let found = features::held(&cx.db, holder, kind, &uuids, &asked, &settings)?;
     Ok(found
         .into_iter()
@@ -100,8 +103,10 @@ fn search(cx: &Context, subject: Option<Subject>) -> Result<Reply> {
         Some(person) => sessions::actor_of(&cx.db, &cx.actor, &person.to_string())?,
         None => Some(cx.actor.clone()),
     };
-    let found = holder.zip(subject).map(|(holder, subject)| held(cx, &holder, subject, &cx.parameters("feature")));
-    cx.list("authorizations", |page| Ok(page.cut(found.transpose()?.unwrap_or_default())))
+    cx.list("authorizations", |page| {
+        let (Some(holder), Some(subject)) = (holder, subject) else { return Ok(page.cut(Vec::new())) };
+        Ok(page.cut(held(cx, &holder, subject, &cx.parameters("feature"))?))
+    })
 }
 
 pub fn on_object(cx: &Context) -> Result<Reply> {
@@ -112,10 +117,13 @@ pub fn on_object(cx: &Context) -> Result<Reply> {
     if uri.contains("/versioning/versions/") {
         return search(cx, last_segment(uri).parse().ok().map(Subject::Version));
     }
-    let uuid = parse_uuid(last_segment(uri));
-    let kind = uuid.map(|uuid| objects::identify(&cx.db, uuid)).transpose()?.flatten().map(|(_, kind)| kind);
-    let named = kind.filter(|kind| uri.contains(kind.endpoint())).zip(uuid);
-    search(cx, named.map(|(kind, uuid)| Subject::Objects(kind, vec![uuid.to_string()])))
+    if let Some(uuid) = parse_uuid(last_segment(uri))
+        && let Some((_, kind)) = objects::identify(&cx.db, uuid)?
+        && uri.contains(kind.endpoint())
+    {
+        return search(cx, Some(Subject::Objects(kind, vec![uuid.to_string()])));
+    }
+    search(cx, None)
 }
 
 pub fn on_objects(cx: &Context) -> Result<Reply> {

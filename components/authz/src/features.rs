@@ -7,9 +7,9 @@ use api::{
 use model::{Error, Result};
 use store::access::features::{self, FEATURES, Feature};
 
-pub struct ObjectAtCommit(pub &'static Feature);
+pub struct Shown(pub &'static Feature);
 
-impl Represent for ObjectAtCommit {
+impl Represent for Shown {
     fn resources(cx: &Context, features: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(feature): &Self| {
             Resource::of_type("feature", cx.url(format_args!("authz/features/{}", feature.name)))
@@ -21,23 +21,21 @@ impl Represent for ObjectAtCommit {
     }
 }
 
-fn those(cx: &Context, is_wanted: impl Fn(&Feature) -> bool) -> Result<Reply> {
+fn list_matching(cx: &Context, is_wanted: impl Fn(&Feature) -> bool) -> Result<Reply> {
     cx.actor.require_site_admin()?;
-    cx.list("features", |page| {
-        Ok(page.cut(FEATURES.iter().filter(|feature| is_wanted(feature)).map(ObjectAtCommit).collect()))
-    })
+    cx.list("features", |page| Ok(page.cut(FEATURES.iter().filter(|feature| is_wanted(feature)).map(Shown).collect())))
 }
 
 pub fn list(cx: &Context) -> Result<Reply> {
-    those(cx, |_| true)
+    list_matching(cx, |_| true)
 }
 
 pub fn by_resource_type(cx: &Context) -> Result<Reply> {
     let name = cx.required_parameter("type")?.to_owned();
-    those(cx, |feature| feature.resource_types().contains(&name))
+    list_matching(cx, |feature| feature.resource_types().contains(&name))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
     let name = cx.path_parameter("id");
-    cx.one(ObjectAtCommit(features::named(name).ok_or_else(|| Error::not_found("feature", name))?))
+    cx.one(Shown(features::named(name).ok_or_else(|| Error::not_found("feature", name))?))
 }

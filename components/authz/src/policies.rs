@@ -1,3 +1,5 @@
+//! Resource policies: who may do what to an object, and when.
+
 use api::{Context, Reply, etag};
 use model::{
     Action, Error, Kind, Result,
@@ -39,19 +41,19 @@ pub fn of_resource(cx: &Context) -> Result<Reply> {
 }
 
 pub fn of_principal(cx: &Context, kind: Kind) -> Result<Reply> {
-    let (uuid, resource) = (cx.required_uuid_parameter("uuid")?, cx.uuid_parameter("resource")?);
+    let uuid = cx.required_uuid_parameter("uuid")?;
+    let resource = cx.uuid_parameter("resource")?;
     cx.actor.require_login()?;
     let principal = match objects::load(&cx.db, &cx.actor, kind, uuid, Need::View) {
         Err(Error::NotFound(_)) => return no_policies(cx),
         loaded => loaded?,
     };
-    match resource.map(|uuid| objects::identify(&cx.db, uuid)).transpose()? {
-        Some(None) => no_policies(cx),
-        object => search(
-            cx,
-            Filter { object_id: object.flatten().map(|(id, _)| id), principal_id: Some(principal.id), action: None },
-        ),
+    let mut filter = Filter { principal_id: Some(principal.id), ..Filter::default() };
+    if let Some(uuid) = resource {
+        let Some((id, _)) = objects::identify(&cx.db, uuid)? else { return no_policies(cx) };
+        filter.object_id = Some(id);
     }
+    search(cx, filter)
 }
 
 pub fn create(cx: &Context) -> Result<Reply> {
@@ -82,7 +84,9 @@ fn change<T>(cx: &Context, change: impl FnOnce(&Tx, GrantedPolicy) -> Result<T>)
 pub fn patch(cx: &Context) -> Result<Reply> {
     cx.one(change(cx, |tx, policy| {
         let mut terms = serde_json::to_value(&policy.terms)?;
-        cx.patch()?.iter().try_for_each(|operation| apply(&mut terms, operation))?;
+        for operation in &cx.patch()? {
+            apply(&mut terms, operation)?;
+        }
         let terms: Terms = serde_json::from_value(terms)
             .map_err(|error| Error::unprocessable(format!("The patched policy is not valid: {error}")))?;
         policies::update(tx, &policy, policy.principal_id, &terms.validated().map_err(Error::into_bad_request)?)
@@ -110,10 +114,12 @@ pub fn replace_principal(cx: &Context, kind: Kind) -> Result<Reply> {
             return Err(Error::unprocessable(format!("The policy is not for a single {kind}")));
         }
         let principal = cx.referent(cx.uri().map_err(Error::into_unprocessable)?, kind)?;
-        policies::update(tx, &policy, principal, &policy.terms).map(|_| Reply::no_content())
+        policies::update(tx, &policy, principal, &policy.terms)?;
+        Ok(Reply::no_content())
     })
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    change(cx, policies::delete).map(|()| Reply::no_content())
+    change(cx, policies::delete)?;
+    Ok(Reply::no_content())
 }

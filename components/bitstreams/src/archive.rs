@@ -25,7 +25,8 @@ const MAX_STEM_BYTES: usize = 200;
 const MAX_EXTENSION_BYTES: usize = 20;
 
 pub async fn of_item(cx: &Context<'_>) -> Result<Reply> {
-    let (item, bundle) = (objects::load(cx, Kind::Item, Need::Read)?, cx.parameter("bundle").unwrap_or("ORIGINAL"));
+    let item = objects::load(cx, Kind::Item, Need::Read)?;
+    let bundle = cx.parameter("bundle").unwrap_or("ORIGINAL");
     let files = bitstreams::readable_in(&cx.db, &cx.actor, &item, bundle, MAX_FILES + 1)?;
     if files.is_empty() {
         return Err(Error::NotFound(format!("The item has no files in {bundle} that you may read")));
@@ -33,10 +34,11 @@ pub async fn of_item(cx: &Context<'_>) -> Result<Reply> {
     if files.len() > MAX_FILES {
         return Err(Error::unprocessable(format!("A zip may have {MAX_FILES} files")));
     }
-    let (ids, output): (Vec<_>, _) = (files.iter().map(|file| file.id).collect(), Output::default());
+    let ids: Vec<_> = files.iter().map(|file| file.id).collect();
+    let output = Output::default();
     let zip = Some(ZipWriter::new_stream(output.clone()));
     let mut packer = Packer { zip, output, files: files.into_iter(), current: None, names: BTreeSet::new() };
-    // While a failure can still be a status.
+    // The first piece is made now, while a failure can still become the reply's status.
     let first = if cx.is_head() { None } else { packer.next_piece().await? };
     if !cx.is_head() && !cx.is_robot() && bundle == "ORIGINAL" {
         usage::count(&cx.db, &ids, usage::Event::Download);
@@ -71,7 +73,7 @@ struct Packer {
     output: Output,
     files: vec::IntoIter<Packed>,
     current: Option<ByteStream>,
-    /// In lower case.
+    /// The names that are taken, in lower case.
     names: BTreeSet<String>,
 }
 
@@ -87,15 +89,16 @@ impl Packer {
             } else if let Some(file) = self.files.next() {
                 zip.start_file(free_name(&mut self.names, &file.name), options(&file))?;
                 self.current = Some(stored::open(file.blob, 0..file.size).await?);
-            } else {
-                self.zip.take().map(ZipWriter::finish).transpose()?;
+            } else if let Some(zip) = self.zip.take() {
+                zip.finish()?;
             }
         }
         Ok(Some(self.output.0.take().into()))
     }
 }
 
-/// Most files are compressed already, so none is again.
+/// Most files are compressed already, so they are stored as they are. A time that a zip cannot hold becomes its
+/// earliest.
 fn options(file: &Packed) -> SimpleFileOptions {
     let time = chrono::DateTime::parse_from_rfc3339(&file.last_modified).ok().and_then(|at| {
         let [month, day, hour, minute, second] =
@@ -108,17 +111,32 @@ fn options(file: &Packed) -> SimpleFileOptions {
         .large_file(file.size >= u64::from(u32::MAX))
 }
 
-/// A name that leads out of no folder, that Windows takes too, and that no other file has in any case.
+/// A name for the zip that cannot lead out of its folder, is valid on Windows, and differs from the others by more than
+/// case.
 fn free_name(taken: &mut BTreeSet<String>, name: &str) -> String {
     let name = name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-    let name = Some(name.trim().trim_end_matches(['.', ' '])).filter(|name| !name.is_empty()).unwrap_or("file");
+    let name = name.trim().trim_end_matches(['.', ' ']);
+    let name = if name.is_empty() { "file" } else { name };
     let dot = name.rfind('.').filter(|dot| *dot > 0 && name.len() - dot <= MAX_EXTENSION_BYTES);
     let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
     let stem = &stem[..stem.floor_char_boundary(MAX_STEM_BYTES)];
-    let (mut free, mut number) = (format!("{stem}{extension}"), taken.len());
+    let mut free = format!("{stem}{extension}");
+    let mut number = taken.len();
     while !taken.insert(free.to_lowercase()) {
         number += 1;
         free = format!("{stem} ({number}){extension}");
     }
     free
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_in_their_folder_and_differ_by_more_than_case() {
+        let mut taken = BTreeSet::new();
+        let names = ["a.pdf", "A.PDF", "../b:c", " .. "].map(|name| free_name(&mut taken, name));
+        assert_eq!(names, ["a.pdf", "A (2).PDF", ".._b_c", "file"]);
+    }
 }

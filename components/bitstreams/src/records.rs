@@ -49,7 +49,8 @@ pub fn delete_several(cx: &Context) -> Result<Reply> {
 }
 
 pub fn by_item_handle(cx: &Context) -> Result<Reply> {
-    let (handle, name) = (cx.required_parameter("handle")?, cx.parameter("filename"));
+    let handle = cx.required_parameter("handle")?;
+    let name = cx.parameter("filename");
     let sequence = cx.parameter("sequence").map(str::parse).transpose();
     let sequence = sequence.map_err(|_| Error::bad_request("The parameter `sequence` must be a number"))?;
     if sequence.is_none() && name.is_none() {

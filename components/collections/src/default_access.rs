@@ -12,11 +12,15 @@ use store::{
 };
 
 /// The contract gives these an older form than other policies have.
-struct Condition(Policy, Option<String>);
+struct Condition {
+    policy: Policy,
+    /// The UUID of the policy's group, unless it is for a person.
+    group: Option<String>,
+}
 
 impl Represent for Condition {
     fn resources(cx: &Context, conditions: &[Self]) -> Result<Vec<Resource>> {
-        let resource = |Self(policy, group): &Self| {
+        let resource = |Self { policy, group }: &Self| {
             Resource::of_type("resourcePolicy", cx.url(format_args!("authz/resourcepolicies/{}", policy.id)))
                 .field("id", policy.id)
                 .field("name", &policy.terms.name)
@@ -34,6 +38,6 @@ pub fn list(cx: &Context) -> Result<Reply> {
     let collection = objects::load(cx, Kind::Collection, Need::Add)?;
     cx.list("resourcePolicies", |page| {
         let Page { entries, total } = policies::default_access(&cx.db, &collection, page)?;
-        Ok(Page { entries: entries.into_iter().map(|(policy, group)| Condition(policy, group)).collect(), total })
+        Ok(Page { entries: entries.into_iter().map(|(policy, group)| Condition { policy, group }).collect(), total })
     })
 }

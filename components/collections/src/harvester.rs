@@ -53,7 +53,8 @@ pub fn formats(cx: &Context) -> String {
 
 fn reply(cx: &Context, collection: &Object) -> Result<Reply> {
     let (harvest, progress) = harvests::load(&cx.db, collection.id)?.unzip();
-    let (harvest, progress) = (harvest.as_ref(), progress.as_ref());
+    let harvest = harvest.as_ref();
+    let progress = progress.as_ref();
     let mut resource = Resource::at(format!("{}/harvester", cx.url_of(collection)))
         .field("harvest_type", harvest.map_or("NONE", |harvest| harvest.kind.as_str()))
         .field("oai_source", harvest.map(|harvest| &harvest.source))

@@ -38,11 +38,15 @@ impl Represent for Index {
         let sorts: Vec<_> =
             search.sorts.iter().map(|sort| json!({"name": sort.name, "metadata": sort.field})).collect();
         let resource = |index: &Self| {
-            let (name, filter, field) = (index.0.name.get_ref(), index.filter(&search), index.sort_field(&search));
+            let name = index.0.name.get_ref();
+            let filter = index.filter(&search);
+            let field = index.sort_field(&search);
             let mut resource = Resource::of_type("browse", cx.url(format_args!("discover/browses/{name}")))
                 .field("id", name)
                 .field("metadata", filter.map_or(json!([field]), |filter| json!(filter.fields.0)));
-            ["entries", "items"].into_iter().for_each(|link| resource.link_below(link));
+            for link in ["entries", "items"] {
+                resource.link_below(link);
+            }
             let (kind, data) = match (&index.0.vocabulary, field) {
                 (Some(vocabulary), _) => {
                     let resource = resource
@@ -77,7 +81,8 @@ pub fn load(cx: &Context) -> Result<Index> {
 /// The list that the values of these fields link to.
 pub fn by_fields(cx: &Context) -> Result<Reply> {
     cx.required_parameter("fields")?;
-    let (search, fields) = (config::load::<Search>()?, cx.parameters("fields"));
+    let search = config::load::<Search>()?;
+    let fields = cx.parameters("fields");
     let mut lists = search.browses.iter().filter(|browse| browse.vocabulary.is_none()).cloned().map(Index);
     cx.one_or_none(lists.find(|index| {
         index.filter(&search).is_some_and(|filter| fields.iter().any(|field| filter.fields.contains(field)))
@@ -85,7 +90,9 @@ pub fn by_fields(cx: &Context) -> Result<Reply> {
 }
 
 pub fn entries(cx: &Context) -> Result<Reply> {
-    let (index, request, page) = (load(cx)?, Request::of(cx)?, cx.page()?);
+    let index = load(cx)?;
+    let request = Request::of(cx)?;
+    let page = cx.page()?;
     let filter =
         index.filter(&request.search).ok_or_else(|| Error::NotFound("This browse has items, but no entries".into()))?;
     let wanted = Wanted::Starting {
@@ -96,9 +103,10 @@ pub fn entries(cx: &Context) -> Result<Reply> {
     let Page { entries, total } =
         Hits::of(&cx.db, &cx.actor, &criteria)?.tally(&[filter])?.page(filter, wanted, &page)?;
     let entry = |FacetValue { label, authority, count }: FacetValue| {
-        let choice = authority.as_ref().map_or(format!("filterValue={}", encoded(&label)), |authority| {
-            format!("filterAuthority={}", encoded(authority))
-        });
+        let choice = match &authority {
+            Some(authority) => format!("filterAuthority={}", encoded(authority)),
+            None => format!("filterValue={}", encoded(&label)),
+        };
         let href = cx.url(format_args!("discover/browses/{}/items?{choice}", index.0.name.get_ref()));
         let [authority, label, href] = [json!(authority), label.into(), href.into()];
         format!(
@@ -109,8 +117,11 @@ pub fn entries(cx: &Context) -> Result<Reply> {
 }
 
 pub fn items(cx: &Context) -> Result<Reply> {
-    let (index, request, page) = (load(cx)?, Request::of(cx)?, cx.page()?);
-    let (search, mut criteria) = (&request.search, request.browsed());
+    let index = load(cx)?;
+    let request = Request::of(cx)?;
+    let page = cx.page()?;
+    let search = &request.search;
+    let mut criteria = request.browsed();
     let usual = index.sort_field(search).or(search.sorts.first().map(|sort| sort.field.as_str())).unwrap_or_default();
     let field = match page.sort.as_ref().map(|sort| sort.field.as_str()) {
         None | Some("default") => usual,
@@ -119,13 +130,14 @@ pub fn items(cx: &Context) -> Result<Reply> {
         }
     };
     if let Some(filter) = index.filter(search) {
-        let by_authority = cx.parameter("filterAuthority").map(|key| (Operator::Authority, key));
-        let (operator, value) = by_authority
-            .map_or_else(|| cx.required_parameter("filterValue").map(|value| (Operator::Equals, value)), Ok)?;
+        let (operator, value) = match cx.parameter("filterAuthority") {
+            Some(key) => (Operator::Authority, key),
+            None => (Operator::Equals, cx.required_parameter("filterValue")?),
+        };
         criteria.choices.push(Choice { filter, operator, value: value.into() });
     }
-    let (start, descending) =
-        (cx.parameter("startsWith").unwrap_or_default(), page.sort.as_ref().is_some_and(|sort| sort.descending));
+    let start = cx.parameter("startsWith").unwrap_or_default();
+    let descending = page.sort.as_ref().is_some_and(|sort| sort.descending);
     criteria.span = (!start.is_empty() || index.0.sort.is_some()).then(|| Span::starting(usual, start, descending));
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let total = found.count()?;

@@ -57,8 +57,8 @@ pub fn all(request: &Request, counts: &Counts) -> Result<String> {
 
 pub fn with_values(cx: &Context) -> Result<Reply> {
     let request = Request::of(cx)?;
-    let (criteria, filters) =
-        (request.criteria()?, request.search.filters_named(&request.configuration().facets).collect::<Vec<_>>());
+    let criteria = request.criteria()?;
+    let filters = request.search.filters_named(&request.configuration().facets).collect::<Vec<_>>();
     let position = json!({"number": 0, "size": filters.len().max(1), "totalPages": 1, "totalElements": filters.len()});
     let mut reply = request.echo(&criteria)?.field("page", position);
     reply.embed("facets", &all(&request, &Hits::of(&cx.db, &cx.actor, &criteria)?.tally(&filters)?)?);
@@ -66,26 +66,23 @@ pub fn with_values(cx: &Context) -> Result<Reply> {
 }
 
 pub fn one(cx: &Context) -> Result<Reply> {
-    let (request, page, name, prefix) = (Request::of(cx)?, cx.page()?, cx.path_parameter("id"), cx.parameter("prefix"));
+    let request = Request::of(cx)?;
+    let page = cx.page()?;
+    let name = cx.path_parameter("id");
+    let prefix = cx.parameter("prefix");
     let filter =
         request.search.filters_named(&request.configuration().facets).find(|filter| filter.name.get_ref() == name);
-    let (filter, criteria) =
-        (filter.ok_or_else(|| Error::bad_request(format!("This search has no facet {name}")))?, request.criteria()?);
+    let filter = filter.ok_or_else(|| Error::bad_request(format!("This search has no facet {name}")))?;
+    let criteria = request.criteria()?;
     let wanted = if page.sort.as_ref().is_some_and(|sort| sort.field == "index") {
         Wanted::Alphabetical(prefix)
     } else {
         Wanted::Commonest(prefix)
     };
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
-    with_page(
-        request.echo(&criteria)?.field("prefix", prefix),
-        &request,
-        &hits.tally(&[filter])?,
-        filter,
-        wanted,
-        &page,
-    )
-    .map(Reply::hal)
+    let resource = request.echo(&criteria)?.field("prefix", prefix);
+    let counts = hits.tally(&[filter])?;
+    Ok(Reply::hal(with_page(resource, &request, &counts, filter, wanted, &page)?))
 }
 
 fn with_page(
@@ -107,14 +104,27 @@ fn with_page(
         counts.page(filter, wanted, page)?
     };
     let value = |value: FacetValue| {
-        let (FacetValue { label, authority, count }, choice) = (&value, value.choice(filter));
+        let FacetValue { label, authority, count } = &value;
+        let choice = value.choice(filter);
         let search = json!({"href": request.link("search/objects", &format!("f.{name}={}", encoded(&choice)))});
-        Ok(json!({"label": label, "count": count, "authorityKey": authority, "type": "discover", "_links": {"search": search}}).to_string())
+        let entry = json!({
+            "label": label,
+            "count": count,
+            "authorityKey": authority,
+            "type": "discover",
+            "_links": {"search": search},
+        });
+        Ok(entry.to_string())
     };
     resource.embed("values", &list_json(entries.into_iter().map(value))?);
-    let neighbours =
-        [("prev", page.number.checked_sub(1)), ("next", Some(page.number + 1).filter(|next| next * page.size < total))];
-    for (link, number) in neighbours.into_iter().filter_map(|(link, number)| Some((link, number?))) {
+    let mut neighbours = Vec::new();
+    if page.number > 0 {
+        neighbours.push(("prev", page.number - 1));
+    }
+    if (page.number + 1) * page.size < total {
+        neighbours.push(("next", page.number + 1));
+    }
+    for (link, number) in neighbours {
         let asked = match wanted {
             Wanted::Commonest(Some(prefix)) => format!("&prefix={}", encoded(prefix)),
             Wanted::Alphabetical(prefix) => format!("&sort=index&prefix={}", encoded(prefix.unwrap_or_default())),

@@ -6,6 +6,7 @@ use api::{Context, hal::Represent};
 use model::{
     Result,
     config::search::Coverage,
+    ids::ObjectId,
     paging::PageRequest,
     search::{highlight::highlights, query::Node},
 };
@@ -20,19 +21,22 @@ use store::{
 
 /// Each record's self link and JSON, by the id of the object that it stands for.
 #[derive(Default)]
-struct Shown(BTreeMap<i64, (String, String)>);
+struct Shown(BTreeMap<ObjectId, (String, String)>);
 
 impl Shown {
-    /// One batch has records of one form, so `form` tells the batches apart.
+    /// Renders records in batches, since those of one batch must have the same links. `form` says which belong
+    /// together.
     fn add<T: Represent + Clone>(
         &mut self,
         cx: &Context,
         records: &[T],
-        id: fn(&T) -> i64,
+        id: fn(&T) -> ObjectId,
         form: fn(&T) -> u8,
     ) -> Result<()> {
         let mut batches = BTreeMap::<_, Vec<_>>::new();
-        records.iter().for_each(|record| batches.entry(form(record)).or_default().push(record.clone()));
+        for record in records {
+            batches.entry(form(record)).or_default().push(record.clone());
+        }
         for batch in batches.into_values() {
             self.0.extend(batch.iter().map(id).zip(cx.render(&batch)?));
         }
@@ -68,9 +72,8 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Obje
             Some(virtuals) => object.metadata_with(virtuals, Audience::Public)?,
             None => object.metadata(Audience::Public)?,
         };
-        let marked = json!(
-            Some(highlights(query, &metadata, &criteria.search.text.highlighted)).filter(|marked| !marked.is_empty())
-        );
+        let marked = highlights(query, &metadata, &criteria.search.text.highlighted);
+        let marked = if marked.is_empty() { json!(null) } else { json!(marked) };
         let links = json!({"indexableObject": {"href": href}});
         Ok(format!(
             r#"{{"hitHighlights":{marked},"type":"discover","_links":{links},"_embedded":{{"indexableObject":{json}}}}}"#

@@ -42,7 +42,8 @@ impl<'a> Request<'a> {
     }
 
     pub fn criteria(&self) -> Result<Criteria<'_>> {
-        let (configuration, text) = (self.configuration(), self.cx.parameter("query").unwrap_or_default());
+        let configuration = self.configuration();
+        let text = self.cx.parameter("query").unwrap_or_default();
         let choice = |(name, text)| Choice::parse(self.search.offered(configuration, name)?, text);
         let choices = self.cx.parameters_starting("f.").map(choice).collect::<Result<Vec<_>>>()?;
         let kind = |name: &&str| {
@@ -58,7 +59,10 @@ impl<'a> Request<'a> {
 
     /// The start of a reply, which says again what was asked.
     pub fn echo(&self, criteria: &Criteria) -> Result<Resource> {
-        let applied = |choice: &Choice| json!({"filter": choice.filter.name, "operator": choice.operator, "value": choice.value, "label": choice.value});
+        let mut applied = Vec::new();
+        for Choice { filter, operator, value } in &criteria.choices {
+            applied.push(json!({"filter": filter.name, "operator": operator, "value": value, "label": value}));
+        }
         let sort = self
             .cx
             .page()?
@@ -67,10 +71,7 @@ impl<'a> Request<'a> {
         Ok(crate::resource(self.cx.own_url())
             .field("scope", self.cx.parameter("scope"))
             .field("query", self.cx.parameter("query"))
-            .field(
-                "appliedFilters",
-                Some(criteria.choices.iter().map(applied).collect::<Vec<_>>()).filter(|applied| !applied.is_empty()),
-            )
+            .field("appliedFilters", (!applied.is_empty()).then_some(applied))
             .field("sort", sort)
             .field("configuration", self.cx.parameter("configuration")))
     }

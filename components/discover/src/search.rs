@@ -11,7 +11,8 @@ const OPERATORS: [&str; 7] = ["equals", "notequals", "authority", "notauthority"
 
 pub fn options(cx: &Context) -> Result<Reply> {
     let request = Request::of(cx)?;
-    let (search, configuration) = (&request.search, request.configuration());
+    let search = &request.search;
+    let configuration = request.configuration();
     let filters =
         search.filters_named(&configuration.filters).chain(search.filters_named(&configuration.facets)).map(|filter| {
             json!({
@@ -37,8 +38,10 @@ pub fn options(cx: &Context) -> Result<Reply> {
 }
 
 pub fn objects(cx: &Context) -> Result<Reply> {
-    let (request, page) = (Request::of(cx)?, cx.page()?);
-    let (search, criteria) = (&request.search, request.criteria()?);
+    let request = Request::of(cx)?;
+    let page = cx.page()?;
+    let search = &request.search;
+    let criteria = request.criteria()?;
     let first = search.usual_sort(criteria.configuration.sorts.first().map_or(SCORE, |name| name.get_ref()));
     let sort = page.sort.clone().unwrap_or(first.clone());
     let order = Order::named(search, if sort.field == "default" { &first.field } else { &sort.field })?;

@@ -1,3 +1,5 @@
+//! Making and renaming groups, and changing their members.
+
 use api::{
     Context, Reply,
     objects::{self, Described},

@@ -1,3 +1,5 @@
+//! Making, finding, changing and deleting people's accounts.
+
 use api::{
     Context, Reply,
     objects::{self, Described},
@@ -47,7 +49,10 @@ pub fn hash(secret: &str) -> Result<String> {
 }
 
 fn netid(text: Option<&str>) -> Result<Option<String>> {
-    text.filter(|text| !text.is_empty()).map(|text| text::name("netid", Some(text)).map(str::to_owned)).transpose()
+    match text {
+        None | Some("") => Ok(None),
+        Some(_) => Ok(Some(text::name("netid", text)?.to_owned())),
+    }
 }
 
 pub fn create(cx: &Context) -> Result<Reply> {
@@ -64,7 +69,8 @@ pub fn create(cx: &Context) -> Result<Reply> {
         self_registered: new.self_registered.unwrap_or_default(),
         last_active: None,
     };
-    let (hash, metadata) = (new.password.as_deref().map(hash).transpose()?, new.described.metadata());
+    let hash = new.password.as_deref().map(hash).transpose()?;
+    let metadata = new.described.metadata();
     cx.created(cx.db.write(|tx| people::create(tx, &cx.actor, admin, &account, hash.as_deref(), &metadata))?)
 }
 
@@ -129,6 +135,7 @@ pub fn delete(cx: &Context) -> Result<Reply> {
         if cx.actor.id() == Some(person.id) {
             return Err(Error::bad_request("You cannot delete yourself"));
         }
-        deletion::delete(tx, person).map(|()| Reply::no_content())
+        deletion::delete(tx, person)?;
+        Ok(Reply::no_content())
     })
 }

@@ -19,8 +19,10 @@ struct Request {
 }
 
 fn require_on(setting: Setting) -> Result<()> {
+    if settings::mail_features()?.contains(&setting) {
+        return Ok(());
+    }
     match setting {
-        _ if settings::mail_features()?.contains(&setting) => Ok(()),
         Setting::Registration => Err(Error::Unauthorized("Registration is switched off".into())),
         _ => Err(Error::Unauthorized("Resetting a password by mail is switched off".into())),
     }
@@ -33,8 +35,8 @@ pub fn request(cx: &Context) -> Result<Reply> {
         _ => return Err(Error::bad_request("The parameter `accountRequestType` must be register or forgot")),
     };
     require_on(setting)?;
-    let (email, wants_account) =
-        (text::mailbox(cx.json::<Request>()?.email.as_deref())?, setting == Setting::Registration);
+    let email = text::mailbox(cx.json::<Request>()?.email.as_deref())?;
+    let wants_account = setting == Setting::Registration;
     let domains = variables::list("registration_domains")?;
     let is_in = |domain: &String| email.ends_with(&format!("@{}", domain.trim_start_matches('@').to_lowercase()));
     if wants_account && !domains.is_empty() && !domains.iter().any(is_in) {

@@ -20,7 +20,8 @@ pub struct Offer(Section);
 
 impl Represent for Offer {
     fn resources(cx: &Context, offers: &[Self]) -> Result<Vec<Resource>> {
-        let (all, max_bytes) = (config::load::<Submissions>()?, settings::variable::<u64>("max_upload_bytes")?);
+        let all = config::load::<Submissions>()?;
+        let max_bytes = settings::variable::<u64>("max_upload_bytes")?;
         let resource = |Self(section): &Self| {
             let resource = match section.kind {
                 SectionType::Upload => named(cx, "submissionupload", section.id.get_ref())

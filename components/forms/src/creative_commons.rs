@@ -1,3 +1,5 @@
+//! The Creative Commons licences that a depositor can choose from.
+
 use api::{
     Context, Reply,
     hal::{Represent, Resource},
@@ -8,9 +10,9 @@ use model::{
 };
 use serde_json::{Value, json};
 
-struct ObjectAtCommit(&'static Class);
+struct Shown(&'static Class);
 
-impl Represent for ObjectAtCommit {
+impl Represent for Shown {
     fn resources(cx: &Context, classes: &[Self]) -> Result<Vec<Resource>> {
         let resource = |Self(class): &Self| {
             Resource::of_type("submissioncclicense", cx.url(format_args!("config/submissioncclicenses/{}", class.id)))
@@ -30,12 +32,12 @@ fn question(Question { id, label, answers }: &Question) -> Value {
 
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.list("submissioncclicenses", |page| Ok(page.cut(CLASSES.iter().map(ObjectAtCommit).collect())))
+    cx.list("submissioncclicenses", |page| Ok(page.cut(CLASSES.iter().map(Shown).collect())))
 }
 
 pub fn read(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.one(ObjectAtCommit(Class::named(cx.path_parameter("id"))?))
+    cx.one(Shown(Class::named(cx.path_parameter("id"))?))
 }
 
 pub fn by_answers(cx: &Context) -> Result<Reply> {

@@ -1,3 +1,5 @@
+//! Submission definitions and their sections, as the site has configured them.
+
 use api::{Context, Reply, objects, settings::config_for_login};
 use model::{
     Result,

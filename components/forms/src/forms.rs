@@ -45,7 +45,7 @@ fn field(field: &Field) -> Value {
             "filter": null,
             "searchConfiguration": lookup.search,
             "nameVariants": lookup.name_variants.to_string(),
-            "externalSources": Some(&lookup.sources).filter(|sources| !sources.is_empty()),
+            "externalSources": (!lookup.sources.is_empty()).then_some(&lookup.sources),
         })
     });
     without_nulls(json!({
@@ -64,7 +64,9 @@ fn field(field: &Field) -> Value {
 }
 
 pub fn without_nulls(mut object: Value) -> Value {
-    object.as_object_mut().into_iter().for_each(|members| members.retain(|_, value| !value.is_null()));
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, value| !value.is_null());
+    }
     object
 }
 

@@ -60,7 +60,8 @@ pub fn of_field(cx: &Context) -> Result<Reply> {
     let name = cx.required_parameter("metadata")?;
     let home = objects::home(cx, "collection").map_err(|error| error.missing_as(Error::Unprocessable))?;
     fields::require_registered(&cx.db, [name])?;
-    let (forms, all) = (config::load::<Submissions>()?, config::load::<Vocabularies>()?);
+    let forms = config::load::<Submissions>()?;
+    let all = config::load::<Vocabularies>()?;
     let mut in_forms =
         forms.forms_for(&home).flat_map(|form| &form.fields).filter(|field| field.field.get_ref() == name);
     cx.one_or_none(in_forms.find_map(|field| all.named(field.vocabulary.as_ref()?.get_ref())).map(Summary::of))
@@ -75,8 +76,10 @@ fn position(vocabulary: &Vocabulary, entry: &Entry) -> Value {
 pub fn entries(cx: &Context) -> Result<Reply> {
     let all = config::load::<Vocabularies>()?;
     let vocabulary = cx.named("vocabulary", |name| all.named(name))?;
-    let (filter, id, is_exact, is_tree) =
-        (cx.parameter("filter"), cx.parameter("entryID"), cx.flag("exact")?, vocabulary.is_tree());
+    let filter = cx.parameter("filter");
+    let id = cx.parameter("entryID");
+    let is_exact = cx.flag("exact")?;
+    let is_tree = vocabulary.is_tree();
     match (filter, id) {
         (Some(_), Some(_)) => return Err(Error::bad_request("Give `filter` or `entryID`, not both")),
         (None, None) if is_tree => return Err(Error::unprocessable("A tree is searched with `filter` or `entryID`")),

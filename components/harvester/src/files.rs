@@ -6,6 +6,7 @@ use api::{
     upload::{self, Incoming},
 };
 use futures::TryStreamExt;
+use model::ids::ObjectId;
 use platform::outbound;
 use serde::{Deserialize, Serialize};
 use store::{
@@ -20,7 +21,7 @@ use store::{
 
 use crate::{
     crosswalks::FileLink,
-    fetch::{self, Trouble},
+    fetch::{self, Failure},
     harvest::{Stage, State},
     source::Source,
 };
@@ -29,11 +30,11 @@ const MAX_FILES: usize = 5000;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Position {
-    item: i64,
+    item: ObjectId,
     identifier: String,
-    /// The item's files that are yet to come, the next last.
+    /// The item's files that are yet to be fetched, in reverse order.
     waiting: Vec<FileLink>,
-    kept: Vec<i64>,
+    kept: Vec<ObjectId>,
     /// Something did not come. The item loses no file then, and the next harvest tries it again.
     has_gaps: bool,
 }
@@ -44,12 +45,14 @@ pub async fn step(
     intake: &Intake<'_>,
     harvest: &Harvest,
     mut at: Position,
-) -> Result<(), Trouble> {
-    let (place, mimetype, fetched) = match at.waiting.pop() {
+) -> Result<(), Failure> {
+    let (bundle, name, mimetype, fetched) = match at.waiting.pop() {
         Some(link) => {
             let fetched = download(cx, &link).await;
-            run.state.tally.files += u64::from(fetched.is_ok());
-            (["ORIGINAL".to_owned(), link.name], link.mimetype, fetched)
+            if fetched.is_ok() {
+                run.state.tally.files += 1;
+            }
+            ("ORIGINAL", link.name, link.mimetype, fetched)
         }
         None => {
             let Some((item, identifier)) = intake.next_without_files(&cx.db, at.item)? else {
@@ -57,21 +60,22 @@ pub async fn step(
                 return Ok(cx.db.write(|tx| run.save(tx, 0))?);
             };
             at = Position { item, identifier, ..Position::default() };
-            (["ORE", "ORE.xml"].map(str::to_owned), None, resource_map(cx, run, harvest, &mut at).await)
+            ("ORE", "ORE.xml".to_owned(), None, resource_map(cx, run, harvest, &mut at).await)
         }
     };
     let written = match fetched {
         Ok(written) => Some(written),
-        Err(Trouble::Passing(cause) | Trouble::Lasting(cause) | Trouble::Expired(cause)) => {
-            (at.has_gaps, run.state.tally.problems) = (true, run.state.tally.problems + 1);
-            run.say(format!("{:.200} of {} did not come. {cause}.", place[1], at.identifier));
+        Err(Failure::Passing(cause) | Failure::Lasting(cause) | Failure::Expired(cause)) => {
+            at.has_gaps = true;
+            run.state.tally.problems += 1;
+            run.say(format!("{name:.200} of {} did not come. {cause}.", at.identifier));
             None
         }
         Err(other) => return Err(other),
     };
     let save = |tx: &Tx| {
         if let Some(written) = &written {
-            at.kept.extend(intake.add_file(tx, at.item, [&place[0], &place[1]], mimetype.as_deref(), written)?);
+            at.kept.extend(intake.add_file(tx, at.item, [bundle, &name], mimetype.as_deref(), written)?);
         }
         if at.waiting.is_empty() && !at.has_gaps {
             intake.settle_files(tx, at.item, &at.kept)?;
@@ -87,10 +91,10 @@ async fn resource_map(
     run: &Run<'_, State>,
     harvest: &Harvest,
     at: &mut Position,
-) -> Result<Written, Trouble> {
+) -> Result<Written, Failure> {
     let (map, links) = Source(&harvest.source).resource_map(&run.state.ore_prefix, &at.identifier).await?;
     if links.len() > MAX_FILES {
-        return Err(Trouble::Lasting(format!("It names more than {MAX_FILES} files")));
+        return Err(Failure::Lasting(format!("It names more than {MAX_FILES} files")));
     }
     if harvest.kind == HarvestType::MetadataAndFiles {
         at.waiting = links.into_iter().rev().collect();
@@ -98,9 +102,9 @@ async fn resource_map(
     Ok(upload::store_bytes(cx, map.as_bytes()).await?)
 }
 
-async fn download(cx: &Context<'_>, link: &FileLink) -> Result<Written, Trouble> {
+async fn download(cx: &Context<'_>, link: &FileLink) -> Result<Written, Failure> {
     let limit: u64 = variable("harvest_max_file_bytes")?;
-    let too_large = || Trouble::Lasting(format!("It has more than the {limit} bytes of harvest_max_file_bytes"));
+    let too_large = || Failure::Lasting(format!("It has more than the {limit} bytes of harvest_max_file_bytes"));
     if link.size.is_some_and(|size| size > limit) {
         return Err(too_large());
     }
@@ -114,9 +118,9 @@ async fn download(cx: &Context<'_>, link: &FileLink) -> Result<Written, Trouble>
             incoming.write(&piece).await?;
         }
         match link.size {
-            // For a closed file, DSpace's UI sends its login page.
+            // For a restricted file, DSpace's UI sends its login page.
             Some(size) if size != incoming.size() => {
-                Err(Trouble::Lasting(format!("{} bytes came, not the {size} that were named", incoming.size())))
+                Err(Failure::Lasting(format!("{} bytes came, not the {size} that were named", incoming.size())))
             }
             _ => Ok(incoming.finish().await?),
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use api::{Context, settings};
 use formats::dublin_core::Format;
-use model::{Error, text::MAX_NAME_CHARS};
+use model::{Error, ids::ObjectId, text::MAX_NAME_CHARS};
 use serde::{Deserialize, Serialize};
 use store::{
     Tx,
@@ -17,7 +17,7 @@ use store::{
 };
 
 use crate::{
-    fetch::Trouble,
+    fetch::Failure,
     files,
     source::{Page, Record, Source, real_set},
 };
@@ -56,12 +56,12 @@ pub struct State {
     pub setbacks: usize,
     pub stage: Stage,
     pub tally: Tally,
-    /// As they were at the start.
+    /// The collection's harvest settings as they were at the start.
     settings: Option<Harvest>,
     prefix: String,
     pub ore_prefix: String,
     from: Option<String>,
-    /// By the source's clock.
+    /// When the harvest began, by the source's clock.
     started: String,
     latest_datestamp: Option<String>,
     restarts: u32,
@@ -76,11 +76,11 @@ impl State {
     }
 }
 
-pub fn lacks(format: Format) -> Trouble {
-    Trouble::Lasting(format!("The source does not offer the format {format}"))
+pub fn lacks(format: Format) -> Failure {
+    Failure::Lasting(format!("The source does not offer the format {format}"))
 }
 
-pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: i64) -> Result<(), Trouble> {
+pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: ObjectId) -> Result<(), Failure> {
     let intake = Intake { job: run.job, collection };
     if run.process.invocation.has("-p") {
         return match run.state.stage {
@@ -92,7 +92,7 @@ pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: i64) -
     let Some((harvest, progress)) =
         stored.filter(|(now, _)| run.state.settings.as_ref().is_none_or(|began| began == now))
     else {
-        return Err(Trouble::Lasting("The collection's settings changed during the harvest".into()));
+        return Err(Failure::Lasting("The collection's settings changed during the harvest".into()));
     };
     let format = Format::harvested(&harvest.format).unwrap_or(Format::Simple);
     match run.state.stage.clone() {
@@ -119,10 +119,11 @@ async fn start(
     harvest: Harvest,
     format: Format,
     since: Option<String>,
-) -> Result<(), Trouble> {
+) -> Result<(), Failure> {
     cx.db.write(|tx| harvests::note_start(tx, run.job, intake.collection))?;
     let source = Source(&harvest.source);
-    let (identity, [prefix, ore]) = (source.identify().await?, source.prefixes([format, Format::Ore]).await?);
+    let identity = source.identify().await?;
+    let [prefix, ore] = source.prefixes([format, Format::Ore]).await?;
     if ore.is_none() && harvest.kind != HarvestType::MetadataOnly {
         return Err(lacks(Format::Ore));
     }
@@ -151,21 +152,25 @@ async fn records(
     harvest: &Harvest,
     format: Format,
     token: Option<String>,
-) -> Result<(), Trouble> {
+) -> Result<(), Failure> {
     let State { prefix, from, .. } = &run.state;
-    let arguments = match &token {
-        Some(token) => vec![("resumptionToken", Some(token.as_str()))],
-        None => vec![
-            ("metadataPrefix", Some(&**prefix)),
-            ("set", real_set(harvest.set.as_deref())),
-            ("from", from.as_deref()),
-        ],
-    };
-    let arguments: Vec<_> = arguments.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
+    let mut arguments = Vec::new();
+    if let Some(token) = &token {
+        arguments.push(("resumptionToken", token.as_str()));
+    } else {
+        arguments.push(("metadataPrefix", prefix.as_str()));
+        if let Some(set) = real_set(harvest.set.as_deref()) {
+            arguments.push(("set", set));
+        }
+        if let Some(from) = from {
+            arguments.push(("from", from.as_str()));
+        }
+    }
     let Page { records, token: next } = match Source(&harvest.source).records(format, &arguments).await {
-        Err(Trouble::Expired(_)) if token.is_some() && run.state.restarts < MAX_RESTARTS => {
+        Err(Failure::Expired(_)) if token.is_some() && run.state.restarts < MAX_RESTARTS => {
             run.say("The source's token has expired. Starting its list again.");
-            (run.state.restarts, run.state.stage) = (run.state.restarts + 1, Stage::Records(None));
+            run.state.restarts += 1;
+            run.state.stage = Stage::Records(None);
             return Ok(cx.db.write(|tx| run.save(tx, 0))?);
         }
         other => other?,
@@ -173,19 +178,21 @@ async fn records(
     let is_idle = intake.has_seen_all(&cx.db, records.iter().map(|one| &*one.identifier))?;
     run.state.idle_pages = if is_idle && run.state.restarts == 0 { run.state.idle_pages + 1 } else { 0 };
     if next.is_some() && run.state.idle_pages > MAX_IDLE_PAGES {
-        return Err(Trouble::Lasting("The source's list does not end: its pages bring nothing new".into()));
+        return Err(Failure::Lasting("The source's list does not end: its pages bring nothing new".into()));
     }
     run.state.stage = match next {
         Some(_) => Stage::Records(next),
         None if !run.process.invocation.has("-o") => after_records(harvest),
         // A mistyped set must not empty the collection.
         None if token.is_none() && records.is_empty() => {
-            return Err(Trouble::Lasting("The source lists no record, so nothing was removed".into()));
+            return Err(Failure::Lasting("The source lists no record, so nothing was removed".into()));
         }
         None => Stage::Sweep,
     };
     Ok(cx.db.write(|tx| {
-        records.into_iter().try_for_each(|record| take(cx, tx, run, intake, harvest, record))?;
+        for record in records {
+            take(cx, tx, run, intake, harvest, record)?;
+        }
         harvests::note_message(
             tx,
             run.job,
@@ -263,7 +270,9 @@ fn sweep(tx: &Tx, run: &mut Run<State>, intake: &Intake, next: Stage) -> model::
     if unseen.is_empty() {
         run.state.stage = next;
     }
-    unseen.iter().try_for_each(|identifier| count(run, identifier, intake.remove(tx, identifier)))?;
+    for identifier in &unseen {
+        count(run, identifier, intake.remove(tx, identifier))?;
+    }
     run.save(tx, 0)
 }
 
@@ -278,7 +287,7 @@ async fn end(
     run: &mut Run<'_, State>,
     intake: &Intake<'_>,
     since: Option<String>,
-) -> Result<(), Trouble> {
+) -> Result<(), Failure> {
     let message = format!("Done: {}", summary(&run.state.tally));
     run.say(&message);
     let note = |tx: &Tx| {

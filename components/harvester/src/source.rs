@@ -7,10 +7,10 @@ use sources::markup::{self, all, first};
 
 use crate::{
     crosswalks::{self, FileLink},
-    fetch::{self, Trouble},
+    fetch::{self, Failure},
 };
 
-/// Its base URL.
+/// An OAI-PMH repository, by its base URL.
 #[derive(Clone, Copy)]
 pub struct Source<'a>(pub &'a str);
 
@@ -38,7 +38,7 @@ fn trimmed(node: Node, path: &str) -> String {
     first(node, path).trim().to_owned()
 }
 
-/// DSpace's UI calls no set `all`.
+/// The set to ask for. DSpace's UI sends `all` when it means no set.
 pub fn real_set(set: Option<&str>) -> Option<&str> {
     set.filter(|set| *set != "all")
 }
@@ -50,13 +50,13 @@ impl Source<'_> {
         verb: &str,
         arguments: &[(&str, &str)],
         read: impl FnOnce(Node, &str) -> T,
-    ) -> Result<Option<T>, Trouble> {
+    ) -> Result<Option<T>, Failure> {
         let mut url = fetch::parse_url(self.0, None)?;
         // People paste the URL of a request for the base URL.
         let kept: Vec<_> = url.query_pairs().into_owned().filter(|(name, _)| name != "verb").collect();
         url.query_pairs_mut().clear().extend_pairs(kept).append_pair("verb", verb).extend_pairs(arguments);
         let text = fetch::xml(url).await?;
-        let unusable = |cause: &str| Trouble::Lasting(format!("The answer to {verb} is not OAI-PMH: {cause}"));
+        let unusable = |cause: &str| Failure::Lasting(format!("The answer to {verb} is not OAI-PMH: {cause}"));
         let document = markup::document(&text).map_err(|cause| unusable(&cause))?;
         let root = document.root_element();
         if let Some(error) = all(root, "error").first() {
@@ -64,15 +64,15 @@ impl Source<'_> {
             let cause = format!("The source answered {verb} with {code:.50}: {:.300}", markup::content(*error).trim());
             return match code {
                 "noRecordsMatch" => Ok(None),
-                "badResumptionToken" => Err(Trouble::Expired(cause)),
-                _ => Err(Trouble::Lasting(cause)),
+                "badResumptionToken" => Err(Failure::Expired(cause)),
+                _ => Err(Failure::Lasting(cause)),
             };
         }
         let answer = all(root, verb).into_iter().next().ok_or_else(|| unusable("it has no such element"))?;
         Ok(Some(read(answer, &text)))
     }
 
-    pub async fn identify(self) -> Result<Identity, Trouble> {
+    pub async fn identify(self) -> Result<Identity, Failure> {
         let read = |answer: Node, _: &str| Identity {
             name: trimmed(answer, "repositoryName"),
             now: trimmed(answer.document().root_element(), "responseDate"),
@@ -80,11 +80,11 @@ impl Source<'_> {
         };
         self.ask("Identify", &[], read)
             .await?
-            .ok_or_else(|| Trouble::Lasting("The source did not identify itself".into()))
+            .ok_or_else(|| Failure::Lasting("The source did not identify itself".into()))
     }
 
     /// The source's own prefix for each format that it has.
-    pub async fn prefixes<const N: usize>(self, formats: [Format; N]) -> Result<[Option<String>; N], Trouble> {
+    pub async fn prefixes<const N: usize>(self, formats: [Format; N]) -> Result<[Option<String>; N], Failure> {
         let read = |answer: Node, _: &str| {
             let offered = all(answer, "metadataFormat");
             let having = |path, wanted| offered.iter().find(|one| trimmed(**one, path) == wanted);
@@ -97,12 +97,12 @@ impl Source<'_> {
         Ok(self.ask("ListMetadataFormats", &[], read).await?.unwrap_or([const { None }; N]))
     }
 
-    pub async fn has_records(self, prefix: &str, set: Option<&str>) -> Result<bool, Trouble> {
+    pub async fn has_records(self, prefix: &str, set: Option<&str>) -> Result<bool, Failure> {
         let arguments: Vec<_> = [("metadataPrefix", prefix)].into_iter().chain(set.map(|set| ("set", set))).collect();
         Ok(self.ask("ListIdentifiers", &arguments, |answer, _| !all(answer, "header").is_empty()).await? == Some(true))
     }
 
-    pub async fn records(self, format: Format, arguments: &[(&str, &str)]) -> Result<Page, Trouble> {
+    pub async fn records(self, format: Format, arguments: &[(&str, &str)]) -> Result<Page, Failure> {
         let record = |node: Node| {
             let is_deleted = all(node, "header").iter().any(|header| header.attribute("status") == Some("deleted"));
             let read =
@@ -113,21 +113,24 @@ impl Source<'_> {
                 metadata: (!is_deleted).then(read),
             }
         };
-        let read = |answer: Node, _: &str| Page {
-            records: all(answer, "record").into_iter().map(record).collect(),
-            token: Some(trimmed(answer, "resumptionToken")).filter(|token| !token.is_empty()),
+        let read = |answer: Node, _: &str| {
+            let token = trimmed(answer, "resumptionToken");
+            Page {
+                records: all(answer, "record").into_iter().map(record).collect(),
+                token: (!token.is_empty()).then_some(token),
+            }
         };
         Ok(self.ask("ListRecords", arguments, read).await?.unwrap_or_default())
     }
 
     /// A record's resource map as a document of its own, and the files that it names.
-    pub async fn resource_map(self, prefix: &str, identifier: &str) -> Result<(String, Vec<FileLink>), Trouble> {
+    pub async fn resource_map(self, prefix: &str, identifier: &str) -> Result<(String, Vec<FileLink>), Failure> {
         let read = |answer: Node, text: &str| {
             all(answer, "record/metadata/entry")
                 .first()
                 .map(|entry| (crosswalks::standalone(*entry, text), crosswalks::file_links(*entry)))
         };
         let found = self.ask("GetRecord", &[("identifier", identifier), ("metadataPrefix", prefix)], read).await?;
-        found.flatten().ok_or_else(|| Trouble::Lasting("The source gave no resource map".into()))
+        found.flatten().ok_or_else(|| Failure::Lasting("The source gave no resource map".into()))
     }
 }

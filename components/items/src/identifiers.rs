@@ -19,7 +19,8 @@ pub fn mint(cx: &Context) -> Result<Reply> {
         parse_uuid(last_segment(uri)).ok_or_else(|| Error::bad_request(format!("{uri} is not an item's URI")))?;
     let item = cx.db.write(|tx| {
         let item = objects::authorize(tx, &cx.actor, Item, uuid, may::Admin)?;
-        dois::mint(tx, &item).map(|()| item.clone())
+        dois::mint(tx, &item)?;
+        Ok(item.clone())
     })?;
     let doi = identifiers::of_each(cx, &[item])?.into_iter().flatten().next();
     cx.created(doi.ok_or_else(|| Error::not_found("item", uuid))?)

@@ -6,6 +6,7 @@ use http::header::{AUTHORIZATION, CONTENT_TYPE};
 use model::{
     Result,
     config::mail::{Letter, Mail},
+    ids::{NoticeId, RegistrationId},
 };
 use platform::{outbound, variables};
 use serde_json::json;
@@ -16,29 +17,30 @@ use store::{
 };
 
 /// Sends the link for a registration, unless there is no account to make or to open.
-pub async fn send_token(cx: &Context<'_>, registration: i64) -> Result<()> {
+pub async fn send_token(cx: &Context<'_>, registration: RegistrationId) -> Result<()> {
     let Some((registration, token)) = cx.db.write(|tx| registrations::issue_token(tx, registration))? else {
         return Ok(());
     };
-    let letters = config::load::<Mail>()?;
-    let (letter, page) =
-        if registration.person.is_some() { (&letters.forgot, "forgot") } else { (&letters.register, "register") };
-    send(&registration.email, letter, &[("link", &format!("{}/{page}/{token}", cx.settings.ui_url))]).await
+    let templates = config::load::<Mail>()?;
+    let (template, page) =
+        if registration.person.is_some() { (&templates.forgot, "forgot") } else { (&templates.register, "register") };
+    send(&registration.email, template, &[("link", &format!("{}/{page}/{token}", cx.settings.ui_url))]).await
 }
 
-pub async fn send_notice(cx: &Context<'_>, id: i64) -> Result<()> {
+pub async fn send_notice(cx: &Context<'_>, id: NoticeId) -> Result<()> {
     let Some((to, Notice { title, collection, event })) = notices::load(&cx.db, id)? else { return Ok(()) };
-    let (letters, workspace) = (config::load::<Mail>()?, format!("{}/mydspace", cx.settings.ui_url));
-    let (letter, link, reason) = match event {
-        Event::Task => (&letters.task, workspace + "?configuration=workflow", String::new()),
-        Event::Rejected { reason } => (&letters.rejected, workspace, reason),
-        Event::Archived { link } => (&letters.archived, link, String::new()),
+    let templates = config::load::<Mail>()?;
+    let workspace = format!("{}/mydspace", cx.settings.ui_url);
+    let (template, link, reason) = match event {
+        Event::Task => (&templates.task, workspace + "?configuration=workflow", String::new()),
+        Event::Rejected { reason } => (&templates.rejected, workspace, reason),
+        Event::Archived { link } => (&templates.archived, link, String::new()),
     };
-    send(&to, letter, &[("title", &title), ("collection", &collection), ("link", &link), ("reason", &reason)]).await
+    send(&to, template, &[("title", &title), ("collection", &collection), ("link", &link), ("reason", &reason)]).await
 }
 
-async fn send(to: &str, letter: &Letter, values: &[(&str, &str)]) -> Result<()> {
-    let (subject, text) = letter.filled(&[values, &[("site", &settings::variable::<String>("site_name")?)]].concat());
+async fn send(to: &str, template: &Letter, values: &[(&str, &str)]) -> Result<()> {
+    let (subject, text) = template.filled(&[values, &[("site", &settings::variable::<String>("site_name")?)]].concat());
     let message =
         json!({"from": settings::variable::<String>("mail_from")?, "to": [to], "subject": subject, "text": text});
     let mut request =
@@ -47,8 +49,9 @@ async fn send(to: &str, letter: &Letter, values: &[(&str, &str)]) -> Result<()> 
         request = request.header(AUTHORIZATION, format!("Bearer {token}"));
     }
     let reply = outbound::send(request, message.to_string().into()).await;
-    match reply.context("calling `mail_api_url`, whose host must be `mail_allowed_host`")?.status() {
-        status if status.is_success() => Ok(()),
-        status => Err(anyhow!("the mail API answered {status}").into()),
+    let status = reply.context("calling `mail_api_url`, whose host must be `mail_allowed_host`")?.status();
+    if !status.is_success() {
+        return Err(anyhow!("the mail API answered {status}").into());
     }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use api::{
     Context, Reply, follow,
     hal::{Link, Linked, Represent, Resource, Wanted},
 };
-use model::{Error, Kind, Result, paging::Page};
+use model::{Error, Kind, Result, ids::ObjectId, paging::Page};
 use store::{
     objects::links::{self, Target},
     operations::processes::{self, Filter, OUTPUT, Process, Status},
@@ -38,14 +38,14 @@ impl Represent for Shown {
     }
 }
 
-/// The type and id of each one's files.
-fn files_of(cx: &Context, all: &[Shown]) -> Result<Vec<Vec<(String, i64)>>> {
+/// For each process, the type and the id of each of its files.
+fn files_of(cx: &Context, all: &[Shown]) -> Result<Vec<Vec<(String, ObjectId)>>> {
     let ids: Vec<_> = all.iter().map(|Shown(process)| process.id).collect();
     let mut found = processes::files(&cx.db, &ids)?;
     Ok(ids.iter().map(|id| found.remove(id).unwrap_or_default()).collect())
 }
 
-fn of_type(files: &[(String, i64)], wanted: &str) -> Option<i64> {
+fn of_type(files: &[(String, ObjectId)], wanted: &str) -> Option<ObjectId> {
     files.iter().find(|(kind, _)| kind == wanted).map(|(_, id)| *id)
 }
 
@@ -64,7 +64,7 @@ fn files(cx: &Context, all: &[Shown], wanted: &Wanted) -> Result<Vec<Linked>> {
 }
 
 fn file_types(cx: &Context, all: &[Shown], _: &Wanted) -> Result<Vec<Linked>> {
-    let linked = |(Shown(Process { id, .. }), files): (&Shown, Vec<(String, i64)>)| {
+    let linked = |(Shown(Process { id, .. }), files): (&Shown, Vec<(String, ObjectId)>)| {
         let resource = Resource::of_type("filetypes", cx.url(format_args!("system/processes/{id}/filetypes")));
         let types: std::collections::BTreeSet<_> = files.into_iter().map(|(kind, _)| kind).collect();
         Linked::One(resource.field("id", format!("filetypes-{id}")).field("values", types).into_json())
@@ -81,7 +81,8 @@ pub fn load(cx: &Context) -> Result<Shown> {
 }
 
 pub fn file_of_type(cx: &Context) -> Result<Reply> {
-    let (files, wanted) = (files_of(cx, &[load(cx)?])?.concat(), cx.path_parameter("type"));
+    let files = files_of(cx, &[load(cx)?])?.concat();
+    let wanted = cx.path_parameter("type");
     let found =
         links::one_each(&cx.db, &cx.actor, &links::itself(Kind::Bitstream), of_type(&files, wanted).as_slice())?;
     match found.into_values().next() {
@@ -92,10 +93,11 @@ pub fn file_of_type(cx: &Context) -> Result<Reply> {
 
 pub fn delete(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
-    cx.db.write(|tx| processes::delete(tx, admin, &load(cx)?.0)).map(|()| Reply::no_content())
+    cx.db.write(|tx| processes::delete(tx, admin, &load(cx)?.0))?;
+    Ok(Reply::no_content())
 }
 
-fn those(cx: &Context, filter: &Filter) -> Result<Reply> {
+fn list_matching(cx: &Context, filter: &Filter) -> Result<Reply> {
     cx.list("processes", |page| {
         let Page { entries, total } = processes::page(&cx.db, &cx.actor, filter, page)?;
         Ok(Page { entries: entries.into_iter().map(Shown).collect(), total })
@@ -104,11 +106,11 @@ fn those(cx: &Context, filter: &Filter) -> Result<Reply> {
 
 pub fn list(cx: &Context) -> Result<Reply> {
     cx.actor.require_site_admin()?;
-    those(cx, &Filter::default())
+    list_matching(cx, &Filter::default())
 }
 
 pub fn own(cx: &Context) -> Result<Reply> {
-    those(cx, &Filter { person_id: Some(cx.actor.require_login()?), ..Filter::default() })
+    list_matching(cx, &Filter { person_id: Some(cx.actor.require_login()?), ..Filter::default() })
 }
 
 pub fn by_property(cx: &Context) -> Result<Reply> {
@@ -117,7 +119,7 @@ pub fn by_property(cx: &Context) -> Result<Reply> {
         |name| Status::from_name(name).ok_or_else(|| Error::bad_request(format!("There is no processStatus {name}")));
     let person = cx.parameter("userId").map(|uuid| cx.referent(uuid, Kind::Person).map_err(Error::into_bad_request));
     let person_id = person.transpose()?;
-    those(
+    list_matching(
         cx,
         &Filter {
             person_id,

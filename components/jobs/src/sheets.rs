@@ -6,7 +6,8 @@ use api::{Context, settings, stored, upload::Incoming};
 use formats::metadata_csv::{Layout, Numbered, Sheet};
 use model::{
     Result,
-    records::{Items, Outcome, Status as Came, Tally},
+    ids::ObjectId,
+    records::{Items, Outcome, Status as RowStatus, Tally},
 };
 use serde::{Deserialize, Serialize};
 use store::{
@@ -35,11 +36,11 @@ pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
     let Some(mut run) = Run::<Progress>::resume(&cx.db, job)? else { return Ok(()) };
     let (blob, size) = processes::input(&cx.db, job)?;
     let bytes = stored::beginning(blob, size).await?;
-    let (status, summary) = match go_on(cx, &mut run, &bytes).await {
+    let (status, summary) = match continue_pass(cx, &mut run, &bytes).await {
         Ok(false) => return cx.db.write(|tx| run.save(tx, 0)),
         Ok(true) => {
             let Progress { is_checked, tally, .. } = &run.state;
-            let status = if tally.of(Came::Refused) > 0 { Status::Failed } else { Status::Completed };
+            let status = if tally.of(RowStatus::Refused) > 0 { Status::Failed } else { Status::Completed };
             if !is_checked && status == Status::Completed && tally.has_changes() && !run.process.invocation.has("-v") {
                 run.state = Progress { is_checked: true, ..Progress::default() };
                 return cx.db.write(|tx| run.save(tx, 0));
@@ -56,18 +57,22 @@ pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
 }
 
 /// Returns whether the pass has reached the file's end.
-async fn go_on(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> Result<bool> {
-    let sheet = Sheet::open(|| Ok(Box::new(bytes)), run.process.invocation.value("-c"))?;
-    let (actor, handles) = (run.actor(&cx.db)?, settings::handles(cx)?);
-    let (editor, mut edits) = (Editor::new(&cx.db, &actor, &handles)?, sheet.edits()?.skip(run.state.done).peekable());
+async fn continue_pass(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> Result<bool> {
+    let csv = Sheet::open(|| Ok(Box::new(bytes)), run.process.invocation.value("-c"))?;
+    let actor = run.actor(&cx.db)?;
+    let handles = settings::handles(cx)?;
+    let editor = Editor::new(&cx.db, &actor, &handles)?;
+    let mut edits = csv.edits()?.skip(run.state.done).peekable();
+    // Skipping the rows that are done takes time, which must not count towards this step's.
     edits.peek();
     let started = Instant::now();
     while edits.peek().is_some() && started.elapsed() < STEP_TIME {
         let batch: Vec<Numbered> = edits.by_ref().take(EDITS_AT_ONCE).collect();
-        let sound = || batch.iter().filter_map(|(_, edit)| edit.as_ref().ok());
-        let outcomes: Vec<_> = match run.state.is_checked {
-            true => cx.db.write(|tx| sound().map(|edit| editor.apply(tx, edit)).collect())?,
-            false => sound().map(|edit| editor.preview(edit)).collect::<Result<_>>()?,
+        let valid_edits = || batch.iter().filter_map(|(_, edit)| edit.as_ref().ok());
+        let outcomes: Vec<_> = if run.state.is_checked {
+            cx.db.write(|tx| valid_edits().map(|edit| editor.apply(tx, edit)).collect())?
+        } else {
+            valid_edits().map(|edit| editor.preview(edit)).collect::<Result<_>>()?
         };
         let mut outcomes = outcomes.into_iter();
         for (row, edit) in batch {
@@ -78,7 +83,7 @@ async fn go_on(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> R
             };
             let Some(outcome) = outcome else { continue };
             run.state.tally.add(outcome.status);
-            if !run.state.is_checked || outcome.status == Came::Refused {
+            if !run.state.is_checked || outcome.status == RowStatus::Refused {
                 outcome.lines(&format!("row {row}")).for_each(|line| run.say(line));
             }
         }
@@ -98,10 +103,16 @@ pub async fn export(cx: &Context<'_>, job: &Job) -> Result<()> {
             return api::jobs::end(cx, &run, Status::Failed, |_| Ok(())).await;
         }
     };
-    let (scope, mut layout) = (run.process.scope_id, Layout::new(run.process.invocation.has("-a")));
-    pages(cx, &actor, scope)
-        .try_for_each(|page| page.map(|page| page.records.iter().for_each(|record| layout.see(record))))?;
-    let (mut file, mut count) = (Incoming::begin(&cx.db)?, 0);
+    let scope = run.process.scope_id;
+    let mut layout = Layout::new(run.process.invocation.has("-a"));
+    // The first pass finds the columns, and the second writes the rows.
+    for page in pages(cx, &actor, scope) {
+        for record in &page?.records {
+            layout.see(record);
+        }
+    }
+    let mut file = Incoming::begin(&cx.db)?;
+    let mut count = 0;
     file.write(&layout.header()?).await?;
     for page in pages(cx, &actor, scope) {
         let Items { records, names, .. } = page?;
@@ -116,7 +127,7 @@ pub async fn export(cx: &Context<'_>, job: &Job) -> Result<()> {
         .await
 }
 
-fn pages(cx: &Context, actor: &Actor, scope: Option<i64>) -> impl Iterator<Item = Result<Items>> {
+fn pages(cx: &Context, actor: &Actor, scope: Option<ObjectId>) -> impl Iterator<Item = Result<Items>> {
     let mut after = Some(0);
     std::iter::from_fn(move || {
         let from = after.take()?;

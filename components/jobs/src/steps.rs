@@ -1,8 +1,8 @@
-//! One step of each kind of job in the general lane.
+//! One step of each kind of job in the general queue.
 
 use anyhow::anyhow;
 use api::Context;
-use model::{Result, scripts::Script};
+use model::{Result, ids::ObjectId, scripts::Script};
 use store::{
     commit::refresh,
     deletion,
@@ -26,11 +26,14 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
         JobKind::RegisterDoi => datacite::register(cx, job).await,
         JobKind::RunScript => run_script(cx, job).await,
         JobKind::Harvest | JobKind::MakeThumbnail | JobKind::ExtractText | JobKind::CheckFixity => {
-            Err(anyhow!("it is in the wrong lane").into())
+            Err(anyhow!("it is in the wrong queue").into())
         }
         JobKind::SendNotice => {
             mail::send_notice(cx, job.subject).await?;
-            cx.db.write(|tx| notices::forget(tx, job.subject).and_then(|()| jobs::advance(tx, job, true)))
+            cx.db.write(|tx| {
+                notices::forget(tx, job.subject)?;
+                jobs::advance(tx, job, true)
+            })
         }
         JobKind::SendMail => {
             mail::send_token(cx, job.subject).await?;
@@ -45,7 +48,9 @@ async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
         blob.store.open()?.delete(&blob.key, upload_id.as_deref()).await?;
     }
     cx.db.write(|tx| {
-        dead.iter().try_for_each(|(blob, _)| blobs::forget(tx, blob))?;
+        if let Some((blob, _)) = &dead {
+            blobs::forget(tx, blob)?;
+        }
         jobs::advance(tx, job, true)
     })
 }
@@ -57,8 +62,9 @@ async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
         Some(Script::MetadataExport) => return sheets::export(cx, job).await,
         _ => {}
     }
-    let Some(mut run) = Run::<i64>::resume(&cx.db, job)? else { return Ok(()) };
-    let (invocation, scope) = (run.process.invocation.clone(), run.process.scope_id);
+    let Some(mut run) = Run::<ObjectId>::resume(&cx.db, job)? else { return Ok(()) };
+    let invocation = run.process.invocation.clone();
+    let scope = run.process.scope_id;
     match invocation.script {
         Script::FilterMedia => {
             let goes_on = cx.db.write(|tx| {
@@ -66,7 +72,8 @@ async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
                     return Ok(false);
                 };
                 run.state = last;
-                run.save(tx, 0).map(|()| true)
+                run.save(tx, 0)?;
+                Ok(true)
             })?;
             if goes_on {
                 return Ok(());
@@ -74,7 +81,10 @@ async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
             run.say("Each file that needs it has a job now. /server/api/system/jobs shows how many wait.");
         }
         Script::IndexDiscovery if run.process.step == 0 => {
-            return cx.db.write(|tx| search::index::start_rewrite(tx).and_then(|()| run.save(tx, 0)));
+            return cx.db.write(|tx| {
+                search::index::start_rewrite(tx)?;
+                run.save(tx, 0)
+            });
         }
         Script::IndexDiscovery if search::index::is_being_rewritten(&cx.db)? => {
             return cx.db.write(|tx| run.save(tx, 0));

@@ -46,8 +46,10 @@ pub fn first_page(bytes: Vec<u8>, longer_side: u32) -> Result<DynamicImage> {
 
 /// No page is begun after `time`.
 pub fn text(bytes: Vec<u8>, time: Duration) -> Result<String> {
-    let (pdf, started) = (open(bytes)?, Instant::now());
-    let (cache, mut reader) = (InterpreterCache::new(), Reader::default());
+    let pdf = open(bytes)?;
+    let started = Instant::now();
+    let cache = InterpreterCache::new();
+    let mut reader = Reader::default();
     for page in pdf.pages().iter() {
         if reader.text.len() >= MAX_BYTES || started.elapsed() > time {
             break;
@@ -75,7 +77,8 @@ impl Reader {
             Glyph::Outline(outline) => outline.advance_width(),
             Glyph::Type3(drawn) => drawn.advance_width(),
         };
-        let (start, end) = (placed * Point::ZERO, placed * Point::new(width.map_or(EM / 2.0, f64::from), 0.0));
+        let start = placed * Point::ZERO;
+        let end = placed * Point::new(width.map_or(EM / 2.0, f64::from), 0.0);
         // Filled and stroked text is drawn twice.
         if self.last == (start, end) && start != end {
             return;
@@ -99,7 +102,9 @@ impl Reader {
 impl<'a> Device<'a> for Reader {
     fn draw_glyph_run(&mut self, run: &GlyphRun<'_, 'a>, props: DrawProps<'a>, _: &DrawMode) {
         if self.text.len() < MAX_BYTES {
-            run.glyphs().iter().for_each(|glyph| self.add(glyph, props.transform * glyph.transform()));
+            for glyph in run.glyphs() {
+                self.add(glyph, props.transform * glyph.transform());
+            }
         }
     }
 

@@ -33,7 +33,9 @@ pub fn of(media: Media, bytes: Vec<u8>, time: Duration) -> Result<String> {
 }
 
 fn html(page: &str) -> String {
-    let (mut emitter, mut text, mut is_code) = (DefaultEmitter::default(), String::new(), false);
+    let mut emitter = DefaultEmitter::default();
+    let mut text = String::new();
+    let mut is_code = false;
     emitter.naively_switch_states(true);
     for token in Tokenizer::new_with_emitter(page, emitter).flatten() {
         let (name, is_start) = match token {
@@ -55,12 +57,14 @@ fn html(page: &str) -> String {
 
 /// Text that tracked changes have deleted is in other elements than `t`, and stays out.
 fn docx(bytes: &[u8]) -> Result<String> {
-    let (mut archive, mut text) = (ZipArchive::new(Cursor::new(bytes)).context("it is not a DOCX")?, String::new());
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).context("it is not a DOCX")?;
+    let mut text = String::new();
     archive.index_for_name("word/document.xml").context("it is not a DOCX: it has no word/document.xml")?;
     for name in ["word/document.xml", "word/footnotes.xml", "word/endnotes.xml"] {
         let Ok(part) = archive.by_name(name) else { continue };
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(part.take(MAX_XML_BYTES)));
-        let (mut buffer, mut is_text) = (Vec::new(), false);
+        let mut buffer = Vec::new();
+        let mut is_text = false;
         while text.len() < MAX_BYTES {
             match reader.read_event_into(&mut buffer) {
                 Ok(Event::Start(tag)) => is_text = tag.local_name().as_ref() == "t",
@@ -70,7 +74,9 @@ fn docx(bytes: &[u8]) -> Result<String> {
                 }
                 Ok(Event::End(tag)) => {
                     is_text = false;
-                    text.extend((tag.local_name().as_ref() == "p").then_some(' '));
+                    if tag.local_name().as_ref() == "p" {
+                        text.push(' ');
+                    }
                 }
                 Ok(Event::Empty(tag)) if matches!(tag.local_name().as_ref(), "tab" | "br" | "cr" | "noBreakHyphen") => {
                     text.push(' ')

@@ -26,7 +26,8 @@ pub fn of(media: Media, bytes: Vec<u8>) -> Result<Vec<u8>> {
     let mut small =
         if picture.width().max(picture.height()) > PIXELS { picture.thumbnail(PIXELS, PIXELS) } else { picture };
     small.apply_orientation(orientation);
-    let (small, mut jpeg) = (small.into_rgba8(), Vec::new());
+    let small = small.into_rgba8();
+    let mut jpeg = Vec::new();
     let on_white = RgbImage::from_fn(small.width(), small.height(), |x, y| {
         let [red, green, blue, alpha] = small.get_pixel(x, y).0.map(u32::from);
         Rgb([red, green, blue].map(|shade| ((shade * alpha + 255 * (255 - alpha)) / 255) as u8))
@@ -36,11 +37,13 @@ pub fn of(media: Media, bytes: Vec<u8>) -> Result<Vec<u8>> {
 }
 
 fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation)> {
-    let (mut reader, mut limits) = (ImageReader::new(Cursor::new(bytes)).with_guessed_format()?, Limits::default());
+    let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+    let mut limits = Limits::default();
     limits.max_alloc = Some(MAX_DECODED_BYTES);
     reader.limits(limits);
     let mut decoder = reader.into_decoder()?;
     ensure!(decoder.total_bytes() <= MAX_DECODED_BYTES, "the picture would take more than {MAX_DECODED_BYTES} bytes");
+    // A picture whose Exif data is damaged still gets a thumbnail.
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     Ok((DynamicImage::from_decoder(decoder)?, orientation))
 }

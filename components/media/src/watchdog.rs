@@ -3,6 +3,8 @@
 //! The readers cannot be interrupted, and Spin does not stop a guest that computes. But they allocate all the time,
 //! so the allocator watches the clock, and ends the instance.
 
+#![allow(unsafe_code, reason = "an allocator can only be written in unsafe code")]
+
 use std::{
     alloc::{GlobalAlloc, Layout, System},
     cell::Cell,
@@ -11,6 +13,7 @@ use std::{
 
 /// For a host that sets no limit of its own.
 const MAX_BYTES: usize = 1 << 30;
+/// Reading the clock is slow, so it is done once in this many allocations.
 const ALLOCATIONS_PER_LOOK: u32 = 256;
 
 thread_local! {
@@ -19,6 +22,7 @@ thread_local! {
     static HELD: Cell<usize> = const { Cell::new(0) };
 }
 
+/// Runs `work`, and ends the instance if it takes longer than `time` or too much memory.
 pub fn within<T>(time: Duration, work: impl FnOnce() -> T) -> T {
     DEADLINE.set(Instant::now().checked_add(time));
     let outcome = work();
@@ -44,16 +48,19 @@ fn account(freed: usize, taken: usize) {
 unsafe impl GlobalAlloc for Watched {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         account(0, layout.size());
+        // SAFETY: the caller guarantees that the layout's size is not zero.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         HELD.set(HELD.get().saturating_sub(layout.size()));
+        // SAFETY: the caller guarantees that the block came from this allocator, and so from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         account(layout.size(), size);
+        // SAFETY: as for `dealloc`, and the caller guarantees that the new size is valid for the layout's alignment.
         unsafe { System.realloc(pointer, layout, size) }
     }
 }

@@ -3,7 +3,7 @@
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use chrono::{NaiveDate, NaiveDateTime};
 use formats::dublin_core::Format;
-use model::named_enum;
+use model::{ids::ObjectId, named_enum};
 use serde::{Deserialize, Serialize};
 
 const TOKEN: &str = "resumptionToken";
@@ -49,7 +49,7 @@ impl Verb {
     }
 }
 
-/// A token is all of this, so it never expires and the server keeps nothing.
+/// What a harvester asks for. A resumption token is this as JSON, so it never expires and the server keeps nothing.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Request {
     pub verb: Verb,
@@ -58,8 +58,32 @@ pub struct Request {
     pub set: Option<String>,
     pub from: Option<String>,
     pub until: Option<String>,
-    /// The id of the last entry that was sent, how many were, and how many there were in all at the start.
-    pub position: Option<(i64, u32, u64)>,
+    /// How far the list has come. Only a request from a token has this.
+    pub position: Option<Position>,
+}
+
+/// A place in a list. Tokens that harvesters hold have it as an array, so it keeps that form.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(from = "(ObjectId, u32, u64)", into = "(ObjectId, u32, u64)")]
+pub struct Position {
+    /// The id of the last entry that was sent.
+    pub after: ObjectId,
+    /// How many entries have been sent.
+    pub cursor: u32,
+    /// How many there were in all at the start.
+    pub total: u64,
+}
+
+impl From<(ObjectId, u32, u64)> for Position {
+    fn from((after, cursor, total): (ObjectId, u32, u64)) -> Self {
+        Self { after, cursor, total }
+    }
+}
+
+impl From<Position> for (ObjectId, u32, u64) {
+    fn from(position: Position) -> Self {
+        (position.after, position.cursor, position.total)
+    }
 }
 
 impl Request {
@@ -91,7 +115,8 @@ impl Request {
         if let Some(missing) = needed.iter().find(|name| one(name).is_none()) {
             return refuse("badArgument", format!("{verb} needs the argument {missing}"));
         }
-        let (from, until) = (instant(one("from"), "00:00:00")?, instant(one("until"), "23:59:59")?);
+        let from = instant(one("from"), "00:00:00")?;
+        let until = instant(one("until"), "23:59:59")?;
         if one("from").zip(one("until")).is_some_and(|(from, until)| from.len() != until.len() || from > until) {
             return refuse("badArgument", "`from` and `until` must be equally precise, and in that order");
         }
@@ -103,13 +128,17 @@ impl Request {
     }
 
     fn resumed(verb: Verb, token: &str) -> Result<Self, Failure> {
-        let request =
-            BASE64_URL_SAFE_NO_PAD.decode(token).ok().and_then(|json| serde_json::from_slice::<Self>(&json).ok());
-        let request = request.filter(|request| request.verb == verb && request.position.is_some());
-        request.map_or_else(|| refuse("badResumptionToken", "This repository gave no such token for this verb"), Ok)
+        if let Ok(json) = BASE64_URL_SAFE_NO_PAD.decode(token)
+            && let Ok(request) = serde_json::from_slice::<Self>(&json)
+            && request.verb == verb
+            && request.position.is_some()
+        {
+            return Ok(request);
+        }
+        refuse("badResumptionToken", "This repository gave no such token for this verb")
     }
 
-    pub fn token(&self, position: (i64, u32, u64)) -> model::Result<String> {
+    pub fn token(&self, position: Position) -> model::Result<String> {
         Ok(BASE64_URL_SAFE_NO_PAD.encode(serde_json::to_vec(&Self { position: Some(position), ..self.clone() })?))
     }
 }
@@ -125,5 +154,21 @@ fn instant(text: Option<&str>, time: &str) -> Result<Option<String>, Failure> {
             Ok(Some(whole.into()))
         }
         Some(_) => refuse("badArgument", "A date must be YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_has_its_position_as_an_array() {
+        let json = r#"{"verb":"ListRecords","format":"oai_dc","identifier":null,"set":null,"from":null,"until":null,"position":[9,100,250]}"#;
+        let token = BASE64_URL_SAFE_NO_PAD.encode(json);
+        let request = Request::resumed(Verb::ListRecords, &token).ok().unwrap();
+        let position = request.position.unwrap();
+        assert_eq!((position.after, position.cursor, position.total), (9, 100, 250));
+        assert_eq!(request.token(position).unwrap(), token);
+        assert!(Request::resumed(Verb::ListSets, &token).is_err());
     }
 }

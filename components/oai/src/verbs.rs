@@ -2,12 +2,13 @@
 
 use api::{Context, settings::variable};
 use formats::dublin_core::{Format, OAI};
+use model::ids::ObjectId;
 use platform::variables;
 use store::oai::provider::{self, Record, Selection};
 
 use crate::{
     metadata_formats,
-    request::{Failure, Request, Verb, refuse},
+    request::{Failure, Position, Request, Verb, refuse},
     xml::{self, Xml},
 };
 
@@ -51,8 +52,8 @@ impl Provider<'_> {
         xml.text("earliestDatestamp", &provider::earliest_datestamp(&self.cx.db)?);
         xml.text("deletedRecord", "transient");
         xml.text("granularity", "YYYY-MM-DDThh:mm:ssZ");
-        let (namespace, sample) =
-            (format!("{OAI}oai-identifier"), format!("{}/1", variable::<String>("handle_prefix")?));
+        let namespace = format!("{OAI}oai-identifier");
+        let sample = format!("{}/1", variable::<String>("handle_prefix")?);
         let location = format!("{namespace} {namespace}.xsd");
         xml.within("description", &[], |xml| {
             xml.within(
@@ -72,10 +73,10 @@ impl Provider<'_> {
     fn named(&self) -> Result<Record, Failure> {
         let handle = self.request.identifier.as_deref().and_then(|text| text.strip_prefix(&self.identifier("")));
         let selection = Selection { handle: Some(handle.unwrap_or_default()), ..Selection::default() };
-        selection
-            .records(&self.cx.db, 0, 1)?
-            .pop()
-            .map_or_else(|| refuse("idDoesNotExist", "There is no such record"), Ok)
+        match selection.records(&self.cx.db, 0, 1)?.pop() {
+            Some(record) => Ok(record),
+            None => refuse("idDoesNotExist", "There is no such record"),
+        }
     }
 
     fn formats(&self, xml: &mut Xml) -> Result<(), Failure> {
@@ -92,8 +93,8 @@ impl Provider<'_> {
         Ok(())
     }
 
-    fn after(&self) -> i64 {
-        self.request.position.map_or(0, |(after, ..)| after)
+    fn after(&self) -> ObjectId {
+        self.request.position.map_or(0, |position| position.after)
     }
 
     fn sets(&self, xml: &mut Xml) -> Result<(), Failure> {
@@ -127,29 +128,37 @@ impl Provider<'_> {
     fn resumption(
         &self,
         xml: &mut Xml,
-        last: Option<(i64, usize)>,
+        last: Option<(ObjectId, usize)>,
         count: impl FnOnce() -> model::Result<u64>,
     ) -> Result<(), Failure> {
         let (cursor, total) = match (self.request.position, last) {
-            (Some((_, cursor, total)), _) => (cursor, total),
+            (Some(Position { cursor, total, .. }), _) => (cursor, total),
             (None, Some(_)) => (0, count()?),
             (None, None) => return Ok(()),
         };
-        let token =
-            last.map(|(id, sent)| self.request.token((id, cursor.saturating_add(sent as u32), total))).transpose()?;
-        let (cursor, total) = (cursor.to_string(), total.to_string());
-        xml.leaf("resumptionToken", &[("completeListSize", &total), ("cursor", &cursor)], &token.unwrap_or_default());
+        let token = match last {
+            Some((after, sent)) => {
+                self.request.token(Position { after, cursor: cursor.saturating_add(sent as u32), total })?
+            }
+            None => String::new(),
+        };
+        let cursor = cursor.to_string();
+        let total = total.to_string();
+        xml.leaf("resumptionToken", &[("completeListSize", &total), ("cursor", &cursor)], &token);
         Ok(())
     }
 
     /// Returns how many of the records had room.
     fn write(&self, xml: &mut Xml, records: &[Record]) -> Result<usize, Failure> {
         if self.request.verb == Verb::ListIdentifiers {
-            records.iter().for_each(|record| self.header(xml, record));
+            for record in records {
+                self.header(xml, record);
+            }
             return Ok(records.len());
         }
         let live: Vec<_> = records.iter().filter(|record| !record.is_deleted).map(|record| record.id).collect();
-        let (contents, site) = (provider::contents(&self.cx.db, &live)?, metadata_formats::Site::of(self.cx)?);
+        let contents = provider::contents(&self.cx.db, &live)?;
+        let site = metadata_formats::Site::of(self.cx)?;
         for (sent, record) in records.iter().enumerate() {
             if xml.bytes() > PAGE_BYTES {
                 return Ok(sent);
@@ -169,7 +178,9 @@ impl Provider<'_> {
         xml.within("header", record.is_deleted.then_some(("status", "deleted")).as_slice(), |xml| {
             xml.text("identifier", &self.identifier(&record.handle));
             xml.text("datestamp", &record.datestamp);
-            record.sets.iter().for_each(|spec| xml.text("setSpec", spec));
+            for spec in &record.sets {
+                xml.text("setSpec", spec);
+            }
         });
     }
 }

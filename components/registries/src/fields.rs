@@ -1,5 +1,7 @@
+//! The registry of metadata fields.
+
 use api::{Context, Reply};
-use model::{Error, Result, text};
+use model::{Error, Result, ids::FieldId, text};
 use serde::Deserialize;
 use store::registry::{
     fields::{self, Filter},
@@ -13,7 +15,7 @@ const MAX_PART_CHARS: usize = 64;
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Sent {
-    id: Option<i64>,
+    id: Option<FieldId>,
     element: Option<String>,
     qualifier: Option<String>,
     scope_note: Option<String>,
@@ -81,5 +83,6 @@ pub fn put(cx: &Context) -> Result<Reply> {
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    change(cx, fields::load, fields::delete).map(|()| Reply::no_content())
+    change(cx, fields::load, fields::delete)?;
+    Ok(Reply::no_content())
 }

@@ -1,5 +1,7 @@
+//! The registry of file formats.
+
 use api::{Context, Reply};
-use model::{Error, Result, text};
+use model::{Error, Result, ids::FormatId, text};
 use serde::Deserialize;
 use store::registry::bitstream_formats::{self, Description, SupportLevel};
 
@@ -8,7 +10,7 @@ use crate::{change, require_same_id};
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Sent {
-    id: Option<i64>,
+    id: Option<FormatId>,
     short_description: Option<String>,
     description: Option<String>,
     mimetype: Option<String>,
@@ -57,5 +59,6 @@ pub fn put(cx: &Context) -> Result<Reply> {
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    change(cx, bitstream_formats::load, bitstream_formats::delete).map(|()| Reply::no_content())
+    change(cx, bitstream_formats::load, bitstream_formats::delete)?;
+    Ok(Reply::no_content())
 }

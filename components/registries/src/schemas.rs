@@ -1,5 +1,7 @@
+//! The registry of metadata schemas.
+
 use api::{Context, Reply};
-use model::{Error, Result, text};
+use model::{Error, Result, ids::SchemaId, text};
 use serde::Deserialize;
 use store::registry::schemas;
 
@@ -9,7 +11,7 @@ const MAX_PREFIX_CHARS: usize = 32;
 
 #[derive(Deserialize)]
 struct Sent {
-    id: Option<i64>,
+    id: Option<SchemaId>,
     prefix: Option<String>,
     namespace: Option<String>,
 }
@@ -42,5 +44,6 @@ pub fn put(cx: &Context) -> Result<Reply> {
 }
 
 pub fn delete(cx: &Context) -> Result<Reply> {
-    change(cx, schemas::load, schemas::delete).map(|()| Reply::no_content())
+    change(cx, schemas::load, schemas::delete)?;
+    Ok(Reply::no_content())
 }

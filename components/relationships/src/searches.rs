@@ -20,7 +20,8 @@ pub fn by_label(cx: &Context) -> Result<Reply> {
     if item.metadata(Audience::Caller)?.first(ENTITY_TYPE).is_none() {
         return Err(Error::unprocessable(format!("The item {uuid} has no entity type")));
     }
-    let (entities, related) = (config::load::<Entities>()?, cx.parameter("relatedEntityType"));
+    let entities = config::load::<Entities>()?;
+    let related = cx.parameter("relatedEntityType");
     let leads_there = |[own, other]: [&model::config::entities::Role; 2]| {
         own.label.get_ref() == label && related.is_none_or(|name| other.entity_type.get_ref() == name)
     };
@@ -35,8 +36,10 @@ pub fn by_label(cx: &Context) -> Result<Reply> {
 }
 
 pub fn by_items_and_type(cx: &Context) -> Result<Reply> {
-    let (type_id, label) = (crate::type_id(cx, "typeId")?, cx.required_parameter("relationshipLabel")?);
-    let (focus, _) = (cx.required_uuid_parameter("focusItem")?, cx.required_parameter("relatedItem")?);
+    let type_id = crate::type_id(cx, "typeId")?;
+    let label = cx.required_parameter("relationshipLabel")?;
+    let focus = cx.required_uuid_parameter("focusItem")?;
+    cx.required_parameter("relatedItem")?;
     let related: Option<Vec<_>> =
         cx.parameters("relatedItem").into_iter().map(|text| Some(parse_uuid(text)?.to_string())).collect();
     let related = related.ok_or_else(|| Error::bad_request("Each parameter `relatedItem` must be a UUID"))?;

@@ -14,7 +14,8 @@ pub fn by_handle(cx: &Context) -> Result<Reply> {
     let id = cx.required_parameter("id")?.trim();
     // A handle also comes as `hdl:prefix/suffix`, or at the end of a URL.
     let mut parts = id.trim_end_matches('/').rsplit('/');
-    let (suffix, prefix) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let suffix = parts.next().unwrap_or_default();
+    let prefix = parts.next().unwrap_or_default();
     let handle = format!("{}/{suffix}", prefix.trim_start_matches("hdl:"));
     let by_doi = dois::resolve(&cx.db, citation::bare_doi(id))?.map(|uuid| (Kind::Item, uuid));
     let (kind, uuid) = handles::resolve(&cx.db, &handle)?

@@ -66,9 +66,14 @@ pub fn root(cx: &Context) -> Result<Reply> {
         .field("carrelVersion", env!("CARGO_PKG_VERSION"))
         .link("actuator", &format!("{}/actuator", cx.server_url));
     for (family, names) in FAMILIES {
-        root = names.split(' ').fold(root, |root, name| root.link(name, &cx.url(format_args!("{family}/{name}"))));
+        for name in names.split(' ') {
+            root = root.link(name, &cx.url(format_args!("{family}/{name}")));
+        }
     }
-    Ok(Reply::hal(IRREGULAR.iter().fold(root, |root, (name, path)| root.link(name, &cx.url(path))).into_json()))
+    for (name, path) in IRREGULAR {
+        root = root.link(name, &cx.url(path));
+    }
+    Ok(Reply::hal(root.into_json()))
 }
 
 pub fn actuator(cx: &Context) -> Result<Reply> {

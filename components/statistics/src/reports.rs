@@ -65,10 +65,8 @@ fn report(cx: &Context, object: &Object, name: &'static str) -> Result<Report> {
             let counts = usage::by_month(&cx.db, object, event)?;
             let month = |back| {
                 let day = Utc::now().date_naive() - Months::new(back);
-                let (label, count) = (
-                    day.format("%B %Y").to_string(),
-                    counts.iter().find(|(month, _)| day.to_string().starts_with(month)),
-                );
+                let label = day.format("%B %Y").to_string();
+                let count = counts.iter().find(|(month, _)| day.to_string().starts_with(month));
                 point("date", (label.clone(), Some(label), count.map_or(0, |(_, count)| *count)))
             };
             (0..=MONTHS_BACK).rev().map(month).collect()

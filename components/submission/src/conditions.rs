@@ -23,8 +23,8 @@ pub fn apply(
 ) -> Result<()> {
     let stored = conditions::of_each(tx, &[object.id])?.into_values().flatten();
     let mut list: Vec<_> = stored.map(|condition| json!(condition)).collect();
-    let (sent, count) =
-        (operation.value.as_array().cloned().unwrap_or_else(|| vec![operation.value.clone()]), list.len());
+    let sent = operation.value.as_array().cloned().unwrap_or_else(|| vec![operation.value.clone()]);
+    let count = list.len();
     let existing = |text| {
         let place = usize::try_from(patch::place(text)?).ok().filter(|place| *place < count);
         place.ok_or_else(|| Error::unprocessable(format!("There is no access condition at place {text}")))
@@ -33,7 +33,9 @@ pub fn apply(
         (Op::Add | Op::Replace, []) => list = sent,
         (Op::Add, ["-"]) => list.extend(sent),
         (Op::Remove, []) => list.clear(),
-        (Op::Remove, [place]) => drop(list.remove(existing(place)?)),
+        (Op::Remove, [place]) => {
+            list.remove(existing(place)?);
+        }
         (Op::Replace, [place]) => list[existing(place)?] = operation.value.clone(),
         (Op::Replace, [place, key @ ("name" | "description" | "startDate" | "endDate")]) => {
             list[existing(place)?][key] = operation.value.clone()

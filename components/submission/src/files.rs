@@ -40,10 +40,15 @@ pub async fn upload(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Res
 }
 
 pub fn attach(cx: &Context, tx: &Tx, submission: &Editable, files: Vec<Received>) -> Result<()> {
-    files.into_iter().try_for_each(|file| file.attach_to_submission(cx, tx, submission).map(drop))
+    for file in files {
+        file.attach_to_submission(cx, tx, submission)?;
+    }
+    Ok(())
 }
 
-/// A file with one reference fills the fields that are still empty. One with many is just a file: a work's bibliography.
+/// A BibTeX or RIS file with one reference fills the fields that are still empty.
+///
+/// One with many is a work's bibliography. It stays an ordinary file, as does one that cannot be read.
 fn fill_forms(tx: &Tx, submission: &Editable, files: &[Received]) -> Result<()> {
     let Some(mut reference) = files.iter().find_map(|file| citation::read(&file.file_name, file.content()?).ok()?)
     else {
@@ -67,7 +72,8 @@ pub fn apply(
     path: &[&str],
     operation: &Operation,
 ) -> Result<()> {
-    let (forms, bundle) = (config::load::<Submissions>()?, attachments::uploads(tx, &cx.actor, submission)?);
+    let forms = config::load::<Submissions>()?;
+    let bundle = attachments::uploads(tx, &cx.actor, submission)?;
     let file = |place| attachments::upload_at(tx, &cx.actor, submission, patch::place(place)?);
     match (operation.op, path) {
         (_, ["primary"]) => set_primary(cx, tx, &bundle, operation),

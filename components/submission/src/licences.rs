@@ -15,7 +15,7 @@ use store::{
     },
 };
 
-/// What a patch leaves each licence as, where it touches it: granted, or not.
+/// What a patch does to each licence. `None` means that it leaves that licence alone.
 #[derive(Default)]
 pub struct Choices {
     pub deposit: Option<bool>,
@@ -81,7 +81,7 @@ impl Texts {
 
     fn stored(&mut self, text: String) -> Result<&Written> {
         let found = self.stored.iter().find(|(known, _)| *known == text).map(|(_, written)| written);
-        self.missing = Some(text).filter(|_| found.is_none());
+        self.missing = if found.is_none() { Some(text) } else { None };
         found.ok_or_else(|| Error::Unavailable("The licence keeps changing. Try again.".into()))
     }
 

@@ -29,7 +29,8 @@ use crate::{
 pub async fn apply(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Result<Reply> {
     load(cx, stage)?;
     cx.read_body(body).await?;
-    let (operations, mut texts) = (cx.patch()?, Texts::default());
+    let operations = cx.patch()?;
+    let mut texts = Texts::default();
     if let Some(outside) = operations.iter().find(|operation| !operation.path.starts_with("/sections/")) {
         return Err(outside.unsupported());
     }
@@ -57,14 +58,13 @@ struct Edit<'a, 'tx> {
 
 impl Edit<'_, '_> {
     fn apply(&mut self, operation: &Operation) -> Result<()> {
-        let (forms, path) = (
-            config::load::<Submissions>()?,
-            operation.path.trim_end_matches('/').split('/').skip(2).collect::<Vec<_>>(),
-        );
+        let forms = config::load::<Submissions>()?;
+        let path = operation.path.trim_end_matches('/').split('/').skip(2).collect::<Vec<_>>();
         let (id, path) = path.split_first().ok_or_else(|| operation.unsupported())?;
         let section = forms.patchable_sections(&self.submission.collection).find(|section| section.id.get_ref() == id);
         let section = section.ok_or_else(|| Error::unprocessable(format!("The submission has no section {id}")))?;
-        let (item, form) = (&self.submission.item, forms.form_of(section));
+        let item = &self.submission.item;
+        let form = forms.form_of(section);
         match (section.kind, operation.op, path) {
             (SectionType::Collection, Op::Add | Op::Replace, []) => self.move_to(operation.text()?),
             (SectionType::Form, Op::Remove, []) => {
@@ -93,7 +93,8 @@ impl Edit<'_, '_> {
     }
 
     fn move_to(&mut self, uuid: &str) -> Result<()> {
-        let (cx, tx) = (self.cx, self.tx);
+        let cx = self.cx;
+        let tx = self.tx;
         let collection = authorize_referent(cx, tx, uuid, Kind::Collection, may::Add)?;
         self.metadata.save(tx, &self.submission.item)?;
         submissions::move_to(tx, &cx.actor, self.submission, &collection, &settings::handles(cx)?)?;
@@ -110,10 +111,11 @@ pub fn in_form(metadata: &mut Metadata, form: Option<&Form>, stem: &str, operati
     let targets = form.map(Form::targets).unwrap_or_default();
     let moved = |path: &String| {
         let rest = path.strip_prefix(stem).and_then(|rest| rest.strip_prefix('/')).unwrap_or_default();
-        match targets.iter().any(|target| Some(target.as_str()) == rest.split('/').next()) {
-            true => Ok(format!("/metadata/{rest}")),
-            false => Err(Error::unprocessable(format!("{path} is not a field of the form"))),
+        let field = rest.split('/').next();
+        if !targets.iter().any(|target| Some(target.as_str()) == field) {
+            return Err(Error::unprocessable(format!("{path} is not a field of the form")));
         }
+        Ok(format!("/metadata/{rest}"))
     };
     let mut value = operation.value.clone();
     if let Some(values) = value.as_array_mut() {

@@ -2,12 +2,12 @@
 
 use api::{Context, Reply};
 use model::{Error, Result, password, text};
-use platform::variables;
+use platform::{log, variables};
 use serde::Deserialize;
 use serde_json::json;
 use store::{SiteAdmin, accounts::people};
 
-/// Guesses are not counted, so it must be past guessing.
+/// Wrong guesses are not limited, so the secret must be too long to guess.
 const MIN_SECRET_CHARS: usize = 20;
 
 #[derive(Deserialize)]
@@ -30,13 +30,14 @@ fn permission<'a>(cx: &'a Context) -> Result<SiteAdmin<'a>> {
 }
 
 pub fn set_up(cx: &Context) -> Result<Reply> {
-    let (admin, wanted) = (permission(cx)?, cx.json::<Wanted>()?);
+    let admin = permission(cx)?;
+    let wanted = cx.json::<Wanted>()?;
     let email = text::email(Some(&wanted.email))?;
     password::check_strength(&wanted.password)?;
     let hash = password::hash(&wanted.password, platform::random_bytes()?)?;
     let is_new = cx.db.write(|tx| people::set_up_login(tx, admin, &email, &hash, wanted.as_administrator))?;
     if !cx.actor.is_site_admin() {
-        platform::log!("The recovery secret was used to set the password of {email}");
+        log::warn!("The recovery secret was used to set the password of {email}");
     }
     Reply::serialized(&json!({"email": email, "isNew": is_new}))
 }

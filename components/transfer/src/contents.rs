@@ -10,7 +10,8 @@ use store::transfer::contents;
 const MAX_ASKED: usize = 50_000;
 
 pub async fn missing(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
-    let (admin, mut missing) = (cx.actor.require_site_admin()?, Vec::new());
+    let admin = cx.actor.require_site_admin()?;
+    let mut missing = Vec::new();
     for content in crate::list::<Content>(cx, body, MAX_ASKED).await? {
         if !contents::is_here(&cx.db, admin, &content)? {
             missing.push(content);
@@ -26,14 +27,17 @@ pub async fn read(cx: &Context<'_>) -> Result<Reply> {
 }
 
 pub async fn write(cx: &Context<'_>, mut body: BodyStream) -> Result<Reply> {
-    let (admin, id, md5) = (cx.actor.require_site_admin()?, cx.uuid()?, cx.required_parameter("md5")?);
+    let admin = cx.actor.require_site_admin()?;
+    let id = cx.uuid()?;
+    let md5 = cx.required_parameter("md5")?;
     let limit: u64 = settings::variable("max_upload_bytes")?;
     let too_large = || Err(Error::TooLarge(format!("A file may have {limit} bytes, by `max_upload_bytes`")));
     if cx.header(header::CONTENT_LENGTH).and_then(|length| length.parse().ok()) > Some(limit) {
         return too_large();
     }
     let _instance = Reserved::for_this_request();
-    let (mut incoming, mut sha256) = (Incoming::begin(&cx.db)?, Sha256::new());
+    let mut incoming = Incoming::begin(&cx.db)?;
+    let mut sha256 = Sha256::new();
     let receive = async {
         while let Some(piece) = api::next_piece(&mut body).await? {
             if incoming.size() + piece.len() as u64 > limit {
@@ -42,7 +46,8 @@ pub async fn write(cx: &Context<'_>, mut body: BodyStream) -> Result<Reply> {
             sha256.update(&piece);
             incoming.write(&piece).await?;
         }
-        let (written, sha256) = (incoming.finish().await?, hex::encode(sha256.finalize()));
+        let written = incoming.finish().await?;
+        let sha256 = hex::encode(sha256.finalize());
         for (name, found, declared) in [("MD5", &written.md5, Some(md5)), ("SHA-256", &sha256, cx.parameter("sha256"))]
         {
             if let Some(declared) = declared.filter(|declared| declared != found) {
@@ -51,7 +56,8 @@ pub async fn write(cx: &Context<'_>, mut body: BodyStream) -> Result<Reply> {
                 )));
             }
         }
-        cx.db.write(|tx| contents::keep(tx, admin, id, &written, &sha256)).map(|()| Reply::no_content())
+        cx.db.write(|tx| contents::keep(tx, admin, id, &written, &sha256))?;
+        Ok(Reply::no_content())
     };
     let outcome = receive.await;
     if outcome.is_err() {

@@ -27,7 +27,9 @@ pub async fn run(cx: &Context<'_>) -> Result<Reply> {
         let subject = fixity::first_from(&cx.db, job.subject)?.filter(|subject| subject.id() == job.subject);
         let read = if let Some(subject) = &subject { digests(subject).await } else { None };
         cx.db.write(|tx| {
-            subject.iter().try_for_each(|subject| fixity::note(tx, subject, read.as_ref()))?;
+            if let Some(subject) = &subject {
+                fixity::note(tx, subject, read.as_ref())?;
+            }
             jobs::advance(tx, job, true)
         })
     })
@@ -38,7 +40,9 @@ pub async fn run(cx: &Context<'_>) -> Result<Reply> {
 pub async fn check_some(cx: &Context<'_>) -> Result<Reply> {
     let total = fixity::count(&cx.db, cx.actor.require_site_admin()?)?;
     let _instance = Reserved::for_this_request();
-    let (started, mut position, mut checked) = (Instant::now(), crate::after(cx)?, Vec::new());
+    let started = Instant::now();
+    let mut position = crate::after(cx)?;
+    let mut checked = Vec::new();
     while started.elapsed() < CHECK_TIME
         && checked.len() < crate::MAX_WRITES
         && let Some(subject) = fixity::first_from(&cx.db, position.saturating_add(1))?
@@ -51,9 +55,11 @@ pub async fn check_some(cx: &Context<'_>) -> Result<Reply> {
     Reply::serialized(&json!({"checked": checked.len(), "bytes": bytes, "position": position, "total": total}))
 }
 
+/// The file's checksums, or `None` if it cannot be read. `store_failed` has then logged the cause.
 async fn digests(subject: &Subject) -> Option<Digests> {
-    let (mut pieces, mut md5, mut sha256) =
-        (stored::open(subject.blob.clone(), 0..subject.size).await.ok()?, Md5::new(), Sha256::new());
+    let mut pieces = stored::open(subject.blob.clone(), 0..subject.size).await.ok()?;
+    let mut md5 = Md5::new();
+    let mut sha256 = Sha256::new();
     while let Some(piece) = pieces.try_next().await.map_err(api::upload::store_failed).ok()? {
         md5.update(&piece);
         sha256.update(&piece);

@@ -51,9 +51,14 @@ pub struct Described {
     header: String,
 }
 
-/// Other keys than these are ignored. Clients differ in whether they say `filename` or `name`.
+/// Reads `Upload-Metadata`. Clients differ in whether they say `filename` or `name`. Unknown keys are ignored.
 pub fn metadata(cx: &Context) -> Result<Described> {
-    let (header, mut values) = (cx.header("upload-metadata").unwrap_or_default(), BTreeMap::new());
+    parse_metadata(cx.header("upload-metadata").unwrap_or_default())
+}
+
+/// The header is a list with commas. Each entry is a key, a space and a value in Base64.
+fn parse_metadata(header: &str) -> Result<Described> {
+    let mut values = BTreeMap::new();
     let wrong = |why: &str| Error::bad_request(format!("The header Upload-Metadata {why}"));
     if header.len() > MAX_METADATA_BYTES {
         return Err(wrong(&format!("may have {MAX_METADATA_BYTES} bytes")));
@@ -100,12 +105,15 @@ impl Checksum {
 }
 
 pub fn checksum(cx: &Context) -> Result<Option<Checksum>> {
-    let read = |sent: &str| match sent.split_once(' ').map(|(name, sum)| (name, BASE64_STANDARD.decode(sum))) {
+    cx.header("upload-checksum").map(parse_checksum).transpose()
+}
+
+fn parse_checksum(header: &str) -> Result<Checksum> {
+    match header.split_once(' ').map(|(name, sum)| (name, BASE64_STANDARD.decode(sum))) {
         Some(("sha1", Ok(sum))) => Ok(Checksum::Sha1(sum)),
         Some(("md5", Ok(sum))) => Ok(Checksum::Md5(sum)),
         _ => Err(Error::bad_request("The header Upload-Checksum must be sha1 or md5, a space, and Base64")),
-    };
-    cx.header("upload-checksum").map(read).transpose()
+    }
 }
 
 pub fn with_state(reply: Reply, upload: &Upload) -> Result<Reply> {
@@ -115,4 +123,59 @@ pub fn with_state(reply: Reply, upload: &Upload) -> Result<Reply> {
         .with_header("upload-length", upload.progress.length.to_string())?
         .with_header("upload-metadata", &upload.progress.described.header)?
         .with_header("upload-expires", expires.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entry(key: &str, value: impl AsRef<[u8]>) -> String {
+        format!("{key} {}", BASE64_STANDARD.encode(value))
+    }
+
+    #[test]
+    fn metadata_gives_a_name_without_folders() {
+        let header = [entry("name", "../é.pdf"), entry("md5", "AB".repeat(16)), "unknown".into()].join(", ");
+        let described = parse_metadata(&header).unwrap();
+        assert_eq!(described.name, "é.pdf");
+        assert_eq!(described.md5, Some("ab".repeat(16)));
+        assert_eq!(described.header, header);
+    }
+
+    #[test]
+    fn malformed_metadata_is_refused_with_its_fault() {
+        let name = entry("filename", "a.pdf");
+        let cases = [
+            (String::new(), "must have a filename"),
+            ("filename !".into(), "not Base64"),
+            (format!("{name},{name}"), "twice"),
+            (entry("filename", [0xff]), "not text"),
+            (entry("filename", "a\0b"), "not text"),
+            (format!("{name},{}", entry("md5", "abcd")), "32 hexadecimal"),
+            (entry("filename", "a".repeat(MAX_METADATA_BYTES)), "may have"),
+        ];
+        for (header, fault) in cases {
+            assert!(matches!(parse_metadata(&header), Err(Error::BadRequest(why)) if why.contains(fault)), "{fault}");
+        }
+    }
+
+    #[test]
+    fn a_checksum_holds_only_for_its_bytes() {
+        for of_nothing in ["md5 1B2M2Y8AsgTpgAmY7PhCfg==", "sha1 2jmj7l5rSw0yVb/vlWAYkK/YBwk="] {
+            let checksum = parse_checksum(of_nothing).unwrap();
+            assert!(checksum.holds_for(b""));
+            assert!(!checksum.holds_for(b"x"));
+        }
+        assert!(parse_checksum("crc32 AAAAAA==").is_err());
+    }
+
+    #[test]
+    fn only_a_post_is_overridden() {
+        for (sent, expected) in [(Method::POST, Method::DELETE), (Method::GET, Method::GET)] {
+            let request = http::Request::builder().method(sent).header("x-http-method-override", "DELETE");
+            let (mut head, ()) = request.body(()).unwrap().into_parts();
+            override_method(&mut head);
+            assert_eq!(head.method, expected);
+        }
+    }
 }

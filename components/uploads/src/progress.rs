@@ -16,7 +16,7 @@ pub struct Progress {
     pub target: Target,
     pub described: Described,
     pub length: u64,
-    /// All bytes before it are durable: as the store's parts, and then as `held`.
+    /// How many bytes are safely stored. The first of them are in the store's parts, and the rest in `held`.
     pub offset: u64,
     /// The state of the MD5 of those bytes.
     hasher: String,
@@ -33,7 +33,6 @@ pub struct Progress {
 impl Progress {
     pub fn new(target: Target, length: u64, described: Described) -> Self {
         let hasher = hex::encode(Md5::new().serialize());
-        let (receipts, held) = Default::default();
         Self {
             target,
             described,
@@ -41,8 +40,8 @@ impl Progress {
             offset: 0,
             hasher,
             upload_id: None,
-            receipts,
-            held,
+            receipts: Vec::new(),
+            held: Vec::new(),
             promised: None,
             file: None,
         }
@@ -63,9 +62,9 @@ impl Progress {
     }
 
     pub fn require_room(&self, bytes: u64) -> Result<()> {
-        match bytes <= self.length - self.offset {
-            true => Ok(()),
-            false => Err(Error::TooLarge(format!("The piece goes past the upload's length of {} bytes", self.length))),
+        if bytes > self.length - self.offset {
+            return Err(Error::TooLarge(format!("The piece goes past the upload's length of {} bytes", self.length)));
         }
+        Ok(())
     }
 }

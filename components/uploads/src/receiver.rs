@@ -1,8 +1,10 @@
-//! Stores the bytes of one request.
+//! Stores the bytes of one request of a resumable upload.
 //!
-//! Pieces have any size, and a store's parts one. What falls short of a part is held as a blob of its own until the part
-//! is whole, so no request has to copy the file. A part's MD5 is promised before it is stored: a request that has been
-//! taken over, but goes on for a moment, can then only write the same bytes.
+//! A client sends pieces of any size, but an object store takes parts of one size. Bytes that do not fill a part are
+//! "held" in a blob of their own until they do, so no request has to copy the file.
+//!
+//! Before a part is stored, its MD5 is saved: it is "promised". A request that a later one has taken over may go on
+//! for a moment, but can then only write the same bytes.
 
 use api::{
     BodyStream, Context, next_piece,
@@ -23,7 +25,7 @@ use store::{
 
 use crate::progress::Upload;
 
-/// Past this many, they are joined.
+/// Once there are this many held blobs, they are joined into one.
 const MAX_HELD: usize = 32;
 /// Enough to tell a format by.
 const SNIFFED_BYTES: u64 = 64 << 10;
@@ -38,7 +40,8 @@ pub struct Receiver<'a> {
 }
 
 fn save(tx: &Tx, upload: &mut Upload) -> Result<()> {
-    let (id, held) = (upload.progress.upload_id.clone(), upload.progress.held.clone());
+    let id = upload.progress.upload_id.clone();
+    let held = upload.progress.held.clone();
     upload.save(tx, id.as_deref(), &held.iter().map(|(key, _)| key.as_str()).collect::<Vec<_>>())
 }
 
@@ -65,11 +68,13 @@ impl<'a> Receiver<'a> {
                 other => break other,
             }
         };
-        match self.reached() == self.upload.progress.length {
-            true => self.finish().await?,
-            false => self.hold().await?,
+        if self.reached() == self.upload.progress.length {
+            self.finish().await?;
+        } else {
+            self.hold().await?;
         }
-        ending.map(|_| self.upload)
+        ending?;
+        Ok(self.upload)
     }
 
     fn reached(&self) -> u64 {
@@ -105,7 +110,8 @@ impl<'a> Receiver<'a> {
 
     /// All that is in no part yet. The offset moves past it, so nothing may be saved until it is stored.
     async fn unstored(&mut self) -> Result<Bytes> {
-        let (fresh, mut all) = (std::mem::take(&mut self.fresh), Vec::new());
+        let fresh = std::mem::take(&mut self.fresh);
+        let mut all = Vec::new();
         self.upload.progress.advance(fresh.len(), &self.hasher);
         if self.upload.progress.held.is_empty() {
             return Ok(fresh.into());
@@ -122,13 +128,14 @@ impl<'a> Receiver<'a> {
         if self.fresh.is_empty() {
             return Ok(());
         }
-        let (db, store, joins) = (&self.cx.db, self.upload.blob.store, self.upload.progress.held.len() >= MAX_HELD);
-        let bytes = match joins {
-            true => self.unstored().await?,
-            false => {
-                self.upload.progress.advance(self.fresh.len(), &self.hasher);
-                std::mem::take(&mut self.fresh).into()
-            }
+        let db = &self.cx.db;
+        let store = self.upload.blob.store;
+        let joins = self.upload.progress.held.len() >= MAX_HELD;
+        let bytes = if joins {
+            self.unstored().await?
+        } else {
+            self.upload.progress.advance(self.fresh.len(), &self.hasher);
+            std::mem::take(&mut self.fresh).into()
         };
         let held = (db.write(|tx| blobs::begin(tx, store))?.key, bytes.len() as u64);
         self.store.finish(&mut object_store::Upload::new(&held.0), bytes).await.map_err(store_failed)?;
@@ -153,27 +160,35 @@ impl<'a> Receiver<'a> {
         }
         self.cx.db.write(|tx| save(tx, &mut self.upload))?;
         let mut object = object_store::Upload::new(&self.upload.blob.key);
-        (object.id, object.receipts) = (self.upload.progress.upload_id.clone(), self.upload.progress.receipts.clone());
+        object.id = self.upload.progress.upload_id.clone();
+        object.receipts = self.upload.progress.receipts.clone();
         Ok(object)
     }
 
     async fn append_part(&mut self) -> Result<()> {
-        let (mut object, part) = (self.promise()?, self.unstored().await?);
+        let mut object = self.promise()?;
+        let part = self.unstored().await?;
         self.store.append(&mut object, part).await.map_err(store_failed)?;
         let progress = &mut self.upload.progress;
-        (progress.upload_id, progress.receipts, progress.promised) = (object.id, object.receipts, None);
+        progress.upload_id = object.id;
+        progress.receipts = object.receipts;
+        progress.promised = None;
         self.cx.db.write(|tx| save_without_held(tx, &mut self.upload, None))
     }
 
     /// The offset reaches the length only in the transaction that makes the file, so a client that sees it there is done.
     async fn finish(&mut self) -> Result<()> {
-        let (cx, md5) = (self.cx, self.md5());
+        let cx = self.cx;
+        let md5 = self.md5();
         if let Some(declared) = self.upload.progress.described.md5.as_ref().filter(|declared| **declared != md5) {
             cx.db.write(|tx| self.upload.end(tx, &self.upload.progress.held_keys()))?;
             return Err(Error::PreconditionFailed(format!("The file's MD5 is {md5}, not the declared {declared}")));
         }
-        let (was_tried, size) = (self.upload.progress.promised.is_some(), self.upload.progress.length);
-        let (mut object, rest, mut beginning) = (self.promise()?, self.unstored().await?, Vec::new());
+        let was_tried = self.upload.progress.promised.is_some();
+        let size = self.upload.progress.length;
+        let mut object = self.promise()?;
+        let rest = self.unstored().await?;
+        let mut beginning = Vec::new();
         let stored = self.store.finish(&mut object, rest).await;
         // S3 takes no more parts once an earlier try has completed the object, and only then does the object exist.
         if let Err(cause) = stored
@@ -182,10 +197,12 @@ impl<'a> Receiver<'a> {
             return Err(store_failed(cause));
         }
         self.read(&self.upload.blob.key, size.min(SNIFFED_BYTES), &mut beginning).await?;
-        let (described, written) =
-            (&self.upload.progress.described, Written { blob: self.upload.blob.clone(), size, md5 });
+        let described = &self.upload.progress.described;
+        let written = Written { blob: self.upload.blob.clone(), size, md5 };
         let mut file = Received::new(written, described.name.clone(), beginning, None)?;
-        described.description.iter().for_each(|text| file.metadata.set("dc.description", text));
+        if let Some(text) = &described.description {
+            file.metadata.set("dc.description", text);
+        }
         cx.db.write(|tx| {
             save_without_held(tx, &mut self.upload, None)?;
             self.upload.progress.file = Some(self.upload.progress.target.take(cx, tx, file)?.uuid);

@@ -4,14 +4,14 @@ use api::{
     Context,
     upload::{self, Received},
 };
-use model::{Error, Kind, Result, kind::ItemState::Draft};
+use model::{Error, Kind, Result, ids::SubmissionId, kind::ItemState::Draft};
 use serde::{Deserialize, Serialize};
 use store::{Need, Object, Tx, files::bitstreams::Holder, may, objects, submission::submissions};
 
 #[derive(Serialize, Deserialize)]
 pub enum Target {
     Bundle(String),
-    Draft(i64),
+    Draft(SubmissionId),
 }
 
 impl Target {

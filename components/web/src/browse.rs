@@ -41,13 +41,15 @@ struct Browsed<'a> {
 }
 
 pub fn page(cx: &Context) -> Result<Reply> {
-    let (search, scope) = (config::load::<Search>()?, objects::scope(cx)?);
+    let search = config::load::<Search>()?;
+    let scope = objects::scope(cx)?;
     let browse = cx.named("browse", |name| search.browses.iter().find(|browse| browse.name.get_ref() == name))?;
     let filter = browse.filter.as_ref().and_then(|name| search.filter(name.get_ref()));
     let sort = search.usual_sort(browse.sort.as_ref().map_or(TITLE, |name| name.get_ref()));
     let descending =
         cx.parameter("bbm.sd").map_or(filter.is_none() && sort.descending, |way| way.eq_ignore_ascii_case("desc"));
-    let (start, value) = (cx.parameter("startsWith").unwrap_or_default(), cx.parameter("value"));
+    let start = cx.parameter("startsWith").unwrap_or_default();
+    let value = cx.parameter("value");
     let by_authority = cx.parameter("authority").map(|key| (Operator::Authority, key));
     let choice = filter.zip(by_authority.or(value.map(|value| (Operator::Equals, value))));
     let subject =
@@ -57,10 +59,12 @@ pub fn page(cx: &Context) -> Result<Reply> {
     });
     let mut frame = Frame::new(cx, &title)?;
     frame.crumbs.extend(scope.as_ref().map(|scope| Link::to(&frame.site, scope)).transpose()?);
-    let (site, mut criteria) = (&frame.site, Criteria::of_items(&search, scope.as_ref()));
+    let site = &frame.site;
+    let mut criteria = Criteria::of_items(&search, scope.as_ref());
     criteria.choices.extend(choice.map(|(filter, (operator, value))| Choice { filter, operator, value: value.into() }));
     criteria.span = filter.is_none().then(|| Span::starting(&sort.field, start, descending));
-    let (hits, listed) = (Hits::of(&cx.db, &cx.actor, &criteria)?, filter.filter(|_| choice.is_none()));
+    let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
+    let listed = filter.filter(|_| choice.is_none());
     let paging = Paging::asked(cx, PAGE, if listed.is_some() { VALUES } else { ITEMS })?;
     let (total, places, entries) = match listed {
         Some(filter) => {
@@ -74,7 +78,8 @@ pub fn page(cx: &Context) -> Result<Reply> {
             (found.total, found.map(link).entries, Vec::new())
         }
         None => {
-            let (total, order) = (hits.count()?, Order::named(&search, &sort.field).unwrap_or(Order::Score));
+            let total = hits.count()?;
+            let order = Order::named(&search, &sort.field).unwrap_or(Order::Score);
             (total, Vec::new(), listing::entries(cx, site, &hits.objects(order, descending, &paging.request, total)?)?)
         }
     };

@@ -91,11 +91,13 @@ pub fn home(cx: &Context) -> Result<Reply> {
     let mut frame = Frame::new(cx, "")?;
     let site = lists::page(&cx.db, &cx.actor, Kind::Site, &[], &PageRequest::first(2))?.entries.pop();
     let about = introduction(&site.map(|site| listing::metadata_of(cx, &site)).transpose()?.unwrap_or_default());
-    (frame.canonical, frame.feed) = (Some(format!("{}/", frame.site.base)), feed(&frame.site, ""));
+    frame.canonical = Some(format!("{}/", frame.site.base));
+    frame.feed = feed(&frame.site, "");
     frame.description = text::cut(&about, 200);
     let top = places(cx, &frame.site, Kind::Community, Filter::TopLevel, &PageRequest::first(ON_HOME_PAGE))?;
     let Page { entries, total } = listing::newest(cx, &frame.site, None, &PageRequest::first(NEWEST_ON_HOME_PAGE))?;
-    let (introduction, holdings) = (text::paragraphs(&about), text::counted(total, "item"));
+    let introduction = text::paragraphs(&about);
+    let holdings = text::counted(total, "item");
     page::html(&Home {
         frame,
         introduction,
@@ -107,7 +109,8 @@ pub fn home(cx: &Context) -> Result<Reply> {
 }
 
 pub fn all(cx: &Context) -> Result<Reply> {
-    let (mut frame, paging) = (Frame::new(cx, "Communities")?, Paging::asked(cx, "page", 2 * CHILDREN)?);
+    let mut frame = Frame::new(cx, "Communities")?;
+    let paging = Paging::asked(cx, "page", 2 * CHILDREN)?;
     frame.canonical = paging.is_first().then(|| format!("{}/community-list", frame.site.base));
     let Page { entries, total } = places(cx, &frame.site, Kind::Community, Filter::TopLevel, &paging.request)?;
     page::html(&Communities { pager: paging.pager(cx, &frame.site, total)?, frame, places: entries })
@@ -128,10 +131,14 @@ fn children(cx: &Context, site: &Site, community: &Object) -> Result<Vec<Childre
 
 pub fn one(cx: &Context, kind: Kind) -> Result<Reply> {
     let container = objects::load(cx, kind, Need::View)?;
-    let (metadata, is_community) = (listing::metadata_of(cx, &container)?, kind == Kind::Community);
-    let (mut frame, about) = (Frame::of(cx, &container, &work::title(&metadata))?, introduction(&metadata));
-    (frame.description, frame.feed) = (text::cut(&about, 200), feed(&frame.site, &container.uuid));
-    let (site, paging) = (&frame.site, Paging::asked(cx, "spc.page", if is_community { ITEMS / 2 } else { ITEMS })?);
+    let metadata = listing::metadata_of(cx, &container)?;
+    let is_community = kind == Kind::Community;
+    let mut frame = Frame::of(cx, &container, &work::title(&metadata))?;
+    let about = introduction(&metadata);
+    frame.description = text::cut(&about, 200);
+    frame.feed = feed(&frame.site, &container.uuid);
+    let site = &frame.site;
+    let paging = Paging::asked(cx, "spc.page", if is_community { ITEMS / 2 } else { ITEMS })?;
     let Page { entries, total } = listing::newest(cx, site, Some(&container), &paging.request)?;
     if paging.is_first() {
         listing::count_view(cx, &container);

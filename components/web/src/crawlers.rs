@@ -1,4 +1,4 @@
-//! robots.txt and sitemaps. They are made for each request, so what closes is gone from them at once.
+//! robots.txt and sitemaps. They are made for each request, so what becomes restricted is gone from them at once.
 
 use api::{Context, Reply};
 use askama::Template;
@@ -43,7 +43,9 @@ pub fn robots(cx: &Context) -> Result<Reply> {
 }
 
 pub fn sitemap(cx: &Context) -> Result<Reply> {
-    let (site, search, name) = (Site::at(&cx.server_url)?, config::load::<Search>()?, cx.path_parameter("name"));
+    let site = Site::at(&cx.server_url)?;
+    let search = config::load::<Search>()?;
+    let name = cx.path_parameter("name");
     let criteria = Criteria { kinds: Vec::new(), ..Criteria::of_items(&search, None) };
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
     if name == "_index.xml" {

@@ -86,9 +86,12 @@ pub fn search(cx: &Context) -> Result<Reply> {
     if cx.parameter("format").is_some_and(|format| format != "atom") {
         return Err(Error::bad_request("The only `format` is atom"));
     }
-    let (site, settings, scope) = (Site::at(&cx.server_url)?, config::load::<Search>()?, objects::scope(cx)?);
+    let site = Site::at(&cx.server_url)?;
+    let settings = config::load::<Search>()?;
+    let scope = objects::scope(cx)?;
     let criteria = search::criteria(cx, &settings, scope.as_ref())?;
-    let (start, size) = (number(cx, "start", 0)?, number(cx, "rpp", USUAL_ENTRIES)?.clamp(1, MAX_ENTRIES.into()));
+    let start = number(cx, "start", 0)?;
+    let size = number(cx, "rpp", USUAL_ENTRIES)?.clamp(1, MAX_ENTRIES.into());
     let descending = !cx.parameter("sort_direction").is_some_and(|way| way.eq_ignore_ascii_case("asc"));
     let order = match cx.parameter("sort") {
         Some(name) => Order::named(&settings, name)?,
@@ -96,7 +99,8 @@ pub fn search(cx: &Context) -> Result<Reply> {
         None => Order::Score,
     };
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
-    let (total, mut items) = (hits.count()?, Vec::new());
+    let total = hits.count()?;
+    let mut items = Vec::new();
     // A start can lie inside a page.
     for number in start / size..(start + size).div_ceil(size) {
         items.extend(hits.objects(order, descending, &PageRequest { number, size, sort: None }, total)?);

@@ -77,7 +77,8 @@ impl Paging {
 
     /// `None` for a list that fits one page. A page past the end is not found, so a crawler stops.
     pub fn pager(&self, cx: &Context, site: &Site, total: u64) -> Result<Option<Pager>> {
-        let (page, pages) = (self.request.number + 1, total.div_ceil(self.request.size).max(1));
+        let page = self.request.number + 1;
+        let pages = total.div_ceil(self.request.size).max(1);
         if page > pages {
             return Err(Error::not_found("page", page));
         }

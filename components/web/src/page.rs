@@ -2,8 +2,9 @@
 
 use api::{Context, Reply};
 use askama::Template;
-use http::{HeaderValue, StatusCode, header, request::Parts};
+use http::{StatusCode, header, request::Parts};
 use model::{Kind, Result, config::search::Search};
+use platform::log;
 use store::{Object, objects::links, operations::alerts, settings::config};
 
 use crate::{
@@ -29,16 +30,15 @@ pub struct Frame {
 
 impl Frame {
     fn bare(site: Site, title: &str) -> Self {
-        let (description, crumbs, browses) = Default::default();
         Self {
             site,
             title: text::cut(title, 200),
-            description,
+            description: String::new(),
             canonical: None,
             feed: None,
             alert: None,
-            crumbs,
-            browses,
+            crumbs: Vec::new(),
+            browses: Vec::new(),
         }
     }
 
@@ -119,18 +119,28 @@ fn refusal(head: &Parts, site: Site, refused: &Reply, cause: &str) -> Result<Rep
 
 /// Makes a refusal a page, unless a program asked, and lets no reply load more than a style sheet and images.
 pub fn finish(head: &Parts, server_url: &str, mut reply: Reply) -> Reply {
-    let Ok(site) = Site::at(server_url) else { return reply };
+    let site = match Site::at(server_url) {
+        Ok(site) => site,
+        Err(error) => {
+            log::warn!("a reply is sent without the site's frame and security policy: {error}");
+            return reply;
+        }
+    };
     let sources = format!("'self' {}", if site.server == server_url { site::origin(server_url) } else { "" });
     let path = head.uri.path();
-    if let Some(cause) =
-        reply.refusal.take().filter(|_| !path.starts_with("/server/") || path.starts_with("/server/api/reference"))
+    let is_for_people = !path.starts_with("/server/") || path.starts_with("/server/api/reference");
+    if let Some(cause) = reply.refusal.take()
+        && is_for_people
     {
-        reply = refusal(head, site, &reply, &cause).unwrap_or(reply);
+        match refusal(head, site, &reply, &cause) {
+            Ok(page) => reply = page,
+            Err(error) => log::warn!("a refusal is sent as JSON, since its page could not be made: {error}"),
+        }
     }
     let policy = format!(
         "default-src 'none'; style-src {0}; img-src {0}; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
         sources.trim_end()
     );
-    reply.headers.extend(HeaderValue::try_from(policy).ok().map(|policy| (header::CONTENT_SECURITY_POLICY, policy)));
+    reply.set_header(header::CONTENT_SECURITY_POLICY, policy);
     reply
 }

@@ -19,7 +19,7 @@ use crate::{
     site::{self, Site},
 };
 
-/// Nothing tells the UUID of what is closed.
+/// Redirects to an object's page. The object is loaded first, so that a restricted one's UUID is not given away.
 fn to_object(cx: &Context, kind: Kind, uuid: Uuid) -> Result<Reply> {
     let root = Site::at(&cx.server_url)?.root;
     let path = match kind {
@@ -52,7 +52,8 @@ pub fn version(cx: &Context) -> Result<Reply> {
 
 /// The UI has a container's search and browses below its page.
 pub fn tab(cx: &Context, kind: Kind) -> Result<Reply> {
-    let (container, tab) = (api::objects::load(cx, kind, Need::View)?, cx.path_parameter("tab"));
+    let container = api::objects::load(cx, kind, Need::View)?;
+    let tab = cx.path_parameter("tab");
     if tab == "subcoms-cols" {
         return to_object(cx, kind, cx.uuid()?);
     }
@@ -66,21 +67,22 @@ pub fn tab(cx: &Context, kind: Kind) -> Result<Reply> {
 }
 
 fn item_of(cx: &Context, file: &Object) -> Result<Option<Object>> {
-    let bundle = page::related(cx, file, &object_links::parent(Kind::Bundle))?;
-    bundle.map_or(Ok(None), |bundle| page::related(cx, &bundle, &object_links::parent(Kind::Item)))
+    let Some(bundle) = page::related(cx, file, &object_links::parent(Kind::Bundle))? else { return Ok(None) };
+    page::related(cx, &bundle, &object_links::parent(Kind::Item))
 }
 
 fn to_file(cx: &Context, uuid: Uuid) -> Result<Reply> {
-    let (site, file) =
-        (Site::at(&cx.server_url)?, objects::load(&cx.db, &cx.actor, Kind::Bitstream, uuid, Need::View)?);
+    let site = Site::at(&cx.server_url)?;
+    let file = objects::load(&cx.db, &cx.actor, Kind::Bitstream, uuid, Need::View)?;
     if !file.readable {
         let notice = files::embargo_notice(&files::described(cx, &site, std::slice::from_ref(&file))?);
         return Err(notice.map_or_else(|| cx.actor.refusal(), Error::Forbidden));
     }
     let reply = redirect(StatusCode::FOUND, site.content_href(&file))?;
-    item_of(cx, &file)?
-        .into_iter()
-        .try_fold(reply, |reply, item| reply.with_header(header::LINK, signposting::of_file(&site, &item.uuid)))
+    match item_of(cx, &file)? {
+        Some(item) => reply.with_header(header::LINK, signposting::of_file(&site, &item.uuid)),
+        None => Ok(reply),
+    }
 }
 
 pub fn download(cx: &Context) -> Result<Reply> {

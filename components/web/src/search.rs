@@ -81,7 +81,8 @@ fn value_label(filter: &Filter, value: &str) -> String {
 }
 
 fn facet(cx: &Context, site: &Site, counts: &Counts, filter: &Filter) -> Result<Facet> {
-    let (name, parameter) = (filter.name.get_ref(), format!("f.{}", filter.name.get_ref()));
+    let name = filter.name.get_ref();
+    let parameter = format!("f.{}", filter.name.get_ref());
     let is_opened = cx.parameter(OPENED) == Some(name);
     let page = PageRequest::first(if is_opened { OPENED_VALUES } else { filter.facet_size.max(1) });
     let Page { entries, total } = match filter.kind {
@@ -124,7 +125,9 @@ fn chosen(cx: &Context, site: &Site, criteria: &Criteria) -> Result<Vec<Link>> {
 }
 
 pub fn page(cx: &Context) -> Result<Reply> {
-    let (search, scope, paging) = (config::load::<Search>()?, objects::scope(cx)?, Paging::asked(cx, PAGE, HITS)?);
+    let search = config::load::<Search>()?;
+    let scope = objects::scope(cx)?;
+    let paging = Paging::asked(cx, PAGE, HITS)?;
     let criteria = Criteria { kinds: Vec::new(), ..criteria(cx, &search, scope.as_ref())? };
     let mut frame = Frame::new(
         cx,
@@ -132,7 +135,8 @@ pub fn page(cx: &Context) -> Result<Reply> {
     )?;
     let asked = links::kept(cx, |name, _| !["query", "scope"].contains(&name) && !name.starts_with("f."));
     frame.feed = Some(format!("{}/opensearch/search{}", frame.site.server, links::query(asked)));
-    let (site, offered) = (&frame.site, &criteria.configuration.sorts);
+    let site = &frame.site;
+    let offered = &criteria.configuration.sorts;
     let sort = search
         .usual_sort(cx.parameter("spc.sf").or(offered.first().map(|name| name.get_ref().as_str())).unwrap_or(SCORE));
     let descending = cx.parameter("spc.sd").map_or(sort.descending, |way| way.eq_ignore_ascii_case("desc"));
@@ -141,8 +145,8 @@ pub fn page(cx: &Context) -> Result<Reply> {
         let href = links::varied(cx, site, |name, _| name.starts_with("spc."), &[("spc.sf", &field)]);
         Link::new(text::label(name), if field == sort.field { String::new() } else { href })
     };
-    let (hits, filters) =
-        (Hits::of(&cx.db, &cx.actor, &criteria)?, Vec::from_iter(search.filters_named(&criteria.configuration.facets)));
+    let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
+    let filters = Vec::from_iter(search.filters_named(&criteria.configuration.facets));
     let counts = hits.tally(&filters)?;
     let objects = hits.objects(Order::named(&search, &sort.field)?, descending, &paging.request, counts.total)?;
     let mut facets = filters.iter().map(|filter| facet(cx, site, &counts, filter)).collect::<Result<Vec<_>>>()?;

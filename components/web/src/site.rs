@@ -27,7 +27,8 @@ pub fn origin(url: &str) -> &str {
 
 impl Site {
     pub fn at(server_url: &str) -> Result<Self> {
-        let (own, ui_url) = (server_url.strip_suffix("/server").unwrap_or(server_url), settings::url("ui_url")?);
+        let own = server_url.strip_suffix("/server").unwrap_or(server_url);
+        let ui_url = settings::url("ui_url")?;
         Ok(Self {
             name: settings::variable("site_name")?,
             root: own[origin(own).len()..].into(),

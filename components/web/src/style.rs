@@ -20,12 +20,12 @@ impl std::str::FromStr for Colour {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let digits = Some(text.trim_start_matches('#'))
-            .filter(|digits| digits.len() == 6 && digits.bytes().all(|c| c.is_ascii_hexdigit()));
-        let [_, parts @ ..] = digits
-            .and_then(|digits| u32::from_str_radix(digits, 16).ok())
-            .ok_or("it must be like #1f5562")?
-            .to_be_bytes();
+        const EXPECTED: &str = "it must be like #1f5562";
+        let digits = text.trim_start_matches('#');
+        if digits.len() != 6 || !digits.bytes().all(|c| c.is_ascii_hexdigit()) {
+            return Err(EXPECTED);
+        }
+        let [_, parts @ ..] = u32::from_str_radix(digits, 16).map_err(|_| EXPECTED)?.to_be_bytes();
         Ok(Self(parts))
     }
 }
@@ -46,7 +46,8 @@ impl Colour {
 
     /// Mixed with as little black or white as makes it easy to read on the background.
     fn legible_on(self, background: Self) -> Self {
-        let (ground, mut colour) = (background.luminance() + 0.05, self);
+        let ground = background.luminance() + 0.05;
+        let mut colour = self;
         let towards = if ground > 0.5 { 0.0 } else { 255.0 };
         for share in (1..=50).map(|step| f64::from(step) / 50.0) {
             let ratio = (colour.luminance() + 0.05) / ground;
@@ -61,7 +62,8 @@ impl Colour {
 
 pub fn sheet(_: &Context) -> Result<Reply> {
     let colour: Colour = settings::variable("site_colour")?;
-    let (on_light, on_dark) = (colour.legible_on(LIGHT), colour.legible_on(DARK));
+    let on_light = colour.legible_on(LIGHT);
+    let on_dark = colour.legible_on(DARK);
     let sheet = format!(":root {{ --colour: {colour}; --on-light: {on_light}; --on-dark: {on_dark}; }}\n{SHEET}");
     Reply::document(StatusCode::OK, "text/css;charset=UTF-8", sheet).with_header(header::CACHE_CONTROL, KEEP)
 }
@@ -69,7 +71,11 @@ pub fn sheet(_: &Context) -> Result<Reply> {
 pub fn logo(_: &Context) -> Result<Reply> {
     let name = variables::optional("site_logo")?.ok_or_else(|| Error::NotFound("This site has no logo".into()))?;
     let wrong = |why: &str| Error::misconfigured(format!("`site_logo` names config/{name}, which {why}"));
-    let bytes = site_files::bytes(&name).ok().flatten().ok_or_else(|| wrong("cannot be read"))?;
+    let bytes = site_files::bytes(&name).unwrap_or_else(|cause| {
+        platform::log::warn!("the logo could not be read: {cause:#}");
+        None
+    });
+    let bytes = bytes.ok_or_else(|| wrong("cannot be read"))?;
     let sniffed = infer::get(&bytes).map(|kind| kind.mime_type()).filter(|kind| kind.starts_with("image/"));
     let media_type = sniffed
         .or(name.to_lowercase().ends_with(".svg").then_some("image/svg+xml"))

@@ -21,7 +21,9 @@ pub fn one_line(text: &str) -> String {
 /// DSpace has the introductions of communities and collections, and the alert, in HTML. Only their words are shown.
 pub fn plain(html: &str) -> String {
     const BLOCKS: [&str; 10] = ["p", "br", "div", "li", "tr", "h1", "h2", "h3", "h4", "blockquote"];
-    let (mut emitter, mut text, mut is_code) = (DefaultEmitter::default(), String::new(), false);
+    let mut emitter = DefaultEmitter::default();
+    let mut text = String::new();
+    let mut is_code = false;
     emitter.naively_switch_states(true);
     for token in Tokenizer::new_with_emitter(html, emitter).flatten() {
         let (name, opens) = match token {

@@ -12,7 +12,8 @@ pub fn list(cx: &Context) -> Result<Reply> {
 }
 
 pub fn of_collection(cx: &Context) -> Result<Reply> {
-    let (all, home) = (config_for_login::<Workflows>(cx)?, objects::home(cx, "uuid")?);
+    let all = config_for_login::<Workflows>(cx)?;
+    let home = objects::home(cx, "uuid")?;
     cx.one(all.of(&home.uuid, home.handle.as_deref()).clone())
 }
 

@@ -30,8 +30,9 @@ fn list_name(is_claimed: bool) -> &'static str {
 pub fn of_person(cx: &Context, is_claimed: bool) -> Result<Reply> {
     let person = sessions::actor_of(&cx.db, &cx.actor, &cx.required_uuid_parameter("uuid")?.to_string())?;
     let filters = [Filter::Claimed(is_claimed), Filter::Mine];
-    cx.list(list_name(is_claimed), |wanted| {
-        person.map_or(Ok(Page::default()), |person| page(cx, &person, &filters, wanted))
+    cx.list(list_name(is_claimed), |wanted| match person {
+        Some(person) => page(cx, &person, &filters, wanted),
+        None => Ok(Page::default()),
     })
 }
 
@@ -42,11 +43,8 @@ fn item(cx: &Context) -> Result<Filter<'static>> {
 }
 
 pub fn own_on_item(cx: &Context, is_claimed: bool) -> Result<Reply> {
-    cx.one_or_none(
-        page(cx, &cx.actor, &[item(cx)?, Filter::Claimed(is_claimed), Filter::Mine], &PageRequest::first(2))?
-            .entries
-            .pop(),
-    )
+    let filters = [item(cx)?, Filter::Claimed(is_claimed), Filter::Mine];
+    cx.one_or_none(page(cx, &cx.actor, &filters, &PageRequest::first(2))?.entries.pop())
 }
 
 pub fn all_on_item(cx: &Context, is_claimed: bool) -> Result<Reply> {
@@ -85,5 +83,6 @@ fn reason(cx: &Context) -> Result<String> {
 
 pub fn return_to_pool(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;
-    cx.db.write(|tx| review::return_to_pool(tx, &cx.actor, cx.number()?)).map(|()| Reply::no_content())
+    cx.db.write(|tx| review::return_to_pool(tx, &cx.actor, cx.number()?))?;
+    Ok(Reply::no_content())
 }

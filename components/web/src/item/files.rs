@@ -53,11 +53,12 @@ pub fn page(cx: &Context, site: &Site, item: &Object, page: &PageRequest) -> Res
 
 pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<File>> {
     let format_ids = objects.iter().map(|object| Ok(object.file()?.format_id)).collect::<Result<Vec<_>>>()?;
-    let (formats, statuses) =
-        (bitstream_formats::load_each(&cx.db, &format_ids)?, access_status::of_each(&cx.db, &cx.actor, objects)?);
+    let formats = bitstream_formats::load_each(&cx.db, &format_ids)?;
+    let statuses = access_status::of_each(&cx.db, &cx.actor, objects)?;
     let mut files = Vec::new();
     for ((object, status), metadata) in objects.iter().zip(statuses).zip(listing::public_metadata(cx, objects)?) {
-        let (file, path) = (object.file()?, format!("/bitstreams/{}/download", object.uuid));
+        let file = object.file()?;
+        let path = format!("/bitstreams/{}/download", object.uuid);
         let format = formats
             .iter()
             .find(|format| format.id == file.format_id && format.id != bitstream_formats::UNKNOWN)
@@ -87,7 +88,8 @@ pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Fi
 
 pub fn embargo_notice(files: &[File]) -> Option<String> {
     let days: Vec<_> = files.iter().filter_map(|file| file.embargo.as_ref()).collect();
-    let (first, last) = (days.iter().min()?, days.iter().max()?);
+    let first = days.iter().min()?;
+    let last = days.iter().max()?;
     let which = match (days.len(), files.len()) {
         (1, 1) => "The file is".into(),
         (1, _) => "One file is".into(),

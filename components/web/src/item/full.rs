@@ -32,11 +32,14 @@ struct Record<'a> {
 }
 
 fn pages(metadata: &Metadata) -> Vec<Vec<Row<'_>>> {
-    let (mut pages, mut page, mut bytes) = (Vec::new(), Vec::new(), 0);
+    let mut pages = Vec::new();
+    let mut page = Vec::new();
+    let mut bytes = 0;
     for (field, value) in
         metadata.fields().flat_map(|field| metadata.values(field).iter().map(move |value| (field, value)))
     {
-        let (mut rest, language) = (value.value.as_str(), value.language.as_deref().unwrap_or_default());
+        let mut rest = value.value.as_str();
+        let language = value.language.as_deref().unwrap_or_default();
         while !rest.is_empty() {
             if bytes > PAGE_BYTES {
                 pages.push(std::mem::take(&mut page));
@@ -53,15 +56,15 @@ fn pages(metadata: &Metadata) -> Vec<Vec<Row<'_>>> {
 }
 
 pub fn page(cx: &Context) -> Result<Reply> {
-    let (item, paging) = (super::load(cx)?, Paging::asked(cx, "page", 1)?);
+    let item = super::load(cx)?;
+    let paging = Paging::asked(cx, "page", 1)?;
     if item.is_withdrawn() {
         return super::tombstone(cx, &item);
     }
     let metadata = listing::metadata_of(cx, &item)?;
-    let (frame, mut found) = (
-        Frame { canonical: None, ..Frame::of(cx, &item, &work::title(&metadata))? },
-        paging.request.cut(pages(&metadata)),
-    );
-    let (href, pager) = (frame.site.href(&item), paging.pager(cx, &frame.site, found.total)?);
+    let frame = Frame { canonical: None, ..Frame::of(cx, &item, &work::title(&metadata))? };
+    let mut found = paging.request.cut(pages(&metadata));
+    let href = frame.site.href(&item);
+    let pager = paging.pager(cx, &frame.site, found.total)?;
     page::html(&Record { frame, href, rows: found.entries.pop().unwrap_or_default(), pager })
 }

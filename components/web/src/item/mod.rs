@@ -64,13 +64,20 @@ fn load(cx: &Context) -> Result<Object> {
 
 /// For what describes an item. Nothing does once it is withdrawn.
 pub fn load_open(cx: &Context) -> Result<Object> {
-    Some(load(cx)?).filter(|item| !item.is_withdrawn()).ok_or_else(|| Error::NotFound("The item was withdrawn".into()))
+    let item = load(cx)?;
+    if item.is_withdrawn() {
+        return Err(Error::NotFound("The item was withdrawn".into()));
+    }
+    Ok(item)
 }
 
 /// It has the identifier alone: the title may be why the item was withdrawn.
 fn tombstone(cx: &Context, item: &Object) -> Result<Reply> {
     let frame = Frame::new(cx, "This item has been withdrawn")?;
-    let name = item.handle.as_ref().map_or(Ok(item.uuid.clone()), |handle| frame.site.handle_url(handle))?;
+    let name = match &item.handle {
+        Some(handle) => frame.site.handle_url(handle)?,
+        None => item.uuid.clone(),
+    };
     let message =
         format!("The item {name} is no longer available. Its identifier stays reserved, so that citations lead here.");
     Ok(page::html(&Notice { frame, message, onward: None })?.with_status(StatusCode::GONE))
@@ -129,13 +136,18 @@ fn related(cx: &Context, site: &Site, metadata: &Metadata) -> Result<Vec<Link>> 
     let uuids = fields.flat_map(|field| metadata.values(field)).filter_map(|value| api::parse_uuid(&value.value));
     let mut links = Vec::new();
     for uuid in uuids.take(RELATED) {
-        if let Ok(other) = store::objects::load(&cx.db, &cx.actor, Kind::Item, uuid, Need::Read) {
-            let metadata = listing::metadata_of(cx, &other)?;
-            links.push(
-                Link::new(text::cut(&work::title(&metadata), 200), site.href(&other))
-                    .noting(text::cut(work::type_name(&metadata), 60)),
-            );
-        }
+        let other = match store::objects::load(&cx.db, &cx.actor, Kind::Item, uuid, Need::Read) {
+            Ok(other) => other,
+            Err(Error::Internal(cause)) => {
+                platform::log::warn!("the related item {uuid} was left out of a page: {cause:#}");
+                continue;
+            }
+            // It is gone, or the public may not read it.
+            Err(_) => continue,
+        };
+        let metadata = listing::metadata_of(cx, &other)?;
+        let link = Link::new(text::cut(&work::title(&metadata), 200), site.href(&other));
+        links.push(link.noting(text::cut(work::type_name(&metadata), 60)));
     }
     Ok(links)
 }
@@ -145,14 +157,18 @@ pub fn page(cx: &Context) -> Result<Reply> {
     if item.is_withdrawn() {
         return tombstone(cx, &item);
     }
-    let (search, paging) = (config::load::<Search>()?, Paging::asked(cx, "files", FILES)?);
+    let search = config::load::<Search>()?;
+    let paging = Paging::asked(cx, "files", FILES)?;
     let (work, metadata) = Work::of(cx, &item)?;
     let mut frame = Frame::of(cx, &item, &work.title)?;
     frame.description = text::cut(&work.summary, 200);
-    frame.canonical.take_if(|_| !item.status().is_some_and(|status| status.discoverable));
-    let (site, files) = (&frame.site, files::page(cx, &frame.site, &item, &paging.request)?);
-    let (versions, is_superseded) =
-        (versions(cx, site, &item)?, item.status().is_some_and(|status| status.is_superseded));
+    if !item.status().is_some_and(|status| status.discoverable) {
+        frame.canonical = None;
+    }
+    let site = &frame.site;
+    let files = files::page(cx, &frame.site, &item, &paging.request)?;
+    let versions = versions(cx, site, &item)?;
+    let is_superseded = item.status().is_some_and(|status| status.is_superseded);
     let links = signposting::header(site, &work, &files);
     let has_several = files.total > FILES || files.entries.iter().filter(|file| file.is_open).count() > 1;
     listing::count_view(cx, &item);
