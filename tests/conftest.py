@@ -7,7 +7,6 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from harness.builder import Builder
 from harness.client import Client, reply_observers
@@ -224,5 +223,8 @@ def chromium(pytestconfig):
     path = pytestconfig.getoption("--chromium")
     if not Path(path).exists():
         pytest.skip("it needs Chromium: install it, or give --chromium")
+    # It is slow to import, and few tests need it.
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)

@@ -241,9 +241,10 @@ def test_the_largest_items_make_small_pages(make, anonymous):
     assert "table 44.csv" in page(anonymous, f"/items/{item['id']}", files=3).text
     page(anonymous, "/search", scope=collection["id"])
     record = page(anonymous, f"/items/{item['id']}/full")
-    cells = []
-    while cells.extend(texts(record, "td")) or record.select("[rel=next]"):
+    cells = texts(record, "td")
+    while record.select("[rel=next]"):
         record = page(anonymous, href(record, "Next"))
+        cells += texts(record, "td")
     assert cells[:3000] == authors
     assert summary in "".join(cells)
 

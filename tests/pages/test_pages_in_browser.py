@@ -18,7 +18,7 @@ def populate(server):
     """The path of a page of each kind, by a name for its screenshot."""
     assert demo(server.url, "--items", 60, "--no-files").returncode == 0
     make = server.builder()
-    admin = server.builder().admin
+    admin = make.admin
     admin.create("system/systemwidealerts", body={"message": "Deposits are closed on Monday.", "active": True})
     collection = admin.all("core/collections")[0]
     long = "Donaudampfschifffahrtsgesellschaftskapitän" * 2

@@ -4,6 +4,8 @@ import http.client
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+from harness.mocks import POLL_SECONDS
+
 
 class FlakyProxy(ThreadingHTTPServer):
     """`fault(method, path)` gives None to pass a request on.
@@ -17,7 +19,7 @@ class FlakyProxy(ThreadingHTTPServer):
         self.fault = lambda method, path: None
         self.seen = []
         self.url = f"http://127.0.0.1:{self.server_port}/server"
-        threading.Thread(target=self.serve_forever, daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[POLL_SECONDS], daemon=True).start()
 
     def handle_error(self, *_):
         """Tests kill clients in mid-request."""

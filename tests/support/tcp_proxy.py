@@ -5,6 +5,8 @@ import socket
 import socketserver
 import threading
 
+from harness.mocks import POLL_SECONDS
+
 
 class TcpProxy(socketserver.ThreadingTCPServer):
     """`fault(bytes)` sees what a client sends. It gives None, "cut", "lose reply" or "stall"."""
@@ -16,7 +18,7 @@ class TcpProxy(socketserver.ThreadingTCPServer):
         self.upstream_port = upstream_port
         self.port = self.server_address[1]
         self.fault = lambda sent: None
-        threading.Thread(target=self.serve_forever, daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[POLL_SECONDS], daemon=True).start()
 
     def handle_error(self, *_):
         """Either side may be cut off."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from harness.client import Client, Json
+from harness.client import Client, Json, with_id
 
 # By the kind and id of each thing, what clients see of it.
 Contents = dict[tuple[str, object], Json]
@@ -84,7 +84,9 @@ class Reader:
     def one(self, resource: Json, link: str) -> Json | None:
         """The resource at a link, or None if the link is empty."""
         reply = self.admin.send("GET", resource, link)
-        return self.admin.get(resource, link) if reply.status_code == 200 and reply.content else None
+        if reply.status_code == 200 and reply.content:
+            return dict(reply.json(object_hook=with_id))
+        return None
 
     def id_at(self, resource: Json, link: str) -> Any:
         return (self.one(resource, link) or {}).get("id")

@@ -3,6 +3,9 @@
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+# How often a mock looks whether it should stop. A test waits this long for each, and the default is half a second.
+POLL_SECONDS = 0.02
+
 
 class Mock(ThreadingHTTPServer):
     """Serves on loopback from the moment that it is made."""
@@ -11,7 +14,7 @@ class Mock(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), handler)
         self.host = f"127.0.0.1:{self.server_port}"
         self.url = f"http://{self.host}"
-        threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[POLL_SECONDS], daemon=True).start()
 
     def server_close(self) -> None:
         self.shutdown()

@@ -3,6 +3,7 @@
 import hashlib
 import random
 from collections.abc import Iterator
+from functools import cache
 
 from harness.client import Client, Json, require_status
 
@@ -19,6 +20,7 @@ def content(size: int) -> Iterator[bytes]:
         yield (start.to_bytes(8) + BLOCK[8:])[: size - start]
 
 
+@cache
 def md5(size: int) -> str:
     """The checksum of `content(size)`."""
     digest = hashlib.md5()
