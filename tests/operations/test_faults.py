@@ -187,7 +187,8 @@ def test_no_request_inherits_a_transaction(start, postgres, next_request):
     admin = other.client()
     admin.session.headers["Authorization"] = make.admin.session.headers["Authorization"]
     edits = [{"item": one["id"], "cells": [[{"field": "dc.subject"}, "abandoned"]]} for one in [small, item]]
-    assert admin.status("POST", "transfer/edits", json=edits) == 500
+    # The host answers for a guest that it has stopped.
+    admin.expect(500 if other.spin else 503, "POST", "transfer/edits", json=edits)
     abandoned = (
         "SELECT 1 FROM pg_stat_activity WHERE datname = current_database() "
         "AND state = 'idle in transaction' AND backend_xid IS NOT NULL"
