@@ -1,31 +1,40 @@
 //! Who is asking.
 
-use model::{Error, Result};
+use model::{Error, Result, ids::ObjectId};
 
-use super::proof::Verdict;
+use super::verdict::Verdict;
 
 /// Who is asking. Only a verified session makes anything but the anonymous actor.
 #[derive(Clone, Debug, Default)]
 pub struct Actor {
-    pub(crate) person: Option<(i64, String)>,
+    pub(super) person: Option<Person>,
     pub(crate) email: Option<String>,
     pub(super) is_site_admin: bool,
 }
 
+#[derive(Clone, Debug)]
+pub(super) struct Person {
+    id: ObjectId,
+    uuid: String,
+}
+
 impl Actor {
     /// The person whose login or token has been verified. `is_site_admin` is the database's answer about their groups.
-    pub(crate) fn verified(id: i64, uuid: String, email: String, is_site_admin: Verdict) -> Self {
-        Self { person: Some((id, uuid)), email: Some(email), is_site_admin: is_site_admin.is_permitted() }
+    pub(crate) fn verified(id: ObjectId, uuid: String, email: String, is_site_admin: Verdict) -> Self {
+        Self { person: Some(Person { id, uuid }), email: Some(email), is_site_admin: is_site_admin.is_permitted() }
     }
 
-    pub fn id(&self) -> Option<i64> {
-        self.person.as_ref().map(|(id, _)| *id)
+    /// The id of the person who is logged in. A visitor has none, and nor has a job.
+    pub fn id(&self) -> Option<ObjectId> {
+        self.person.as_ref().map(|person| person.id)
     }
 
+    /// The UUID of the person who is logged in.
     pub fn uuid(&self) -> Option<&str> {
-        self.person.as_ref().map(|(_, uuid)| uuid.as_str())
+        self.person.as_ref().map(|person| person.uuid.as_str())
     }
 
+    /// Whether the actor is in the group Administrator, however deeply, and so may do everything.
     pub fn is_site_admin(&self) -> bool {
         self.is_site_admin
     }
@@ -38,7 +47,8 @@ impl Actor {
         }
     }
 
-    pub fn require_login(&self) -> Result<i64> {
+    /// The id of the person who is logged in, or else 401.
+    pub fn require_login(&self) -> Result<ObjectId> {
         self.id().ok_or_else(|| self.refusal())
     }
 }

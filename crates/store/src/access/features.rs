@@ -3,41 +3,55 @@
 use model::{
     Kind::{self, Bitstream, Bundle, Collection, Community, Group, Item, Person, Site},
     Result,
+    ids::ObjectId,
 };
+use sql::{FromRow, FromSql, Sql, literal, sql};
 
 use self::Rule::{All, Condition, LoggedIn, May, MayAny, Off, On, Switch};
+use super::predicate::{O, Permissions, present};
 use crate::{
     Actor, Db, Need,
-    legacy::{predicate::present, query::Query},
+    db::fragments::{all, boolean},
 };
 
 /// Features that a setting turns on.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Setting {
+    /// Visitors may make accounts for themselves.
     Registration,
+    /// A forgotten password can be reset by mail.
     PasswordReset,
+    /// The site registers DOIs.
     Dois,
 }
 
+/// When an actor has a feature on an object.
 enum Rule {
+    /// The actor may do so to the object.
     May(Need),
     /// The actor may do so to some object of the kind.
     MayAny(Kind, Need),
+    /// Each of these rules holds.
     All(&'static [Rule]),
     /// The first rule for objects of the kind, and the second for the rest.
     On(Kind, &'static Rule, &'static Rule),
+    /// The actor is not a visitor.
     LoggedIn,
+    /// The site has this setting on.
     Switch(Setting),
     /// SQL about the object `o`.
-    Condition(fn(&Query) -> String),
+    Condition(fn(&Permissions) -> Sql),
     /// Carrel lacks the feature, so a UI hides it.
     Off,
 }
 
+/// Something that a UI offers only to those who may do it.
 pub struct Feature {
+    /// DSpace's name for it, such as `canDownload`.
     pub name: &'static str,
+    /// What it allows, in a few words.
     pub description: &'static str,
-    /// With none, it is a feature of versions, whose items answer for them.
+    /// The kinds of object that it applies to. With none, it is a feature of versions, whose items answer for them.
     pub kinds: &'static [Kind],
     rule: Rule,
 }
@@ -51,19 +65,27 @@ const PAGES: &[Kind] = &[Site, Community, Collection, Item];
 const ADMIN: Rule = May(Need::Admin);
 const WRITE: Rule = May(Need::Write);
 const ADD: Rule = May(Need::Add);
-const ANY_CONTAINER_ADMIN: Rule =
-    Condition(|query| query.actor.id().map_or("FALSE".into(), |_| query.manages_accounts()));
-const ARCHIVED: Rule = Condition(|_| "(SELECT state FROM items WHERE id = o.id) = 'archived'".into());
-const WITHDRAWN: Rule = Condition(|_| "(SELECT state FROM items WHERE id = o.id) = 'withdrawn'".into());
-const MAPPING_TARGET: Rule = Condition(|query| {
-    let permitted = query.permits("c", Collection, Need::Add);
-    format!("EXISTS (SELECT 1 FROM objects c WHERE c.kind = 'collection' AND c.id <> o.parent_id AND {permitted})")
-});
-const ORDINARY_GROUP: Rule =
-    Condition(|_| "o.parent_id IS NULL AND (SELECT permanent FROM groups WHERE id = o.id) = 0".into());
-const SOMEONE_ELSE: Rule = Condition(|query| format!("o.id <> {}", query.bind(query.actor.id())));
 const DELETE: Rule = May(Need::Delete);
+const ANY_CONTAINER_ADMIN: Rule = Condition(administers_a_container);
+const ARCHIVED: Rule = Condition(|_| sql!("(SELECT state FROM items WHERE id = o.id) = 'archived'"));
+const WITHDRAWN: Rule = Condition(|_| sql!("(SELECT state FROM items WHERE id = o.id) = 'withdrawn'"));
+const MAPPING_TARGET: Rule = Condition(may_add_to_another_collection);
+const ORDINARY_GROUP: Rule =
+    Condition(|_| sql!("o.parent_id IS NULL AND (SELECT permanent FROM groups WHERE id = o.id) = 0"));
+const SOMEONE_ELSE: Rule = Condition(|permissions| sql!("o.id <> {}", permissions.actor.id()));
 
+fn administers_a_container(permissions: &Permissions) -> Sql {
+    if permissions.actor.id().is_some() { permissions.manages_accounts() } else { boolean(false) }
+}
+
+fn may_add_to_another_collection(permissions: &Permissions) -> Sql {
+    sql!(
+        "EXISTS (SELECT 1 FROM objects c WHERE c.kind = 'collection' AND c.id <> o.parent_id AND {})",
+        permissions.permits(literal!("c"), Collection, Need::Add),
+    )
+}
+
+/// Every feature, in the order of their names.
 #[rustfmt::skip]
 pub const FEATURES: &[Feature] = &[
     feature("administratorOf", PAGES, ADMIN, "Administers the object"),
@@ -116,32 +138,33 @@ pub const FEATURES: &[Feature] = &[
     feature("withdrawItem", &[Item], All(&[ARCHIVED, May(Need::Withdraw)]), "May withdraw the item"),
 ];
 
+/// The feature with exactly this name.
 pub fn named(name: &str) -> Option<&'static Feature> {
     FEATURES.iter().find(|feature| feature.name == name)
 }
 
 impl Rule {
-    fn sql(&self, query: &Query, kind: Kind, settings: &[Setting]) -> String {
+    fn condition(&self, permissions: &Permissions, kind: Kind, settings: &[Setting]) -> Sql {
+        let nested = |rule: &Rule| rule.condition(permissions, kind, settings);
         match self {
-            May(need) => query.grants("o", kind, *need),
-            MayAny(kind, need) => query.permits_any(*kind, *need),
-            All(rules) => rules
-                .iter()
-                .map(|rule| format!("({})", rule.sql(query, kind, settings)))
-                .collect::<Vec<_>>()
-                .join(" AND "),
-            On(special, first, second) => if kind == *special { first } else { second }.sql(query, kind, settings),
-            LoggedIn => query.actor.id().is_some().to_string(),
-            Switch(setting) => settings.contains(setting).to_string(),
-            Condition(condition) => condition(query),
-            Off => "FALSE".into(),
+            May(need) => permissions.grants(O, kind, *need),
+            MayAny(kind, need) => permissions.permits_any(*kind, *need),
+            All(rules) => all(rules.iter().map(|rule| sql!("({})", nested(rule)))),
+            On(special, first, _) if kind == *special => nested(first),
+            On(_, _, second) => nested(second),
+            LoggedIn => boolean(permissions.actor.id().is_some()),
+            Switch(setting) => boolean(settings.contains(setting)),
+            Condition(condition) => condition(permissions),
+            Off => boolean(false),
         }
     }
 }
 
+/// The API's name for the type of a version.
 pub const VERSION: &str = "versioning.version";
 
 impl Feature {
+    /// The API's names for the types that it applies to, such as `core.item`.
     pub fn resource_types(&self) -> Vec<String> {
         if self.kinds.is_empty() {
             vec![VERSION.into()]
@@ -151,10 +174,20 @@ impl Feature {
     }
 }
 
+/// A feature that an actor has on one object.
 pub struct Held {
+    /// What the actor may do.
     pub feature: &'static Feature,
-    pub object_id: i64,
+    /// The id of the object that they may do it to.
+    pub object_id: ObjectId,
+    /// That object's UUID.
     pub object_uuid: String,
+}
+
+#[derive(FromRow)]
+struct ObjectRow {
+    id: ObjectId,
+    uuid: String,
 }
 
 /// Which of the features the actor has on each of the objects, in one statement. Each must suit the kind.
@@ -166,22 +199,28 @@ pub fn held(
     features: &[&'static Feature],
     settings: &[Setting],
 ) -> Result<Vec<Held>> {
-    let query = Query::by(actor);
-    let answers: String = features
-        .iter()
-        .map(|feature| format!(", coalesce({}, FALSE)", feature.rule.sql(&query, kind, settings)))
-        .collect();
-    let sql = format!(
-        "SELECT o.id, o.uuid{answers} FROM json_each({} /* texts */) s CROSS JOIN objects o ON o.uuid = s.value WHERE +o.kind = '{kind}' AND {}",
-        query.bind(serde_json::to_string(uuids)?),
-        present("o"),
-    );
+    let permissions = Permissions::of(actor);
+    let mut answers = Sql::empty();
+    for feature in features {
+        answers.push(sql!("coalesce({}, FALSE),", feature.rule.condition(&permissions, kind, settings)));
+    }
+    let rows = db.fetch_rows(&sql!(
+        "SELECT {answers} o.id, o.uuid
+         FROM {} s CROSS JOIN objects o ON o.uuid = s.value
+         WHERE +o.kind = {} AND {}",
+        sql::each_text(uuids),
+        kind.constant(),
+        present(O),
+    ))?;
+
     let mut found = Vec::new();
-    for mut row in query.run(db, &sql)? {
-        let (object_id, uuid): (i64, String) = (row.take()?, row.take()?);
-        for feature in features {
-            if row.take()? {
-                found.push(Held { feature, object_id, object_uuid: uuid.clone() });
+    for (object, answers) in rows.structs::<ObjectRow>()?.into_iter().zip(rows.into_values()) {
+        // A row starts with a column for each feature.
+        for (feature, answer) in features.iter().zip(answers) {
+            let is_held = bool::from_sql(answer)
+                .ok_or_else(|| anyhow::anyhow!("the check of the feature {} gave no truth value", feature.name))?;
+            if is_held {
+                found.push(Held { feature, object_id: object.id, object_uuid: object.uuid.clone() });
             }
         }
     }

@@ -6,5 +6,6 @@ pub(crate) mod need;
 pub(crate) mod predicate;
 pub(crate) mod proof;
 pub(crate) mod public;
+mod verdict;
 
 pub(crate) use self::predicate::{O, Permissions};

@@ -7,7 +7,7 @@ use sql::{Literal, Sql, literal, sql};
 
 use super::public;
 use crate::{
-    ANONYMOUS, Actor, Need,
+    Actor, Need,
     db::{
         dialect,
         fragments::{all, boolean},
@@ -238,7 +238,7 @@ fn principals_of(person: ObjectId) -> Sql {
     let definition = sql!(
         "SELECT {} UNION SELECT {person}
          UNION SELECT m.group_id FROM members m JOIN principals ON m.member_id = principals.id",
-        Sql::number(ANONYMOUS.into()),
+        public::anonymous(),
     );
     sql!("(SELECT id FROM {})", Sql::recursive_table(literal!("principals"), literal!("id"), definition))
 }

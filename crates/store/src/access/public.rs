@@ -4,17 +4,34 @@
 //! The predicate is built from these same pieces, so what is open here is what a visitor may read.
 //! In each condition, `p` is a row of `policies`.
 
+use std::collections::BTreeSet;
+
+use model::{Result, ids::ObjectId};
 use sql::{Sql, literal, sql};
 
-use crate::{ANONYMOUS, db::dialect};
+use crate::{ANONYMOUS, Db, db::dialect};
+
+/// The id of the group Anonymous, written into the statement.
+pub(crate) fn anonymous() -> Sql {
+    inline(ANONYMOUS)
+}
+
+fn inline(id: impl Into<i64>) -> Sql {
+    Sql::number(id.into())
+}
 
 /// A subquery for the ids of Anonymous and of every group that it is in.
 pub(crate) fn groups() -> Sql {
     let definition = sql!(
         "SELECT CAST({} AS BIGINT) UNION SELECT m.group_id FROM members m JOIN everyone ON m.member_id = everyone.id",
-        Sql::number(ANONYMOUS.into()),
+        anonymous(),
     );
     sql!("(SELECT id FROM {})", Sql::recursive_table(literal!("everyone"), literal!("id"), definition))
+}
+
+/// The ids that [`groups`] selects.
+pub(crate) fn group_ids(db: &Db) -> Result<BTreeSet<ObjectId>> {
+    Ok(db.fetch_column(&sql!("SELECT id FROM {} public_groups", groups()))?.into_iter().collect())
 }
 
 /// The policy lets everyone read, on whatever days it has.
@@ -53,5 +70,5 @@ pub(super) fn is_in_force(day: &Sql) -> Sql {
 ///
 /// The unary plus keeps SQLite from starting at the principal, who may have millions of policies.
 pub(super) fn names_anonymous_or(principals: &Sql) -> Sql {
-    sql!("(+p.principal_id = {} OR +p.principal_id IN {principals})", Sql::number(ANONYMOUS.into()))
+    sql!("(+p.principal_id = {} OR +p.principal_id IN {principals})", anonymous())
 }

@@ -1,17 +1,13 @@
 //! People's accounts.
 
-use model::{Error, Kind, Metadata, Result};
-use platform::params;
+use model::{Error, Kind, Metadata, Result, ids::ObjectId};
+use sql::{Literal, literal, sql};
 
-use crate::{
-    ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx,
-    accounts::{api_tokens, groups, registrations},
-    legacy::query::Query,
-    may, objects,
-};
+use super::{api_tokens, groups, sessions};
+use crate::{ADMINISTRATORS, Account, Actor, Db, Granted, Object, SiteAdmin, Tx, access::Permissions, may, objects};
 
 /// The name of the person in the row `who` of `objects`.
-pub(crate) const FULL_NAME: sql::Literal = sql::literal!(
+pub(crate) const FULL_NAME: Literal = literal!(
     r#"coalesce(
            nullif(concat_ws(
                ' ',
@@ -25,11 +21,11 @@ pub(crate) const FULL_NAME: sql::Literal = sql::literal!(
 /// Refuses those who may not search among people and groups.
 pub fn require_account_manager(db: &Db, actor: &Actor) -> Result<()> {
     actor.require_login()?;
-    let query = Query::by(actor);
-    let permitted = !query.run(db, &format!("SELECT 1 WHERE {}", query.manages_accounts()))?.is_empty();
-    if permitted { Ok(()) } else { Err(actor.refusal()) }
+    let is_manager = db.has_rows(&sql!("SELECT 1 WHERE {}", Permissions::of(actor).manages_accounts()))?;
+    if is_manager { Ok(()) } else { Err(actor.refusal()) }
 }
 
+/// Makes an account, whose address and netid no other may have.
 pub fn create(
     tx: &Tx,
     actor: &Actor,
@@ -41,6 +37,7 @@ pub fn create(
     insert(tx, actor, account, password_hash, metadata)
 }
 
+/// As [`create`], with no check of who asks.
 pub(crate) fn insert(
     tx: &Tx,
     actor: &Actor,
@@ -49,84 +46,93 @@ pub(crate) fn insert(
     metadata: &Metadata,
 ) -> Result<Object> {
     require_unused(tx, account, None)?;
-    let id = objects::insert(tx, Kind::Person, None, Some(&account.email), metadata)?;
-    tx.old_execute(
-        "INSERT INTO people (id, email, netid, can_log_in, require_certificate, self_registered, password_hash) \
-         VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-        params![
-            id,
-            account.email,
-            account.netid,
-            account.can_log_in,
-            account.require_certificate,
-            account.self_registered,
-            password_hash
-        ],
-    )?;
+    let Account { email, netid, can_log_in, require_certificate, self_registered, .. } = account;
+    let id = objects::insert(tx, Kind::Person, None, Some(email), metadata)?;
+    tx.execute(&sql!(
+        "INSERT INTO people (id, email, netid, can_log_in, require_certificate, self_registered, password_hash)
+         VALUES ({id}, {email}, {netid}, {can_log_in}, {require_certificate}, {self_registered}, {password_hash})"
+    ))?;
     objects::by_id(tx, actor, Kind::Person, id)
 }
 
+/// Changes how a person logs in. Locking an account also ends its logins and its API tokens.
 pub fn update(tx: &Tx, _: SiteAdmin, person: &Granted<may::Write>, account: &Account) -> Result<()> {
     require_unused(tx, account, Some(person.id))?;
-    tx.old_execute(
-        "UPDATE people SET email = ?2, netid = ?3, can_log_in = ?4, require_certificate = ?5, \
-         session_key = CASE WHEN ?4 = 1 THEN session_key END WHERE id = ?1",
-        params![person.id, account.email, account.netid, account.can_log_in, account.require_certificate],
-    )?;
-    if !account.can_log_in {
+    let Account { email, netid, can_log_in, require_certificate, .. } = account;
+    tx.execute(&sql!(
+        "UPDATE people SET
+             email = {email}, netid = {netid}, can_log_in = {can_log_in}, require_certificate = {require_certificate},
+             session_key = CASE WHEN {can_log_in} = 1 THEN session_key END
+         WHERE id = {}",
+        person.id,
+    ))?;
+    if !can_log_in {
         api_tokens::revoke_all(tx, person.id)?;
     }
-    objects::set_name(tx, person.id, Some(&account.email))?;
+    objects::set_name(tx, person.id, Some(email))?;
     objects::touch(tx, person)?;
     groups::require_an_administrator(tx)
 }
 
+/// The hash of the person's password, if they have one.
 pub fn password_hash(db: &Db, person: &Object) -> Result<Option<String>> {
-    Ok(db.optional("SELECT password_hash FROM people WHERE id = ?1", params![person.id])?.flatten())
+    Ok(db.fetch_optional_value(&sql!("SELECT password_hash FROM people WHERE id = {}", person.id))?.flatten())
 }
 
-/// A password set by someone else also ends the person's logins and tokens. Their own change does not, as
-/// DSpace's UI goes on with the same token.
+/// Sets a person's password.
+///
+/// One that is set by someone else also ends the person's logins and tokens.
+/// Their own change does not, as DSpace's UI goes on with the same token.
 pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted<may::Write>, hash: &str) -> Result<()> {
     write_password(tx, actor, person, hash)
 }
 
-pub(crate) fn write_password(tx: &Tx, actor: &Actor, person: &Object, hash: &str) -> Result<()> {
-    tx.old_execute(
-        "UPDATE people SET password_hash = ?2, session_key = CASE WHEN id = ?3 THEN session_key END WHERE id = ?1",
-        params![person.id, hash, actor.id()],
-    )?;
+/// As [`set_password`], for someone who has proved by mail that the account is theirs.
+pub(super) fn write_password(tx: &Tx, actor: &Actor, person: &Object, hash: &str) -> Result<()> {
+    tx.execute(&sql!(
+        "UPDATE people SET password_hash = {hash}, session_key = CASE WHEN id = {actor_id} THEN session_key END
+         WHERE id = {person_id}",
+        actor_id = actor.id(),
+        person_id = person.id,
+    ))?;
     if actor.id() != Some(person.id) {
         api_tokens::revoke_all(tx, person.id)?;
     }
-    registrations::void_tokens(tx, &person.account()?.email)?;
+    void_mailed_tokens(tx, &person.account()?.email)?;
     objects::touch(tx, person)
 }
 
-/// For `carrel admin`. An administrator is made if there is no such person. Returns whether one was.
-pub fn set_up_login(tx: &Tx, admin: SiteAdmin, email: &str, hash: &str, as_administrator: bool) -> Result<bool> {
-    let (system, found) = (Actor::system(), tx.optional("SELECT id FROM people WHERE email = ?1", params![email])?);
-    let person = admin.grant(
-        tx,
-        match found {
-            Some(id) => objects::by_id(tx, &system, Kind::Person, id)?,
-            None if as_administrator => {
-                create(tx, &system, admin, &Account::new(email.into()), None, &administrator_names())?
-            }
-            None => return Err(Error::not_found("person with the address", email)),
-        },
-    );
-    set_password(tx, &system, &person, hash)?;
-    if as_administrator {
-        tx.old_execute("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = ?1", params![person.id])?;
-        groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
-        objects::touch_ids(tx, ADMINISTRATORS, None)?;
-    } else if crate::accounts::sessions::credentials(tx, email)?.is_none() {
-        return Err(Error::unprocessable("That person is not allowed to log in, so a password would not help"));
-    }
-    Ok(found.is_none())
+/// Once an address has a new password, no link that was mailed to it before may set another.
+pub(super) fn void_mailed_tokens(tx: &Tx, email: &str) -> Result<()> {
+    tx.execute(&sql!("UPDATE registrations SET token_hash = NULL WHERE email = {email}"))
 }
 
+/// Sets a password for `carrel admin`, and with `as_administrator` makes its person a site administrator.
+///
+/// An administrator's account is made if there is none with the address. Returns whether one was.
+pub fn set_up_login(tx: &Tx, admin: SiteAdmin, email: &str, hash: &str, as_administrator: bool) -> Result<bool> {
+    let system = Actor::system();
+    let existing = tx.fetch_optional_value(&sql!("SELECT id FROM people WHERE email = {email}"))?;
+    let person = match existing {
+        Some(id) => objects::by_id(tx, &system, Kind::Person, id)?,
+        None if as_administrator => {
+            create(tx, &system, admin, &Account::new(email.into()), None, &administrator_names())?
+        }
+        None => return Err(Error::not_found("person with the address", email)),
+    };
+    let person = admin.grant(tx, person);
+    set_password(tx, &system, &person, hash)?;
+    if as_administrator {
+        tx.execute(&sql!("UPDATE people SET can_log_in = 1, require_certificate = 0 WHERE id = {}", person.id))?;
+        groups::insert_members(tx, ADMINISTRATORS, Kind::Person, &[person.id])?;
+        objects::touch_ids(tx, ADMINISTRATORS, None)?;
+    } else if sessions::credentials(tx, email)?.is_none() {
+        return Err(Error::unprocessable("That person is not allowed to log in, so a password would not help"));
+    }
+    Ok(existing.is_none())
+}
+
+/// The metadata of an administrator of whom only the address is known.
 pub(crate) fn administrator_names() -> Metadata {
     let mut metadata = Metadata::default();
     metadata.set("eperson.firstname", "Site");
@@ -135,12 +141,15 @@ pub(crate) fn administrator_names() -> Metadata {
     metadata
 }
 
-fn require_unused(tx: &Tx, account: &Account, owner: Option<i64>) -> Result<()> {
-    for (column, value) in [("email", Some(&account.email)), ("netid", account.netid.as_ref())] {
-        let holder: Option<i64> = tx.optional(&format!("SELECT id FROM people WHERE {column} = ?1"), params![value])?;
+/// Refuses an address or a netid that a person other than `owner` has.
+fn require_unused(tx: &Tx, account: &Account, owner: Option<ObjectId>) -> Result<()> {
+    let require = |column: Literal, value: Option<&str>| {
+        let holder = tx.fetch_optional_value(&sql!("SELECT id FROM people WHERE {column} = {value}"))?;
         if holder.is_some() && holder != owner {
-            return Err(Error::unprocessable(format!("Another person already has this {column}")));
+            return Err(Error::unprocessable(format!("Another person already has this {}", column.as_str())));
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    require(literal!("email"), Some(&account.email))?;
+    require(literal!("netid"), account.netid.as_deref())
 }

@@ -1,17 +1,17 @@
-//! Items.
+//! Making items, and the changes to their state.
 
 use model::{
     Action, Error, Kind, Metadata, Result,
+    ids::ObjectId,
     kind::ItemState,
     metadata::{ACCESSIONED, ENTITY_TYPE, PROVENANCE},
 };
-use platform::params;
+use sql::sql;
 use uuid::Uuid;
 
 use crate::{
     Actor, Granted, Object, Tx,
     db::clock::now_in_seconds,
-    legacy::fragments::WHOLE_ITEM,
     may,
     objects::{
         self,
@@ -32,17 +32,20 @@ pub fn archive(
     archive_as(tx, actor, collection, metadata, discoverable, handles, Identity::with(None))
 }
 
+/// The identifiers that a new item is to have.
 pub(crate) struct Identity {
     pub uuid: Uuid,
     pub handle: Option<String>,
 }
 
 impl Identity {
+    /// A new UUID, with a handle if one was reserved.
     pub fn with(handle: Option<String>) -> Self {
         Self { uuid: Uuid::new_v4(), handle }
     }
 }
 
+/// As [`archive`], with identifiers that are already chosen and with no check.
 pub(crate) fn archive_as(
     tx: &Tx,
     actor: &Actor,
@@ -62,7 +65,7 @@ pub(crate) fn archive_as(
     objects::by_id(tx, actor, Kind::Item, id)
 }
 
-/// The item takes its collection's entity type, unless it has its own.
+/// Adds the rows of an item, with no policies. It takes its collection's entity type, unless it has its own.
 pub(crate) fn insert(
     tx: &Tx,
     actor: &Actor,
@@ -71,33 +74,42 @@ pub(crate) fn insert(
     state: ItemState,
     discoverable: bool,
     Identity { uuid, handle }: Identity,
-) -> Result<i64> {
+) -> Result<ObjectId> {
     if let (Some(entity_type), None) = (collection.home()?.entity_type, metadata.first(ENTITY_TYPE)) {
         metadata.set(ENTITY_TYPE, entity_type);
     }
     let id = objects::insert_as(tx, uuid, Kind::Item, Some(collection), None, &metadata)?;
-    let parent = Some(collection.id).filter(|_| !state.is_in_progress());
-    tx.defer(
-        "UPDATE objects SET item_id = id, handle = ?2, parent_id = ?3 WHERE id = ?1",
-        params![id, handle, parent],
-    )?;
-    let sql = "INSERT INTO items (id, state, discoverable, submitter_id) VALUES (?1, ?2, ?3, ?4)";
-    tx.defer(sql, params![id, state.as_str(), discoverable, actor.id()]).map(|()| id)
+    // A submission is not yet among its collection's items.
+    let parent = if state.is_in_progress() { None } else { Some(collection.id) };
+    tx.execute_later(&sql!(
+        "UPDATE objects SET item_id = id, handle = {handle}, parent_id = {parent} WHERE id = {id}"
+    ))?;
+    tx.execute_later(&sql!(
+        "INSERT INTO items (id, state, discoverable, submitter_id) VALUES ({id}, {state}, {discoverable}, {})",
+        actor.id(),
+    ))?;
+    Ok(id)
 }
 
 /// Adds what the actor did to the item's provenance.
 pub(crate) fn note(actor: &Actor, metadata: &mut Metadata, event: &str) -> Result<()> {
-    let who = actor.email.as_deref().or(actor.is_site_admin().then_some("Carrel")).ok_or_else(|| actor.refusal())?;
+    let who = match &actor.email {
+        Some(email) => email,
+        None if actor.is_site_admin() => "Carrel",
+        None => return Err(actor.refusal()),
+    };
     metadata.push(PROVENANCE, format!("{} {who}: {event}", now_in_seconds()));
     Ok(())
 }
 
-pub(crate) fn set_state(tx: &Tx, item: i64, state: ItemState) -> Result<()> {
-    tx.defer("UPDATE items SET state = ?2 WHERE id = ?1", params![item, state.as_str()])
+/// Writes the state alone. The caller sees to the policies, and marks the item as changed.
+pub(crate) fn set_state(tx: &Tx, item: ObjectId, state: ItemState) -> Result<()> {
+    tx.execute_later(&sql!("UPDATE items SET state = {state} WHERE id = {item}"))
 }
 
+/// Sets whether searches and browsing show the item. Who may read it does not change.
 pub fn set_discoverable(tx: &Tx, item: &Granted<may::Write>, discoverable: bool) -> Result<()> {
-    tx.old_execute("UPDATE items SET discoverable = ?2 WHERE id = ?1", params![item.id, discoverable])?;
+    tx.execute(&sql!("UPDATE items SET discoverable = {discoverable} WHERE id = {}", item.id))?;
     objects::touch(tx, item)
 }
 
@@ -121,16 +133,19 @@ pub(crate) fn set_withdrawn(tx: &Tx, actor: &Actor, item: &Object, withdrawn: bo
     if current.is_in_progress() {
         return Err(Error::unprocessable("Only an item in the archive can be withdrawn"));
     }
-    let (state, from, to, verb) = match withdrawn {
-        true => (ItemState::Withdrawn, Action::Read, Action::WithdrawnRead, "Withdrawn"),
-        false => (ItemState::Archived, Action::WithdrawnRead, Action::Read, "Reinstated"),
-    };
-    set_state(tx, item.id, state)?;
-    tx.old_execute(
-        &format!("UPDATE policies SET action = ?3 WHERE action = ?2 AND object_id IN {WHOLE_ITEM}"),
-        params![item.id, from.as_str(), to.as_str()],
-    )?;
+    if withdrawn {
+        set_state(tx, item.id, ItemState::Withdrawn)?;
+        replace_action(tx, item.id, Action::Read, Action::WithdrawnRead)?;
+    } else {
+        set_state(tx, item.id, ItemState::Archived)?;
+        replace_action(tx, item.id, Action::WithdrawnRead, Action::Read)?;
+    }
     let mut metadata = current.stored_metadata()?;
-    note(actor, &mut metadata, verb)?;
+    note(actor, &mut metadata, if withdrawn { "Withdrawn" } else { "Reinstated" })?;
     objects::save_metadata(tx, item, &metadata)
+}
+
+fn replace_action(tx: &Tx, item: ObjectId, old: Action, new: Action) -> Result<()> {
+    let whole_item = objects::whole_item(item);
+    tx.execute(&sql!("UPDATE policies SET action = {new} WHERE action = {old} AND object_id IN {whole_item}"))
 }

@@ -1,12 +1,12 @@
 //! The collections that an item is in: the one that owns it, and those that it is mapped to.
 
-use model::{Error, Result, kind::ItemState};
-use platform::params;
+use model::{Error, Result, ids::ObjectId, kind::ItemState};
+use sql::sql;
 
-use crate::{
-    Actor, Granted, Object, Tx, content::items, legacy::fragments::WHOLE_ITEM, may, objects, policies::inheritance,
-};
+use super::items;
+use crate::{Actor, Granted, Object, Tx, may, objects, policies::inheritance};
 
+/// Gives an archived item to another collection. With `inherit_policies`, it takes that collection's default readers.
 pub fn move_to(
     tx: &Tx,
     actor: &Actor,
@@ -20,36 +20,48 @@ pub fn move_to(
     if item.parent_id == Some(target.id) {
         return Err(Error::bad_request("The item is already in that collection"));
     }
-    tx.old_execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, target.id])?;
+    remove_mapping(tx, item.id, target.id)?;
     set_owner(tx, item.id, target.id)?;
     if inherit_policies {
         inheritance::renew(tx, item.id, target.id)?;
     }
-    let (mut metadata, handle) = (item.stored_metadata()?, target.handle.as_deref().unwrap_or_default());
+    let mut metadata = item.stored_metadata()?;
+    let handle = target.handle.as_deref().unwrap_or_default();
     items::note(actor, &mut metadata, &format!("Moved to the collection {handle}"))?;
     objects::save_metadata(tx, item, &metadata)
 }
 
-pub(crate) fn set_owner(tx: &Tx, item: i64, collection: i64) -> Result<()> {
-    let sql = format!(
-        "UPDATE objects SET container_id = ?2, parent_id = CASE WHEN id = ?1 THEN ?2 ELSE parent_id END WHERE id IN {WHOLE_ITEM}"
-    );
-    tx.defer(&sql, params![item, collection])
+/// Puts the item, with its bundles and files, into the collection.
+pub(crate) fn set_owner(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {
+    tx.execute_later(&sql!(
+        "UPDATE objects SET
+             container_id = {collection},
+             parent_id = CASE WHEN id = {item} THEN {collection} ELSE parent_id END
+         WHERE id IN {}",
+        objects::whole_item(item),
+    ))
 }
 
 /// Shows the item in a collection that does not own it.
 pub fn map(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Add>) -> Result<()> {
     require_mappable(item, collection)?;
-    let sql = "INSERT INTO mappings (item_id, collection_id) VALUES (?1, ?2) ON CONFLICT DO NOTHING";
-    tx.old_execute(sql, params![item.id, collection.id])?;
+    tx.execute(&sql!(
+        "INSERT INTO mappings (item_id, collection_id) VALUES ({}, {}) ON CONFLICT DO NOTHING",
+        item.id,
+        collection.id,
+    ))?;
     objects::touch(tx, item)
 }
 
 /// Takes the item out of a collection that it was mapped to.
 pub fn unmap(tx: &Tx, item: &Granted<may::Write>, collection: &Granted<may::Remove>) -> Result<()> {
     require_mappable(item, collection)?;
-    tx.old_execute("DELETE FROM mappings WHERE item_id = ?1 AND collection_id = ?2", params![item.id, collection.id])?;
+    remove_mapping(tx, item.id, collection.id)?;
     objects::touch(tx, item)
+}
+
+fn remove_mapping(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {
+    tx.execute(&sql!("DELETE FROM mappings WHERE item_id = {item} AND collection_id = {collection}"))
 }
 
 fn require_mappable(item: &Object, collection: &Object) -> Result<()> {

@@ -24,11 +24,15 @@ pub fn delete(tx: &Tx, object: Granted<may::Delete>) -> Result<()> {
         }
         Kind::Item => links::unlink(tx, object.id)?,
         Kind::Group => groups::require_ordinary(&object, "deleted")?,
-        Kind::Bitstream => derivation::discard(tx, object.id).and_then(|()| bundles::close_gap(tx, &object))?,
-        Kind::Community | Kind::Collection => {
-            return containers::delete(tx, &object).and_then(|()| groups::require_an_administrator(tx));
+        Kind::Bitstream => {
+            derivation::discard(tx, object.id)?;
+            bundles::close_gap(tx, &object)?;
         }
-        _ => {}
+        Kind::Community | Kind::Collection => {
+            containers::delete(tx, &object)?;
+            return groups::require_an_administrator(tx);
+        }
+        Kind::Template | Kind::Bundle | Kind::Person => {}
     }
     objects::remove(tx, &object)?;
     match object.kind {
@@ -37,15 +41,17 @@ pub fn delete(tx: &Tx, object: Granted<may::Delete>) -> Result<()> {
     }
 }
 
+/// Deletes a submission for someone who may edit it, with its item and files.
 pub fn discard(tx: &Tx, draft: Editable) -> Result<()> {
     remove_submission(tx, &draft)
+}
+
+/// Deletes any submission for a site administrator, even one that a reviewer has claimed.
+pub fn expunge(tx: &Tx, _: SiteAdmin, submission: Submission) -> Result<()> {
+    remove_submission(tx, &submission)
 }
 
 fn remove_submission(tx: &Tx, submission: &Submission) -> Result<()> {
     links::unlink(tx, submission.item.id)?;
     objects::remove_row(tx, Kind::Item, submission.item.id)
-}
-
-pub fn expunge(tx: &Tx, _: SiteAdmin, submission: Submission) -> Result<()> {
-    remove_submission(tx, &submission)
 }

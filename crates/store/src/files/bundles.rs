@@ -1,82 +1,105 @@
 //! Bundles, and the order of their files. Positions run from 0 with no gaps.
 
-use model::{Error, Kind, Metadata, Result, metadata::TITLE};
-use platform::params;
+use model::{Error, Kind, Metadata, Result, ids::ObjectId, metadata::TITLE};
+use sql::sql;
 
 use crate::{Actor, Granted, Object, Tx, journal::notes, may, objects, policies::inheritance};
 
+/// Adds a bundle to an item that has none of this name.
+///
+/// A client cannot know whether a job was quicker to make the bundle, so it takes over one that a job made.
 pub fn create(tx: &Tx, actor: &Actor, item: &Granted<may::Add>, name: &str, mut metadata: Metadata) -> Result<Object> {
     metadata.set(TITLE, name);
     let Some(existing) = named(tx, actor, item, name)? else { return insert(tx, actor, item, &metadata) };
-    // A client cannot know whether a job was quicker to make the bundle.
-    let sql = "UPDATE bundles SET is_automatic = 0 WHERE id = ?1 AND is_automatic = 1 RETURNING id";
-    if !tx.any(sql, params![existing.id])? {
+    let was_automatic = tx.has_rows(&sql!(
+        "UPDATE bundles SET is_automatic = 0 WHERE id = {} AND is_automatic = 1 RETURNING id",
+        existing.id,
+    ))?;
+    if !was_automatic {
         return Err(Error::bad_request(format!("The item already has a bundle named {name}")));
     }
     objects::save_metadata(tx, &existing, &metadata)?;
     objects::by_id(tx, actor, Kind::Bundle, existing.id)
 }
 
+/// The item's bundle of this name, with no check.
 pub(crate) fn named(tx: &Tx, actor: &Actor, item: &Object, name: &str) -> Result<Option<Object>> {
-    let sql = "SELECT id FROM objects WHERE parent_id = ?1 AND kind = 'bundle' AND name = ?2";
-    tx.optional(sql, params![item.id, name])?.map(|id| objects::by_id(tx, actor, Kind::Bundle, id)).transpose()
+    let id = tx.fetch_optional_value(&sql!(
+        "SELECT id FROM objects WHERE parent_id = {} AND kind = 'bundle' AND name = {name}",
+        item.id,
+    ))?;
+    id.map(|id| objects::by_id(tx, actor, Kind::Bundle, id)).transpose()
 }
 
+/// As [`named`], but the bundle is made if there is none.
 pub(crate) fn named_or_new(tx: &Tx, actor: &Actor, item: &Object, name: &str) -> Result<Object> {
+    if let Some(bundle) = named(tx, actor, item, name)? {
+        return Ok(bundle);
+    }
     let mut metadata = Metadata::default();
     metadata.set(TITLE, name);
-    named(tx, actor, item, name)?.map_or_else(|| insert(tx, actor, item, &metadata), Ok)
+    insert(tx, actor, item, &metadata)
 }
 
+/// Adds a bundle that is named by its title and has its item's policies.
 pub(crate) fn insert(tx: &Tx, actor: &Actor, item: &Object, metadata: &Metadata) -> Result<Object> {
     let id = objects::insert(tx, Kind::Bundle, Some(item), None, metadata)?;
-    tx.defer("INSERT INTO bundles (id) VALUES (?1)", params![id])?;
+    tx.execute_later(&sql!("INSERT INTO bundles (id) VALUES ({id})"))?;
     inheritance::for_new_bundle(tx, id, item)?;
     objects::by_id(tx, actor, Kind::Bundle, id)
 }
 
 /// Moves the file at `from` to `to`, shifting those between.
 pub fn move_file(tx: &Tx, bundle: &Granted<may::Write>, from: u64, to: u64) -> Result<()> {
-    let sql = "SELECT 1 FROM objects WHERE parent_id = ?1 AND kind = 'bitstream' AND position = ?2";
-    if !tx.any(sql, params![bundle.id, from.max(to)])? {
-        return Err(Error::bad_request(format!("The bundle has no file at place {}", from.max(to))));
+    let first = from.min(to);
+    let last = from.max(to);
+    let in_bundle = sql!("parent_id = {} AND kind = 'bitstream'", bundle.id);
+    if !tx.has_rows(&sql!("SELECT 1 FROM objects WHERE {in_bundle} AND position = {last}"))? {
+        return Err(Error::bad_request(format!("The bundle has no file at place {last}")));
     }
-    tx.old_execute(
-        "UPDATE objects SET position = CASE WHEN position = ?2 THEN ?3 WHEN ?2 < ?3 THEN position - 1 ELSE position + 1 END \
-         WHERE parent_id = ?1 AND kind = 'bitstream' AND position BETWEEN ?4 AND ?5",
-        params![bundle.id, from, to, from.min(to), from.max(to)],
-    )?;
+    tx.execute(&sql!(
+        "UPDATE objects
+         SET position = CASE WHEN position = {from} THEN {to} WHEN {from} < {to} THEN position - 1 ELSE position + 1 END
+         WHERE {in_bundle} AND position BETWEEN {first} AND {last}"
+    ))?;
     notes::add(tx, bundle.id, "placeOfFile", from.into(), to.into())?;
     objects::touch(tx, bundle)
 }
 
-/// Moves up the files behind one that is about to leave its bundle.
+/// Moves up the files behind one that is about to leave its bundle, and marks the bundle as changed.
 pub(crate) fn close_gap(tx: &Tx, file: &Object) -> Result<()> {
     shift_up_after(tx, file)?;
-    file.parent_id.map_or(Ok(()), |bundle| objects::touch_ids(tx, bundle, None))
+    match file.parent_id {
+        Some(bundle) => objects::touch_ids(tx, bundle, None),
+        None => Ok(()),
+    }
 }
 
+/// As [`close_gap`], but the bundle is not marked.
 pub(crate) fn shift_up_after(tx: &Tx, file: &Object) -> Result<()> {
-    tx.old_execute(
-        "UPDATE objects SET position = position - 1 \
-         WHERE parent_id = ?1 AND kind = 'bitstream' AND position > (SELECT position FROM objects WHERE id = ?2)",
-        params![file.parent_id, file.id],
-    )
+    tx.execute(&sql!(
+        "UPDATE objects SET position = position - 1
+         WHERE parent_id = {} AND kind = 'bitstream' AND position > (SELECT position FROM objects WHERE id = {})",
+        file.parent_id,
+        file.id,
+    ))
 }
 
+/// Whether one of the bundle's files was chosen to stand for it.
 pub fn has_primary(tx: &Tx, bundle: &Object) -> Result<bool> {
-    tx.any("SELECT 1 FROM bundles WHERE id = ?1 AND primary_bitstream_id IS NOT NULL", params![bundle.id])
+    tx.has_rows(&sql!("SELECT 1 FROM bundles WHERE id = {} AND primary_bitstream_id IS NOT NULL", bundle.id))
 }
 
 /// Makes one of the bundle's files its primary one, or with `None` leaves it without.
-pub fn set_primary(tx: &Tx, bundle: &Granted<may::Write>, file: Option<i64>) -> Result<()> {
+pub fn set_primary(tx: &Tx, bundle: &Granted<may::Write>, file: Option<ObjectId>) -> Result<()> {
     write_primary(tx, bundle, file)
 }
 
-pub(crate) fn write_primary(tx: &Tx, bundle: &Object, file: Option<i64>) -> Result<()> {
-    if file.is_some() && !tx.any("SELECT 1 FROM objects WHERE id = ?1 AND parent_id = ?2", params![file, bundle.id])? {
+/// As [`set_primary`], with no check of who asks.
+pub(crate) fn write_primary(tx: &Tx, bundle: &Object, file: Option<ObjectId>) -> Result<()> {
+    if file.is_some() && !tx.has_rows(&sql!("SELECT 1 FROM objects WHERE id = {file} AND parent_id = {}", bundle.id))? {
         return Err(Error::unprocessable("The bitstream is not in this bundle"));
     }
-    tx.old_execute("UPDATE bundles SET primary_bitstream_id = ?2 WHERE id = ?1", params![bundle.id, file])?;
+    tx.execute(&sql!("UPDATE bundles SET primary_bitstream_id = {file} WHERE id = {}", bundle.id))?;
     objects::touch(tx, bundle)
 }

@@ -1,77 +1,113 @@
 //! The thumbnails and searchable texts that jobs make from the files in ORIGINAL bundles.
 
-use model::{Kind, Metadata, Result, media::Media, metadata::TITLE};
-use platform::params;
+use model::{Kind, Metadata, Result, ids::ObjectId, media::Media, metadata::TITLE};
+use sql::{Sql, sql};
 
+use super::{
+    bitstreams,
+    blobs::{self, Written},
+    bundles,
+    derivation::{SOURCES, Wanted, discard_thumbnail, schedule_where},
+};
 use crate::{
     Actor, Db, Object, Tx,
-    files::{
-        bitstreams,
-        blobs::{self, Written},
-        bundles,
-        derivation::{SOURCES, discard_thumbnail, schedule_where},
-    },
+    access::{O, predicate::present},
     jobs::{self, Job},
-    legacy::predicate::present,
     objects,
     registry::bitstream_formats,
 };
 
-const BUNDLE: &str = "THUMBNAIL";
+const THUMBNAIL_BUNDLE: &str = "THUMBNAIL";
 const FILES_AT_ONCE: i64 = 2000;
 
-/// Adds jobs for some of the files above an id, in an item or a container or anywhere. Returns the id to go on from.
-pub fn schedule_some(tx: &Tx, _: &Job, scope: Option<i64>, after: i64, again: bool) -> Result<Option<i64>> {
-    let sql =
-        format!("SELECT max(id) FROM (SELECT id FROM bitstreams WHERE id > ?1 ORDER BY id LIMIT {FILES_AT_ONCE})");
-    let last: Option<i64> = tx.value(&sql, params![after])?;
-    let condition = "o.id > ?1 AND o.id <= ?2 AND (?3 IS NULL OR o.item_id = ?3 \
-                     OR o.container_id IN (SELECT descendant_id FROM container_tree WHERE ancestor_id = ?3))";
-    schedule_where(tx, condition, params![after, last, scope], again).map(|()| last)
+/// Adds jobs for the next few files whose ids follow `after`. Returns the id to go on from, or `None` at the end.
+///
+/// `scope` is the item or container that they must be in. With `again`, what they have already is made anew.
+pub fn schedule_some(
+    tx: &Tx,
+    _: &Job,
+    scope: Option<ObjectId>,
+    after: ObjectId,
+    again: bool,
+) -> Result<Option<ObjectId>> {
+    let last: Option<ObjectId> = tx.fetch_value(&sql!(
+        "SELECT max(id) FROM (SELECT id FROM bitstreams WHERE id > {after} ORDER BY id LIMIT {})",
+        Sql::number(FILES_AT_ONCE),
+    ))?;
+    let condition = sql!(
+        "o.id > {after} AND o.id <= {last} AND (
+             {scope} IS NULL
+             OR o.item_id = {scope}
+             OR o.container_id IN (SELECT descendant_id FROM container_tree WHERE ancestor_id = {scope})
+         )"
+    );
+    schedule_where(tx, &condition, if again { Wanted::All } else { Wanted::Lacking })?;
+    Ok(last)
 }
 
-/// The job's file, unless it is gone or no longer one to derive from.
+/// The job's file and its sort of content, unless it is gone or no longer one to derive from.
 pub fn source(db: &Db, job: &Job) -> Result<Option<(Object, Media)>> {
-    let sql = format!("SELECT coalesce(f.mimetype, '') FROM {SOURCES} AND o.id = ?1 AND {}", present("o"));
-    let media = db.optional::<String>(&sql, params![job.subject])?.as_deref().and_then(Media::of);
-    media.map(|media| Ok((objects::by_id(db, &Actor::system(), Kind::Bitstream, job.subject)?, media))).transpose()
+    let media_type: Option<String> = db.fetch_optional_value(&sql!(
+        "SELECT coalesce(f.mimetype, '') FROM {SOURCES} AND o.id = {} AND {}",
+        job.subject,
+        present(O),
+    ))?;
+    let Some(media) = media_type.as_deref().and_then(Media::of) else { return Ok(None) };
+    let file = objects::by_id(db, &Actor::system(), Kind::Bitstream, job.subject)?;
+    Ok(Some((file, media)))
 }
 
+/// Puts the words of the job's file into the index, as stems and as they were written, and ends the job.
 pub fn save_text(tx: &Tx, job: &Job, [stems, forms]: &[String; 2]) -> Result<()> {
-    if source(tx, job)?.is_some() {
-        tx.old_execute("INSERT INTO file_texts (id) VALUES (?1) ON CONFLICT DO NOTHING", params![job.subject])?;
-        let sql = "INSERT OR REPLACE INTO file_words (rowid, stems, forms) VALUES (?1, ?2, ?3)";
-        tx.old_execute(sql, params![job.subject, stems, forms])?;
+    if let Some((file, _)) = source(tx, job)? {
+        let id = file.id;
+        tx.execute(&sql!("INSERT INTO file_texts (id) VALUES ({id}) ON CONFLICT DO NOTHING"))?;
+        tx.execute(&sql!("INSERT OR REPLACE INTO file_words (rowid, stems, forms) VALUES ({id}, {stems}, {forms})"))?;
     }
     jobs::advance(tx, job, true)
 }
 
+/// Makes stored bytes the thumbnail of the job's file, and ends the job. If the file is gone, the bytes are given up.
 pub fn save_thumbnail(tx: &Tx, job: &Job, jpeg: &Written) -> Result<()> {
-    let Some((file, Some(item))) = source(tx, job)?.map(|(file, _)| (file.clone(), file.item_id)) else {
-        return blobs::give_up(tx, &jpeg.blob).and_then(|_| jobs::advance(tx, job, true));
-    };
-    let system = Actor::system();
-    let item = objects::by_id(tx, &system, Kind::Item, item)?;
+    if let Some((file, _)) = source(tx, job)?
+        && let Some(item) = file.item_id
+    {
+        replace_thumbnail(tx, &file, item, jpeg)?;
+    } else {
+        blobs::give_up(tx, &jpeg.blob)?;
+    }
+    jobs::advance(tx, job, true)
+}
+
+fn replace_thumbnail(tx: &Tx, file: &Object, item: ObjectId, jpeg: &Written) -> Result<()> {
+    let item = objects::by_id(tx, &Actor::system(), Kind::Item, item)?;
     discard_thumbnail(tx, file.id)?;
-    let is_new = bundles::named(tx, &system, &item, BUNDLE)?.is_none();
-    let (bundle, mut metadata) = (bundles::named_or_new(tx, &system, &item, BUNDLE)?, Metadata::default());
-    tx.old_execute(
-        "UPDATE bundles SET is_automatic = max(is_automatic, ?2) WHERE id = ?1",
-        params![bundle.id, is_new],
-    )?;
+    let bundle = thumbnail_bundle(tx, &item)?;
+
+    let mut metadata = Metadata::default();
     metadata.set(TITLE, format!("{}.jpg", file.name.as_deref().unwrap_or(&file.uuid)));
     metadata.set("dc.description", "Generated Thumbnail");
-    let id = bitstreams::insert(
-        tx,
-        Some(&bundle),
-        blobs::make_live(tx, jpeg)?,
-        bitstream_formats::named(tx, "JPEG")?,
-        None,
-        &metadata,
-    )?;
-    tx.old_execute("UPDATE objects SET source_id = ?2 WHERE id = ?1", params![id, file.id])?;
+    let blob = blobs::make_live(tx, jpeg)?;
+    let format = bitstream_formats::named(tx, "JPEG")?;
+    let id = bitstreams::insert(tx, Some(&bundle), blob, format, None, &metadata)?;
+    tx.execute(&sql!("UPDATE objects SET source_id = {} WHERE id = {id}", file.id))?;
+
     // Nobody has changed the item, and a client's If-Match must not fail because a job ran.
-    let sql = "UPDATE objects SET revision = ?2, last_modified = ?3 WHERE id = ?1";
-    tx.old_execute(sql, params![item.id, item.revision, item.last_modified])?;
-    jobs::advance(tx, job, true)
+    tx.execute(&sql!(
+        "UPDATE objects SET revision = {}, last_modified = {} WHERE id = {}",
+        item.revision,
+        item.last_modified,
+        item.id,
+    ))
+}
+
+/// A bundle that is made here is marked as automatic, so that a client may still make one of that name.
+fn thumbnail_bundle(tx: &Tx, item: &Object) -> Result<Object> {
+    let system = Actor::system();
+    if let Some(bundle) = bundles::named(tx, &system, item, THUMBNAIL_BUNDLE)? {
+        return Ok(bundle);
+    }
+    let bundle = bundles::named_or_new(tx, &system, item, THUMBNAIL_BUNDLE)?;
+    tx.execute(&sql!("UPDATE bundles SET is_automatic = 1 WHERE id = {}", bundle.id))?;
+    Ok(bundle)
 }

@@ -3,7 +3,7 @@
 use model::{Kind, Result, ids::ObjectId};
 use sql::{FromRow, Literal, Rows, Sql, literal, sql};
 
-use super::metadata::StoredDocument;
+use super::document::StoredDocument;
 use crate::{
     Details, Need, Object,
     access::{O, Permissions},

@@ -2,116 +2,143 @@
 
 use model::{
     Kind, Result,
-    metadata::ENTITY_TYPE,
+    ids::ObjectId,
+    metadata::{ENTITY_TYPE, TITLE},
     paging::{Page, PageRequest},
     search::words::words,
     text,
 };
+use sql::{Literal, Sql, literal, sql};
 
+use super::columns;
 use crate::{
     Actor, Db, Need, Object,
-    legacy::{
-        dialect::Words,
-        object,
-        query::{self, Query, like_literal},
+    access::{O, Permissions},
+    db::{
+        fragments::{all, any, boolean, escape_like},
+        full_text::Words,
+        paging::{self, List},
     },
     registry::entity_types::{self, EntityType},
 };
 
-pub(crate) const BY_NAME: &str = "o.sort_name, o.id";
+/// The usual order of a list of objects.
+pub(crate) const BY_NAME: Literal = literal!("o.sort_name, o.id");
 
+/// The words of a suggestion's text beyond this many are ignored.
+const MAX_WORDS: usize = 30;
+
+/// Narrows a list of objects. Each suits only some kinds.
 #[derive(Clone, Copy)]
 pub enum Filter<'a> {
+    /// Communities that are not inside another.
     TopLevel,
+    /// Items in the archive that no later version has replaced.
     Archived,
-    ChildOf(i64),
+    /// Communities or collections directly inside this community.
+    ChildOf(ObjectId),
     /// People or groups with this UUID, or with this text in a name.
     Matching(&'a str),
+    /// The person with this address.
     Email(&'a str),
-    NotInGroup(i64),
+    /// People or groups that are neither this group nor direct members of it.
+    NotInGroup(ObjectId),
     /// Those that the actor may do this to. It must be more than reading.
     Permitted(Need),
     /// Those whose metadata has these words, or words that start with them.
     SuggestedBy(&'a str),
+    /// Those with this entity type, or with `none` those that have no type.
     EntityType(&'a str),
     /// Those with one of these handles or UUIDs.
     Named(&'a [String]),
 }
 
+/// One page of the objects of a kind that pass every filter, and that the actor may see.
 pub fn page(db: &Db, actor: &Actor, kind: Kind, filters: &[Filter], page: &PageRequest) -> Result<Page<Object>> {
-    let from = |query: &Query| {
-        let conditions: String =
-            filters.iter().map(|filter| format!(" AND {}", condition(query, kind, filter))).collect();
-        let (joins, visible) = (object::joins(kind), query.permits("o", kind, Need::View));
-        format!("objects o {joins} WHERE o.kind = '{kind}'{conditions} AND {visible}")
+    let permissions = Permissions::of(actor);
+    let mut conditions = vec![sql!("o.kind = {}", kind.constant())];
+    conditions.extend(filters.iter().map(|filter| condition(&permissions, kind, *filter)));
+    conditions.push(permissions.permits(O, kind, Need::View));
+    let list = List {
+        columns: columns::of(&permissions, kind),
+        from: sql!("objects o {} WHERE {}", columns::joins(kind), all(conditions)),
+        order: order(page, BY_NAME)?,
     };
-    let select = |query: &Query| Ok((object::columns(query, kind), crate::legacy::fragments::order(query, page, BY_NAME)?));
-    query::paged(db, actor, page, from, select, |row| Object::old_read(kind, row))
+    let found = list.rows(db, page)?;
+    Ok(Page { entries: columns::read(kind, found.rows)?, total: found.total })
 }
 
-fn condition(query: &Query, kind: Kind, filter: &Filter) -> String {
+fn condition(permissions: &Permissions, kind: Kind, filter: Filter) -> Sql {
     match filter {
+        Filter::TopLevel => sql!("o.parent_id IS NULL"),
+        Filter::Archived => sql!("d.state = 'archived' AND d.is_superseded = 0"),
         Filter::ChildOf(parent) => {
-            format!(
-                "o.id IN (SELECT descendant_id FROM container_tree WHERE ancestor_id = {} AND depth = 1)",
-                query.bind(parent)
-            )
+            sql!("o.id IN (SELECT descendant_id FROM container_tree WHERE ancestor_id = {parent} AND depth = 1)")
         }
+        Filter::Matching(text) => matching(kind, text),
+        Filter::Email(email) => sql!("d.email = {}", email.trim().to_lowercase()),
         Filter::NotInGroup(group) => {
-            let group = query.bind(group);
-            format!(
-                "o.id <> {group} AND NOT EXISTS (SELECT 1 FROM members WHERE member_id = o.id AND group_id = {group})"
-            )
+            sql!("o.id <> {group} AND NOT EXISTS (SELECT 1 FROM members WHERE member_id = o.id AND group_id = {group})")
         }
-        Filter::Permitted(need) => format!("{} AND {}", query.candidates("o", kind), query.grants("o", kind, *need)),
-        Filter::SuggestedBy(text) => suggested_by(query, text),
-        Filter::EntityType(label) => format!("{} = {}", entity_type(query), query.bind(label)),
+        Filter::Permitted(need) => {
+            sql!("{} AND {}", permissions.candidates(O, kind), permissions.grants(O, kind, need))
+        }
+        Filter::SuggestedBy(text) => suggested_by(text),
+        Filter::EntityType(label) => sql!("{} = {label}", entity_type()),
         Filter::Named(names) => {
-            let names = query.bind(serde_json::Value::from(*names).to_string());
-            format!(
-                "(o.uuid IN (SELECT value FROM json_each({names} /* texts */)) OR o.handle IN (SELECT value FROM json_each({names} /* texts */)))"
-            )
-        }
-        Filter::TopLevel => "o.parent_id IS NULL".into(),
-        Filter::Archived => "d.state = 'archived' AND d.is_superseded = 0".into(),
-        Filter::Email(email) => format!("d.email = {}", query.bind(email.trim().to_lowercase())),
-        Filter::Matching(words) => {
-            let pattern = |text: &str| query.bind(format!("%{}%", like_literal(text)));
-            let mut tests = vec![
-                format!("o.uuid = {}", query.bind(words.trim().to_lowercase())),
-                format!("o.sort_name LIKE {} ESCAPE '\\'", pattern(&text::sort_key(words))),
-            ];
-            if kind == Kind::Person {
-                let pattern = pattern(&words.trim().chars().take(text::MAX_NAME_CHARS).collect::<String>());
-                let part = |field| format!("{} LIKE {pattern} ESCAPE '\\'", first_value(query, field));
-                tests.extend(["eperson.firstname", "eperson.lastname"].map(part));
-            }
-            format!("({})", tests.join(" OR "))
+            let names = sql::each_text(names);
+            sql!("(o.uuid IN (SELECT value FROM {names}) OR o.handle IN (SELECT value FROM {names}))")
         }
     }
+}
+
+/// The object has this UUID, or this text in its name. A person's name is their address, so their real names count too.
+fn matching(kind: Kind, wanted: &str) -> Sql {
+    let containing = |text: &str| Sql::value(format!("%{}%", escape_like(text)));
+    let mut tests = vec![
+        sql!("o.uuid = {}", wanted.trim().to_lowercase()),
+        sql!(r"o.sort_name LIKE {} ESCAPE '\'", containing(&text::sort_key(wanted))),
+    ];
+    if kind == Kind::Person {
+        let name: String = wanted.trim().chars().take(text::MAX_NAME_CHARS).collect();
+        let pattern = containing(&name);
+        for field in ["eperson.firstname", "eperson.lastname"] {
+            tests.push(sql!(r"{} LIKE {pattern} ESCAPE '\'", first_value(field)));
+        }
+    }
+    any(tests)
+}
+
+/// Each word of the text is a word of the object's metadata, or the start of one.
+fn suggested_by(text: &str) -> Sql {
+    let wanted: Vec<_> =
+        words(text).take(MAX_WORDS).map(|word| format!(r#"("{}" OR "{}"*)"#, word.stem(), word.folded)).collect();
+    if wanted.is_empty() {
+        return boolean(true);
+    }
+    sql!("o.id IN ({})", Words::OfIndexEntries.ids_matching(&wanted.join(" AND ")))
 }
 
 /// DSpace has the type `none` for collections of plain items.
-pub(crate) fn entity_type(query: &Query) -> String {
-    format!("coalesce(nullif({}, ''), 'none')", first_value(query, ENTITY_TYPE))
+fn entity_type() -> Sql {
+    sql!("coalesce(nullif({}, ''), 'none')", first_value(ENTITY_TYPE))
 }
 
-fn first_value(query: &Query, field: &str) -> String {
-    format!("json_extract(o.metadata, {})", query.bind(format!("$.\"{field}\"[0].value")))
+fn first_value(field: &str) -> Sql {
+    let path = format!(r#"$."{field}"[0].value"#);
+    sql!("json_extract(o.metadata, {path})")
 }
 
-/// Objects sort by name, by time of change, or by the first value of any metadata field.
-pub(crate) fn order(page: &PageRequest, default: sql::Literal) -> Result<sql::Sql> {
-    use sql::{literal, sql};
-    use crate::db::paging;
-    let is_field = |name: &str| name.contains('.') && name != "dc.title" && !name.contains(['"', '\\', '\0']);
-    if let Some(sort) = page.sort.as_ref().filter(|sort| is_field(&sort.field)) {
+/// The order of `o` that a page asks for: by name, by time of change, or by the first value of any metadata field.
+pub(crate) fn order(page: &PageRequest, default: Literal) -> Result<Sql> {
+    if let Some(sort) = &page.sort
+        && is_sorted_by_value(&sort.field)
+    {
         let direction = paging::direction(sort.descending);
-        let path = format!("$.\"{}\"[0].value", sort.field);
-        return Ok(sql!("lower(coalesce(json_extract(o.metadata, {path}), '')) {direction}, o.id {direction}"));
+        return Ok(sql!("lower(coalesce({}, '')) {direction}, o.id {direction}", first_value(&sort.field)));
     }
     let fields = [
-        ("dc.title", literal!("o.sort_name")),
+        (TITLE, literal!("o.sort_name")),
         ("name", literal!("o.sort_name")),
         ("email", literal!("o.sort_name")),
         ("lastModified", literal!("o.last_modified")),
@@ -121,22 +148,17 @@ pub(crate) fn order(page: &PageRequest, default: sql::Literal) -> Result<sql::Sq
     paging::order(page, &fields, default, literal!("o.id"))
 }
 
-/// A condition on `o`: each word of the text is a word of its metadata, or the start of one.
-pub(crate) fn suggested_by(query: &Query, text: &str) -> String {
-    const MAX_WORDS: usize = 30;
-    let wanted = words(text).take(MAX_WORDS).map(|word| format!("(\"{}\" OR \"{}\"*)", word.stem(), word.folded));
-    match wanted.collect::<Vec<_>>().join(" AND ") {
-        none if none.is_empty() => "TRUE".into(),
-        all => format!("o.id IN ({})", Words::OfListings.ids_matching(query, &all)),
-    }
+/// The title has a column of its own, and some characters cannot stand in a JSON path.
+fn is_sorted_by_value(name: &str) -> bool {
+    name.contains('.') && name != TITLE && !name.contains(['"', '\\', '\0'])
 }
 
 /// The types of the collections that the actor may submit to.
 pub fn submittable_entity_types(db: &Db, actor: &Actor) -> Result<Vec<EntityType>> {
-    let query = Query::by(actor);
-    let (label, permitted) = (entity_type(&query), query.permits("o", Kind::Collection, Need::Add));
-    let rows = query
-        .run(db, &format!("SELECT DISTINCT {label} FROM objects o WHERE o.kind = 'collection' AND {permitted}"))?;
-    let labels = rows.into_iter().map(|mut row| Ok(row.take()?)).collect::<Result<Vec<String>>>()?;
+    let labels: Vec<String> = db.fetch_column(&sql!(
+        "SELECT DISTINCT {} FROM objects o WHERE o.kind = 'collection' AND {}",
+        entity_type(),
+        Permissions::of(actor).permits(O, Kind::Collection, Need::Add),
+    ))?;
     Ok(entity_types::all()?.into_iter().filter(|known| labels.contains(&known.label)).collect())
 }

@@ -18,16 +18,6 @@ pub enum Audience {
     Depositor,
 }
 
-/// All of an object's metadata as stored, hidden fields included. Nothing outside the store can read it.
-#[derive(Clone)]
-pub(crate) struct StoredDocument(String);
-
-impl platform::sql::FromSql for StoredDocument {
-    fn from_sql(value: platform::sql::Value) -> Option<Self> {
-        String::from_sql(value).map(Self)
-    }
-}
-
 impl Object {
     /// The object's own metadata, as far as the audience may see it.
     pub fn metadata(&self, audience: Audience) -> Result<Metadata> {
@@ -49,7 +39,7 @@ impl Object {
         let text = match virtuals {
             Some(virtuals) => Cow::Owned(serde_json::to_string(&self.metadata_with(virtuals, audience)?)?),
             None if self.is_tombstone() => Cow::Borrowed("{}"),
-            None => document::without(&self.document.0, &self.fields_hidden_from(audience)?)?,
+            None => self.document.without(&self.fields_hidden_from(audience)?)?,
         };
         Ok(MetadataJson(text))
     }
@@ -70,7 +60,7 @@ impl Object {
 
     /// Every field, for the store's own rules. Never hand the result to a caller.
     pub(crate) fn stored_metadata(&self) -> Result<Metadata> {
-        Ok(serde_json::from_str(&self.document.0)?)
+        self.document.parse()
     }
 }
 

@@ -3,187 +3,219 @@
 use std::collections::BTreeSet;
 
 use model::{
-    Action, Result,
-    policy::{self, Access, PolicyType},
+    Action, Kind, Result,
+    ids::ObjectId,
+    policy::{Access, PolicyType},
 };
-use platform::params;
+use sql::{FromRow, Literal, literal, sql};
 
-use crate::{ANONYMOUS, Object, Tx, legacy::fragments::WHOLE_ITEM, today};
+use super::readers::{self, Everyone, Grant};
+use crate::{ANONYMOUS, Object, Tx, objects::whole_item};
 
-pub(crate) fn for_new_item(tx: &Tx, item: i64, collection: i64) -> Result<()> {
-    tx.defer(
-        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type) \
-         SELECT ?1, 'READ', principal_id, start_date, end_date, 'TYPE_INHERITED' FROM policies \
-         WHERE object_id = ?2 AND action = ?3 ORDER BY principal_id, start_date, end_date",
-        params![item, collection, Action::DefaultItemRead.as_str()],
-    )
+/// A policy that lasts only while its item is a draft or in review.
+const IS_LENT: Literal = literal!("policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW')");
+
+/// An item gets its collection's default readers.
+pub(crate) fn for_new_item(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {
+    tx.execute_later(&sql!(
+        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type)
+         SELECT {item}, 'READ', principal_id, start_date, end_date, 'TYPE_INHERITED'
+         FROM policies
+         WHERE object_id = {collection} AND action = {}
+         ORDER BY principal_id, start_date, end_date",
+        Action::DefaultItemRead,
+    ))
 }
 
-pub(crate) fn for_new_bundle(tx: &Tx, bundle: i64, item: &Object) -> Result<()> {
-    copy(tx, item.id, bundle, "action <> 'ADMIN'")
+/// A bundle gets its item's policies. ADMIN needs no copy, since it covers all that is below.
+pub(crate) fn for_new_bundle(tx: &Tx, bundle: ObjectId, item: &Object) -> Result<()> {
+    copy(tx, item.id, bundle, literal!("action <> 'ADMIN'"))
 }
 
 /// A file gets its collection's default readers, but is never opened wider than its bundle and item.
-pub(crate) fn for_new_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
-    if tx.any("SELECT 1 FROM submissions WHERE item_id = ?1", params![bundle.item_id])? {
-        return copy(tx, bundle.id, file, "action <> 'ADMIN'");
+pub(crate) fn for_new_file(tx: &Tx, file: ObjectId, bundle: &Object) -> Result<()> {
+    let is_in_submission = tx.has_rows(&sql!("SELECT 1 FROM submissions WHERE item_id = {}", bundle.item_id))?;
+    if is_in_submission {
+        return copy(tx, bundle.id, file, literal!("action <> 'ADMIN'"));
     }
-    copy(tx, bundle.id, file, "action NOT IN ('ADMIN', 'READ', 'WITHDRAWN_READ')")?;
+    copy(tx, bundle.id, file, literal!("action NOT IN ('ADMIN', 'READ', 'WITHDRAWN_READ')"))?;
+
+    let everyone = Everyone::new(tx);
     let reading = reading_action(tx, bundle.item_id)?;
-    let mut readers = access(tx, bundle.container_id, Action::DefaultBitstreamRead)?;
-    for limit in [Some(bundle.id), bundle.item_id] {
-        readers = policy::narrow(&readers, &access(tx, limit, reading)?, ANONYMOUS);
-    }
-    grant(tx, reading, &[(file, &readers)])
-}
-
-/// Gives a submission the policies that it has in the archive. What was chosen for an object stands. Otherwise
-/// a copy in a new version follows its original, a file what was chosen for its item, and all else the collection's defaults.
-pub(crate) fn for_archived_submission(tx: &Tx, item: i64, collection: i64) -> Result<()> {
-    let id = params![item];
-    tx.defer(&format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type <> 'TYPE_CUSTOM'"), id)?;
-    let mut chosen: BTreeSet<i64> = tx
-        .column(&format!("SELECT object_id FROM policies WHERE object_id IN {WHOLE_ITEM} AND action = 'READ'"), id)?
-        .into_iter()
-        .collect();
-    let copies = follow_originals(tx, item)?;
-    tx.old_execute(
-        &format!(
-            "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
-             SELECT object_id, 'READ', group_id, start_date, end_date, 'TYPE_CUSTOM', name, description FROM access_conditions \
-             WHERE object_id IN {WHOLE_ITEM} AND group_id IS NOT NULL ORDER BY id"
-        ),
-        id,
-    )?;
-    chosen.extend(tx.column::<i64>(
-        &format!("DELETE FROM access_conditions WHERE object_id IN {WHOLE_ITEM} RETURNING object_id"),
-        id,
-    )?);
-    if !chosen.contains(&item) && !copies.contains(&item) {
-        for_new_item(tx, item, collection)?;
-    }
-    let for_item = access(tx, Some(item), Action::Read)?;
-    let for_files = match chosen.contains(&item) {
-        true => for_item.clone(),
-        false => policy::narrow(&access(tx, Some(collection), Action::DefaultBitstreamRead)?, &for_item, ANONYMOUS),
-    };
-    let mut new = Vec::new();
-    for (part, is_bundle) in parts(tx, item)?.into_iter().filter(|(part, _)| !chosen.contains(part)) {
-        if !copies.contains(&part) {
-            new.push((part, if is_bundle { &for_item[..] } else { &for_files }));
-        } else if !copies.contains(&item) {
-            replace_readers(tx, part, policy::narrow(&access(tx, Some(part), Action::Read)?, &for_item, ANONYMOUS))?;
-        }
-    }
-    grant(tx, Action::Read, &new)
-}
-
-/// Gives the copies in a new version the policies that their originals have now. Returns those that took their readers too.
-fn follow_originals(tx: &Tx, item: i64) -> Result<Vec<i64>> {
-    let (id, copies) = (params![item], format!("version_copies c WHERE c.id IN {WHOLE_ITEM}"));
-    let following: Vec<Option<i64>> =
-        tx.column(&format!("SELECT CASE keeps_readers WHEN 1 THEN id END FROM {copies}"), id)?;
-    if following.is_empty() {
-        return Ok(Vec::new());
-    }
-    for sql in [
-        format!(
-            "DELETE FROM access_conditions WHERE object_id IN (SELECT id FROM {copies} AND keeps_readers = 1 AND original_id IS NOT NULL)"
-        ),
-        format!(
-            "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
-             SELECT c.id, replace(action, 'WITHDRAWN_', ''), principal_id, start_date, end_date, policy_type, name, description \
-             FROM (SELECT * FROM {copies}) c CROSS JOIN policies p ON p.object_id = c.original_id \
-             WHERE c.keeps_readers = 1 OR action NOT IN ('READ', 'WITHDRAWN_READ') ORDER BY p.id"
-        ),
-        format!("DELETE FROM version_copies WHERE id IN {WHOLE_ITEM}"),
-    ] {
-        tx.old_execute(&sql, id)?;
-    }
-    Ok(following.into_iter().flatten().collect())
-}
-
-/// An item's bundles and files, each with whether it is a bundle. A derived file needs no policies.
-fn parts(tx: &Tx, item: i64) -> Result<Vec<(i64, bool)>> {
-    let sql =
-        format!("SELECT id, kind = 'bundle' FROM objects WHERE id IN {WHOLE_ITEM} AND id <> ?1 AND source_id IS NULL");
-    tx.rows(&sql, params![item])?.into_iter().map(|mut row| Ok((row.take()?, row.take()?))).collect()
-}
-
-/// Lets one person or group read all of a submission, in place of whoever had policies of that type.
-pub(crate) fn lend(tx: &Tx, item: i64, kind: PolicyType, reader: Option<i64>) -> Result<()> {
-    tx.defer(
-        &format!("DELETE FROM policies WHERE object_id IN {WHOLE_ITEM} AND policy_type = ?2"),
-        params![item, kind.as_str()],
-    )?;
-    let sql = format!(
-        "INSERT INTO policies (object_id, action, principal_id, policy_type) SELECT id, 'READ', ?3, ?2 FROM objects \
-         WHERE id IN {WHOLE_ITEM}"
-    );
-    reader.map_or(Ok(()), |reader| tx.defer(&sql, params![item, kind.as_str(), reader]))
+    let defaults = readers::of(tx, bundle.container_id, Action::DefaultBitstreamRead)?;
+    let within_bundle = everyone.narrow(&defaults, &readers::of(tx, Some(bundle.id), reading)?)?;
+    let within_item = everyone.narrow(&within_bundle, &readers::of(tx, bundle.item_id, reading)?)?;
+    readers::grant(tx, reading, &[Grant { object: file, readers: &within_item }])
 }
 
 /// A logo is for those who see its community or collection.
-pub(crate) fn for_logo(tx: &Tx, logo: i64, container: &Object) -> Result<()> {
-    copy(tx, container.id, logo, "action = 'READ'")
+pub(crate) fn for_logo(tx: &Tx, logo: ObjectId, container: &Object) -> Result<()> {
+    copy(tx, container.id, logo, literal!("action = 'READ'"))
+}
+
+/// A file keeps its readers when it moves to another item, but they are parked while that item is withdrawn.
+pub(crate) fn for_moved_file(tx: &Tx, file: ObjectId, bundle: &Object) -> Result<()> {
+    tx.execute(&sql!("DELETE FROM policies WHERE object_id = {file} AND {IS_LENT}"))?;
+    copy(tx, bundle.id, file, IS_LENT)?;
+    let reading = reading_action(tx, bundle.item_id)?;
+    tx.execute(&sql!(
+        "UPDATE policies SET action = {reading} WHERE object_id = {file} AND action IN ('READ', 'WITHDRAWN_READ')"
+    ))
+}
+
+/// Lets one person or group read all of a submission, in place of whoever had policies of that type.
+pub(crate) fn lend(tx: &Tx, item: ObjectId, policy_type: PolicyType, reader: Option<ObjectId>) -> Result<()> {
+    let whole_item = whole_item(item);
+    tx.execute_later(&sql!("DELETE FROM policies WHERE object_id IN {whole_item} AND policy_type = {policy_type}"))?;
+    let Some(reader) = reader else { return Ok(()) };
+    tx.execute_later(&sql!(
+        "INSERT INTO policies (object_id, action, principal_id, policy_type)
+         SELECT id, 'READ', {reader}, {policy_type} FROM objects WHERE id IN {whole_item}"
+    ))
+}
+
+/// Gives a submission the policies that it has in the archive.
+///
+/// Each object gets the first of these that applies:
+///
+/// 1. the readers that were chosen for it;
+/// 2. for a copy in a new version, its original's readers;
+/// 3. for a file, the readers that were chosen for its item;
+/// 4. the collection's defaults.
+pub(crate) fn for_archived_submission(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {
+    let whole_item = whole_item(item);
+    tx.execute_later(&sql!("DELETE FROM policies WHERE object_id IN {whole_item} AND policy_type <> 'TYPE_CUSTOM'"))?;
+    let mut chosen = BTreeSet::from_iter(tx.fetch_column::<ObjectId>(&sql!(
+        "SELECT object_id FROM policies WHERE object_id IN {whole_item} AND action = 'READ'"
+    ))?);
+    let copies = follow_originals(tx, item)?;
+    chosen.extend(apply_access_conditions(tx, item)?);
+
+    if !chosen.contains(&item) && !copies.contains(&item) {
+        for_new_item(tx, item, collection)?;
+    }
+    let everyone = Everyone::new(tx);
+    let for_item = readers::of(tx, Some(item), Action::Read)?;
+    let for_files = if chosen.contains(&item) {
+        for_item.clone()
+    } else {
+        everyone.narrow(&readers::of(tx, Some(collection), Action::DefaultBitstreamRead)?, &for_item)?
+    };
+
+    let mut grants = Vec::new();
+    for part in parts(tx, item)? {
+        if chosen.contains(&part.id) {
+            continue;
+        }
+        if !copies.contains(&part.id) {
+            let readers = if part.kind == Kind::Bundle { &for_item } else { &for_files };
+            grants.push(Grant { object: part.id, readers });
+        } else if !copies.contains(&item) {
+            // The item has new readers, and the part must not stay more open than those.
+            let of_original = readers::of(tx, Some(part.id), Action::Read)?;
+            replace_readers(tx, &everyone, part.id, everyone.narrow(&of_original, &for_item)?)?;
+        }
+    }
+    readers::grant(tx, Action::Read, &grants)
+}
+
+/// Turns the access conditions of a submission into policies. Returns the objects that had any.
+fn apply_access_conditions(tx: &Tx, item: ObjectId) -> Result<Vec<ObjectId>> {
+    let whole_item = whole_item(item);
+    tx.execute(&sql!(
+        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description)
+         SELECT object_id, 'READ', group_id, start_date, end_date, 'TYPE_CUSTOM', name, description
+         FROM access_conditions
+         WHERE object_id IN {whole_item} AND group_id IS NOT NULL
+         ORDER BY id"
+    ))?;
+    tx.fetch_column(&sql!("DELETE FROM access_conditions WHERE object_id IN {whole_item} RETURNING object_id"))
+}
+
+/// Gives the copies in a new version the policies that their originals have now.
+///
+/// Returns those that took their originals' readers too.
+fn follow_originals(tx: &Tx, item: ObjectId) -> Result<Vec<ObjectId>> {
+    #[derive(FromRow)]
+    struct CopyRow {
+        id: ObjectId,
+        keeps_readers: bool,
+    }
+
+    let whole_item = whole_item(item);
+    let copies = sql!("version_copies c WHERE c.id IN {whole_item}");
+    let found: Vec<CopyRow> = tx.fetch_all(&sql!("SELECT id, keeps_readers FROM {copies}"))?;
+    if found.is_empty() {
+        return Ok(Vec::new());
+    }
+    tx.execute(&sql!(
+        "DELETE FROM access_conditions
+         WHERE object_id IN (SELECT id FROM {copies} AND keeps_readers = 1 AND original_id IS NOT NULL)"
+    ))?;
+    tx.execute(&sql!(
+        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description)
+         SELECT c.id, replace(action, 'WITHDRAWN_', ''), principal_id, start_date, end_date, policy_type,
+             name, description
+         FROM (SELECT * FROM {copies}) c CROSS JOIN policies p ON p.object_id = c.original_id
+         WHERE c.keeps_readers = 1 OR action NOT IN ('READ', 'WITHDRAWN_READ')
+         ORDER BY p.id"
+    ))?;
+    tx.execute(&sql!("DELETE FROM version_copies WHERE id IN {whole_item}"))?;
+    Ok(found.into_iter().filter(|copy| copy.keeps_readers).map(|copy| copy.id).collect())
 }
 
 /// Gives an item, its bundles and its files the readers of a new collection. A running embargo stays.
-pub(crate) fn renew(tx: &Tx, item: i64, collection: i64) -> Result<()> {
-    let for_item = replace_readers(tx, item, access(tx, Some(collection), Action::DefaultItemRead)?)?;
-    let for_files = policy::narrow(&access(tx, Some(collection), Action::DefaultBitstreamRead)?, &for_item, ANONYMOUS);
-    for (part, is_bundle) in parts(tx, item)? {
-        replace_readers(tx, part, if is_bundle { &for_item } else { &for_files }.clone())?;
+pub(crate) fn renew(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {
+    let everyone = Everyone::new(tx);
+    let item_defaults = readers::of(tx, Some(collection), Action::DefaultItemRead)?;
+    let for_item = replace_readers(tx, &everyone, item, item_defaults)?;
+    let file_defaults = readers::of(tx, Some(collection), Action::DefaultBitstreamRead)?;
+    let for_files = everyone.narrow(&file_defaults, &for_item)?;
+    for part in parts(tx, item)? {
+        let readers = if part.kind == Kind::Bundle { &for_item } else { &for_files };
+        replace_readers(tx, &everyone, part.id, readers.clone())?;
     }
     Ok(())
 }
 
-fn replace_readers(tx: &Tx, object: i64, mut readers: Vec<Access>) -> Result<Vec<Access>> {
-    if let Some(day) = policy::embargo_end(&access(tx, Some(object), Action::Read)?, ANONYMOUS, &today()) {
-        readers =
-            policy::narrow(&readers, &[Access { principal: ANONYMOUS, start: Some(day.into()), end: None }], ANONYMOUS);
+/// Gives the object new readers, who must wait for the end of its embargo if it has one. Returns them as stored.
+fn replace_readers(tx: &Tx, everyone: &Everyone, object: ObjectId, mut new: Vec<Access>) -> Result<Vec<Access>> {
+    if let Some(day) = everyone.embargo_end(readers::of(tx, Some(object), Action::Read)?)? {
+        new = everyone.narrow(&new, &[Access { principal: ANONYMOUS, start: Some(day), end: None }])?;
     }
-    tx.old_execute("DELETE FROM policies WHERE object_id = ?1 AND action = 'READ'", params![object])?;
-    grant(tx, Action::Read, &[(object, &readers)]).map(|()| readers)
+    tx.execute(&sql!("DELETE FROM policies WHERE object_id = {object} AND action = 'READ'"))?;
+    readers::grant(tx, Action::Read, &[Grant { object, readers: &new }])?;
+    Ok(new)
 }
 
-/// A file keeps its readers when it moves, but they are parked while its item is withdrawn.
-pub(crate) fn for_moved_file(tx: &Tx, file: i64, bundle: &Object) -> Result<()> {
-    let lent = "policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW')";
-    tx.old_execute(&format!("DELETE FROM policies WHERE object_id = ?1 AND {lent}"), params![file])?;
-    copy(tx, bundle.id, file, lent)?;
-    let sql = "UPDATE policies SET action = ?2 WHERE object_id = ?1 AND action IN ('READ', 'WITHDRAWN_READ')";
-    tx.old_execute(sql, params![file, reading_action(tx, bundle.item_id)?.as_str()])
+#[derive(FromRow)]
+struct Part {
+    id: ObjectId,
+    kind: Kind,
 }
 
-fn reading_action(tx: &Tx, item: Option<i64>) -> Result<Action> {
-    let withdrawn = tx.any("SELECT 1 FROM items WHERE id = ?1 AND state = 'withdrawn'", params![item])?;
-    Ok(if withdrawn { Action::WithdrawnRead } else { Action::Read })
+/// An item's bundles and files. A derived file is left out, as it needs no policies.
+fn parts(tx: &Tx, item: ObjectId) -> Result<Vec<Part>> {
+    tx.fetch_all(&sql!(
+        "SELECT id, kind FROM objects WHERE id IN {} AND id <> {item} AND source_id IS NULL",
+        whole_item(item),
+    ))
 }
 
-fn access(tx: &Tx, object: Option<i64>, action: Action) -> Result<Vec<Access>> {
-    let sql = "SELECT principal_id, start_date, end_date FROM policies WHERE object_id = ?1 AND action = ?2";
-    let rows = tx.rows(sql, params![object, action.as_str()])?.into_iter();
-    rows.map(|mut row| Ok(Access { principal: row.take()?, start: row.take()?, end: row.take()? })).collect()
+/// The action under which the parts of this item have their readers.
+fn reading_action(tx: &Tx, item: Option<ObjectId>) -> Result<Action> {
+    let is_withdrawn = tx.has_rows(&sql!("SELECT 1 FROM items WHERE id = {item} AND state = 'withdrawn'"))?;
+    Ok(if is_withdrawn { Action::WithdrawnRead } else { Action::Read })
 }
 
-fn grant(tx: &Tx, action: Action, to_each: &[(i64, &[Access])]) -> Result<()> {
-    let rows: Vec<_> = to_each
-        .iter()
-        .flat_map(|(object, readers)| readers.iter().map(move |one| (object, one.principal, &one.start, &one.end)))
-        .collect();
-    let sql = "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type) \
-               SELECT CAST(value ->> 0 AS BIGINT), ?1, CAST(value ->> 1 AS BIGINT), value ->> 2, value ->> 3, 'TYPE_INHERITED' \
-               FROM json_each(?2 /* rows */)";
-    if rows.is_empty() { Ok(()) } else { tx.defer(sql, params![action.as_str(), serde_json::to_string(&rows)?]) }
-}
-
-fn copy(tx: &Tx, from: i64, to: i64, condition: &str) -> Result<()> {
-    let sql = format!(
-        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description) \
-         SELECT ?2, action, principal_id, start_date, end_date, \
-         CASE WHEN policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW') THEN policy_type ELSE 'TYPE_INHERITED' END, name, description \
-         FROM policies WHERE object_id = ?1 AND {condition} ORDER BY id"
-    );
-    tx.defer(&sql, params![from, to])
+/// Copies the policies that meet a condition. The copies count as inherited, unless the originals are only lent.
+fn copy(tx: &Tx, source: ObjectId, target: ObjectId, condition: Literal) -> Result<()> {
+    tx.execute_later(&sql!(
+        "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description)
+         SELECT {target}, action, principal_id, start_date, end_date,
+             CASE WHEN {IS_LENT} THEN policy_type ELSE 'TYPE_INHERITED' END, name, description
+         FROM policies
+         WHERE object_id = {source} AND {condition}
+         ORDER BY id"
+    ))
 }

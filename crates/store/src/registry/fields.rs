@@ -4,102 +4,103 @@ use std::collections::BTreeSet;
 
 use model::{
     Error, Metadata, Result,
+    ids::FieldId,
     paging::{Page, PageRequest},
     text::MAX_NAME_CHARS,
 };
-use platform::{params, sql::Row};
+use sql::{FromRow, Literal, Sql, literal, sql};
 
+use super::{
+    fields_in_use::{is_built_in, require_removable},
+    schemas::{self, Schema},
+};
 use crate::{
-    Actor, Db, SiteAdmin, Tx,
-    legacy::query::{self, Query, like_literal},
-    registry::schemas::{self, Schema},
+    Db, SiteAdmin, Tx,
+    db::{
+        fragments::{all, escape_like},
+        paging::{self, List},
+    },
 };
 
-/// Fields that Carrel itself writes.
-const BUILT_IN: [&str; 11] = [
-    "dc.title",
-    "dc.source",
-    "dc.description",
-    "dc.identifier.uri",
-    "dc.date.accessioned",
-    "dc.description.provenance",
-    "dspace.entity.type",
-    "dspace.process.filetype",
-    "dcterms.accessRights",
-    "dc.rights",
-    "dc.rights.uri",
-];
-
+/// A field that metadata may have values in.
+#[derive(FromRow)]
 pub struct Field {
-    pub id: i64,
+    /// Its number, by which the API names it.
+    pub id: FieldId,
+    /// The second part of its name: the `date` of `dc.date.issued`.
     pub element: String,
+    /// The third part of its name, if it has one: the `issued` of `dc.date.issued`.
     pub qualifier: Option<String>,
+    /// Its whole name, as metadata has it.
     pub name: String,
+    /// What the field is for, in words for cataloguers.
     pub scope_note: Option<String>,
+    /// Grows with each change.
     pub revision: i64,
+    /// The schema whose prefix its name starts with.
+    #[row(flatten)]
     pub schema: Schema,
 }
 
-const TABLES: &str = "metadata_fields f JOIN metadata_schemas s ON s.id = f.schema_id";
+const TABLES: Literal = literal!("metadata_fields f JOIN metadata_schemas s ON s.id = f.schema_id");
 
-fn columns() -> String {
-    format!("f.id, f.element, f.qualifier, f.name, f.scope_note, f.revision, {}", schemas::COLUMNS)
+fn columns() -> Sql {
+    sql!("f.id, f.element, f.qualifier, f.name, f.scope_note, f.revision, {}", schemas::COLUMNS)
 }
 
-fn read(row: &mut Row) -> Result<Field> {
-    Ok(Field {
-        id: row.take()?,
-        element: row.take()?,
-        qualifier: row.take()?,
-        name: row.take()?,
-        scope_note: row.take()?,
-        revision: row.take()?,
-        schema: schemas::read(row)?,
-    })
+/// The field with this id, or else 404.
+pub fn load(db: &Db, id: FieldId) -> Result<Field> {
+    db.fetch_optional(&sql!("SELECT {} FROM {TABLES} WHERE f.id = {id}", columns()))?
+        .ok_or_else(|| Error::not_found("metadata field", id))
 }
 
-pub fn load(db: &Db, id: i64) -> Result<Field> {
-    let mut rows = db.rows(&format!("SELECT {} FROM {TABLES} WHERE f.id = ?1", columns()), params![id])?;
-    read(rows.first_mut().ok_or_else(|| Error::not_found("metadata field", id))?)
-}
-
+/// Narrows a list of fields. A field must match each part that is given.
 #[derive(Default)]
 pub struct Filter<'a> {
+    /// The prefix of its schema.
     pub schema: Option<&'a str>,
+    /// The second part of its name.
     pub element: Option<&'a str>,
+    /// The third part of its name.
     pub qualifier: Option<&'a str>,
+    /// Its whole name.
     pub exact_name: Option<&'a str>,
     /// The start of the name, of its element or of its qualifier.
     pub starting_with: Option<&'a str>,
 }
 
-pub fn page(db: &Db, filter: &Filter, page: &PageRequest) -> Result<Page<Field>> {
-    let from = |query: &Query| {
-        let equal = [
-            ("s.prefix", filter.schema),
-            ("f.element", filter.element),
-            ("f.qualifier", filter.qualifier),
-            ("f.name", filter.exact_name),
-        ];
-        let mut tests = vec!["TRUE".to_owned()];
-        tests.extend(equal.iter().filter_map(|(column, value)| Some(format!("{column} = {}", query.bind((*value)?)))));
-        if let Some(start) = filter.starting_with {
-            let start = like_literal(&start.chars().take(MAX_NAME_CHARS).collect::<String>());
-            tests.push(format!("'.' || f.name LIKE {} ESCAPE '\\'", query.bind(format!("%.{start}%"))));
+impl Filter<'_> {
+    fn condition(&self) -> Sql {
+        let mut tests = Vec::new();
+        tests.extend(self.schema.map(|prefix| sql!("s.prefix = {prefix}")));
+        tests.extend(self.element.map(|element| sql!("f.element = {element}")));
+        tests.extend(self.qualifier.map(|qualifier| sql!("f.qualifier = {qualifier}")));
+        tests.extend(self.exact_name.map(|name| sql!("f.name = {name}")));
+        if let Some(start) = self.starting_with {
+            let start: String = start.chars().take(MAX_NAME_CHARS).collect();
+            let pattern = format!("%.{}%", escape_like(&start));
+            tests.push(sql!(r"'.' || f.name LIKE {pattern} ESCAPE '\'"));
         }
-        format!("{TABLES} WHERE {}", tests.join(" AND "))
-    };
-    let fields = [
-        ("id", "f.id"),
-        ("name", "f.name"),
-        ("fieldName", "f.name"),
-        ("element", "f.element"),
-        ("qualifier", "f.qualifier"),
-    ];
-    let order = query::order(page, &fields, "f.name", "f.id")?;
-    query::paged(db, &Actor::default(), page, from, |_| Ok((columns(), order)), read)
+        all(tests)
+    }
 }
 
+/// One page of the fields that match, by name unless the page asks for another order.
+pub fn page(db: &Db, filter: &Filter, page: &PageRequest) -> Result<Page<Field>> {
+    let id = literal!("f.id");
+    let name = literal!("f.name");
+    let sortable = [
+        ("id", id),
+        ("name", name),
+        ("fieldName", name),
+        ("element", literal!("f.element")),
+        ("qualifier", literal!("f.qualifier")),
+    ];
+    let order = paging::order(page, &sortable, name, id)?;
+    List { columns: columns(), from: sql!("{TABLES} WHERE {}", filter.condition()), order }.page(db, page)
+}
+
+/// Adds a field to a schema, unless it has one of that name.
 pub fn create(
     tx: &Tx,
     _: SiteAdmin,
@@ -108,57 +109,58 @@ pub fn create(
     qualifier: Option<&str>,
     scope_note: Option<&str>,
 ) -> Result<Field> {
-    let name = [schema.prefix.as_str(), element].into_iter().chain(qualifier).collect::<Vec<_>>().join(".");
-    let id = tx.optional(
-        "INSERT INTO metadata_fields (schema_id, element, qualifier, name, scope_note) VALUES (?1, ?2, ?3, ?4, ?5) \
+    let name = match qualifier {
+        Some(qualifier) => format!("{}.{element}.{qualifier}", schema.prefix),
+        None => format!("{}.{element}", schema.prefix),
+    };
+    let id = tx.fetch_optional_value(&sql!(
+        "INSERT INTO metadata_fields (schema_id, element, qualifier, name, scope_note)
+         VALUES ({}, {element}, {qualifier}, {name}, {scope_note})
          ON CONFLICT DO NOTHING RETURNING id",
-        params![schema.id, element, qualifier, name, scope_note],
-    )?;
-    load(tx, id.ok_or_else(|| Error::unprocessable(format!("The field {name} already exists")))?)
+        schema.id,
+    ))?;
+    let id = id.ok_or_else(|| Error::unprocessable(format!("The field {name} already exists")))?;
+    load(tx, id)
 }
 
+/// Changes the field's note, which is the only part of it that can change.
 pub fn set_scope_note(tx: &Tx, _: SiteAdmin, field: &Field, scope_note: Option<&str>) -> Result<Field> {
-    let sql = "UPDATE metadata_fields SET scope_note = ?2, revision = revision + 1 WHERE id = ?1";
-    tx.old_execute(sql, params![field.id, scope_note])?;
+    tx.execute(&sql!(
+        "UPDATE metadata_fields SET scope_note = {scope_note}, revision = revision + 1 WHERE id = {}",
+        field.id,
+    ))?;
     load(tx, field.id)
 }
 
+/// Deletes the field, unless Carrel itself writes it or some object has a value in it.
 pub fn delete(tx: &Tx, _: SiteAdmin, field: &Field) -> Result<()> {
     require_removable(tx, std::slice::from_ref(&field.name))?;
-    tx.old_execute("DELETE FROM metadata_fields WHERE id = ?1", params![field.id])
+    tx.execute(&sql!("DELETE FROM metadata_fields WHERE id = {}", field.id))
 }
 
-/// Reads every object's metadata, which is acceptable for so rare a change.
-pub(crate) fn require_removable(tx: &Tx, names: &[String]) -> Result<()> {
-    let used = match names.iter().find(|name| BUILT_IN.contains(&name.as_str())) {
-        Some(name) => Some(name.clone()),
-        None => tx.optional(
-            "SELECT used.key FROM objects o, json_each(o.metadata /* keys */) used \
-             WHERE used.key IN (SELECT value FROM json_each(?1 /* texts */)) \
-             AND NOT EXISTS (SELECT 1 FROM deleted_containers WHERE id = o.container_id) LIMIT 1",
-            params![serde_json::to_string(names)?],
-        )?,
-    };
-    used.map_or(Ok(()), |name| Err(Error::unprocessable(format!("The field {name} is in use and cannot be deleted"))))
-}
-
+/// Those of the names that are not in the registry.
 pub fn unregistered<'a>(db: &Db, names: impl IntoIterator<Item = &'a str>) -> Result<Vec<String>> {
     let names: BTreeSet<_> = names.into_iter().collect();
     if names.is_empty() {
         return Ok(Vec::new());
     }
-    let sql = "SELECT value FROM json_each(?1 /* texts */) WHERE NOT EXISTS (SELECT 1 FROM metadata_fields WHERE name = value)";
-    db.column(sql, params![serde_json::to_string(&names)?])
+    db.fetch_column(&sql!(
+        "SELECT value FROM {} WHERE NOT EXISTS (SELECT 1 FROM metadata_fields WHERE name = value)",
+        sql::each_text(names),
+    ))
 }
 
+/// Refuses with 422 unless each of the names is in the registry.
 pub fn require_registered<'a>(db: &Db, names: impl IntoIterator<Item = &'a str>) -> Result<()> {
-    match unregistered(db, names.into_iter().filter(|name| !BUILT_IN.contains(name)))?.first() {
+    match unregistered(db, names.into_iter().filter(|name| !is_built_in(name)))?.first() {
         Some(name) => Err(Error::unprocessable(format!("The metadata field {name} is not in the registry"))),
         None => Ok(()),
     }
 }
 
-/// For a record from outside: a site that has removed a field does not want its values.
+/// Drops the fields that are not in the registry from a record from outside.
+///
+/// A site that has removed a field does not want its values.
 pub fn keep_registered(db: &Db, mut metadata: Metadata) -> Result<Metadata> {
     metadata.split_off(&unregistered(db, metadata.fields())?);
     Ok(metadata)

@@ -3,4 +3,5 @@
 pub mod bitstream_formats;
 pub mod entity_types;
 pub mod fields;
+mod fields_in_use;
 pub mod schemas;

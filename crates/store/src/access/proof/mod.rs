@@ -8,8 +8,8 @@ mod unchecked;
 use std::{marker::PhantomData, ops::Deref};
 
 use model::Result;
-use platform::sql::{FromSql, Value};
 
+pub(crate) use super::verdict::Verdict;
 use crate::{Actor, Right, Tx};
 
 /// A record, with proof that the actor has the right `R` to it. It cannot outlive the transaction that checked it.
@@ -56,24 +56,10 @@ impl<R, T> Deref for Proof<'_, R, T> {
     }
 }
 
-/// The database's answer to a permission check. It can only be read from a row.
-#[derive(Clone, Copy)]
-pub(crate) struct Verdict(bool);
-
 impl Verdict {
-    pub fn is_permitted(self) -> bool {
-        self.0
-    }
-
     /// The proof for the record that was checked, or else 401 or 403.
     pub fn prove<'tx, R: Right, T>(self, _: &'tx Tx, actor: &Actor, record: T) -> Result<Proof<'tx, R, T>> {
-        if self.0 { Ok(Proof { record, right: PhantomData }) } else { Err(actor.refusal()) }
-    }
-}
-
-impl FromSql for Verdict {
-    fn from_sql(value: Value) -> Option<Self> {
-        bool::from_sql(value).map(Self)
+        if self.is_permitted() { Ok(Proof { record, right: PhantomData }) } else { Err(actor.refusal()) }
     }
 }
 
