@@ -142,5 +142,5 @@ pub fn items(cx: &Context) -> Result<Reply> {
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let total = found.count()?;
     let items = cx.render(&found.objects(Order::Field(field), descending, &page, total)?)?;
-    cx.linked_page("items", &Page { entries: items.into_iter().map(|(_, json)| json).collect(), total })
+    cx.linked_page("items", &Page { entries: items.into_iter().map(|item| item.json).collect(), total })
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use api::{Context, hal::Represent};
+use api::{
+    Context,
+    hal::{Rendered, Represent},
+};
 use model::{
     Result,
     config::search::Coverage,
@@ -19,9 +22,9 @@ use store::{
     submission::submissions::{self, Filter},
 };
 
-/// Each record's self link and JSON, by the id of the object that it stands for.
+/// The rendered records, by the id of the object that each stands for.
 #[derive(Default)]
-struct Shown(BTreeMap<ObjectId, (String, String)>);
+struct Shown(BTreeMap<ObjectId, Rendered>);
 
 impl Shown {
     /// Renders records in batches, since those of one batch must have the same links. `form` says which belong
@@ -66,7 +69,7 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Obje
         }
     }
     let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter().filter(|_| !criteria.text.is_empty()))?;
-    let hit = |object: &Object, (href, json): (String, String)| {
+    let hit = |object: &Object, Rendered { href, json }| {
         let metadata = match virtuals.get(&object.id) {
             _ if criteria.text.is_empty() => Default::default(),
             Some(virtuals) => object.metadata_with(virtuals, Audience::Public)?,

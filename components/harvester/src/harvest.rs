@@ -27,6 +27,9 @@ const MAX_RESTARTS: u32 = 2;
 /// Pages in a row that bring no record which this run has not seen. More mean that the tokens go in a circle.
 const MAX_IDLE_PAGES: u32 = 200;
 const MAX_UNKNOWN_FIELDS: usize = 200;
+/// The lengths of OAI-PMH's two forms of datestamp: `2030-01-31` and `2030-01-31T12:00:00Z`.
+const DAY_CHARS: usize = 10;
+const TIME_CHARS: usize = 20;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub enum Stage {
@@ -127,11 +130,12 @@ async fn start(
     if ore.is_none() && harvest.kind != HarvestType::MetadataOnly {
         return Err(lacks(Format::Ore));
     }
-    let since = since.filter(|since| since.len() >= 10 && !run.process.invocation.has("-o"));
-    let from =
-        since.map(
-            |since| if identity.knows_seconds && since.len() == 20 { since } else { since.chars().take(10).collect() },
-        );
+    let since = since.filter(|since| since.len() >= DAY_CHARS && !run.process.invocation.has("-o"));
+    let from = match since {
+        Some(time) if identity.knows_seconds && time.len() == TIME_CHARS => Some(time),
+        Some(time) => Some(time.chars().take(DAY_CHARS).collect()),
+        None => None,
+    };
     run.say(format!("Harvesting {:.200}, from {}.", identity.name, from.as_deref().unwrap_or("its first record")));
     run.state = State {
         stage: Stage::Records(None),
@@ -213,7 +217,7 @@ fn take(
     record: Record,
 ) -> model::Result<()> {
     let Record { identifier, datestamp, metadata } = record;
-    if datestamp.starts_with(|c: char| c.is_ascii_digit()) && datestamp.len() <= 20 {
+    if datestamp.starts_with(|c: char| c.is_ascii_digit()) && datestamp.len() <= TIME_CHARS {
         run.state.latest_datestamp = run.state.latest_datestamp.take().max(Some(datestamp.clone()));
     }
     let outcome = match metadata {

@@ -36,23 +36,27 @@ pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
     let Some(mut run) = Run::<Progress>::resume(&cx.db, job)? else { return Ok(()) };
     let (blob, size) = processes::input(&cx.db, job)?;
     let bytes = stored::beginning(blob, size).await?;
-    let (status, summary) = match continue_pass(cx, &mut run, &bytes).await {
+    let status = match continue_pass(cx, &mut run, &bytes).await {
         Ok(false) => return cx.db.write(|tx| run.save(tx, 0)),
         Ok(true) => {
             let Progress { is_checked, tally, .. } = &run.state;
             let status = if tally.of(RowStatus::Refused) > 0 { Status::Failed } else { Status::Completed };
-            if !is_checked && status == Status::Completed && tally.has_changes() && !run.process.invocation.has("-v") {
+            let only_validates = run.process.invocation.has("-v");
+            if !is_checked && status == Status::Completed && tally.has_changes() && !only_validates {
+                // Every row is valid, so the second pass can write them.
                 run.state = Progress { is_checked: true, ..Progress::default() };
                 return cx.db.write(|tx| run.save(tx, 0));
             }
-            (
-                status,
-                if *is_checked { format!("Done: {tally}.") } else { format!("Checked: {tally}. Nothing was changed.") },
-            )
+            let summary =
+                if *is_checked { format!("Done: {tally}.") } else { format!("Checked: {tally}. Nothing was changed.") };
+            run.say(summary);
+            status
         }
-        Err(error) => (Status::Failed, error.into_cause()?),
+        Err(error) => {
+            run.say(error.into_cause()?);
+            Status::Failed
+        }
     };
-    run.say(summary);
     api::jobs::end(cx, &run, status, |_| Ok(())).await
 }
 
@@ -84,7 +88,9 @@ async fn continue_pass(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u
             let Some(outcome) = outcome else { continue };
             run.state.tally.add(outcome.status);
             if !run.state.is_checked || outcome.status == RowStatus::Refused {
-                outcome.lines(&format!("row {row}")).for_each(|line| run.say(line));
+                for line in outcome.lines(&format!("row {row}")) {
+                    run.say(line);
+                }
             }
         }
         if run.state.is_checked {

@@ -61,6 +61,7 @@ fn docx(bytes: &[u8]) -> Result<String> {
     let mut text = String::new();
     archive.index_for_name("word/document.xml").context("it is not a DOCX: it has no word/document.xml")?;
     for name in ["word/document.xml", "word/footnotes.xml", "word/endnotes.xml"] {
+        // Most documents have no notes. The text of the other parts is worth having in any case.
         let Ok(part) = archive.by_name(name) else { continue };
         let mut reader = quick_xml::Reader::from_reader(BufReader::new(part.take(MAX_XML_BYTES)));
         let mut buffer = Vec::new();

@@ -89,7 +89,7 @@ pub fn of_object(cx: &Context) -> Result<Reply> {
     let listed = names(object.kind).iter().filter(|name| **name != "TotalSearches");
     let reports: Vec<_> = listed.map(|name| report(cx, &object, name)).collect::<Result<_>>()?;
     let page = if cx.parameter("page") == Some("-1") { PageRequest::first(reports.len() as u64) } else { cx.page()? };
-    let rendered = cx.render(&reports)?.into_iter().map(|(_, json)| json).collect();
+    let rendered = cx.render(&reports)?.into_iter().map(|report| report.json).collect();
     Ok(Reply::hal(cx.page_json("usagereports", &page, &page.cut(rendered))))
 }
 

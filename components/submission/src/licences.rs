@@ -22,6 +22,13 @@ pub struct Choices {
     creative_commons: Option<Option<Licence>>,
 }
 
+/// What happens to a licence's file.
+enum Change {
+    Fill(String),
+    Clear,
+    Keep,
+}
+
 impl Choices {
     pub fn grant(&mut self, operation: &Operation) -> Result<()> {
         self.deposit = Some(match operation.op {
@@ -52,15 +59,21 @@ impl Choices {
     }
 
     pub fn save(self, cx: &Context, tx: &Tx, submission: &Editable, texts: &mut Texts) -> Result<()> {
-        let deposit = self
-            .deposit
-            .map(|is_granted| is_granted.then(|| submissions::licence_text(tx, &cx.actor, submission)).transpose());
-        let creative_commons = self.creative_commons.map(|licence| licence.as_ref().map(Licence::rdf));
-        for (slot, text) in [(Slot::Licence, deposit.transpose()?), (Slot::CreativeCommons, creative_commons)] {
-            match text {
-                Some(Some(text)) => attachments::fill(tx, &cx.actor, submission, slot, texts.stored(text)?)?,
-                Some(None) => attachments::clear(tx, &cx.actor, submission, slot)?,
-                None => {}
+        let deposit = match self.deposit {
+            Some(true) => Change::Fill(submissions::licence_text(tx, &cx.actor, submission)?),
+            Some(false) => Change::Clear,
+            None => Change::Keep,
+        };
+        let creative_commons = match self.creative_commons {
+            Some(Some(licence)) => Change::Fill(licence.rdf()),
+            Some(None) => Change::Clear,
+            None => Change::Keep,
+        };
+        for (slot, change) in [(Slot::Licence, deposit), (Slot::CreativeCommons, creative_commons)] {
+            match change {
+                Change::Fill(text) => attachments::fill(tx, &cx.actor, submission, slot, texts.stored(text)?)?,
+                Change::Clear => attachments::clear(tx, &cx.actor, submission, slot)?,
+                Change::Keep => {}
             }
         }
         Ok(())

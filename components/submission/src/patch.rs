@@ -100,7 +100,9 @@ impl Edit<'_, '_> {
         submissions::move_to(tx, &cx.actor, self.submission, &collection, &settings::handles(cx)?)?;
         *self.submission = submissions::authorize(tx, &cx.actor, ItemState::Draft, self.submission.id)?;
         // What was granted earlier in this patch was the old collection's licence.
-        self.choices.deposit.take_if(|is_granted| *is_granted);
+        if self.choices.deposit == Some(true) {
+            self.choices.deposit = None;
+        }
         self.metadata = MetadataEdit::begin(tx, &cx.actor, &self.submission.item, Audience::Depositor)?;
         Ok(())
     }

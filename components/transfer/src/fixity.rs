@@ -24,6 +24,7 @@ pub fn damage(cx: &Context) -> Result<Reply> {
 pub async fn run(cx: &Context<'_>) -> Result<Reply> {
     let plan = || fixity::schedule(&cx.db, settings::variable("fixity_interval_days")?);
     api::jobs::run(cx, Queue::Fixity, plan, async |job| {
+        // The file may have been deleted since its job was made.
         let subject = fixity::first_from(&cx.db, job.subject)?.filter(|subject| subject.id() == job.subject);
         let read = if let Some(subject) = &subject { digests(subject).await } else { None };
         cx.db.write(|tx| {

@@ -50,21 +50,32 @@ pub fn page(cx: &Context) -> Result<Reply> {
         cx.parameter("bbm.sd").map_or(filter.is_none() && sort.descending, |way| way.eq_ignore_ascii_case("desc"));
     let start = cx.parameter("startsWith").unwrap_or_default();
     let value = cx.parameter("value");
-    let by_authority = cx.parameter("authority").map(|key| (Operator::Authority, key));
-    let choice = filter.zip(by_authority.or(value.map(|value| (Operator::Equals, value))));
-    let subject =
-        text::label(browse.filter.as_ref().filter(|_| browse.vocabulary.is_some()).unwrap_or(&browse.name).get_ref());
-    let title = choice.map_or(format!("Browse by {}", subject.to_lowercase()), |(_, (_, key))| {
-        format!("{subject}: {}", value.unwrap_or(key))
-    });
+    // The value whose items are listed, if one has been picked.
+    let choice = match (filter, cx.parameter("authority"), value) {
+        (Some(filter), Some(key), _) => Some(Choice { filter, operator: Operator::Authority, value: key.into() }),
+        (Some(filter), None, Some(value)) => Some(Choice { filter, operator: Operator::Equals, value: value.into() }),
+        _ => None,
+    };
+    let has_choice = choice.is_some();
+    let subject = match &browse.filter {
+        Some(filter) if browse.vocabulary.is_some() => text::label(filter.get_ref()),
+        _ => text::label(browse.name.get_ref()),
+    };
+    let title = match &choice {
+        Some(choice) => format!("{subject}: {}", value.unwrap_or(&choice.value)),
+        None => format!("Browse by {}", subject.to_lowercase()),
+    };
     let mut frame = Frame::new(cx, &title)?;
-    frame.crumbs.extend(scope.as_ref().map(|scope| Link::to(&frame.site, scope)).transpose()?);
+    if let Some(scope) = &scope {
+        frame.crumbs.push(Link::to(&frame.site, scope)?);
+    }
     let site = &frame.site;
     let mut criteria = Criteria::of_items(&search, scope.as_ref());
-    criteria.choices.extend(choice.map(|(filter, (operator, value))| Choice { filter, operator, value: value.into() }));
+    criteria.choices.extend(choice);
     criteria.span = filter.is_none().then(|| Span::starting(&sort.field, start, descending));
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
-    let listed = filter.filter(|_| choice.is_none());
+    // The filter whose values are listed. Without one, the page lists items.
+    let listed = if has_choice { None } else { filter };
     let paging = Paging::asked(cx, PAGE, if listed.is_some() { VALUES } else { ITEMS })?;
     let (total, places, entries) = match listed {
         Some(filter) => {
@@ -86,7 +97,7 @@ pub fn page(cx: &Context) -> Result<Reply> {
     page::html(&Browsed {
         scope: scope.as_ref().map_or("", |scope| &scope.uuid),
         start,
-        prompt: choice.is_none().then_some(if is_date(&sort.field) { "Go to a year" } else { "Starting with" }),
+        prompt: (!has_choice).then_some(if is_date(&sort.field) { "Go to a year" } else { "Starting with" }),
         found: text::counted(total, if listed.is_some() { "value" } else { "item" }),
         places,
         entries,

@@ -90,7 +90,10 @@ fn feed(site: &Site, scope: &str) -> Option<String> {
 pub fn home(cx: &Context) -> Result<Reply> {
     let mut frame = Frame::new(cx, "")?;
     let site = lists::page(&cx.db, &cx.actor, Kind::Site, &[], &PageRequest::first(2))?.entries.pop();
-    let about = introduction(&site.map(|site| listing::metadata_of(cx, &site)).transpose()?.unwrap_or_default());
+    let about = match site {
+        Some(site) => introduction(&listing::metadata_of(cx, &site)?),
+        None => String::new(),
+    };
     frame.canonical = Some(format!("{}/", frame.site.base));
     frame.feed = feed(&frame.site, "");
     frame.description = text::cut(&about, 200);

@@ -61,10 +61,11 @@ pub fn service(cx: &Context) -> Result<Reply> {
 }
 
 fn number(cx: &Context, name: &str, default: u32) -> Result<u64> {
-    let number = cx.parameter(name).map_or(Ok(default), str::parse);
-    number
-        .map(u64::from)
-        .map_err(|_| Error::bad_request(format!("The parameter `{name}` must be a whole number, 0 or more")))
+    let Some(text) = cx.parameter(name) else { return Ok(default.into()) };
+    match text.parse::<u32>() {
+        Ok(number) => Ok(number.into()),
+        Err(_) => Err(Error::bad_request(format!("The parameter `{name}` must be a whole number, 0 or more"))),
+    }
 }
 
 fn entry(site: &Site, item: &Object, metadata: &Metadata) -> Entry {
@@ -113,8 +114,10 @@ pub fn search(cx: &Context) -> Result<Reply> {
         let pairs = links::kept(cx, |name, _| name == "start").into_iter().chain([("start", start.as_str())]);
         format!("{}/opensearch/search{}", site.server_url, links::query(pairs))
     };
-    let place =
-        scope.as_ref().map(|scope| Link::to(&site, scope)).transpose()?.map_or(site.name.clone(), |link| link.text);
+    let place = match &scope {
+        Some(scope) => Link::to(&site, scope)?.text,
+        None => site.name.clone(),
+    };
     let feed = Feed {
         title: if criteria.text.is_empty() { place } else { format!("{place}: {}", text::cut(criteria.text, 200)) },
         url: at(start),

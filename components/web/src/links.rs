@@ -64,10 +64,13 @@ pub struct Pager {
 
 impl Paging {
     pub fn asked(cx: &Context, parameter: &'static str, size: u64) -> Result<Self> {
-        let number = cx.parameter(parameter).map_or(Some(0), |text| text.parse::<u32>().ok()?.checked_sub(1));
-        let number = number.ok_or_else(|| {
-            Error::bad_request(format!("The parameter {parameter} must be a whole number, 1 or more"))
-        })?;
+        let number = match cx.parameter(parameter).map(str::parse::<u32>) {
+            None => 0,
+            Some(Ok(number @ 1..)) => number - 1,
+            Some(_) => {
+                return Err(Error::bad_request(format!("The parameter {parameter} must be a whole number, 1 or more")));
+            }
+        };
         Ok(Self { parameter, request: PageRequest { number: number.into(), size, sort: None } })
     }
 

@@ -49,7 +49,7 @@ impl Frame {
         Ok(Self { alert, browses: browses(&site)?, ..Self::bare(site, title) })
     }
 
-    /// With the way to the object, as far up as the public may see.
+    /// The frame of an object's page, with breadcrumbs as far up as the public may see.
     pub fn of(cx: &Context, object: &Object, title: &str) -> Result<Self> {
         let mut frame = Self::new(cx, title)?;
         frame.canonical = Some(frame.site.url(object.kind, &object.uuid));
@@ -117,7 +117,8 @@ fn refusal(head: &Parts, site: Site, refused: &Reply, cause: &str) -> Result<Rep
     Ok(reply)
 }
 
-/// Makes a refusal a page, unless a program asked, and lets no reply load more than a style sheet and images.
+/// Turns an error into a page, unless its path is one for programs. Also forbids every reply to load anything but style
+/// sheets and images.
 pub fn finish(head: &Parts, server_url: &str, mut reply: Reply) -> Reply {
     let site = match Site::at(server_url) {
         Ok(site) => site,

@@ -1,6 +1,6 @@
 //! DSpace's double-submit token: every write must echo the value of a cookie.
 
-use http::{HeaderValue, header, request::Parts};
+use http::{HeaderName, header, request::Parts};
 use subtle::ConstantTimeEq;
 use uuid::Uuid;
 
@@ -41,8 +41,6 @@ pub(crate) fn add_token(head: &Parts, server_url: &str, reply: &mut Reply) {
     // A UI on another site gets the cookie only with SameSite=None, which browsers take only over HTTPS.
     let same_site = if server_url.starts_with("https:") { "Secure; SameSite=None" } else { "SameSite=Lax" };
     let cookie = format!("{COOKIE}={token}; Path=/{path}; HttpOnly; {same_site}");
-    if let (Ok(cookie), Ok(token)) = (HeaderValue::try_from(cookie), HeaderValue::try_from(token)) {
-        reply.headers.insert(header::SET_COOKIE, cookie);
-        reply.headers.insert("dspace-xsrf-token", token);
-    }
+    reply.set_header(header::SET_COOKIE, cookie);
+    reply.set_header(HeaderName::from_static("dspace-xsrf-token"), token);
 }

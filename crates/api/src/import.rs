@@ -17,13 +17,18 @@ pub fn listed_entry<'a>(cx: &'a Context<'a>) -> LocalBoxFuture<'a, Result<Metada
         objects::load(&cx.db, &cx.actor, Kind::Collection, collection, Need::Add)
             .map_err(|error| error.missing_as(Error::BadRequest))?;
         let uri = cx.uri().map_err(Error::into_bad_request)?;
-        let named = uri
-            .split_once("/externalsources/")
-            .and_then(|(_, rest)| rest.split('?').next()?.split_once("/entryValues/"));
-        let (source, id) =
-            named.ok_or_else(|| Error::bad_request(format!("{uri} is not the URI of an external source's entry")))?;
+        let Some((source, id)) = source_and_id(uri) else {
+            return Err(Error::bad_request(format!("{uri} is not the URI of an external source's entry")));
+        };
         let source = Source::named(source).map_err(|error| error.missing_as(Error::BadRequest))?;
         let entry = source.entry(&percent_decode_str(id).decode_utf8_lossy()).await?;
         fields::keep_registered(&cx.db, entry.metadata)
     })
+}
+
+/// Reads a URI that ends in `/externalsources/{source}/entryValues/{id}`.
+fn source_and_id(uri: &str) -> Option<(&str, &str)> {
+    let (_, rest) = uri.split_once("/externalsources/")?;
+    let without_query = rest.split('?').next()?;
+    without_query.split_once("/entryValues/")
 }

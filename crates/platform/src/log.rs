@@ -221,6 +221,12 @@ mod tests {
     }
 
     #[test]
+    fn an_entry_that_is_always_written_ignores_the_variable() {
+        set_variable("log_level", "error");
+        assert_eq!(formatted(Level::Info, format_args!("x"), &[]), "INFO x id=-\n");
+    }
+
+    #[test]
     fn json_has_the_time_the_level_and_the_request() {
         set_variable("log_format", "json");
         REQUEST.set(Some("r1".into()));

@@ -35,9 +35,8 @@ fn pages(metadata: &Metadata) -> Vec<Vec<Row<'_>>> {
     let mut pages = Vec::new();
     let mut page = Vec::new();
     let mut bytes = 0;
-    for (field, value) in
-        metadata.fields().flat_map(|field| metadata.values(field).iter().map(move |value| (field, value)))
-    {
+    let values = metadata.fields().flat_map(|field| metadata.values(field).iter().map(move |value| (field, value)));
+    for (field, value) in values {
         let mut rest = value.value.as_str();
         let language = value.language.as_deref().unwrap_or_default();
         while !rest.is_empty() {

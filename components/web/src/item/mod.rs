@@ -62,7 +62,7 @@ fn load(cx: &Context) -> Result<Object> {
     if item.is_in_progress() { Err(Error::not_found(Kind::Item, &item.uuid)) } else { Ok(item) }
 }
 
-/// For what describes an item. Nothing does once it is withdrawn.
+/// Loads the item for a citation or another description. A withdrawn one is not found.
 pub fn load_open(cx: &Context) -> Result<Object> {
     let item = load(cx)?;
     if item.is_withdrawn() {
@@ -71,7 +71,7 @@ pub fn load_open(cx: &Context) -> Result<Object> {
     Ok(item)
 }
 
-/// It has the identifier alone: the title may be why the item was withdrawn.
+/// The page of a withdrawn item. It shows only the identifier, since the title may be why it was withdrawn.
 fn tombstone(cx: &Context, item: &Object) -> Result<Reply> {
     let frame = Frame::new(cx, "This item has been withdrawn")?;
     let name = match &item.handle {
@@ -113,7 +113,7 @@ fn facts(site: &Site, search: &Search, work: &Work) -> Vec<(&'static str, Vec<Li
     facts
 }
 
-/// The latest first. The item's own leads nowhere.
+/// Links to the item's versions, the latest first. The entry for the item itself has no `href`.
 fn versions(cx: &Context, site: &Site, item: &Object) -> Result<Vec<Link>> {
     if !item.status().is_some_and(|status| status.is_versioned) {
         return Ok(Vec::new());

@@ -2,18 +2,18 @@
 
 mod embeds;
 mod pages;
+mod replies;
 mod resource;
 
 use std::borrow::Cow;
 
-use http::{StatusCode, header};
 use model::{
     Error, Result,
     paging::{Page, PageRequest},
 };
 
 pub use self::{embeds::Embeds, resource::Resource};
-use crate::{Context, Reply, route};
+use crate::Context;
 
 /// The most resources that one reply may hold, embedded ones included.
 pub(crate) const MAX_RESOURCES: u64 = 25_000;
@@ -65,6 +65,14 @@ pub enum Linked {
     One(String),
     /// A page of resources.
     Many(Page<String>),
+}
+
+/// A record as a reply shows it.
+pub struct Rendered {
+    /// Its self link.
+    pub href: String,
+    /// Its whole resource, with embeds.
+    pub json: String,
 }
 
 impl Linked {
@@ -137,17 +145,6 @@ fn each_json(resources: Vec<Resource>) -> Vec<String> {
     resources.into_iter().map(Resource::into_json).collect()
 }
 
-/// The reply that shows one record. A 201 also says where the record is.
-fn single_reply(mut resources: Vec<Resource>, revision: i64, status: StatusCode) -> Result<Reply> {
-    let resource = resources.pop().ok_or_else(|| anyhow::anyhow!("nothing was rendered"))?;
-    let location = (status == StatusCode::CREATED).then(|| resource.href().to_owned());
-    let reply = Reply { status, revision: Some(revision), ..Reply::hal(resource.into_json()) };
-    match location {
-        Some(href) => reply.with_header(header::LOCATION, href),
-        None => Ok(reply),
-    }
-}
-
 /// Each record as JSON, with its embeds.
 pub fn render<T: Represent>(cx: &Context, records: &[T], embeds: &Embeds) -> Result<Vec<String>> {
     Ok(each_json(build(cx, records, embeds)?))
@@ -188,99 +185,4 @@ pub fn each_page<T: Represent>(
         Ok(Linked::Many(Page { entries: render(cx, &entries, wanted.embeds)?, total }))
     };
     pages.map(|page| linked(page?)).collect()
-}
-
-impl Context<'_> {
-    /// Answers with one record, and what the request asks to embed in it.
-    pub fn one<T: Represent>(&self, record: T) -> Result<Reply> {
-        let revision = record.revision();
-        single_reply(build(self, &[record], &self.embeds)?, revision, StatusCode::OK)
-    }
-
-    /// Answers 201 with a new record, and its self link as the `Location`.
-    pub fn created<T: Represent>(&self, record: T) -> Result<Reply> {
-        let revision = record.revision();
-        single_reply(build(self, &[record], &self.embeds)?, revision, StatusCode::CREATED)
-    }
-
-    /// The requested page of a list or a search, under the key `name`.
-    pub fn list<T: Represent>(
-        &self,
-        name: &'static str,
-        fetch: impl FnOnce(&PageRequest) -> Result<Page<T>>,
-    ) -> Result<Reply> {
-        let page = self.page()?;
-        self.list_of(name, &page, fetch(&page)?)
-    }
-
-    /// As [`list`](Self::list), for a page that has been fetched already.
-    pub fn list_of<T: Represent>(&self, name: &'static str, page: &PageRequest, found: Page<T>) -> Result<Reply> {
-        let found = Page { entries: render(self, &found.entries, &self.embeds)?, total: found.total };
-        Ok(self.list_reply(name, page, &found))
-    }
-
-    fn list_reply(&self, name: &'static str, page: &PageRequest, found: &Page<String>) -> Reply {
-        // DSpace leaves `_embedded` out of an empty list, but not out of an empty link.
-        let name = if found.entries.is_empty() { None } else { Some(name) };
-        Reply::hal(pages::requested(self, name, page, found))
-    }
-
-    /// The result of a search that finds one record at most.
-    pub fn one_or_none<T: Represent>(&self, record: Option<T>) -> Result<Reply> {
-        match record {
-            Some(record) => self.one(record),
-            None => Ok(Reply::no_content()),
-        }
-    }
-
-    /// What is behind the link that the request's path ends with.
-    pub fn follow<T: Represent>(&self, record: T) -> Result<Reply> {
-        let name = crate::last_segment(self.path());
-        let link =
-            record.links().iter().find(|link| link.name == name).ok_or_else(|| Error::not_found("link", name))?;
-        let records = [record];
-        self.link_reply(link.name, &|wanted| (link.follow)(self, &records, wanted))
-    }
-
-    fn link_reply(&self, name: &'static str, follow: &Follow) -> Result<Reply> {
-        let page = self.page()?;
-        match follow(&Wanted { page: &page, embeds: &self.embeds })?.pop() {
-            Some(Linked::Forbidden) => Err(self.actor.refusal()),
-            Some(Linked::Nothing) | None => Ok(Reply::no_content()),
-            Some(Linked::One(json)) => Ok(Reply::hal(json)),
-            Some(Linked::Many(found)) => self.linked_page(name, &found),
-        }
-    }
-
-    /// Each record's self link, and its JSON with what the request asks to embed.
-    pub fn render<T: Represent>(&self, records: &[T]) -> Result<Vec<(String, String)>> {
-        Ok(build(self, records, &self.embeds)?
-            .into_iter()
-            .map(|resource| (resource.href().into(), resource.into_json()))
-            .collect())
-    }
-
-    /// A page of JSON under the key `name`, with links to the request's other pages.
-    pub fn page_json(&self, name: &'static str, page: &PageRequest, found: &Page<String>) -> String {
-        pages::requested(self, Some(name), page, found)
-    }
-
-    /// A page below a resource that is built by hand. Unlike a list, it has its key even when it is empty.
-    pub fn linked_page(&self, name: &'static str, found: &Page<String>) -> Result<Reply> {
-        Ok(Reply::hal(self.page_json(name, &self.page()?, found)))
-    }
-
-    /// The links to a list's searches.
-    pub(crate) fn search_index(&self) -> Reply {
-        let mut index = Resource::at(format!("{}{}", self.server_url, self.path()));
-        for name in route::searches(self.routes, self.path().trim_end_matches("/search")) {
-            index.link_below(name);
-        }
-        Reply::hal(index.into_json())
-    }
-
-    /// What the request asks to embed of the link `name`, for replies that are built by hand.
-    pub fn embeds_below(&self, name: &str) -> Option<Cow<'_, Embeds>> {
-        self.embeds.below(name)
-    }
 }

@@ -19,8 +19,10 @@ const NOT_COUNTED: i64 = -1;
 
 impl Represent for Object {
     fn resources(cx: &Context, objects: &[Self]) -> Result<Vec<Resource>> {
-        let counted = objects.iter().filter(|object| object.kind.is_container() && cx.settings.count_items);
-        let counted: Vec<_> = counted.map(|object| object.id).collect();
+        let mut counted = Vec::new();
+        if cx.settings.count_items {
+            counted.extend(objects.iter().filter(|object| object.kind.is_container()).map(|object| object.id));
+        }
         let counts =
             if counted.is_empty() { BTreeMap::new() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
@@ -85,7 +87,7 @@ fn resource(cx: &Context, object: &Object, metadata: &MetadataJson) -> Result<Re
     })
 }
 
-/// Those that cannot be embedded.
+/// Adds the links of a collection that cannot be embedded.
 fn with_collection_links(mut resource: Resource, collection: &Object) -> Result<Resource> {
     for name in ["harvester", "itemtemplate", "defaultAccessConditions"] {
         resource.link_below(name);

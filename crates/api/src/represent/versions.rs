@@ -85,9 +85,11 @@ impl Represent for History {
 /// there is one.
 fn draft(cx: &Context, history: &History, wanted: &Wanted) -> Result<Linked> {
     let first = model::paging::PageRequest::first(1);
-    let found =
-        history.draft.map(|item| submissions::page(&cx.db, &cx.actor, &[Filter::Item(item)], &first)).transpose()?;
-    Ok(match hal::render(cx, &found.unwrap_or_default().entries, wanted.embeds)?.pop() {
+    let drafts = match history.draft {
+        Some(item) => submissions::page(&cx.db, &cx.actor, &[Filter::Item(item)], &first)?.entries,
+        None => Vec::new(),
+    };
+    Ok(match hal::render(cx, &drafts, wanted.embeds)?.pop() {
         Some(json) => Linked::One(json),
         None if history.is_administered && history.draft.is_none() => Linked::Nothing,
         None => Linked::Forbidden,

@@ -3,91 +3,28 @@
 mod declared;
 mod incoming;
 mod parts;
+mod received;
 
 use formats::citation;
 use futures::future::LocalBoxFuture;
-use model::{
-    Error, Metadata, Result,
-    config::submission::{SectionType, Submissions},
-    metadata::TITLE,
-};
+use model::{Error, Result};
 use multer::Field;
 use platform::{instance::Reserved, log};
-use store::{
-    Object, Tx,
-    files::{
-        bitstreams::{self, Holder},
-        blobs::Written,
-    },
-    registry::bitstream_formats,
-    settings::config,
-    submission::{
-        attachments,
-        submissions::{Editable, Submission},
-    },
-};
+use store::files::blobs::Written;
 
 pub use self::{
     declared::base_name,
     incoming::{Incoming, open_for_writing},
     parts::too_large,
+    received::{Received, require_upload_section},
 };
 use self::{
     declared::{Properties, describe, verify_md5, verify_size},
     parts::Parts,
 };
-use crate::{BodyStream, Context, objects::Described, settings};
+use crate::{BodyStream, Context, settings};
 
 const MAX_FILES: usize = 50;
-
-/// A file whose bytes are stored and verified, and which has no record yet.
-pub struct Received {
-    written: Written,
-    /// The metadata that the file's record will have.
-    pub metadata: Metadata,
-    /// The name that the file came with, without folders.
-    pub file_name: String,
-    /// Its first bytes, to tell its format and to read a reference from.
-    beginning: Vec<u8>,
-}
-
-impl Received {
-    /// Fails unless the bytes have the MD5 that was declared, in hex or in Base64.
-    pub fn new(written: Written, file_name: String, beginning: Vec<u8>, md5: Option<String>) -> Result<Self> {
-        verify_md5(&written.md5, md5.as_deref())?;
-        Ok(Self { written, metadata: describe(Described::default(), &file_name), file_name, beginning })
-    }
-
-    /// Makes it the last of a submission's uploads.
-    pub fn attach_to_submission(mut self, cx: &Context, tx: &Tx, submission: &Editable) -> Result<Object> {
-        require_upload_section(submission)?;
-        self.metadata.set("dc.source", &self.file_name);
-        self.attach(cx, tx, Holder::Bundle(&attachments::uploads_to_add_to(tx, &cx.actor, submission)?))
-    }
-
-    /// Makes it a file of a bundle, or a container's logo.
-    pub fn attach(&self, cx: &Context, tx: &Tx, holder: Holder) -> Result<Object> {
-        let names = [self.metadata.first(TITLE).unwrap_or_default(), &self.file_name];
-        let format = bitstream_formats::detect(tx, names, infer::get(&self.beginning).map(|kind| kind.mime_type()))?;
-        bitstreams::create(tx, &cx.actor, holder, &self.written, format, &self.metadata)
-    }
-
-    /// All of the bytes, if the file is small enough to be a reference.
-    pub fn content(&self) -> Option<&[u8]> {
-        let is_whole = self.beginning.len() as u64 == self.written.size;
-        is_whole.then_some(&self.beginning)
-    }
-}
-
-/// Fails with 422 unless the submission's form has a section for files.
-pub fn require_upload_section(submission: &Submission) -> Result<()> {
-    let forms = config::load::<Submissions>()?;
-    let takes_files = forms.sections_for(&submission.collection).any(|section| section.kind == SectionType::Upload);
-    if !takes_files {
-        return Err(Error::unprocessable("Deposits in this collection take no files"));
-    }
-    Ok(())
-}
 
 /// Which files of a request are stored.
 #[derive(Clone, Copy, PartialEq)]
