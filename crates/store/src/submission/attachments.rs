@@ -2,23 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use model::{Error, Kind, Metadata, Result, metadata::TITLE, submission::Attachments};
-use platform::params;
+use model::{Error, Kind, Metadata, Result, ids::ObjectId, metadata::TITLE, submission::Attachments};
+use sql::{FromRow, sql};
 
+use super::editing::Editable;
 use crate::{
     Actor, Db, Granted, Object, Tx,
+    access::Permissions,
     db::clock::now_in_seconds,
     files::{
         bitstreams,
         blobs::{self, Written},
         bundles,
     },
-    legacy::{object, query::Query},
-    may, objects,
+    may,
+    objects::{self, columns},
     registry::bitstream_formats,
-    submission::submissions::Editable,
 };
 
+/// The bundle that holds the depositor's own files.
 const UPLOADS: &str = "ORIGINAL";
 /// Where DSpace notes when a licence was granted.
 pub const GRANTED_AT: &str = "dcterms.accessRights";
@@ -26,61 +28,95 @@ pub const GRANTED_AT: &str = "dcterms.accessRights";
 /// A place for one file that Carrel writes itself.
 #[derive(Clone, Copy)]
 pub enum Slot {
+    /// The text of the deposit licence, as it was granted.
     Licence,
+    /// The Creative Commons licence that the depositor chose, in RDF.
     CreativeCommons,
 }
 
 impl Slot {
-    /// The names of its bundle, its file and that file's format.
-    fn names(self) -> [&'static str; 3] {
+    fn bundle_name(self) -> &'static str {
         match self {
-            Self::Licence => ["LICENSE", "license.txt", "License"],
-            Self::CreativeCommons => ["CC-LICENSE", "license_rdf", "RDF XML"],
+            Self::Licence => "LICENSE",
+            Self::CreativeCommons => "CC-LICENSE",
+        }
+    }
+
+    fn file_name(self) -> &'static str {
+        match self {
+            Self::Licence => "license.txt",
+            Self::CreativeCommons => "license_rdf",
+        }
+    }
+
+    fn format_name(self) -> &'static str {
+        match self {
+            Self::Licence => "License",
+            Self::CreativeCommons => "RDF XML",
         }
     }
 }
 
+/// The files of one submission, by what they are for.
 #[derive(Default)]
 pub struct Files {
+    /// The depositor's own files, in order.
     pub uploads: Vec<Object>,
-    /// The UUID of one of the uploads.
+    /// The UUID of the upload that is the item's main file.
     pub primary: Option<String>,
+    /// The deposit licence, once it is granted.
     pub licence: Option<Object>,
+    /// The Creative Commons licence, if one is chosen.
     pub creative_commons: Option<Object>,
 }
 
 impl Files {
+    /// What the check for a complete submission needs to know of them.
     pub fn attachments(&self) -> Attachments {
         Attachments { has_file: !self.uploads.is_empty(), has_licence: self.licence.is_some() }
     }
 }
 
 /// The files of each item, by its id. Whoever sees a submission sees all of its files.
-pub fn of_each(db: &Db, actor: &Actor, items: &[i64]) -> Result<BTreeMap<i64, Files>> {
-    let query = Query::by(actor);
-    let sql = format!(
-        "SELECT s.value, coalesce(y.primary_bitstream_id = o.id, FALSE), {} FROM {} s \
-         CROSS JOIN objects x ON x.parent_id = s.value CROSS JOIN bundles y ON y.id = x.id \
-         CROSS JOIN objects o ON o.parent_id = x.id {} ORDER BY o.position",
-        object::columns(&query, Kind::Bitstream),
-        query.each(items),
-        object::joins(Kind::Bitstream),
-    );
+pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Files>> {
+    #[derive(FromRow)]
+    struct Row {
+        holder: ObjectId,
+        is_primary: bool,
+    }
+
+    let rows = db.fetch_rows(&sql!(
+        "SELECT s.value AS holder, coalesce(y.primary_bitstream_id = o.id, FALSE) AS is_primary, {}
+         FROM {} s
+         CROSS JOIN objects x ON x.parent_id = s.value
+         CROSS JOIN bundles y ON y.id = x.id
+         CROSS JOIN objects o ON o.parent_id = x.id {}
+         ORDER BY o.position",
+        columns::of(&Permissions::of(actor), Kind::Bitstream),
+        sql::each_number(items.iter().copied()),
+        columns::joins(Kind::Bitstream),
+    ))?;
     let mut found: BTreeMap<_, _> = items.iter().map(|id| (*id, Files::default())).collect();
-    for mut row in query.run(db, &sql)? {
-        let (files, is_primary) = (found.entry(row.take()?).or_default(), row.take()?);
-        let file = Object::old_read(Kind::Bitstream, &mut row)?;
-        match file.file()?.bundle_name.as_deref().unwrap_or_default() {
-            UPLOADS => {
-                files.primary = if is_primary { Some(file.uuid.clone()) } else { files.primary.take() };
-                files.uploads.push(file);
+    for (row, file) in columns::read_with::<Row>(Kind::Bitstream, rows)? {
+        let files = found.entry(row.holder).or_default();
+        let bundle_name = file.file()?.bundle_name.as_deref().unwrap_or_default();
+        if bundle_name == UPLOADS {
+            if row.is_primary {
+                files.primary = Some(file.uuid.clone());
             }
-            name if name == Slot::Licence.names()[0] => files.licence = Some(file),
-            name if name == Slot::CreativeCommons.names()[0] => files.creative_commons = Some(file),
-            _ => {}
+            files.uploads.push(file);
+        } else if bundle_name == Slot::Licence.bundle_name() {
+            files.licence = Some(file);
+        } else if bundle_name == Slot::CreativeCommons.bundle_name() {
+            files.creative_commons = Some(file);
         }
     }
     Ok(found)
+}
+
+/// As [`of_each`], for one item.
+pub(crate) fn of(db: &Db, actor: &Actor, item: ObjectId) -> Result<Files> {
+    Ok(of_each(db, actor, &[item])?.remove(&item).unwrap_or_default())
 }
 
 /// The bundle of the depositor's files, made if there is none yet.
@@ -115,30 +151,29 @@ pub fn upload_to_delete<'tx>(
 
 fn load_upload(tx: &Tx, actor: &Actor, submission: &Editable, place: u64) -> Result<Object> {
     let uploads = bundles::named_or_new(tx, actor, &submission.item, UPLOADS)?;
-    let sql = "SELECT id FROM objects WHERE parent_id = ?1 AND kind = 'bitstream' AND position = ?2";
-    let id = tx
-        .optional(sql, params![uploads.id, place])?
-        .ok_or_else(|| Error::unprocessable(format!("There is no file at place {place}")))?;
+    let id = tx.fetch_optional_value(&sql!(
+        "SELECT id FROM objects WHERE parent_id = {} AND kind = 'bitstream' AND position = {place}",
+        uploads.id,
+    ))?;
+    let id = id.ok_or_else(|| Error::unprocessable(format!("There is no file at place {place}")))?;
     objects::by_id(tx, actor, Kind::Bitstream, id)
 }
 
+/// Removes the slot's file, if it has one.
 pub fn clear(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot) -> Result<()> {
-    let Some(bundle) = bundles::named(tx, actor, &submission.item, slot.names()[0])? else { return Ok(()) };
+    let Some(bundle) = bundles::named(tx, actor, &submission.item, slot.bundle_name())? else { return Ok(()) };
     objects::remove(tx, &bundle)
 }
 
+/// Makes these bytes the slot's file, in place of any that it had.
 pub fn fill(tx: &Tx, actor: &Actor, submission: &Editable, slot: Slot, written: &Written) -> Result<()> {
-    let ([bundle_name, name, format], mut metadata) = (slot.names(), Metadata::default());
-    metadata.set(TITLE, name);
+    let mut metadata = Metadata::default();
+    metadata.set(TITLE, slot.file_name());
     metadata.set(GRANTED_AT, now_in_seconds());
     clear(tx, actor, submission, slot)?;
-    bitstreams::create_on(
-        tx,
-        actor,
-        &bundles::named_or_new(tx, actor, &submission.item, bundle_name)?,
-        blobs::make_live(tx, written)?,
-        bitstream_formats::named(tx, format)?,
-        &metadata,
-    )
-    .map(drop)
+    let bundle = bundles::named_or_new(tx, actor, &submission.item, slot.bundle_name())?;
+    let blob = blobs::make_live(tx, written)?;
+    let format = bitstream_formats::named(tx, slot.format_name())?;
+    bitstreams::create_on(tx, actor, &bundle, blob, format, &metadata)?;
+    Ok(())
 }

@@ -2,43 +2,58 @@
 
 use std::collections::BTreeMap;
 
-use model::{Error, Result, submission::Condition};
-use platform::params;
+use model::{
+    Day, Error, Result,
+    ids::{ConditionId, ObjectId},
+    submission::Condition,
+};
+use sql::{FromRow, sql};
 
 use crate::{Db, Granted, Tx, may, objects};
 
-/// By the object's id. An object with no conditions is left out.
-pub fn of_each(db: &Db, objects: &[i64]) -> Result<BTreeMap<i64, Vec<Condition>>> {
-    let sql = "SELECT object_id, id, name, description, start_date, end_date FROM access_conditions \
-               WHERE object_id IN (SELECT value FROM json_each(?1)) ORDER BY id";
+#[derive(FromRow)]
+struct Row {
+    object_id: ObjectId,
+    id: ConditionId,
+    name: String,
+    description: Option<String>,
+    start_date: Option<Day>,
+    end_date: Option<Day>,
+}
+
+/// The conditions of each object, by its id. An object with none is left out.
+pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<BTreeMap<ObjectId, Vec<Condition>>> {
+    let rows = db.fetch_all(&sql!(
+        "SELECT object_id, id, name, description, start_date, end_date
+         FROM access_conditions
+         WHERE object_id IN (SELECT value FROM {})
+         ORDER BY id",
+        sql::each_number(objects.iter().copied()),
+    ))?;
     let mut found = BTreeMap::<_, Vec<_>>::new();
-    for mut row in db.rows(sql, params![serde_json::to_string(objects)?])? {
-        let list = found.entry(row.take()?).or_default();
-        list.push(Condition {
-            id: row.take()?,
-            name: row.take()?,
-            description: row.take()?,
-            start_date: row.take()?,
-            end_date: row.take()?,
-        });
+    for Row { object_id, id, name, description, start_date, end_date } in rows {
+        found.entry(object_id).or_default().push(Condition { id, name, description, start_date, end_date });
     }
     Ok(found)
 }
 
-/// Each condition comes with the name of the group that it admits.
+/// Sets all of the object's conditions. Each comes with the name of the group that it admits.
 pub fn replace(tx: &Tx, object: &Granted<may::Write>, conditions: &[(Condition, &str)]) -> Result<()> {
-    tx.old_execute("DELETE FROM access_conditions WHERE object_id = ?1", params![object.id])?;
+    let id = object.id;
+    tx.execute(&sql!("DELETE FROM access_conditions WHERE object_id = {id}"))?;
     for (Condition { name, description, start_date, end_date, .. }, group) in conditions {
-        let sql = "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date) \
-                   SELECT ?1, id, ?3, ?4, ?5, ?6 FROM groups WHERE name = ?2 RETURNING id";
-        if !tx.any(sql, params![object.id, group, name, description, start_date, end_date])? {
+        let is_added = tx.has_rows(&sql!(
+            "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date)
+             SELECT {id}, id, {name}, {description}, {start_date}, {end_date} FROM groups WHERE name = {group}
+             RETURNING id"
+        ))?;
+        if !is_added {
             return Err(Error::unprocessable(format!(
                 "The access condition {name} is for the group {group}, which does not exist"
             )));
         }
     }
-    // An empty list must not open a copy whose original is closed in a way that no condition names.
-    let sql = "UPDATE version_copies SET keeps_readers = ?2 WHERE id = ?1";
-    tx.old_execute(sql, params![object.id, conditions.is_empty()])?;
+    // A new version's original may be restricted in a way that no condition names. An empty list must not open the copy.
+    tx.execute(&sql!("UPDATE version_copies SET keeps_readers = {} WHERE id = {id}", conditions.is_empty()))?;
     objects::touch(tx, object)
 }

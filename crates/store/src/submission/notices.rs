@@ -1,67 +1,109 @@
 //! Mail about a submission. It is queued in the transaction that it tells of, and sent by a job.
 
-use model::Result;
-use platform::{params, variables};
+use anyhow::Context;
+use model::{
+    Result,
+    ids::{NoticeId, ObjectId},
+};
+use platform::variables;
 use serde::{Deserialize, Serialize};
+use sql::{FromRow, sql};
 
-use crate::{Db, Tx, jobs::JobKind, submission::submissions::Submission};
+use super::reading::Submission;
+use crate::{
+    Db, Tx,
+    jobs::{self, JobKind},
+};
 
 /// A larger group of reviewers gets no mail.
 const MAX_RECIPIENTS: usize = 200;
 
+/// What has happened to a submission.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
+    /// It waits for one of the recipient's group to review it.
     Task,
-    Rejected { reason: String },
-    Archived { link: String },
+    /// It is a draft again.
+    Rejected {
+        /// What the reviewer wrote to the submitter.
+        reason: String,
+    },
+    /// It is in the archive.
+    Archived {
+        /// The address of its handle.
+        link: String,
+    },
 }
 
+/// What one mail says.
 #[derive(Serialize, Deserialize)]
 pub struct Notice {
+    /// The item's title at the time.
     pub title: String,
+    /// The name of its collection.
     pub collection: String,
+    /// Why the mail is sent.
     pub event: Event,
 }
 
 pub(crate) fn to_submitter(tx: &Tx, submission: &Submission, event: Event) -> Result<()> {
-    queue(tx, submission, event, || Ok(Vec::from_iter(submission.submitter_id)))
+    if !is_mail_on()? {
+        return Ok(());
+    }
+    queue(tx, submission, event, submission.submitter_id.as_slice())
 }
 
-pub(crate) fn to_group(tx: &Tx, group: i64, submission: &Submission, event: Event) -> Result<()> {
-    let sql = "WITH RECURSIVE inside (id) AS (SELECT ?1 UNION SELECT m.member_id FROM members m JOIN inside ON m.group_id = inside.id) \
-               SELECT p.id FROM inside CROSS JOIN people p ON p.id = inside.id WHERE p.can_log_in = 1 LIMIT ?2 + 1";
-    queue(tx, submission, event, || tx.column(sql, params![group, MAX_RECIPIENTS as u64]))
+/// Tells everyone in the group, however deeply, who can log in.
+pub(crate) fn to_group(tx: &Tx, group: ObjectId, submission: &Submission, event: Event) -> Result<()> {
+    if !is_mail_on()? {
+        return Ok(());
+    }
+    let people = tx.fetch_column(&sql!(
+        "WITH RECURSIVE inside (id) AS (
+             SELECT {group} UNION SELECT m.member_id FROM members m JOIN inside ON m.group_id = inside.id
+         )
+         SELECT p.id FROM inside CROSS JOIN people p ON p.id = inside.id
+         WHERE p.can_log_in = 1
+         LIMIT {MAX_RECIPIENTS} + 1"
+    ))?;
+    queue(tx, submission, event, &people)
 }
 
-fn queue(tx: &Tx, submission: &Submission, event: Event, people: impl FnOnce() -> Result<Vec<i64>>) -> Result<()> {
-    let people = if variables::optional("mail_api_url")?.is_some() { people()? } else { Vec::new() };
-    if !(1..=MAX_RECIPIENTS).contains(&people.len()) {
+fn is_mail_on() -> Result<bool> {
+    Ok(variables::optional("mail_api_url")?.is_some())
+}
+
+fn queue(tx: &Tx, submission: &Submission, event: Event, people: &[ObjectId]) -> Result<()> {
+    if people.is_empty() || people.len() > MAX_RECIPIENTS {
         return Ok(());
     }
     let collection =
-        tx.value("SELECT coalesce(name, '') FROM objects WHERE id = ?1", params![submission.collection.id])?;
+        tx.fetch_value(&sql!("SELECT coalesce(name, '') FROM objects WHERE id = {}", submission.collection.id))?;
     let notice = Notice { title: submission.item.name.clone().unwrap_or_default(), collection, event };
-    let ids: Vec<i64> = tx.column(
-        "INSERT INTO notices (person_id, content) SELECT value, ?2 FROM json_each(?1) RETURNING id",
-        params![serde_json::to_string(&people)?, serde_json::to_string(&notice)?],
-    )?;
-    crate::legacy::fragments::add_each(
-        tx,
-        JobKind::SendNotice,
-        "SELECT value FROM json_each(?1)",
-        params![serde_json::to_string(&ids)?],
-    )
+    let ids: Vec<NoticeId> = tx.fetch_column(&sql!(
+        "INSERT INTO notices (person_id, content) SELECT value, {} FROM {} RETURNING id",
+        serde_json::to_string(&notice).context("writing a notice")?,
+        sql::each_number(people.iter().copied()),
+    ))?;
+    jobs::add_each(tx, JobKind::SendNotice, sql!("SELECT value FROM {}", sql::each_number(ids)))
 }
 
-/// The notice and its recipient's address, unless that person has been deleted.
-pub fn load(db: &Db, id: i64) -> Result<Option<(String, Notice)>> {
-    let mut rows = db.rows(
-        "SELECT p.email, n.content FROM notices n JOIN people p ON p.id = n.person_id WHERE n.id = ?1",
-        params![id],
-    )?;
-    rows.first_mut().map(|row| Ok((row.take()?, serde_json::from_str(&row.take::<String>()?)?))).transpose()
+/// The recipient's address and the notice, unless that person has been deleted.
+pub fn load(db: &Db, id: NoticeId) -> Result<Option<(String, Notice)>> {
+    #[derive(FromRow)]
+    struct Row {
+        email: String,
+        #[row(json)]
+        content: Notice,
+    }
+
+    let row: Option<Row> = db.fetch_optional(&sql!(
+        "SELECT p.email, n.content FROM notices n JOIN people p ON p.id = n.person_id WHERE n.id = {id}"
+    ))?;
+    Ok(row.map(|row| (row.email, row.content)))
 }
 
-pub fn forget(tx: &Tx, id: i64) -> Result<()> {
-    tx.old_execute("DELETE FROM notices WHERE id = ?1", params![id])
+/// Removes a notice that has been sent.
+pub fn forget(tx: &Tx, id: NoticeId) -> Result<()> {
+    tx.execute(&sql!("DELETE FROM notices WHERE id = {id}"))
 }

@@ -5,7 +5,9 @@ use model::{Metadata, Result, virtual_metadata::Virtuals};
 use super::virtuals;
 use crate::{Actor, Audience, Granted, Tx, may};
 
-/// An edit that is under way. It sees only what its audience may see, so it can neither copy out a hidden value nor lose one.
+/// An edit that is under way.
+///
+/// It sees only what its audience may see, so it can neither copy out a hidden value nor lose one.
 pub struct MetadataEdit {
     /// The metadata to change.
     pub visible: Metadata,

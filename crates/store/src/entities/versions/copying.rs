@@ -1,18 +1,19 @@
 //! Making a new version.
 
 use model::{
-    Error, Kind, Result,
+    Error, Kind, Metadata, Result,
+    ids::{BlobId, FormatId, HistoryId, ObjectId},
     metadata::{ACCESSIONED, PROVENANCE, URI},
 };
-use platform::params;
+use sql::{FromRow, sql};
 
-use super::{Version, load};
+use super::history::{Version, load};
 use crate::{
     Actor, Granted, Object, Tx,
     content::items,
     entities::{dois, relationships},
     files::{bitstreams, bundles, derivation},
-    legacy::{changes, fragments::WHOLE_ITEM},
+    journal::changes,
     may, now,
     objects::{self, handles},
     policies::inheritance,
@@ -21,98 +22,164 @@ use crate::{
 
 /// Begins the next version in the actor's workspace, as a copy of any version that is archived.
 pub fn create(tx: &Tx, actor: &Actor, original: &Granted<may::Admin>, summary: Option<&str>) -> Result<Version> {
-    let on_its_way = "SELECT 1 FROM versions own JOIN versions v USING (history_id) JOIN submissions s ON s.item_id = v.item_id \
-                      WHERE own.item_id = ?1";
-    let collection = original.parent_id.filter(|_| !original.is_in_progress());
-    let (Some(collection), false) = (collection, tx.any(on_its_way, params![original.id])?) else {
-        return Err(Error::unprocessable("The latest version is still a draft or in review"));
+    let is_unfinished = has_version_in_progress(tx, original.id)? || original.is_in_progress();
+    let collection = match original.parent_id {
+        Some(collection) if !is_unfinished => collection,
+        _ => return Err(Error::unprocessable("The latest version is still a draft or in review")),
     };
-    let sql = "UPDATE version_histories SET last_number = last_number + 1 WHERE id = ?1 RETURNING last_number, handle";
     let history = history_of(tx, original)?;
-    let mut rows = tx.rows(sql, params![history])?;
-    let row = rows.first_mut().ok_or_else(|| Error::not_found("version history", history))?;
-    let (number, stem): (i64, String) = (row.take()?, row.take()?);
-
-    let (mut metadata, doi) = (original.stored_metadata()?, dois::of_each(tx, &[original.id])?.into_values().next());
-    metadata.retain(|field| ![ACCESSIONED, PROVENANCE].contains(&field));
-    metadata.retain_values(URI, |uri| {
-        !handles::is_url_of(&uri.value, original.handle.as_deref())
-            && doi.as_ref().is_none_or(|doi| doi.url() != uri.value)
-    });
+    let NextNumber { number, first_handle } = take_next_number(tx, history)?;
+    let metadata = inherited_metadata(tx, original)?;
     let collection = objects::by_id(tx, actor, Kind::Collection, collection)?;
-    let draft = submissions::begin(tx, actor, &collection, metadata, Some(format!("{stem}.{number}")))?;
+    let draft = submissions::begin(tx, actor, &collection, metadata, Some(format!("{first_handle}.{number}")))?;
     items::set_discoverable(tx, &draft.item, original.status().is_some_and(|status| status.discoverable))?;
     copy_parts(tx, actor, original, &draft.item)?;
-    let id = tx.value(
-        "INSERT INTO versions (history_id, item_id, number, created, summary, last_relationship) \
-         VALUES (?1, ?2, ?3, ?4, ?5, ?6) RETURNING id",
-        params![
-            history,
-            draft.item.id,
-            number,
-            now(),
-            summary,
-            relationships::copy_to_version(tx, original.id, draft.item.id)?
-        ],
-    )?;
+    let last_relationship = relationships::copy_to_version(tx, original.id, draft.item.id)?;
+    let id = tx.fetch_value(&sql!(
+        "INSERT INTO versions (history_id, item_id, number, created, summary, last_relationship)
+         VALUES ({history}, {}, {number}, {}, {summary}, {last_relationship})
+         RETURNING id",
+        draft.item.id,
+        now(),
+    ))?;
     changes::note_versions(tx, Some(original.id))?;
     load(tx, actor, id)
 }
 
+fn has_version_in_progress(tx: &Tx, item: ObjectId) -> Result<bool> {
+    tx.has_rows(&sql!(
+        "SELECT 1 FROM versions own
+         JOIN versions v USING (history_id)
+         JOIN submissions s ON s.item_id = v.item_id
+         WHERE own.item_id = {item}"
+    ))
+}
+
 /// The item becomes the first version if it is none yet.
-fn history_of(tx: &Tx, item: &Object) -> Result<i64> {
-    if let Some(history) = tx.optional("SELECT history_id FROM versions WHERE item_id = ?1", params![item.id])? {
+fn history_of(tx: &Tx, item: &Object) -> Result<HistoryId> {
+    let id = item.id;
+    if let Some(history) = tx.fetch_optional_value(&sql!("SELECT history_id FROM versions WHERE item_id = {id}"))? {
         return Ok(history);
     }
-    let sql = "INSERT INTO version_histories (handle, last_number) VALUES (?1, 1) RETURNING id";
-    let history = tx.value(sql, params![item.handle])?;
+    let history: HistoryId = tx.fetch_value(&sql!(
+        "INSERT INTO version_histories (handle, last_number) VALUES ({}, 1) RETURNING id",
+        item.handle,
+    ))?;
     let metadata = item.stored_metadata()?;
-    let archived = metadata.first(ACCESSIONED).filter(|text| chrono::DateTime::parse_from_rfc3339(text).is_ok());
-    let sql = "INSERT INTO versions (history_id, item_id, number, created, summary) VALUES (?1, ?2, 1, ?3, '')";
-    tx.old_execute(sql, params![history, item.id, archived.unwrap_or(&item.last_modified)]).map(|()| history)
+    let created = match metadata.first(ACCESSIONED) {
+        Some(accessioned) if chrono::DateTime::parse_from_rfc3339(accessioned).is_ok() => accessioned,
+        _ => &item.last_modified,
+    };
+    tx.execute(&sql!(
+        "INSERT INTO versions (history_id, item_id, number, created, summary)
+         VALUES ({history}, {id}, 1, {created}, '')"
+    ))?;
+    Ok(history)
+}
+
+#[derive(FromRow)]
+struct NextNumber {
+    number: i64,
+    /// The handle of each later version is this one, a dot and its number.
+    first_handle: String,
+}
+
+fn take_next_number(tx: &Tx, history: HistoryId) -> Result<NextNumber> {
+    tx.fetch_one(&sql!(
+        "UPDATE version_histories SET last_number = last_number + 1 WHERE id = {history}
+         RETURNING last_number AS number, handle AS first_handle"
+    ))
+}
+
+/// The original's metadata, without its own identifiers and the story of its deposit.
+fn inherited_metadata(tx: &Tx, original: &Object) -> Result<Metadata> {
+    let mut metadata = original.stored_metadata()?;
+    let doi_url = dois::of_each(tx, &[original.id])?.remove(&original.id).map(|doi| doi.url());
+    metadata.retain(|field| ![ACCESSIONED, PROVENANCE].contains(&field));
+    metadata.retain_values(URI, |uri| {
+        !handles::is_url_of(&uri.value, original.handle.as_deref()) && doi_url.as_ref() != Some(&uri.value)
+    });
+    Ok(metadata)
+}
+
+#[derive(FromRow)]
+struct OriginalBundle {
+    id: ObjectId,
+    #[row(json)]
+    metadata: Metadata,
+    primary_bitstream_id: Option<ObjectId>,
+}
+
+#[derive(FromRow)]
+struct OriginalFile {
+    id: ObjectId,
+    blob_id: BlobId,
+    format_id: FormatId,
+    sequence_id: Option<i64>,
+    #[row(json)]
+    metadata: Metadata,
 }
 
 /// The copies share their originals' bytes. Thumbnails and texts are derived anew.
 fn copy_parts(tx: &Tx, actor: &Actor, original: &Object, item: &Object) -> Result<()> {
-    let note = |copy: i64, original: i64| {
-        tx.old_execute("INSERT INTO version_copies (id, original_id) VALUES (?1, ?2)", params![copy, original])
-    };
-    note(item.id, original.id)?;
-    let sql = "SELECT o.id, o.metadata, d.primary_bitstream_id FROM objects o CROSS JOIN bundles d ON d.id = o.id \
-               WHERE o.parent_id = ?1 AND (d.is_automatic = 0 OR EXISTS (SELECT 1 FROM objects WHERE parent_id = o.id AND source_id IS NULL)) \
-               ORDER BY o.id";
-    for mut row in tx.rows(sql, params![original.id])? {
-        let (old_bundle, document, primary): (i64, String, Option<i64>) = (row.take()?, row.take()?, row.take()?);
-        let bundle = bundles::insert(tx, actor, item, &serde_json::from_str(&document)?)?;
-        note(bundle.id, old_bundle)?;
-        let sql = "SELECT o.id, d.blob_id, d.format_id, d.sequence_id, o.metadata FROM objects o CROSS JOIN bitstreams d ON d.id = o.id \
-                   WHERE o.parent_id = ?1 AND o.source_id IS NULL ORDER BY o.position";
-        for mut row in tx.rows(sql, params![old_bundle])? {
-            let (old_file, blob, format, sequence) = (row.take()?, row.take()?, row.take()?, row.take()?);
-            let file = bitstreams::insert(
-                tx,
-                Some(&bundle),
-                blob,
-                format,
-                sequence,
-                &serde_json::from_str(&row.take::<String>()?)?,
-            )?;
-            note(file, old_file)?;
-            inheritance::for_new_file(tx, file, &bundle)?;
-            derivation::schedule(tx, file)?;
-            if primary == Some(old_file) {
-                bundles::write_primary(tx, &bundle, Some(file))?;
-            }
+    note_copy(tx, item.id, original.id)?;
+    let original_bundles: Vec<OriginalBundle> = tx.fetch_all(&sql!(
+        "SELECT o.id, o.metadata, d.primary_bitstream_id
+         FROM objects o CROSS JOIN bundles d ON d.id = o.id
+         WHERE o.parent_id = {}
+             AND (d.is_automatic = 0 OR EXISTS (SELECT 1 FROM objects WHERE parent_id = o.id AND source_id IS NULL))
+         ORDER BY o.id",
+        original.id,
+    ))?;
+    for original_bundle in &original_bundles {
+        copy_bundle(tx, actor, original_bundle, item)?;
+    }
+    tx.execute(&sql!(
+        "UPDATE items SET last_sequence = (SELECT last_sequence FROM items WHERE id = {}) WHERE id = {}",
+        original.id,
+        item.id,
+    ))?;
+    copy_access_conditions(tx, item.id)
+}
+
+fn copy_bundle(tx: &Tx, actor: &Actor, original: &OriginalBundle, item: &Object) -> Result<()> {
+    let bundle = bundles::insert(tx, actor, item, &original.metadata)?;
+    note_copy(tx, bundle.id, original.id)?;
+    let files: Vec<OriginalFile> = tx.fetch_all(&sql!(
+        "SELECT o.id, d.blob_id, d.format_id, d.sequence_id, o.metadata
+         FROM objects o CROSS JOIN bitstreams d ON d.id = o.id
+         WHERE o.parent_id = {} AND o.source_id IS NULL
+         ORDER BY o.position",
+        original.id,
+    ))?;
+    for file in files {
+        let copy =
+            bitstreams::insert(tx, Some(&bundle), file.blob_id, file.format_id, file.sequence_id, &file.metadata)?;
+        note_copy(tx, copy, file.id)?;
+        inheritance::for_new_file(tx, copy, &bundle)?;
+        derivation::schedule(tx, copy)?;
+        if original.primary_bitstream_id == Some(file.id) {
+            bundles::write_primary(tx, &bundle, Some(copy))?;
         }
     }
-    let sql = "UPDATE items SET last_sequence = (SELECT last_sequence FROM items WHERE id = ?2) WHERE id = ?1";
-    tx.old_execute(sql, params![item.id, original.id])?;
-    // So that the forms show an embargo, and the depositor can change it.
-    let sql = format!(
-        "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date) \
-         SELECT c.id, g.id, p.name, p.description, p.start_date, p.end_date FROM version_copies c \
-         CROSS JOIN policies p ON p.object_id = c.original_id CROSS JOIN groups g ON g.id = p.principal_id \
-         WHERE c.id IN {WHOLE_ITEM} AND p.action IN ('READ', 'WITHDRAWN_READ') AND p.policy_type = 'TYPE_CUSTOM' AND p.name IS NOT NULL ORDER BY p.id"
-    );
-    tx.old_execute(&sql, params![item.id])
+    Ok(())
+}
+
+fn note_copy(tx: &Tx, copy: ObjectId, original: ObjectId) -> Result<()> {
+    tx.execute(&sql!("INSERT INTO version_copies (id, original_id) VALUES ({copy}, {original})"))
+}
+
+/// The originals' named policies become conditions, so that the forms show an embargo and the depositor can change it.
+fn copy_access_conditions(tx: &Tx, item: ObjectId) -> Result<()> {
+    tx.execute(&sql!(
+        "INSERT INTO access_conditions (object_id, group_id, name, description, start_date, end_date)
+         SELECT c.id, g.id, p.name, p.description, p.start_date, p.end_date
+         FROM version_copies c
+         CROSS JOIN policies p ON p.object_id = c.original_id
+         CROSS JOIN groups g ON g.id = p.principal_id
+         WHERE c.id IN {} AND p.action IN ('READ', 'WITHDRAWN_READ')
+             AND p.policy_type = 'TYPE_CUSTOM' AND p.name IS NOT NULL
+         ORDER BY p.id",
+        objects::whole_item(item),
+    ))
 }

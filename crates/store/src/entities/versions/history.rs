@@ -1,0 +1,129 @@
+//! The records of versions, and of the histories that they make up.
+
+use std::collections::BTreeMap;
+
+use model::{
+    Error, Kind, Result,
+    ids::{HistoryId, ObjectId, VersionId},
+    paging::{Page, PageRequest},
+};
+use sql::{FromRow, Literal, Sql, literal, sql};
+
+use crate::{
+    Actor, Db, Granted, Need, Tx,
+    access::{O, Permissions, predicate::present},
+    accounts::people::FULL_NAME,
+    db::paging::List,
+    may, objects,
+};
+
+/// An item's entry in a history.
+#[derive(Clone, FromRow)]
+pub struct Version {
+    /// Its id among the versions of all items.
+    pub id: VersionId,
+    /// The history that it shares with the item's other versions.
+    pub history_id: HistoryId,
+    /// The item that is this version.
+    pub item_id: ObjectId,
+    /// That item's UUID.
+    pub item_uuid: String,
+    /// Its place in the history, from 1. No number is given twice.
+    pub number: i64,
+    /// The instant at which it was begun.
+    pub created: String,
+    /// What its maker says has changed.
+    pub summary: Option<String>,
+    /// Who submitted it. Only the item's administrators are told.
+    pub submitter_name: Option<String>,
+    /// The item's revision, which a change of the summary raises too.
+    pub revision: i64,
+}
+
+/// All the versions of one work.
+#[derive(Clone, FromRow)]
+pub struct History {
+    /// What its versions have as their `history_id`.
+    pub id: HistoryId,
+    /// The item of the version that is not archived yet.
+    pub draft: Option<ObjectId>,
+    /// The actor may add a version, and so may know of the draft.
+    pub is_administered: bool,
+}
+
+const TABLES: Literal = literal!("versions v CROSS JOIN objects o ON o.id = v.item_id");
+
+fn columns(permissions: &Permissions) -> Sql {
+    sql!(
+        "v.id, v.history_id, o.id AS item_id, o.uuid AS item_uuid, v.number, v.created, v.summary, o.revision,
+         CASE WHEN {} THEN (
+             SELECT {FULL_NAME} FROM items d JOIN objects who ON who.id = d.submitter_id WHERE d.id = o.id
+         ) END AS submitter_name",
+        permissions.grants(O, Kind::Item, Need::Admin),
+    )
+}
+
+/// Whether the actor may read the version, and the version.
+pub fn find(db: &Db, actor: &Actor, id: VersionId) -> Result<Option<(bool, Version)>> {
+    #[derive(FromRow)]
+    struct Row {
+        is_readable: bool,
+        #[row(flatten)]
+        version: Version,
+    }
+
+    let permissions = Permissions::of(actor);
+    let row: Option<Row> = db.fetch_optional(&sql!(
+        "SELECT {} AS is_readable, {} FROM {TABLES} WHERE v.id = {id} AND {}",
+        permissions.grants(O, Kind::Item, Need::Read),
+        columns(&permissions),
+        present(O),
+    ))?;
+    Ok(row.map(|row| (row.is_readable, row.version)))
+}
+
+/// The version if the actor may read its item; else 404, 401 or 403.
+pub fn load(db: &Db, actor: &Actor, id: VersionId) -> Result<Version> {
+    let (is_readable, version) = find(db, actor, id)?.ok_or_else(|| Error::not_found("version", id))?;
+    if is_readable { Ok(version) } else { Err(actor.refusal()) }
+}
+
+/// The version that each item is, by the item's id. The caller has checked that the actor may see the items.
+pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Version>> {
+    let versions: Vec<Version> = db.fetch_all(&sql!(
+        "SELECT {} FROM {TABLES} WHERE v.item_id IN (SELECT value FROM {})",
+        columns(&Permissions::of(actor)),
+        sql::each_number(items.iter().copied()),
+    ))?;
+    Ok(versions.into_iter().map(|version| (version.item_id, version)).collect())
+}
+
+/// A page of the history's versions that the actor may read, the latest first.
+pub fn page(db: &Db, actor: &Actor, history: HistoryId, page: &PageRequest) -> Result<Page<Version>> {
+    let permissions = Permissions::of(actor);
+    let list = List {
+        columns: columns(&permissions),
+        from: sql!("{TABLES} WHERE v.history_id = {history} AND {}", permissions.permits(O, Kind::Item, Need::Read)),
+        order: sql!("v.number DESC"),
+    };
+    list.page(db, page)
+}
+
+/// Those of the histories that exist, by their ids.
+pub fn histories(db: &Db, actor: &Actor, ids: &[HistoryId]) -> Result<BTreeMap<HistoryId, History>> {
+    let histories: Vec<History> = db.fetch_all(&sql!(
+        "SELECT v.history_id AS id, max(s.item_id) AS draft, max({}) AS is_administered
+         FROM {TABLES} LEFT JOIN submissions s ON s.item_id = o.id
+         WHERE v.history_id IN (SELECT value FROM {})
+         GROUP BY v.history_id",
+        Permissions::of(actor).grants(O, Kind::Item, Need::Admin),
+        sql::each_number(ids.iter().copied()),
+    ))?;
+    Ok(histories.into_iter().map(|history| (history.id, history)).collect())
+}
+
+/// Changes the summary of the version that the item is.
+pub fn set_summary(tx: &Tx, item: &Granted<may::Admin>, summary: &str) -> Result<()> {
+    tx.execute(&sql!("UPDATE versions SET summary = {summary} WHERE item_id = {}", item.id))?;
+    objects::touch(tx, item)
+}
