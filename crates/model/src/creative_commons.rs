@@ -1,27 +1,37 @@
 //! The Creative Commons licences, without a call to their service.
 
-use crate::{Error, Result};
+use crate::{Error, Result, fields};
 
-pub const NAME_FIELD: &str = "dc.rights";
-pub const URI_FIELD: &str = "dc.rights.uri";
+/// The field that has the name of an item's licence.
+pub const NAME_FIELD: &str = fields::RIGHTS;
+/// The field that has the URI of an item's licence.
+pub const URI_FIELD: &str = fields::RIGHTS_URI;
 
 const HOST: &str = "creativecommons.org/";
 
 /// A family of licences, and the questions that choose one of it.
 pub struct Class {
+    /// Names it in the REST API.
     pub id: &'static str,
+    /// What a depositor is shown.
     pub name: &'static str,
+    /// What the depositor is asked. A family of one licence has no questions.
     pub questions: &'static [Question],
+    /// What comes before and after the answers' codes in a licence's URI.
     path: (&'static str, &'static str),
 }
 
+/// A choice between the licences of a family.
 pub struct Question {
+    /// The answer is sent as `answer_` and this.
     pub id: &'static str,
+    /// The question in words.
     pub label: &'static str,
     /// Each answer's id and label, and what it adds to the licence's code.
     pub answers: &'static [[&'static str; 3]],
 }
 
+/// The families that a depositor can choose from.
 pub const CLASSES: &[Class] = &[
     Class {
         id: "standard",
@@ -45,34 +55,41 @@ pub const CLASSES: &[Class] = &[
 ];
 
 impl Class {
+    /// The family with this id, or a 404.
     pub fn named(id: &str) -> Result<&'static Self> {
         CLASSES.iter().find(|class| class.id == id).ok_or_else(|| Error::not_found("Creative Commons licence", id))
     }
 
+    /// The URI of the licence that the answers choose. `answer_to` gives the answer to a question's id.
     pub fn uri<'a>(&self, answer_to: impl Fn(&str) -> Option<&'a str>) -> Result<String> {
-        let code = |question: &Question| {
-            let answer = question.answers.iter().find(|[id, ..]| Some(*id) == answer_to(question.id));
-            let allowed = question.answers.iter().map(|[id, ..]| *id).collect::<Vec<_>>().join(", ");
-            answer
-                .map(|[.., code]| *code)
-                .ok_or_else(|| Error::bad_request(format!("answer_{} must be one of: {allowed}", question.id)))
-        };
-        Ok(format!(
-            "https://{HOST}{}{}{}",
-            self.path.0,
-            self.questions.iter().map(code).collect::<Result<String>>()?,
-            self.path.1
-        ))
+        let mut codes = String::new();
+        for question in self.questions {
+            let given = answer_to(question.id);
+            let Some([_, _, code]) = question.answers.iter().find(|[id, ..]| Some(*id) == given) else {
+                let allowed: Vec<_> = question.answers.iter().map(|[id, ..]| *id).collect();
+                return Err(Error::bad_request(format!(
+                    "answer_{} must be one of: {}",
+                    question.id,
+                    allowed.join(", ")
+                )));
+            };
+            codes.push_str(code);
+        }
+        let (before, after) = self.path;
+        Ok(format!("https://{HOST}{before}{codes}{after}"))
     }
 }
 
+/// One licence of Creative Commons.
 pub struct Licence {
+    /// Its address at creativecommons.org.
     pub uri: String,
+    /// Its name in English, such as "Attribution 4.0 International".
     pub name: String,
 }
 
 impl Licence {
-    /// Older and national versions are known too, for works that already have one.
+    /// The licence at this URI. Older and national versions are known too, for works that already have one.
     pub fn at(uri: &str) -> Result<Self> {
         let path = ["https://", "http://"].iter().find_map(|scheme| uri.strip_prefix(scheme)?.strip_prefix(HOST));
         let name = match path.unwrap_or_default().trim_end_matches('/').split('/').collect::<Vec<_>>()[..] {
@@ -93,7 +110,7 @@ impl Licence {
         Ok(Self { uri: uri.to_owned(), name })
     }
 
-    /// Nothing needs escaping: `at` admits only plain characters.
+    /// The licence as RDF, for an item's files. Nothing needs escaping, as `at` admits only plain characters.
     pub fn rdf(&self) -> String {
         let Self { uri, name } = self;
         format!(

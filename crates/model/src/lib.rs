@@ -6,6 +6,7 @@ pub mod creative_commons;
 pub mod dates;
 mod day;
 mod error;
+pub mod fields;
 pub mod ids;
 pub mod kind;
 pub mod media;
@@ -20,6 +21,8 @@ pub mod role;
 pub mod scripts;
 pub mod search;
 pub mod submission;
+#[cfg(test)]
+mod testing;
 pub mod text;
 pub mod transfer;
 pub mod virtual_metadata;
@@ -38,7 +41,13 @@ macro_rules! named_enum {
     ($(#[$attribute:meta])* $name:ident { $($(#[$on_variant:meta])* $variant:ident = $text:literal),* $(,)? }) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-        pub enum $name { $($(#[$on_variant])* #[serde(rename = $text)] $variant),* }
+        pub enum $name {
+            $(
+                $(#[$on_variant])*
+                #[serde(rename = $text)]
+                $variant,
+            )*
+        }
 
         impl $name {
             /// Its name on the wire and in the database.

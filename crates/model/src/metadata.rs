@@ -6,25 +6,27 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{Error, Result};
-
-pub const TITLE: &str = "dc.title";
-pub const ACCESSIONED: &str = "dc.date.accessioned";
-pub const PROVENANCE: &str = "dc.description.provenance";
-pub const URI: &str = "dc.identifier.uri";
-pub const ENTITY_TYPE: &str = "dspace.entity.type";
+pub use crate::fields::{ACCESSIONED, ENTITY_TYPE, PROVENANCE, TITLE, URI};
+use crate::{Error, Result, text};
 
 /// The most that one object's metadata may take as stored.
 pub const MAX_BYTES: usize = 8 << 20;
+/// The most values that one object may have, in all fields together.
 pub const MAX_VALUES: usize = 50_000;
 
+/// DSpace's confidence for a value that nobody has matched with an authority.
 pub const NO_CONFIDENCE: i32 = -1;
 
+/// One value of a field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {
+    /// The text.
     pub value: String,
+    /// The text's language, such as `en_US`.
     pub language: Option<String>,
+    /// The key of what the text names, such as an ORCID.
     pub authority: Option<String>,
+    /// How sure the authority is, on DSpace's scale from -1 to 600.
     #[serde(default = "no_confidence", deserialize_with = "confidence")]
     pub confidence: i32,
 }
@@ -38,6 +40,7 @@ fn confidence<'de, D: Deserializer<'de>>(input: D) -> Result<i32, D::Error> {
 }
 
 impl Value {
+    /// A value with no language and no authority.
     pub fn new(text: impl Into<String>) -> Self {
         Self { value: text.into(), language: None, authority: None, confidence: NO_CONFIDENCE }
     }
@@ -55,20 +58,25 @@ pub(crate) fn is_blank_input(sent: &serde_json::Value) -> bool {
 /// Reads the metadata of a request's body, without the inputs that were left empty.
 pub fn from_form<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Metadata>, D::Error> {
     let mut sent = serde_json::Value::deserialize(input)?;
-    let fields = sent.as_object_mut().into_iter().flat_map(|fields| fields.values_mut());
-    fields.filter_map(|field| field.as_array_mut()).for_each(|values| values.retain(|value| !is_blank_input(value)));
+    if let Some(fields) = sent.as_object_mut() {
+        for values in fields.values_mut().filter_map(serde_json::Value::as_array_mut) {
+            values.retain(|value| !is_blank_input(value));
+        }
+    }
     serde_json::from_value(sent).map_err(serde::de::Error::custom)
 }
 
-/// A value's place is its index: it is written out, and ignored on the way in.
+/// The values of each field. A value's place is its index: it is written out, and ignored on the way in.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 pub struct Metadata(pub(crate) BTreeMap<String, Vec<Value>>);
 
 impl Metadata {
+    /// The fields that have values, in the order of their names.
     pub fn fields(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter(|(_, values)| !values.is_empty()).map(|(field, _)| field.as_str())
     }
 
+    /// The field's values in order. A field that it lacks has none.
     pub fn values(&self, field: &str) -> &[Value] {
         self.0.get(field).map_or(&[], Vec::as_slice)
     }
@@ -78,22 +86,24 @@ impl Metadata {
         self.0.entry(field.to_owned()).or_default()
     }
 
+    /// The text of the field's first value.
     pub fn first(&self, field: &str) -> Option<&str> {
         self.values(field).first().map(|value| value.value.as_str())
     }
 
+    /// Adds a plain text after the field's other values.
     pub fn push(&mut self, field: &str, text: impl Into<String>) {
         self.push_value(field, Value::new(text));
     }
 
+    /// Adds a value after the field's other values.
     pub fn push_value(&mut self, field: &str, value: Value) {
         self.0.entry(field.to_owned()).or_default().push(value);
     }
 
     /// Adds text from outside as one line, unless it is blank or the field has it already.
     pub fn push_tidied(&mut self, field: &str, text: &str) {
-        let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-        let line: String = words.collect::<Vec<_>>().join(" ").nfc().collect();
+        let line: String = text::one_line(text).nfc().collect();
         // Two authors can have one name.
         let is_repeat =
             !field.starts_with("dc.contributor") && self.values(field).iter().any(|known| known.value == line);
@@ -102,6 +112,7 @@ impl Metadata {
         }
     }
 
+    /// Adds a plain text before the field's other values.
     pub fn prepend(&mut self, field: &str, text: &str) {
         self.0.entry(field.to_owned()).or_default().insert(0, Value::new(text));
     }
@@ -111,10 +122,12 @@ impl Metadata {
         self.retain_values(field, |known| known.value != text);
     }
 
+    /// Removes the values of the field that `keeps` refuses.
     pub fn retain_values(&mut self, field: &str, keeps: impl FnMut(&Value) -> bool) {
         self.0.entry(field.to_owned()).or_default().retain(keeps);
     }
 
+    /// Removes the fields whose names `keeps` refuses.
     pub fn retain(&mut self, mut keeps: impl FnMut(&str) -> bool) {
         self.0.retain(|field, _| keeps(field));
     }

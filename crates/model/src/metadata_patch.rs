@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 
 use crate::{
     Error, Metadata, Result,
-    metadata::{Value, is_blank_input},
+    metadata::{NO_CONFIDENCE, Value, is_blank_input},
     patch::{Op, Operation},
 };
 
@@ -45,9 +45,10 @@ pub fn named_fields(operation: &Operation) -> impl Iterator<Item = &str> {
     paths.filter_map(|path| path.strip_prefix("/metadata/")?.split('/').next())
 }
 
-/// After an error the metadata may be half changed, and must be thrown away.
+/// Applies one operation. After an error the metadata may be half changed, and must be thrown away.
 pub fn apply(metadata: &mut Metadata, operation: &Operation) -> Result<()> {
-    let (target, json) = (Target::parse(&operation.path)?, &operation.value);
+    let target = Target::parse(&operation.path)?;
+    let json = &operation.value;
     match (operation.op, target) {
         (Op::Add | Op::Replace, Target::Whole) => *metadata = decode(json)?,
         (Op::Add, Target::Field(field)) if json.is_array() => set_field(metadata, field, values(json)?),
@@ -62,7 +63,9 @@ pub fn apply(metadata: &mut Metadata, operation: &Operation) -> Result<()> {
         }
         (Op::Remove, Target::Whole) => *metadata = Metadata::default(),
         (Op::Remove, Target::Field(field)) => set_field(metadata, field, Vec::new()),
-        (Op::Remove, Target::Value(field, Place::At(index))) => drop(take(metadata, field, index)?),
+        (Op::Remove, Target::Value(field, Place::At(index))) => {
+            take(metadata, field, index)?;
+        }
         (Op::Remove, Target::Property(field, index, name)) => {
             set_property(value_at(metadata, field, index)?, name, &Json::Null)?;
         }
@@ -138,8 +141,10 @@ fn value_at<'a>(metadata: &'a mut Metadata, field: &str, index: usize) -> Result
 }
 
 fn take(metadata: &mut Metadata, field: &str, index: usize) -> Result<Value> {
-    let values = metadata.0.get_mut(field).filter(|values| index < values.len());
-    Ok(values.ok_or_else(|| past_the_end(field, index))?.remove(index))
+    match metadata.0.get_mut(field) {
+        Some(values) if index < values.len() => Ok(values.remove(index)),
+        _ => Err(past_the_end(field, index)),
+    }
 }
 
 fn set_property(value: &mut Value, name: &str, json: &Json) -> Result<()> {
@@ -147,8 +152,11 @@ fn set_property(value: &mut Value, name: &str, json: &Json) -> Result<()> {
         "value" => value.value = decode(json)?,
         "language" => value.language = decode(json)?,
         "authority" => value.authority = decode(json)?,
-        "confidence" => value.confidence = decode::<Option<i32>>(json)?.unwrap_or(-1),
+        "confidence" => value.confidence = decode::<Option<i32>>(json)?.unwrap_or(NO_CONFIDENCE),
         _ => return Err(Error::bad_request(format!("A metadata value has no property `{name}` to change"))),
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests;

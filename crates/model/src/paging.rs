@@ -1,26 +1,37 @@
 //! Which part of a list is wanted, and that part.
 
+/// How many entries a page has if the client does not say.
 pub const DEFAULT_SIZE: u64 = 20;
+/// The most entries that a page may have.
 pub const MAX_SIZE: u64 = 1000;
 
+/// The order that a client asks for.
 #[derive(Clone, Debug)]
 pub struct Sort {
+    /// What to sort by.
     pub field: String,
+    /// The highest comes first.
     pub descending: bool,
 }
 
+/// The page that a client asks for.
 #[derive(Clone, Debug)]
 pub struct PageRequest {
+    /// Which page, counted from 0.
     pub number: u64,
+    /// How many entries a full page has.
     pub size: u64,
+    /// The order, if not the list's own.
     pub sort: Option<Sort>,
 }
 
 impl PageRequest {
+    /// The first page of this size, in the list's own order.
     pub fn first(size: u64) -> Self {
         Self { number: 0, size, sort: None }
     }
 
+    /// How many entries come before the page.
     pub fn offset(&self) -> u64 {
         self.number.saturating_mul(self.size)
     }
@@ -38,12 +49,16 @@ impl PageRequest {
     }
 }
 
+/// A part of a list.
 pub struct Page<T> {
+    /// The entries on this page.
     pub entries: Vec<T>,
+    /// How many entries the whole list has.
     pub total: u64,
 }
 
 impl<T> Page<T> {
+    /// The same page, with each entry changed.
     pub fn map<U>(self, change: impl FnMut(T) -> U) -> Page<U> {
         Page { entries: self.entries.into_iter().map(change).collect(), total: self.total }
     }
@@ -54,3 +69,6 @@ impl<T> Default for Page<T> {
         Self { entries: Vec::new(), total: 0 }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,27 +3,42 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, named_enum};
+use crate::{Day, Error, Result, ids::ObjectId, named_enum};
 
 named_enum! {
+    /// What a policy allows.
     Action {
+        /// Seeing the object, or downloading the file.
         Read = "READ",
+        /// Changing the object.
         Write = "WRITE",
+        /// Deleting the object.
         Delete = "DELETE",
+        /// Putting something into it, such as a deposit into a collection.
         Add = "ADD",
+        /// Taking something out of it.
         Remove = "REMOVE",
+        /// Everything, on the object and on what it holds.
         Admin = "ADMIN",
+        /// On a collection: reading the items that are archived in it from now on.
         DefaultItemRead = "DEFAULT_ITEM_READ",
+        /// On a collection: reading the files of those items.
         DefaultBitstreamRead = "DEFAULT_BITSTREAM_READ",
+        /// What `Read` becomes while its item is withdrawn.
         WithdrawnRead = "WITHDRAWN_READ",
     }
 }
 
 named_enum! {
+    /// Where a policy came from.
     PolicyType {
+        /// It lets a depositor work on a draft.
         Submission = "TYPE_SUBMISSION",
+        /// It lets reviewers work on an item.
         Workflow = "TYPE_WORKFLOW",
+        /// Somebody chose it for this object.
         Custom = "TYPE_CUSTOM",
+        /// It was made from a collection's defaults.
         Inherited = "TYPE_INHERITED",
     }
 }
@@ -32,15 +47,22 @@ named_enum! {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Terms {
+    /// A short label, such as the name of an access condition.
     pub name: Option<String>,
+    /// A note on why the policy is there.
     pub description: Option<String>,
+    /// Where it came from.
     pub policy_type: Option<PolicyType>,
+    /// What it allows.
     pub action: Action,
+    /// The first day on which it holds. It is any text that was sent, until `validated` has seen it.
     pub start_date: Option<String>,
+    /// The last day on which it holds, likewise.
     pub end_date: Option<String>,
 }
 
 impl Terms {
+    /// Terms with no dates and no name.
     pub fn open_ended(action: Action) -> Self {
         Self { name: None, description: None, policy_type: None, action, start_date: None, end_date: None }
     }
@@ -56,22 +78,28 @@ impl Terms {
     }
 }
 
-/// The UI sends a date as midnight of that day.
-pub fn day(text: &str) -> Result<String> {
-    let date = text.split('T').next().and_then(|date| NaiveDate::parse_from_str(date, "%Y-%m-%d").ok());
-    let date = date.filter(|date| (1000..=9999).contains(&date.year()));
-    date.map(|date| date.to_string()).ok_or_else(|| Error::unprocessable(format!("`{text}` is not a YYYY-MM-DD date")))
+/// Reads a day. A time after it is dropped, as the UI sends a date as midnight of that day.
+pub fn day(text: &str) -> Result<Day> {
+    let before_time = text.split('T').next().unwrap_or(text);
+    match NaiveDate::parse_from_str(before_time, "%Y-%m-%d") {
+        Ok(date) if (1000..=9999).contains(&date.year()) => Ok(date.to_string()),
+        _ => Err(Error::unprocessable(format!("`{text}` is not a YYYY-MM-DD date"))),
+    }
 }
 
 /// A person's or group's access between two dates, both included.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Access {
-    pub principal: i64,
-    pub start: Option<String>,
-    pub end: Option<String>,
+    /// The person or the group.
+    pub principal: ObjectId,
+    /// The first day, if there is one.
+    pub start: Option<Day>,
+    /// The last day, if there is one.
+    pub end: Option<Day>,
 }
 
 impl Access {
+    /// Whether the day is within its dates.
     pub fn holds_on(&self, day: &str) -> bool {
         self.start.as_deref().is_none_or(|start| start <= day) && self.end.as_deref().is_none_or(|end| end >= day)
     }
@@ -79,32 +107,39 @@ impl Access {
 
 /// The day on which an embargo ends: the first on which access begins, if `everyone` has none today.
 /// A date for `everyone` goes before earlier ones for named readers.
-pub fn embargo_end<'a>(readers: &'a [Access], everyone: i64, today: &str) -> Option<&'a str> {
+pub fn embargo_end<'a>(readers: &'a [Access], everyone: ObjectId, today: &str) -> Option<&'a str> {
     if readers.iter().any(|access| access.principal == everyone && access.holds_on(today)) {
         return None;
     }
-    let starts = readers.iter().filter_map(|access| Some((access.principal != everyone, access.start.as_deref()?)));
-    starts.filter(|(_, start)| *start > today).min().map(|(_, start)| start)
+    let coming_start = |access: &'a Access| access.start.as_deref().filter(|start| *start > today);
+    let for_everyone = readers.iter().filter(|access| access.principal == everyone).filter_map(coming_start).min();
+    for_everyone.or_else(|| readers.iter().filter_map(coming_start).min())
 }
 
 /// Cuts `wanted` down to the dates of `limits`, and where it is for `everyone`, to their people too.
 /// This keeps a collection's defaults from opening a new file in a closed or embargoed item.
-pub fn narrow(wanted: &[Access], limits: &[Access], everyone: i64) -> Vec<Access> {
-    let pairs = wanted.iter().flat_map(|access| limits.iter().map(move |limit| (access, limit)));
-    let mut narrowed: Vec<_> = pairs
-        .filter(|(access, limit)| {
+pub fn narrow(wanted: &[Access], limits: &[Access], everyone: ObjectId) -> Vec<Access> {
+    let mut narrowed = Vec::new();
+    for access in wanted {
+        let is_named = limits.iter().any(|limit| limit.principal == access.principal);
+        for limit in limits {
+            let is_for_others = limit.principal != access.principal && limit.principal != everyone;
             // A named reader follows the limits that name them, if any do.
-            let named = limits.iter().any(|limit| limit.principal == access.principal);
-            access.principal == everyone || !named || [access.principal, everyone].contains(&limit.principal)
-        })
-        .map(|(access, limit)| Access {
-            principal: if access.principal == everyone { limit.principal } else { access.principal },
-            start: access.start.clone().max(limit.start.clone()),
-            end: access.end.iter().chain(&limit.end).min().cloned(),
-        })
-        .filter(|access| !matches!((&access.start, &access.end), (Some(start), Some(end)) if start > end))
-        .collect();
+            if access.principal != everyone && is_named && is_for_others {
+                continue;
+            }
+            let principal = if access.principal == everyone { limit.principal } else { access.principal };
+            let start = access.start.iter().chain(&limit.start).max().cloned();
+            let end = access.end.iter().chain(&limit.end).min().cloned();
+            if end.is_none() || start <= end {
+                narrowed.push(Access { principal, start, end });
+            }
+        }
+    }
     narrowed.sort();
     narrowed.dedup();
     narrowed
 }
+
+#[cfg(test)]
+mod tests;

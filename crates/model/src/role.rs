@@ -2,12 +2,18 @@
 
 use crate::{Action, Kind};
 
+/// What a group is for in its community or collection.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role<'a> {
+    /// Its members administer the container.
     Admin,
+    /// Its members may deposit.
     Submit,
+    /// Its members may read new items.
     ItemRead,
+    /// Its members may read new files.
     BitstreamRead,
+    /// Its members review, in this role of `config/workflows.toml`.
     Workflow(&'a str),
 }
 
@@ -23,6 +29,7 @@ impl Role<'_> {
         }
     }
 
+    /// The name that DSpace gives the role's group, such as `COLLECTION_<uuid>_SUBMIT`.
     pub fn group_name(self, kind: Kind, uuid: &str) -> String {
         format!("{}_{uuid}_{}", kind.as_str().to_uppercase(), self.key())
     }

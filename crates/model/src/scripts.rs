@@ -5,13 +5,34 @@ use serde::{Deserialize, Serialize};
 use crate::{Error, Result, named_enum};
 
 named_enum! {
-    Script { FilterMedia = "filter-media", Harvest = "harvest", IndexDiscovery = "index-discovery", MetadataExport = "metadata-export", MetadataImport = "metadata-import", }
+    /// A piece of work that runs as a process.
+    Script {
+        /// Makes thumbnails and texts.
+        FilterMedia = "filter-media",
+        /// Harvests a collection.
+        Harvest = "harvest",
+        /// Checks the search index.
+        IndexDiscovery = "index-discovery",
+        /// Writes a CSV file.
+        MetadataExport = "metadata-export",
+        /// Applies a CSV file.
+        MetadataImport = "metadata-import",
+    }
 }
 
 named_enum! {
-    OptionType { Switch = "boolean", Text = "String", File = "InputStream" }
+    /// What an option takes, under the name of DSpace's Java type.
+    OptionType {
+        /// Nothing: it is given or not.
+        Switch = "boolean",
+        /// One line of text.
+        Text = "String",
+        /// The name of a file that is uploaded with the request.
+        File = "InputStream",
+    }
 }
 
+/// An option of a script, as the REST API lists it.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct ScriptOption {
@@ -59,9 +80,12 @@ const METADATA_IMPORT: &[ScriptOption] = &[
     text("-c", "--encoding", "The file's encoding, if it cannot be told"),
 ];
 
+/// An option as a client gave it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Parameter {
+    /// Its short or long name, with the dashes.
     pub name: String,
+    /// Its value. A switch needs none.
     #[serde(default, deserialize_with = "any_scalar")]
     pub value: Option<String>,
 }
@@ -78,14 +102,18 @@ fn any_scalar<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Strin
 /// A script with parameters that suit it.
 #[derive(Clone)]
 pub struct Invocation {
+    /// What is to run.
     pub script: Script,
+    /// The options that were given.
     pub parameters: Vec<Parameter>,
 }
 
 impl Script {
+    /// Every script, in the order in which they are listed.
     pub const ALL: [Self; 5] =
         [Self::FilterMedia, Self::Harvest, Self::IndexDiscovery, Self::MetadataExport, Self::MetadataImport];
 
+    /// What the script does, for an administrator.
     pub fn description(self) -> &'static str {
         match self {
             Self::FilterMedia => "Make the thumbnails and searchable texts that files lack",
@@ -96,6 +124,7 @@ impl Script {
         }
     }
 
+    /// The options that it takes.
     pub fn options(self) -> &'static [ScriptOption] {
         match self {
             Self::FilterMedia => FILTER_MEDIA,
@@ -110,6 +139,7 @@ impl Script {
         self.options().iter().find(|option| [option.name, option.name_long].contains(&name))
     }
 
+    /// Checks the parameters against the script's options. A mistake is a 400.
     pub fn with(self, parameters: Vec<Parameter>) -> Result<Invocation> {
         for (place, Parameter { name, value }) in parameters.iter().enumerate() {
             let wrong = |cause: &str| Err(Error::bad_request(format!("The option {name} of {self} {cause}")));
@@ -138,10 +168,12 @@ impl Invocation {
         self.parameters.iter().find(is_meant)
     }
 
+    /// Whether the switch with this short name is on.
     pub fn has(&self, switch: &str) -> bool {
         self.given(switch).is_some_and(|given| given.value.as_deref() != Some("false"))
     }
 
+    /// The value of the option with this short name.
     pub fn value(&self, option: &str) -> Option<&str> {
         self.given(option)?.value.as_deref().map(str::trim)
     }

@@ -4,71 +4,89 @@ use chrono::{Months, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Error, Metadata, Result,
+    Day, Error, Metadata, Result,
     config::{
         Home,
         forms::Form,
         submission::{ConditionOption, SectionType, Submissions},
     },
-    creative_commons, policy,
+    creative_commons,
+    ids::ConditionId,
+    policy,
 };
 
 /// What a submission has beside its metadata.
 pub struct Attachments {
+    /// At least one file was uploaded.
     pub has_file: bool,
+    /// The depositor has granted the deposit licence.
     pub has_licence: bool,
 }
 
 /// One of DSpace's error keys, with each place that it applies to.
 #[derive(Serialize)]
 pub struct Problem {
+    /// The key, such as `error.validation.required`.
     pub message: &'static str,
+    /// The sections or fields, such as `/sections/describe/dc.title`.
     pub paths: Vec<String>,
 }
 
+/// All that must be mended before the submission can be deposited.
 pub fn problems(config: &Submissions, home: &Home, metadata: &Metadata, attachments: &Attachments) -> Vec<Problem> {
-    let mut problems: Vec<Problem> = Vec::new();
+    let mut problems = Vec::new();
     for section in config.sections_for(home) {
-        let lacks = |message, is_lacking: bool| Vec::from_iter(is_lacking.then_some((message, String::new())));
-        let found = match section.kind {
-            SectionType::Form => config.form_of(section).map(|form| in_form(form, metadata)).unwrap_or_default(),
-            SectionType::Upload => lacks("error.validation.filerequired", section.required && !attachments.has_file),
-            SectionType::Licence => lacks("error.validation.license.notgranted", !attachments.has_licence),
-            SectionType::CreativeCommons => lacks(
-                "error.validation.cclicense.required",
-                section.required && metadata.first(creative_commons::URI_FIELD).is_none(),
-            ),
-            SectionType::Collection | SectionType::Access | SectionType::Identifiers => Vec::new(),
-        };
-        for (message, below) in found {
-            let path = format!("/sections/{}{below}", section.id.get_ref());
-            match problems.iter_mut().find(|problem| problem.message == message) {
-                Some(problem) => problem.paths.push(path),
-                None => problems.push(Problem { message, paths: vec![path] }),
+        let path = format!("/sections/{}", section.id.get_ref());
+        match section.kind {
+            SectionType::Form => {
+                if let Some(form) = config.form_of(section) {
+                    check_form(form, metadata, &path, &mut problems);
+                }
             }
+            SectionType::Upload if section.required && !attachments.has_file => {
+                report(&mut problems, "error.validation.filerequired", path);
+            }
+            SectionType::Licence if !attachments.has_licence => {
+                report(&mut problems, "error.validation.license.notgranted", path);
+            }
+            SectionType::CreativeCommons
+                if section.required && metadata.first(creative_commons::URI_FIELD).is_none() =>
+            {
+                report(&mut problems, "error.validation.cclicense.required", path);
+            }
+            _ => {}
         }
     }
     problems
 }
 
-fn in_form(form: &Form, metadata: &Metadata) -> Vec<(&'static str, String)> {
-    let mut found = Vec::new();
+fn report(problems: &mut Vec<Problem>, message: &'static str, path: String) {
+    match problems.iter_mut().find(|problem| problem.message == message) {
+        Some(problem) => problem.paths.push(path),
+        None => problems.push(Problem { message, paths: vec![path] }),
+    }
+}
+
+fn check_form(form: &Form, metadata: &Metadata, section_path: &str, problems: &mut Vec<Problem>) {
     for field in form.fields.iter().filter(|field| field.applies_to(metadata)) {
-        let targets = field.targets();
-        let values = || {
-            targets.iter().flat_map(|name| {
-                metadata.values(name).iter().enumerate().map(move |(place, value)| (name, place, &value.value))
-            })
-        };
-        if field.required.is_some() && values().all(|(.., text)| text.trim().is_empty()) {
-            found.push(("error.validation.required", format!("/{}", field.field.get_ref())));
+        // A pattern that is not valid was refused when its file was read.
+        let regex = field.regex().and_then(Result::ok);
+        let mut is_filled = false;
+        for name in field.targets() {
+            for (place, value) in metadata.values(&name).iter().enumerate() {
+                if value.value.trim().is_empty() {
+                    continue;
+                }
+                is_filled = true;
+                if regex.as_ref().is_some_and(|regex| !regex.is_match(&value.value)) {
+                    report(problems, "error.validation.regex", format!("{section_path}/{name}/{place}"));
+                }
+            }
         }
-        if let Some(Ok(regex)) = field.regex() {
-            let wrong = values().filter(|(.., text)| !text.trim().is_empty() && !regex.is_match(text));
-            found.extend(wrong.map(|(name, place, _)| ("error.validation.regex", format!("/{name}/{place}"))));
+        if field.required.is_some() && !is_filled {
+            report(problems, "error.validation.required", format!("{section_path}/{}", field.field.get_ref()));
         }
     }
-    found
 }
 
 /// Removes the values of fields that are bound to other types than the item's. The form has been hiding them.
@@ -78,18 +96,25 @@ pub fn drop_unbound(config: &Submissions, home: &Home, metadata: &mut Metadata) 
     metadata.retain(|field| bound.iter().any(|name| name == field) || !in_forms.iter().any(|name| name == field));
 }
 
+/// An access condition that a depositor chose for an item or a file.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Condition {
+    /// Its id, which a client cannot set.
     #[serde(skip_deserializing)]
-    pub id: i64,
+    pub id: ConditionId,
+    /// The name of its option in `config/submission.toml`, such as `embargo`.
     pub name: String,
+    /// The depositor's note.
     pub description: Option<String>,
+    /// The first day of access. It is any text that was sent, until `validated` has seen it.
     pub start_date: Option<String>,
+    /// The last day of access, likewise.
     pub end_date: Option<String>,
 }
 
-pub fn months_from_today(months: u16) -> String {
+/// The day that is so many months ahead.
+pub fn months_from_today(months: u16) -> Day {
     (Utc::now().date_naive() + Months::new(months.into())).to_string()
 }
 
@@ -116,3 +141,6 @@ impl Condition {
         Ok(Self { start_date, end_date, ..self })
     }
 }
+
+#[cfg(test)]
+mod tests;

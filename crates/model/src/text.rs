@@ -5,6 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::{Error, Result};
 
 const SORT_KEY_CHARS: usize = 200;
+/// The most characters that a name may have.
 pub const MAX_NAME_CHARS: usize = 250;
 
 /// The text without case and accents. Marks that are letters of their script, as in Thai, stay.
@@ -51,22 +52,33 @@ pub fn name<'a>(what: &str, text: Option<&'a str>) -> Result<&'a str> {
 
 /// A handle from elsewhere: a prefix, a slash and a suffix.
 pub fn handle(text: &str) -> Result<&str> {
-    let is_whole = text.split_once('/').is_some_and(|(prefix, suffix)| !prefix.is_empty() && !suffix.is_empty());
-    match is_whole && text.len() <= MAX_NAME_CHARS && !text.contains(|c: char| c.is_whitespace() || c.is_control()) {
-        true => Ok(text),
-        false => Err(Error::unprocessable(format!("`{text}` is not a handle"))),
+    let has_both_parts = text.split_once('/').is_some_and(|(prefix, suffix)| !prefix.is_empty() && !suffix.is_empty());
+    if !has_both_parts || text.len() > MAX_NAME_CHARS || text.contains(is_space_or_control) {
+        return Err(Error::unprocessable(format!("`{text}` is not a handle")));
     }
+    Ok(text)
 }
 
-/// A media type is sent as a header.
+fn is_space_or_control(c: char) -> bool {
+    c.is_whitespace() || c.is_control()
+}
+
+/// The text with one space for each run of spaces, line breaks and control characters, and none at its ends.
+pub fn one_line(text: &str) -> String {
+    let words: Vec<_> = text.split(is_space_or_control).filter(|word| !word.is_empty()).collect();
+    words.join(" ")
+}
+
+/// Refuses a media type that could not be sent as a header.
 pub fn media_type(text: Option<&str>) -> Result<()> {
-    match text.is_none_or(|text| text.len() <= MAX_NAME_CHARS && text.bytes().all(|c| matches!(c, b' '..=b'~'))) {
-        true => Ok(()),
-        false => Err(Error::unprocessable("The mimetype must be one short line of ASCII")),
+    let text = text.unwrap_or_default();
+    if text.len() > MAX_NAME_CHARS || !text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return Err(Error::unprocessable("The mimetype must be one short line of ASCII"));
     }
+    Ok(())
 }
 
-/// Addresses are kept, and so compared, in lower case.
+/// An email address in lower case, in which addresses are kept and compared.
 pub fn email(text: Option<&str>) -> Result<String> {
     let text = name("email address", text)?;
     match text.rsplit_once('@') {
@@ -95,3 +107,6 @@ pub fn field_part<'a>(what: &str, text: Option<&'a str>, max_chars: usize) -> Re
     }
     Ok(text)
 }
+
+#[cfg(test)]
+mod tests;

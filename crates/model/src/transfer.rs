@@ -37,6 +37,9 @@ pub fn content_disposition(name: &str, inline: bool) -> String {
     let name: String = name.chars().take(MAX_NAME_CHARS).map(tame).collect();
     let ascii = |c: char| if c.is_ascii() && !"\";%/\\".contains(c) { c } else { '_' };
     let fallback: String = name.nfkd().filter(|c| !is_combining_mark(*c)).map(ascii).collect();
-    let manner = if inline { "inline" } else { "attachment" };
-    format!("{manner}; filename=\"{fallback}\"; filename*=UTF-8''{}", utf8_percent_encode(&name, ESCAPED_IN_NAMES))
+    let disposition = if inline { "inline" } else { "attachment" };
+    format!("{disposition}; filename=\"{fallback}\"; filename*=UTF-8''{}", utf8_percent_encode(&name, ESCAPED_IN_NAMES))
 }
+
+#[cfg(test)]
+mod tests;

@@ -8,6 +8,7 @@ const MARK: &str = "virtual::";
 
 /// One relationship, as one reader sees it from one of its items.
 pub struct Lent {
+    /// The id that marks its values.
     pub relationship: i64,
     /// The field whose places it shares, and its place there. It takes that place even if it has no value to show.
     pub slot: Option<(String, usize)>,
@@ -19,6 +20,7 @@ pub struct Lent {
 #[derive(Default)]
 pub struct Virtuals(pub Vec<Lent>);
 
+/// Whether the value's authority says that a relationship gave it.
 pub fn is_marked(value: &Value) -> bool {
     value.authority.as_deref().is_some_and(|authority| authority.starts_with(MARK))
 }
@@ -46,6 +48,7 @@ impl Virtuals {
         self.0.iter().filter_map(move |lent| Some((lent, lent.place_in(field)?)))
     }
 
+    /// The stored metadata with the virtual values among it, as a reader is shown it.
     pub fn mixed_into(&self, mut metadata: Metadata) -> Metadata {
         for field in self.shared_fields() {
             let values = metadata.0.entry(field.to_owned()).or_default();
@@ -66,11 +69,13 @@ impl Virtuals {
     /// Leaves only the plain values of an edited mix, and gives the places that relationships have among them now.
     /// A virtual value that was left out keeps its relationship and its place. `stored` is the item before the edit.
     pub fn take_out_of(&self, edited: &mut Metadata, stored: &Metadata) -> Result<Vec<(i64, usize)>> {
-        let (shared, mut places) = (self.shared_fields(), Vec::new());
+        let shared = self.shared_fields();
+        let mut places = Vec::new();
         for field in &shared {
             edited.0.entry((*field).to_owned()).or_default();
         }
         for (field, values) in &mut edited.0 {
+            // For each place in the field, its relationship, or `None` for a plain value.
             let mut slots = Vec::new();
             for value in std::mem::take(values) {
                 if !is_marked(&value) || stored.values(field).iter().any(|known| known.authority == value.authority) {
@@ -108,8 +113,11 @@ impl Virtuals {
 
     /// Makes one relationship's values plain ones. Returns whether one of them took its place.
     pub fn copy_into(&self, relationship: i64, metadata: &mut Metadata) -> bool {
-        let (mut took_place, lent) = (false, self.0.iter().find(|lent| lent.relationship == relationship));
-        for (lent, (field, text)) in lent.iter().flat_map(|lent| lent.values.iter().map(move |value| (lent, value))) {
+        let Some(lent) = self.0.iter().find(|lent| lent.relationship == relationship) else {
+            return false;
+        };
+        let mut took_place = false;
+        for (field, text) in &lent.values {
             match lent.place_in(field) {
                 Some(place) => {
                     let virtual_before = self.placed_in(field).filter(|(_, other)| *other < place).count();
@@ -127,3 +135,6 @@ impl Virtuals {
 
 /// Ends the fields that name the related items which show this one.
 pub const FOR_DISCOVERY: &str = ".latestForDiscovery";
+
+#[cfg(test)]
+mod tests;

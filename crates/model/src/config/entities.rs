@@ -12,21 +12,27 @@ use crate::Metadata;
 const UUID: &str = "@uuid";
 const MAX_VIA: usize = 4;
 
+/// The contents of `entities.toml`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Entities {
+    /// What an item can stand for, such as a Person.
     pub entity_types: Vec<Name>,
+    /// The ways in which two items can be related.
     #[serde(default)]
     pub relationships: Vec<RelationshipType>,
     #[serde(default, rename = "virtual")]
     rules: BTreeMap<Name, Vec<Rule>>,
 }
 
+/// A way in which items of two entity types can be related.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RelationshipType {
     id: Spanned<i64>,
+    /// The item that the REST API calls the left one.
     pub left: Role,
+    /// The item that the REST API calls the right one.
     pub right: Role,
 }
 
@@ -34,26 +40,33 @@ pub struct RelationshipType {
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Role {
+    /// The entity type that this item must have.
     #[serde(rename = "type")]
     pub entity_type: Name,
     /// What this item calls the other.
     pub label: Name,
+    /// The fewest such relationships that this item should have.
     #[serde(default)]
     pub min: u64,
+    /// The most such relationships that this item may have.
     pub max: Option<u64>,
     /// With `copyVirtualMetadata=configured`, this item keeps its virtual values.
     #[serde(default)]
     pub copy: bool,
 }
 
+/// Makes virtual values for an item from the metadata of a related one.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rule {
+    /// The field in which the values are shown.
     pub field: String,
     /// Labels to follow onward from the related item, each to its first.
     #[serde(default)]
     pub via: Vec<Name>,
+    /// The related item's fields to take texts from.
     pub from: Vec<String>,
+    /// With this between them, the texts become one value.
     join: Option<String>,
     /// The value gives way to a name variant, and shares its places with the field's plain values.
     #[serde(default)]
@@ -61,16 +74,19 @@ pub struct Rule {
 }
 
 impl RelationshipType {
+    /// The number that stored relationships name it by.
     pub fn id(&self) -> i64 {
         *self.id.get_ref()
     }
 
+    /// The left and the right.
     pub fn roles(&self) -> [&Role; 2] {
         [&self.left, &self.right]
     }
 }
 
 impl Rule {
+    /// The texts that the rule makes of the item with this UUID and metadata.
     pub fn values(&self, uuid: &str, source: &Metadata) -> Vec<String> {
         let texts = |field: &String| match field.as_str() {
             UUID => vec![uuid.to_owned()],
@@ -85,6 +101,7 @@ impl Rule {
 }
 
 impl Entities {
+    /// The relationship type with this id.
     pub fn relationship(&self, id: i64) -> Option<&RelationshipType> {
         self.relationships.iter().find(|known| known.id() == id)
     }
@@ -96,6 +113,7 @@ impl Entities {
         self.relationships.iter().filter(has_it).cloned().collect()
     }
 
+    /// The rules for the relationships that an item has under this label.
     pub fn rules_of(&self, label: &str) -> &[Rule] {
         self.rules.get(label).map_or(&[], Vec::as_slice)
     }

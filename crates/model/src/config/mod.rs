@@ -13,7 +13,9 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
+/// The contents of one file in `config/`.
 pub trait ConfigFile: DeserializeOwned + 'static {
+    /// The file's name, such as `search.toml`.
     const NAME: &'static str;
     /// The text to use where a site has no file of its own.
     const DEFAULT: &'static str;
@@ -23,7 +25,7 @@ pub trait ConfigFile: DeserializeOwned + 'static {
         Ok(())
     }
 
-    /// The error names the file, and the line and column in it.
+    /// Reads and checks the text. The error names the file, and the line and column in it.
     fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim_start_matches('\u{feff}');
         let misread = |error: toml::de::Error| Mistake {
@@ -38,12 +40,14 @@ pub trait ConfigFile: DeserializeOwned + 'static {
 /// A name, with its place in its file.
 pub type Name = Spanned<String>;
 
+/// Something wrong in a file, and where it is.
 pub struct Mistake {
     span: Range<usize>,
     message: String,
 }
 
 impl Mistake {
+    /// A mistake in this value of the file.
     pub fn at<T>(place: &Spanned<T>, message: impl Into<String>) -> Self {
         Self { span: place.span(), message: message.into() }
     }
@@ -52,9 +56,11 @@ impl Mistake {
         Self { span: 0..0, message: message.into() }
     }
 
+    /// The message for an administrator. `text` is the file's, in which the line and column are counted.
     pub fn describe(&self, file: &str, text: &str) -> String {
         let before = text.get(..self.span.start).unwrap_or_default();
-        let (line, column) = (before.split('\n').count(), before.chars().rev().take_while(|c| *c != '\n').count() + 1);
+        let line = before.split('\n').count();
+        let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
         format!("config/{file}, line {line}, column {column}: {}", self.message)
     }
 }
@@ -82,18 +88,28 @@ pub fn check_known<'a>(
     known: impl Fn(&str) -> bool,
 ) -> Result<(), Mistake> {
     let unknown = names.into_iter().find(|name| !known(name.get_ref()));
-    unknown.map_or(Ok(()), |name| Err(Mistake::at(name, format!("there is no {what} `{}`", name.get_ref()))))
+    match unknown {
+        Some(name) => Err(Mistake::at(name, format!("there is no {what} `{}`", name.get_ref()))),
+        None => Ok(()),
+    }
 }
 
 /// What a file can know a collection by.
 #[derive(Clone)]
 pub struct Home {
+    /// The collection's id in the database.
     pub id: i64,
+    /// Its UUID.
     pub uuid: String,
+    /// Its handle.
     pub handle: Option<String>,
+    /// The entity type that its items get.
     pub entity_type: Option<String>,
 }
 
 fn lists(collections: &[String], uuid: &str, handle: Option<&str>) -> bool {
     collections.iter().any(|name| name == uuid || Some(name.as_str()) == handle)
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,48 +5,94 @@ use serde::Deserialize;
 use super::{ConfigFile, Mistake, Name, check_known, check_names};
 use crate::{Error, named_enum, paging::Sort};
 
+/// The sort by relevance, which every site has.
 pub const SCORE: &str = "score";
+/// The sort by the time of the last change, which every site has.
 pub const LAST_MODIFIED: &str = "lastModified";
 /// A filter's place in the list is packed into one character.
 const MAX_FILTERS: usize = 60;
 
 named_enum! {
-    FilterType { Text = "text", Tree = "hierarchical", Date = "date", Standard = "standard", Authority = "authority" }
+    /// How a filter's values are indexed, and how the UI offers them.
+    FilterType {
+        /// Values that are typed or picked from a list.
+        Text = "text",
+        /// Values with `::` between levels. Each is found under the levels above it too.
+        Tree = "hierarchical",
+        /// Dates, which are counted by year.
+        Date = "date",
+        /// A few fixed values, such as true and false.
+        Standard = "standard",
+        /// Values that are chosen by their authority.
+        Authority = "authority",
+    }
 }
 
 named_enum! {
-    Coverage { Archive = "archive", Administered = "administered", Own = "own", Tasks = "tasks", InProgress = "in_progress", Nothing = "nothing" }
+    /// Which objects a search configuration looks through.
+    Coverage {
+        /// What is archived, as far as the reader may see it.
+        Archive = "archive",
+        /// What the reader administers.
+        Administered = "administered",
+        /// The reader's own deposits.
+        Own = "own",
+        /// The items that the reader can review.
+        Tasks = "tasks",
+        /// Items that are not archived yet.
+        InProgress = "in_progress",
+        /// No objects, for a configuration that the UI asks for and Carrel has no use for.
+        Nothing = "nothing",
+    }
 }
 
 named_enum! {
     /// What a filter can be on beside metadata.
     Fact {
+        /// Whether the item has files of its own.
         HasFiles = "@has_files",
+        /// The names of its files.
         FileNames = "@file_names",
+        /// The descriptions of its files.
         FileDescriptions = "@file_descriptions",
+        /// Whether its files are open, embargoed or restricted.
         AccessStatus = "@access_status",
+        /// Whether public searches may list it.
         Discoverable = "@discoverable",
+        /// Whether it is withdrawn.
         Withdrawn = "@withdrawn",
+        /// How far it has come from draft to archive.
         Stage = "@stage",
+        /// Who deposited it.
         Submitter = "@submitter",
     }
 }
 
+/// The contents of `search.toml`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Search {
+    /// How words are ranked and marked.
     pub text: Weights,
+    /// Every filter that a configuration or a browse can name.
     pub filters: Vec<Filter>,
+    /// Every order that a configuration or a browse can name.
     pub sorts: Vec<SortField>,
+    /// The lists to browse by.
     pub browses: Vec<Browse>,
+    /// The searches that a client can ask for. The first is the default.
     pub configurations: Vec<Configuration>,
 }
 
+/// Which fields count most in a search for words. Any other has a low weight.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Weights {
+    /// The fields in which a match counts most.
     pub high: Fields,
+    /// The fields that come next.
     pub medium: Fields,
+    /// The fields whose matches are shown with a result.
     pub highlighted: Fields,
 }
 
@@ -55,6 +101,7 @@ pub struct Weights {
 pub struct Fields(pub Vec<String>);
 
 impl Fields {
+    /// Whether one of the names takes in this field.
     pub fn contains(&self, field: &str) -> bool {
         self.0.iter().any(|name| match name.strip_suffix(".*") {
             Some(stem) => field.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with('.')),
@@ -63,37 +110,47 @@ impl Fields {
     }
 }
 
+/// A way to narrow a search by value. With its values counted, it is a facet.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Filter {
+    /// What requests call it.
     pub name: Name,
+    /// The metadata fields or the facts that give its values.
     pub fields: Fields,
-    #[serde(rename = "type", default = "text")]
+    /// How its values are indexed.
+    #[serde(rename = "type", default = "default_filter_type")]
     pub kind: FilterType,
-    #[serde(default = "five")]
+    /// How many values its facet shows at first.
+    #[serde(default = "default_facet_size")]
     pub facet_size: u64,
     /// The UI shows the facet's values at once.
     #[serde(default)]
     pub open: bool,
 }
 
-fn text() -> FilterType {
+fn default_filter_type() -> FilterType {
     FilterType::Text
 }
 
-fn five() -> u64 {
+fn default_facet_size() -> u64 {
     5
 }
 
+/// An order for results.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SortField {
+    /// What browses and configurations call it.
     pub name: Name,
+    /// The metadata field to sort by.
     pub field: String,
+    /// Its usual direction has the highest first.
     #[serde(default)]
     pub descending: bool,
 }
 
+/// Whether a field's name says that it has dates.
 pub fn is_date(field: &str) -> bool {
     field.contains(".date")
 }
@@ -102,39 +159,49 @@ pub fn is_date(field: &str) -> bool {
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Browse {
+    /// What requests call it.
     pub name: Name,
+    /// The order, for a list of items.
     pub sort: Option<Name>,
+    /// The filter, for a list of values.
     pub filter: Option<Name>,
+    /// The vocabulary, for a tree of values.
     pub vocabulary: Option<String>,
 }
 
+/// One kind of search, with the facets and the orders that it offers.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Configuration {
     names: Vec<Name>,
+    /// Which objects it looks through.
     pub covers: Coverage,
     /// If there are any, it finds only items of these types.
     #[serde(default)]
     pub entity_types: Vec<String>,
+    /// The filters whose values it counts.
     #[serde(default)]
     pub facets: Vec<Name>,
     /// Beside the facets, each of which is a filter too.
     #[serde(default)]
     pub filters: Vec<Name>,
+    /// The orders that it offers.
     pub sorts: Vec<Name>,
 }
 
 impl Search {
-    /// As in DSpace, an unknown name gives the default.
+    /// The configuration with this name. As in DSpace, an unknown name gives the default.
     pub fn configuration(&self, name: Option<&str>) -> &Configuration {
         let is_named = |one: &&Configuration| one.names.iter().any(|known| Some(known.get_ref().as_str()) == name);
         self.configurations.iter().find(is_named).unwrap_or(&self.configurations[0])
     }
 
+    /// The filter with this name.
     pub fn filter(&self, name: &str) -> Option<&Filter> {
         self.filters.iter().find(|filter| filter.name.get_ref() == name)
     }
 
+    /// The filters with these names, in the names' order.
     pub fn filters_named<'a>(&'a self, names: &'a [Name]) -> impl Iterator<Item = &'a Filter> {
         names.iter().filter_map(|name| self.filter(name.get_ref()))
     }

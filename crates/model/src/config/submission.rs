@@ -6,45 +6,65 @@ use super::{ConfigFile, Home, Mistake, Name, check_known, check_names, forms::Fo
 use crate::named_enum;
 
 named_enum! {
+    /// What a depositor does in a section.
     SectionType {
+        /// Chooses the collection.
         Collection = "collection",
+        /// Describes the item.
         Form = "submission-form",
+        /// Adds files, and describes them.
         Upload = "upload",
+        /// Grants the deposit licence.
         Licence = "license",
+        /// Chooses who may read the item.
         Access = "accessCondition",
+        /// Chooses a licence for readers.
         CreativeCommons = "cclicense",
+        /// Sees the item's handle and DOI.
         Identifiers = "identifiers",
     }
 }
 
+/// The contents of `submission.toml`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Submissions {
+    /// The sequences of sections. The first is the default.
     pub definitions: Vec<Definition>,
+    /// Every section that a definition can name.
     pub sections: Vec<Section>,
+    /// Every access condition that a section can offer.
     #[serde(default)]
     pub conditions: Vec<ConditionOption>,
+    /// Every form that a section can name.
     #[serde(default)]
     pub forms: Vec<Form>,
 }
 
+/// The sections that the submissions of some collections have.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Definition {
+    /// What the REST API calls it.
     pub name: Name,
     sections: Vec<Name>,
+    /// The handles or UUIDs of the collections that use it.
     #[serde(default)]
     pub collections: Vec<String>,
     #[serde(default)]
     entity_types: Vec<String>,
 }
 
+/// One panel of the submission page.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Section {
+    /// What definitions and patches call it.
     pub id: Name,
+    /// What the depositor does in it.
     #[serde(rename = "type")]
     pub kind: SectionType,
+    /// The key of its heading among the UI's messages.
     pub header: Option<String>,
     /// The UI shows it only when the depositor adds it.
     #[serde(default)]
@@ -55,6 +75,7 @@ pub struct Section {
     form: Option<Name>,
     #[serde(default)]
     conditions: Vec<Name>,
+    /// The depositor may keep the item out of searches.
     #[serde(default)]
     pub can_hide_item: bool,
 }
@@ -63,9 +84,13 @@ pub struct Section {
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ConditionOption {
+    /// What sections and requests call it, such as `embargo`.
     pub name: Name,
+    /// The name of the group that it lets read.
     pub group: String,
+    /// If it is set, a start date is needed, at most this far ahead.
     pub starts_within_months: Option<u16>,
+    /// If it is set, an end date is needed, at most this far ahead.
     pub ends_within_months: Option<u16>,
 }
 
@@ -77,6 +102,7 @@ impl Section {
 }
 
 impl Submissions {
+    /// The definition that names the collection, or else its entity type, or else the first.
     pub fn definition_for(&self, home: &Home) -> &Definition {
         let by_name = self.definitions.iter().find(|one| lists(&one.collections, &home.uuid, home.handle.as_deref()));
         let by_type = || {
@@ -87,14 +113,17 @@ impl Submissions {
         by_name.or_else(by_type).unwrap_or(&self.definitions[0])
     }
 
+    /// The section with this id.
     pub fn section(&self, id: &str) -> Option<&Section> {
         self.sections.iter().find(|section| section.id.get_ref() == id)
     }
 
+    /// A definition's sections in order.
     pub fn sections_of<'a>(&'a self, definition: &'a Definition) -> impl Iterator<Item = &'a Section> {
         definition.sections.iter().filter_map(|id| self.section(id.get_ref()))
     }
 
+    /// The sections of a collection's submissions in order.
     pub fn sections_for(&self, home: &Home) -> impl Iterator<Item = &Section> + use<'_> {
         self.sections_of(self.definition_for(home))
     }
@@ -107,10 +136,12 @@ impl Submissions {
         self.sections_for(home).chain(usual)
     }
 
+    /// The form with this name.
     pub fn form(&self, name: &str) -> Option<&Form> {
         self.forms.iter().find(|form| form.name.get_ref() == name)
     }
 
+    /// The section's form, which is for the item or for each file.
     pub fn form_of(&self, section: &Section) -> Option<&Form> {
         self.form(section.form_name()?.get_ref())
     }
@@ -122,6 +153,7 @@ impl Submissions {
             .filter_map(|section| self.form_of(section))
     }
 
+    /// The access conditions that the section offers.
     pub fn conditions_of<'a>(&'a self, section: &'a Section) -> impl Iterator<Item = &'a ConditionOption> {
         section.conditions.iter().filter_map(|name| self.conditions.iter().find(|option| option.name == *name))
     }

@@ -4,37 +4,49 @@ use serde::Deserialize;
 
 use super::{ConfigFile, Mistake, Name, check_known, check_names, lists};
 
+/// The contents of `workflows.toml`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Workflows {
+    /// The sequences of steps. The first is the default.
     pub workflows: Vec<Workflow>,
+    /// Every step that a workflow can name.
     #[serde(default)]
     pub steps: Vec<Step>,
 }
 
+/// The steps that the deposits of some collections go through.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Workflow {
+    /// What the REST API calls it.
     pub name: Name,
     steps: Vec<Name>,
+    /// The handles or UUIDs of the collections that use it.
     #[serde(default)]
     pub collections: Vec<String>,
 }
 
+/// One round of review.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Step {
+    /// What workflows and tasks call it.
     pub id: Name,
+    /// The role whose group reviews.
     pub role: Name,
     action: Name,
+    /// A reviewer may send the item back to its depositor.
     #[serde(default)]
     pub may_reject: bool,
+    /// A reviewer may change the item.
     #[serde(default)]
     pub may_edit: bool,
 }
 
 /// What a reviewer does with a task.
 pub struct StepAction {
+    /// What the REST API calls it.
     pub id: String,
     /// The buttons that the UI shows.
     pub options: Vec<&'static str>,
@@ -48,27 +60,32 @@ impl StepAction {
 }
 
 impl Step {
+    /// What a reviewer can do who has claimed a task of this step.
     pub fn action(&self) -> StepAction {
-        let all = [
-            ("submit_approve", true),
-            ("submit_reject", self.may_reject),
-            ("submit_edit_metadata", self.may_edit),
-            ("return_to_pool", true),
-        ];
-        let options = all.into_iter().filter_map(|(name, is_offered)| is_offered.then_some(name)).collect();
+        let mut options = vec!["submit_approve"];
+        if self.may_reject {
+            options.push("submit_reject");
+        }
+        if self.may_edit {
+            options.push("submit_edit_metadata");
+        }
+        options.push("return_to_pool");
         StepAction { id: self.action.get_ref().clone(), options }
     }
 }
 
 impl Workflows {
+    /// The workflow that names the collection, or else the first.
     pub fn of(&self, uuid: &str, handle: Option<&str>) -> &Workflow {
         self.workflows.iter().find(|workflow| lists(&workflow.collections, uuid, handle)).unwrap_or(&self.workflows[0])
     }
 
+    /// The step with this id.
     pub fn step(&self, id: &str) -> Option<&Step> {
         self.steps.iter().find(|step| step.id.get_ref() == id)
     }
 
+    /// A workflow's steps in order.
     pub fn steps_of<'a>(&'a self, workflow: &'a Workflow) -> impl Iterator<Item = &'a Step> {
         workflow.steps.iter().filter_map(|id| self.step(id.get_ref()))
     }

@@ -14,6 +14,7 @@ const MAX_WORDS_OF_FILE: usize = 300_000;
 /// Stands between values, so that no phrase runs from one into the next.
 const GAP: &str = "_ ";
 
+/// Gathers the words of one object's metadata.
 #[derive(Default)]
 pub struct Document {
     /// Stems in order, by weight: high, medium and low.
@@ -31,9 +32,17 @@ pub fn tag(field: &str) -> String {
 }
 
 impl Document {
+    /// Adds the words of one value, with the weight that its field has.
     pub fn add(&mut self, weights: &Weights, field: &str, text: &str) {
-        let rank = [&weights.high, &weights.medium].iter().position(|fields| fields.contains(field)).unwrap_or(2);
-        let (ranked, tag) = (&mut self.ranked[rank], tag(field));
+        let [high, medium, low] = &mut self.ranked;
+        let ranked = if weights.high.contains(field) {
+            high
+        } else if weights.medium.contains(field) {
+            medium
+        } else {
+            low
+        };
+        let tag = tag(field);
         for word in words(text).take(MAX_WORDS - self.words) {
             let stem = word.stem();
             ranked.extend([&stem, " "]);
@@ -49,7 +58,8 @@ impl Document {
 
     /// The stems and the other forms of a file's words.
     pub fn of_file(text: &str) -> [String; 2] {
-        let (mut stems, mut forms) = (String::new(), BTreeSet::new());
+        let mut stems = String::new();
+        let mut forms = BTreeSet::new();
         for word in words(text).take(MAX_WORDS_OF_FILE) {
             let stem = word.stem();
             stems.extend([&stem, " "]);
@@ -60,6 +70,7 @@ impl Document {
         [stems, Vec::from_iter(forms).join(" ")]
     }
 
+    /// The stems of high, medium and low weight, the other forms, and the stems by field.
     pub fn columns(self) -> [String; 5] {
         let [high, medium, low] = self.ranked;
         [high, medium, low, Vec::from_iter(self.forms).join(" "), self.by_field]

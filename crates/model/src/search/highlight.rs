@@ -12,6 +12,8 @@ const MAX_VALUES: usize = 5;
 /// A longer value is cut down to a part around its first match.
 const MAX_BYTES: usize = 400;
 const WORDS_BEFORE: usize = 8;
+/// Matches past this many words of a value are not marked.
+const MAX_WORDS: usize = 5000;
 
 struct Phrase<'a> {
     field: Option<&'a str>,
@@ -48,49 +50,57 @@ impl Phrase<'_> {
 /// For each field, its matching values as HTML with `<em>` around the matches.
 pub fn highlights(query: &Node, metadata: &Metadata, fields: &Fields) -> BTreeMap<String, Vec<String>> {
     let phrases = phrases(query);
-    let marked = |field: &str| {
+    let mut by_field = BTreeMap::new();
+    for field in metadata.fields().filter(|field| fields.contains(field)) {
         let wanted: Vec<_> = phrases
             .iter()
             .filter(|phrase| !phrase.words.is_empty() && phrase.field.is_none_or(|name| field.contains(name)))
             .collect();
-        let values = metadata.values(field).iter().filter(|_| !wanted.is_empty());
-        (field.to_owned(), values.filter_map(|value| mark(&value.value, &wanted)).take(MAX_VALUES).collect::<Vec<_>>())
-    };
-    metadata
-        .fields()
-        .filter(|field| fields.contains(field))
-        .map(marked)
-        .filter(|(_, values)| !values.is_empty())
-        .collect()
+        if wanted.is_empty() {
+            continue;
+        }
+        let values = metadata.values(field).iter();
+        let marked: Vec<_> = values.filter_map(|value| mark(&value.value, &wanted)).take(MAX_VALUES).collect();
+        if !marked.is_empty() {
+            by_field.insert(field.to_owned(), marked);
+        }
+    }
+    by_field
 }
 
+/// The text as HTML with its matches marked, or `None` if it has no match.
 fn mark(text: &str, phrases: &[&Phrase]) -> Option<String> {
-    let found: Vec<_> = words(text).take(5000).collect();
-    let in_phrase = |phrase: &&Phrase| -> Vec<Range<usize>> {
-        found
-            .windows(phrase.words.len())
-            .filter(|run| phrase.is_at(run))
-            .map(|run| run[0].span.start..run[run.len() - 1].span.end)
-            .collect()
-    };
-    let mut spans: Vec<_> = phrases.iter().flat_map(in_phrase).collect();
+    let found: Vec<_> = words(text).take(MAX_WORDS).collect();
+    let mut spans = Vec::new();
+    for phrase in phrases {
+        for run in found.windows(phrase.words.len()).filter(|run| phrase.is_at(run)) {
+            spans.push(run[0].span.start..run[run.len() - 1].span.end);
+        }
+    }
     spans.sort_by_key(|span| span.start);
-    let first = found.partition_point(|word| Some(word.span.start) < spans.first().map(|span| span.start));
-    let start = if text.len() > MAX_BYTES && first > WORDS_BEFORE { found[first - WORDS_BEFORE].span.start } else { 0 };
-    let end = found
-        .iter()
-        .map(|word| word.span.end)
-        .find(|end| *end > start + MAX_BYTES)
-        .unwrap_or(text.len())
-        .max(spans.first()?.end);
-    let (mut html, mut done) = (String::new(), start);
-    for span in spans.into_iter().filter(|span| span.end <= end) {
-        if span.start >= done {
+    let shown = excerpt(text, &found, spans.first()?);
+
+    let mut html = String::new();
+    let mut done = shown.start;
+    for span in spans {
+        if span.start >= done && span.end <= shown.end {
             html.extend([&escaped(&text[done..span.start]), "<em>", &escaped(&text[span.clone()]), "</em>"]);
             done = span.end;
         }
     }
-    Some(html + &escaped(&text[done..end]))
+    Some(html + &escaped(&text[done..shown.end]))
+}
+
+/// The bytes of the text to show. They hold all of the first match, and cut no word.
+fn excerpt(text: &str, found: &[Word], first_match: &Range<usize>) -> Range<usize> {
+    let words_before = found.partition_point(|word| word.span.start < first_match.start);
+    let mut start = 0;
+    if text.len() > MAX_BYTES && words_before > WORDS_BEFORE {
+        start = found[words_before - WORDS_BEFORE].span.start;
+    }
+    let last_word = found.iter().find(|word| word.span.end > start + MAX_BYTES);
+    let end = last_word.map_or(text.len(), |word| word.span.end);
+    start..end.max(first_match.end)
 }
 
 fn escaped(text: &str) -> String {

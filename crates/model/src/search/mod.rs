@@ -6,3 +6,6 @@ pub mod query;
 pub mod tally;
 pub mod terms;
 pub mod words;
+
+#[cfg(test)]
+mod tests;

@@ -11,6 +11,7 @@ const FEW_TERMS: usize = 4096;
 const COUNT_BITS: u32 = 26;
 const COUNT: u32 = (1 << COUNT_BITS) - 1;
 
+/// The six characters for a term. `place` is its filter's, below 64, and the id must be below 2^30.
 pub fn pack(place: usize, id: i64) -> impl Iterator<Item = char> {
     let digits = (0..PACKED_BYTES - 1).rev().map(move |digit| (id >> (6 * digit) & 63) as u8);
     std::iter::once(place as u8).chain(digits).map(|digit| char::from(ZERO + digit))
@@ -20,6 +21,7 @@ fn place_of(term: &[u8; PACKED_BYTES]) -> u32 {
     u32::from(term[0].wrapping_sub(ZERO)) % PLACES as u32
 }
 
+/// Joins the id's five digits. The last four are read as one number, which is faster than one by one.
 fn id_of(&[_, high, a, b, c, d]: &[u8; PACKED_BYTES]) -> u32 {
     let low = u32::from_le_bytes([a, b, c, d]).wrapping_sub(u32::from_le_bytes([ZERO; 4]));
     u32::from(high.wrapping_sub(ZERO)) << 24
@@ -29,11 +31,13 @@ fn id_of(&[_, high, a, b, c, d]: &[u8; PACKED_BYTES]) -> u32 {
         | low >> 24
 }
 
+/// Counts how often each term occurs in the packed terms that it is given.
 pub struct Counter {
     /// A bit for each place that is counted.
     wanted: u64,
     /// The id and place of each term, where there are few.
     listed: Vec<(u32, u32)>,
+    /// The place and count of each term at the index of its id, where there are many.
     by_id: Vec<u32>,
 }
 
@@ -43,14 +47,17 @@ impl Counter {
         Self { wanted: places.fold(0, |wanted, place| wanted | 1 << place), listed: Vec::new(), by_id: Vec::new() }
     }
 
+    /// Counts the packed terms of any number of objects.
     pub fn add(&mut self, packed: &[u8]) {
-        let (terms, mut batch) = (packed.as_chunks().0, [(0, 0); BATCH]);
+        let (terms, _) = packed.as_chunks();
+        let mut batch = [(0, 0); BATCH];
         let are_few = self.by_id.is_empty() && self.listed.len() + terms.len() < FEW_TERMS;
         if !are_few {
             count(&mut self.by_id, &std::mem::take(&mut self.listed));
         }
         for some in terms.chunks(BATCH) {
             let mut kept = 0;
+            // A term that is not wanted is overwritten by the next, which saves a branch.
             for term in some {
                 batch[kept % BATCH] = (id_of(term), place_of(term));
                 kept += (self.wanted >> place_of(term) & 1) as usize;
@@ -59,15 +66,18 @@ impl Counter {
         }
     }
 
+    /// The counts of all that was added.
     pub fn finish(mut self) -> Tally {
         let mut places = vec![Vec::new(); PLACES];
         self.listed.sort_unstable();
         for same in self.listed.chunk_by(|one, next| one.0 == next.0) {
-            places[same[0].1 as usize].push((same[0].0, same.len() as u32));
+            let (id, place) = same[0];
+            places[place as usize].push((id, same.len() as u32));
         }
         for (start, entries) in (0..).step_by(BATCH).zip(self.by_id.chunks(BATCH)) {
             // Which ids occur cannot be foreseen, so they are picked without a branch.
-            let (mut occurring, mut kept) = ([0; BATCH], 0);
+            let mut occurring = [0; BATCH];
+            let mut kept = 0;
             for (offset, entry) in entries.iter().enumerate() {
                 occurring[kept % BATCH] = offset;
                 kept += usize::from(*entry != 0);

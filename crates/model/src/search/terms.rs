@@ -13,11 +13,14 @@ use crate::{
 /// Values past this many in one object are not indexed.
 const MAX_TERMS: usize = 20_000;
 const MAX_LABEL_CHARS: usize = 500;
+/// A value of a tree is also found under this many of the branches above it.
+const MAX_BRANCHES: usize = 10;
 
-/// The filter, key, label and authority.
+/// A value of a filter. As JSON it is a list of the filter, the sort key, the label and the authority.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Term(String, String, String, String);
 
+/// The text as a facet shows it: trimmed, and cut if it is very long.
 pub fn label(text: &str) -> String {
     text.trim().chars().take(MAX_LABEL_CHARS).collect()
 }
@@ -32,6 +35,7 @@ pub fn date(text: &str) -> String {
     dates::date(text.trim().split(['-', 'T', '/']))
 }
 
+/// The terms that the metadata has, for all filters.
 pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {
     let mut terms = BTreeSet::new();
     for filter in &search.filters {
@@ -52,8 +56,11 @@ pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {
                 }
                 kind => {
                     add(name, &value.value, value.authority.as_deref().unwrap_or_default());
-                    let branches = value.value.match_indices("::").filter(|_| kind == FilterType::Tree).take(10);
-                    branches.for_each(|(end, _)| add(name, &value.value[..end], ""));
+                    if kind == FilterType::Tree {
+                        for (end, _) in value.value.match_indices("::").take(MAX_BRANCHES) {
+                            add(name, &value.value[..end], "");
+                        }
+                    }
                 }
             }
         }

@@ -10,6 +10,7 @@ use crate::text;
 const MAX_WORD_CHARS: usize = 60;
 const REMEMBERED_STEMS: usize = 25_000;
 
+/// A word that was found in a text.
 pub struct Word {
     /// Without case and accents.
     pub folded: String,
@@ -23,6 +24,7 @@ thread_local! {
 }
 
 impl Word {
+    /// The word without its English ending. A word with anything but the letters a to z is its own stem.
     pub fn stem(&self) -> String {
         if !self.folded.bytes().all(|byte| byte.is_ascii_lowercase()) {
             return self.folded.clone();
@@ -42,9 +44,19 @@ impl Word {
 /// Thai, Lao, Burmese, Khmer, Chinese and Japanese are written without spaces. Each of their
 /// characters is a word here, and what a user takes for a word is searched as a phrase.
 fn stands_alone(c: char) -> bool {
-    matches!(c as u32, 0xE00..=0xEFF | 0x1000..=0x109F | 0x1780..=0x17FF | 0x2E80..=0x9FFF | 0xF900..=0xFAFF | 0xFF66..=0xFF9F | 0x20000..=0x3FFFF)
+    matches!(
+        u32::from(c),
+        0xE00..=0xEFF // Thai and Lao
+        | 0x1000..=0x109F // Burmese
+        | 0x1780..=0x17FF // Khmer
+        | 0x2E80..=0x9FFF // Chinese and Japanese
+        | 0xF900..=0xFAFF // Compatibility ideographs
+        | 0xFF66..=0xFF9F // Half-width katakana
+        | 0x20000..=0x3FFFF // Rare ideographs
+    )
 }
 
+/// The words of a text in order: its runs of letters and digits.
 pub fn words(text: &str) -> impl Iterator<Item = Word> {
     let mut chars = text.char_indices().peekable();
     let spans = std::iter::from_fn(move || {
@@ -54,11 +66,13 @@ pub fn words(text: &str) -> impl Iterator<Item = Word> {
         while chars.next_if(|(_, c)| continues(*c)).is_some() {}
         Some(start..chars.peek().map_or(text.len(), |(end, _)| *end))
     });
-    let folded = |word: &str| match word.is_ascii() {
-        true => word[..word.len().min(MAX_WORD_CHARS)].to_ascii_lowercase(),
-        false => {
-            text::folded(word).filter(|c| !c.is_ascii() || c.is_ascii_alphanumeric()).take(MAX_WORD_CHARS).collect()
-        }
-    };
     spans.map(move |span| Word { folded: folded(&text[span.clone()]), span }).filter(|word| !word.folded.is_empty())
+}
+
+fn folded(word: &str) -> String {
+    if word.is_ascii() {
+        return word[..word.len().min(MAX_WORD_CHARS)].to_ascii_lowercase();
+    }
+    // Folding can bring out punctuation, as from "⑴", and words go into full-text queries unescaped.
+    text::folded(word).filter(|c| !c.is_ascii() || c.is_ascii_alphanumeric()).take(MAX_WORD_CHARS).collect()
 }
