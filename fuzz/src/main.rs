@@ -1,25 +1,20 @@
 //! Feeds the parsers that Carrel has of its own. The first byte of an input chooses one. `scripts/fuzz` runs it.
 
 #![no_main]
-
-#[path = "../../crates/carrel/src/saf/contents.rs"]
-mod contents;
-#[path = "../../crates/carrel/src/saf/metadata.rs"]
-mod metadata;
+#![allow(clippy::unwrap_used, reason = "a panic is how a fault is reported to the fuzzer")]
 
 use formats::{
     citation,
     metadata_csv::{Layout, Sheet},
+    saf::{contents, metadata},
 };
 use model::{
-    Kind, Metadata, metadata_patch,
+    Kind, Metadata, fields, metadata_patch,
     patch::Operation,
     records::{Record, derived_id},
     search::{query, words::words},
     transfer,
 };
-
-const DUBLIN_CORE: &str = "dublin_core.xml";
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((choice, bytes)) = input.split_first() else { return };
@@ -28,15 +23,18 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         b'q' => search(&text),
         b'p' => patch(bytes),
         b'r' => range(&text),
-        b'b' => drop(citation::read("a.bib", bytes)),
-        b'i' => drop(citation::read("a.ris", bytes)),
-        b'c' => sheet(bytes),
+        b'b' => may_refuse(citation::read("a.bib", bytes)),
+        b'i' => may_refuse(citation::read("a.ris", bytes)),
+        b'c' => may_refuse(changes(bytes, &mut Metadata::default())),
         b'v' => round_trip(&text),
-        b'l' => drop(contents::Line::parse(&text).map(|line| line.to_string())),
+        b'l' => may_refuse(contents::Line::parse(&text).map(|line| line.to_string())),
         b'x' => archive_metadata(&text),
         _ => {}
     }
 });
+
+/// Most inputs are refused, which is no fault. Only a panic or a hang is one.
+fn may_refuse<T, E>(_outcome: Result<T, E>) {}
 
 fn search(text: &str) {
     query::parse(text, &|name| name.contains('.')).free_texts(&mut Vec::new());
@@ -48,10 +46,13 @@ fn search(text: &str) {
 }
 
 fn patch(bytes: &[u8]) {
-    let mut described = Metadata::default();
-    ["A", "B"].into_iter().for_each(|text| described.push("dc.title", text));
-    for operation in Operation::parse_list(bytes).unwrap_or_default() {
-        let _ = (metadata_patch::named_fields(&operation).count(), metadata_patch::apply(&mut described, &operation));
+    let Ok(operations) = Operation::parse_list(bytes) else { return };
+    let mut metadata = Metadata::default();
+    metadata.push(fields::TITLE, "A");
+    metadata.push(fields::TITLE, "B");
+    for operation in operations {
+        assert!(metadata_patch::named_fields(&operation).all(|field| !field.contains('/')));
+        may_refuse(metadata_patch::apply(&mut metadata, &operation));
     }
 }
 
@@ -66,7 +67,8 @@ fn range(text: &str) {
 
 /// Each change that the file would make to the item.
 fn changes(bytes: &[u8], item: &mut Metadata) -> model::Result<Vec<String>> {
-    let (sheet, mut found) = (Sheet::open(|| Ok(Box::new(bytes)), None)?, Vec::new());
+    let sheet = Sheet::open(|| Ok(Box::new(bytes)), None)?;
+    let mut found = Vec::new();
     for (_, edit) in sheet.edits()? {
         for (column, text) in edit?.cells {
             found.extend(column.apply(text.as_deref(), item)?);
@@ -75,14 +77,12 @@ fn changes(bytes: &[u8], item: &mut Metadata) -> model::Result<Vec<String>> {
     Ok(found)
 }
 
-fn sheet(bytes: &[u8]) {
-    let _ = changes(bytes, &mut Metadata::default());
-}
-
 /// Whatever an item holds, its export changes nothing.
 fn round_trip(text: &str) {
     let mut record = Record { parent: Some(derived_id("collection")), ..Record::new(derived_id("item"), Kind::Item) };
-    text.split('\0').for_each(|value| record.metadata.push("dc.subject", value));
+    for value in text.split('\0') {
+        record.metadata.push(fields::SUBJECT, value);
+    }
     let mut layout = Layout::new(true);
     layout.see(&record);
     let file = [layout.header(), layout.row(&record, &Default::default())].map(Result::unwrap).concat();

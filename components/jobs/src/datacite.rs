@@ -3,19 +3,14 @@
 use anyhow::{Context as _, anyhow};
 use api::{Context, settings::variable};
 use base64::{Engine, prelude::BASE64_STANDARD};
+use formats::datacite::{self, Facts};
 use http::header::{AUTHORIZATION, CONTENT_TYPE};
-use model::{
-    Metadata, Result,
-    metadata::{ACCESSIONED, TITLE},
-    search::terms,
-};
+use model::{Metadata, Result};
 use platform::outbound;
 use serde_json::{Value, json};
 use store::{Object, entities::dois, jobs::Job};
 use xxhash_rust::xxh3::xxh3_128;
 
-/// DataCite's code for a required value that is not available.
-const UNAVAILABLE: &str = "(:unav)";
 const MAX_REPLY_BYTES: usize = 16 << 20;
 
 pub async fn register(cx: &Context<'_>, job: &Job) -> Result<()> {
@@ -37,11 +32,14 @@ pub async fn register(cx: &Context<'_>, job: &Job) -> Result<()> {
     let digest = format!("{:x}", xxh3_128(format!("{is_findable}{attributes}").as_bytes()));
     if registration.sent_digest.as_ref() != Some(&digest) {
         // A DOI that is registered, but not findable, resolves and is not listed.
-        attributes["event"] = json!(match is_findable {
-            true => "publish",
-            false if registration.is_registered || registration.public.is_none() => "hide",
-            false => "register",
-        });
+        let event = if is_findable {
+            "publish"
+        } else if registration.is_registered || registration.public.is_none() {
+            "hide"
+        } else {
+            "register"
+        };
+        attributes["event"] = json!(event);
         cx.db.write(|tx| dois::note_attempt(tx, job))?;
         put(&registration.doi, &attributes).await?;
     }
@@ -49,66 +47,33 @@ pub async fn register(cx: &Context<'_>, job: &Job) -> Result<()> {
 }
 
 fn describe(cx: &Context, item: &Object, metadata: &Metadata) -> Result<Value> {
-    let texts = |fields: &[&str]| {
-        fields.iter().flat_map(|field| metadata.values(field)).map(|one| one.value.as_str()).collect::<Vec<_>>()
+    let facts = Facts {
+        url: &format!("{}/handle/{}", cx.settings.ui_url, item.handle.as_deref().unwrap_or_default()),
+        site_name: &variable::<String>("site_name")?,
+        last_modified: &item.last_modified,
     };
-    let objects = |key: &str, texts: Vec<&str>| texts.iter().map(|text| json!({key: text})).collect::<Vec<_>>();
-    let required =
-        |key, fields| objects(key, Some(texts(fields)).filter(|found| !found.is_empty()).unwrap_or(vec![UNAVAILABLE]));
-    let dates = texts(&["dc.date.issued", ACCESSIONED]).into_iter().chain([item.last_modified.as_str()]);
-    let year = dates.filter_map(|text| terms::date(text).get(..4)?.parse::<u16>().ok()).next();
-    let abstracts = texts(&["dc.description.abstract"])
-        .into_iter()
-        .map(|text| json!({"description": text, "descriptionType": "Abstract"}));
-    let kind = metadata.first("dc.type");
-    Ok(json!({
-        "url": format!("{}/handle/{}", cx.settings.ui_url, item.handle.as_deref().unwrap_or_default()),
-        "creators": required("name", &["dc.contributor.author", "dc.creator"]),
-        "titles": required("title", &[TITLE]),
-        "publisher": metadata.first("dc.publisher").map_or_else(|| variable::<String>("site_name"), |name| Ok(name.into()))?,
-        "publicationYear": year,
-        "types": {"resourceTypeGeneral": general_type(kind.unwrap_or_default()), "resourceType": kind},
-        "subjects": objects("subject", texts(&["dc.subject"])),
-        "descriptions": abstracts.collect::<Vec<_>>(),
-    }))
-}
-
-/// DataCite's type for an entry of the default list of types.
-fn general_type(kind: &str) -> &'static str {
-    match kind {
-        "Article" => "JournalArticle",
-        "Book" => "Book",
-        "Book chapter" => "BookChapter",
-        "Thesis" => "Dissertation",
-        "Preprint" => "Preprint",
-        "Technical Report" => "Report",
-        "Working Paper" | "Presentation" => "Text",
-        "Dataset" => "Dataset",
-        "Software" => "Software",
-        "Image" | "Image, 3-D" | "Map" => "Image",
-        "Video" | "Animation" => "Audiovisual",
-        recording if recording.starts_with("Recording") => "Sound",
-        _ => "Other",
-    }
+    Ok(datacite::attributes(metadata, &facts))
 }
 
 async fn put(doi: &str, attributes: &Value) -> Result<()> {
-    let login =
-        BASE64_STANDARD.encode(format!("{}:{}", variable::<String>("doi_user")?, variable::<String>("doi_password")?));
-    let request =
-        http::Request::put(format!("{}/dois/{doi}", variable::<String>("doi_api_url")?.trim_end_matches('/')))
-            .header(CONTENT_TYPE, "application/vnd.api+json")
-            .header(AUTHORIZATION, format!("Basic {login}"));
+    let user: String = variable("doi_user")?;
+    let password: String = variable("doi_password")?;
+    let api_url: String = variable("doi_api_url")?;
+    let login = BASE64_STANDARD.encode(format!("{user}:{password}"));
+    let request = http::Request::put(format!("{}/dois/{doi}", api_url.trim_end_matches('/')))
+        .header(CONTENT_TYPE, "application/vnd.api+json")
+        .header(AUTHORIZATION, format!("Basic {login}"));
     let body = json!({"data": {"type": "dois", "attributes": attributes}});
     let reply = outbound::send(request, body.to_string().into()).await.context("calling `doi_api_url`")?;
     let status = reply.status();
+    // A reply that is not JSON, such as a proxy's error page, is judged by its status alone.
     let answer: Value = serde_json::from_str(&outbound::body_text(reply, MAX_REPLY_BYTES).await?).unwrap_or_default();
-    match status.is_success() {
-        // DataCite keeps a DOI as a draft, with no error, where it cannot register it.
-        true if attributes["event"] != "hide" && answer["data"]["attributes"]["state"] == "draft" => {
-            Err(anyhow!("DataCite left {doi} a draft").into())
-        }
-        true => Ok(()),
-        false => Err(anyhow!("DataCite answered {status} for {doi}: {:.300}", answer["errors"].to_string()).into()),
+    if !status.is_success() {
+        return Err(anyhow!("DataCite answered {status} for {doi}: {:.300}", answer["errors"].to_string()).into());
     }
+    // DataCite keeps a DOI as a draft, with no error, where it cannot register it.
+    if attributes["event"] != "hide" && answer["data"]["attributes"]["state"] == "draft" {
+        return Err(anyhow!("DataCite left {doi} a draft").into());
+    }
+    Ok(())
 }

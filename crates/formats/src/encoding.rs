@@ -3,7 +3,9 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+/// The text of a file. Bytes that fit no character become U+FFFD.
 pub fn decode(bytes: &[u8]) -> String {
+    // UTF-16 has a zero in every other byte of Latin text.
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count() > bytes.len() / 4;
     let encoding = match (zeros(0), zeros(1)) {
         (true, false) => UTF_16BE,

@@ -1,7 +1,22 @@
-//! Readers and writers of the file formats that libraries exchange. It does no I/O of its own.
+//! Readers and writers of the file formats that libraries exchange.
+//!
+//! Each turns metadata and plain facts into text, or text into metadata. None does I/O or knows the store.
 
+pub mod bibtex;
 pub mod citation;
+pub mod csl;
+pub mod datacite;
 pub mod dublin_core;
 pub mod edits;
 pub mod encoding;
+pub mod json;
 pub mod metadata_csv;
+pub mod ris;
+pub mod saf;
+pub mod schema_org;
+pub mod scholar;
+#[cfg(test)]
+mod testing;
+pub mod text;
+pub mod work;
+pub mod xml;

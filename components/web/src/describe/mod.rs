@@ -1,17 +1,14 @@
 //! An item as reference managers, search engines and harvesters read it.
 
-mod bibtex;
-mod csl;
 pub mod json_ld;
-mod ris;
 pub mod scholar;
 pub mod signposting;
 pub mod work;
 
 use api::{Context, Reply};
+use formats::{bibtex, csl, ris, schema_org};
 use http::{StatusCode, header};
 use model::{Error, Result, paging::PageRequest, transfer};
-use serde_json::Value;
 
 use self::work::Work;
 use crate::{item, site::Site};
@@ -19,6 +16,7 @@ use crate::{item, site::Site};
 /// How many of an item's files a description for programs names.
 const MAX_FILES: u64 = 1000;
 
+/// A format in which an item's description can be downloaded.
 pub struct Form {
     pub label: &'static str,
     file: &'static str,
@@ -42,16 +40,10 @@ impl Form {
     }
 }
 
-/// Without the members that say nothing.
-fn pruned(mut object: Value) -> Value {
-    if let Some(members) = object.as_object_mut() {
-        members.retain(|_, value| !(value.is_null() || *value == "" || value.as_array().is_some_and(Vec::is_empty)));
-    }
-    object
-}
-
 pub fn download(cx: &Context) -> Result<Reply> {
-    let (item, site, file) = (item::load_open(cx)?, Site::at(&cx.server_url)?, cx.path_parameter("file"));
+    let item = item::load_open(cx)?;
+    let site = Site::at(&cx.server_url)?;
+    let file = cx.path_parameter("file");
     let form = Form::all().find(|form| form.file == file).ok_or_else(|| Error::not_found("description named", file))?;
     let (work, _) = Work::of(cx, &item)?;
     let text = match form.label {
@@ -59,8 +51,8 @@ pub fn download(cx: &Context) -> Result<Reply> {
         "RIS" => ris::record(&work),
         "CSL-JSON" => format!("{:#}\n", csl::list(&work)),
         _ => {
-            json_ld::whole(&site, &work, &item::files::page(cx, &site, &item, &PageRequest::first(MAX_FILES))?.entries)
-                .to_string()
+            let files = item::files::page(cx, &site, &item, &PageRequest::first(MAX_FILES))?;
+            schema_org::whole(&site.name, &work, &work::described(&files.entries)).to_string()
         }
     };
     let name = format!("{}.{}", bibtex::key(&work), file.rsplit('.').next().unwrap_or_default());

@@ -1,11 +1,9 @@
 //! Reads the files that reference managers write, and holds what all outside records share.
 
-mod bibtex;
-mod ris;
-
-use crate::encoding::decode;
 pub use model::dates::date;
-use model::{Error, Metadata, Result};
+use model::{Error, Metadata, Result, fields};
+
+use crate::{bibtex, encoding::decode, ris, text::joined};
 
 /// A larger file is not read as a reference.
 pub const MAX_BYTES: usize = 512 << 10;
@@ -13,28 +11,38 @@ pub const MAX_BYTES: usize = 512 << 10;
 /// The one reference in a BibTeX or RIS file, or `None` for a file of another kind.
 pub fn read(file_name: &str, bytes: &[u8]) -> Result<Option<Metadata>> {
     let extension = file_name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase()).unwrap_or_default();
-    if !matches!(extension.as_str(), "bib" | "bibtex" | "ris" | "txt" | "") {
-        return Ok(None);
-    }
-    let text = decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let records = match extension.as_str() {
-        "bib" | "bibtex" => bibtex::records(&text),
-        "ris" => Ok(ris::records(&text)),
+    let text = || decode(bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let mut records = match extension.as_str() {
+        "bib" | "bibtex" => bibtex::records(&text())
+            .map_err(|cause| Error::unprocessable(format!("{file_name} cannot be read: {cause}")))?,
+        "ris" => ris::records(&text()),
         // Some managers export both as .txt.
-        _ => {
-            match Some(ris::records(&text)).filter(|found| !found.is_empty()).or_else(|| bibtex::records(&text).ok()) {
-                Some(found) if !found.is_empty() && text.trim_start().starts_with(['@', '%', 'T', 'P']) => Ok(found),
-                _ => return Ok(None),
-            }
-        }
+        "txt" | "" => match records_of_either_format(&text()) {
+            Some(records) => records,
+            None => return Ok(None),
+        },
+        _ => return Ok(None),
     };
-    match records.map_err(|cause| Error::unprocessable(format!("{file_name} cannot be read: {cause}")))? {
-        mut records if records.len() == 1 => Ok(records.pop()),
-        records => Err(Error::unprocessable(format!(
-            "{file_name} has {} references, and a draft is made from exactly one",
-            records.len()
-        ))),
+    if records.len() != 1 {
+        let count = records.len();
+        return Err(Error::unprocessable(format!(
+            "{file_name} has {count} references, and a draft is made from exactly one"
+        )));
     }
+    Ok(records.pop())
+}
+
+/// `None` for a text that is neither RIS nor BibTeX, which is an ordinary file.
+fn records_of_either_format(text: &str) -> Option<Vec<Metadata>> {
+    // BibTeX starts with an entry or a comment, and RIS with `TY` or a line on its provider.
+    if !text.trim_start().starts_with(['@', '%', 'T', 'P']) {
+        return None;
+    }
+    let mut records = ris::records(text);
+    if records.is_empty() {
+        records = bibtex::records(text).ok()?;
+    }
+    if records.is_empty() { None } else { Some(records) }
 }
 
 /// The entry of the default list of types for what BibTeX, RIS, Crossref or DataCite call a work.
@@ -57,24 +65,28 @@ pub fn work_type(name: &str) -> &'static str {
 
 /// "Family, Given", or whichever there is.
 pub fn person(family: &str, given: &str) -> String {
-    [family.trim(), given.trim()].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    joined(&[family.trim(), given.trim()], ", ")
 }
 
+/// Adds the first and the last page of a range such as `10--20`.
 pub fn push_pages(metadata: &mut Metadata, range: &str) {
     let pages = range.split(['-', '–', '—']).filter(|page| !page.trim().is_empty());
-    ["oaire.citation.startPage", "oaire.citation.endPage"]
-        .into_iter()
-        .zip(pages)
-        .for_each(|(field, page)| metadata.push_tidied(field, page));
+    for (field, page) in [fields::START_PAGE, fields::END_PAGE].into_iter().zip(pages) {
+        metadata.push_tidied(field, page);
+    }
 }
 
 /// The DOI in a text that may be its URL, or nothing.
 pub fn bare_doi(text: &str) -> &str {
     let text = text.trim();
     let starts = ["10.", "doi:", "http://doi.org/", "https://doi.org/", "http://dx.doi.org/", "https://dx.doi.org/"];
-    let doi = text
-        .find("10.")
-        .filter(|_| starts.iter().any(|start| text.to_lowercase().starts_with(start)))
-        .map(|start| &text[start..]);
-    doi.filter(|doi| doi.contains('/') && !doi.contains(char::is_whitespace)).unwrap_or_default()
+    let lower_case = text.to_lowercase();
+    if !starts.iter().any(|start| lower_case.starts_with(start)) {
+        return "";
+    }
+    let doi = text.find("10.").map_or("", |start| &text[start..]);
+    if doi.contains('/') && !doi.contains(char::is_whitespace) { doi } else { "" }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,4 +1,4 @@
-//! Finds a sheet's encoding, and refuses where two would read it differently.
+//! Finds a CSV file's encoding, and refuses where two would read it differently.
 
 use std::io::{self, Read};
 
@@ -19,21 +19,28 @@ pub struct Choice {
     pub rival: Option<&'static Encoding>,
 }
 
+/// The bytes as UTF-8. A byte-order mark overrides `encoding`.
 pub fn decoded<'a>(bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Box<dyn Read + 'a> {
     Box::new(DecodeReaderBytesBuilder::new().encoding(Some(encoding)).bom_override(true).strip_bom(true).build(bytes))
 }
 
+/// The encoding that `label` names, or else the one that the bytes suggest.
 pub fn choose<'a>(open: &impl Fn() -> io::Result<Box<dyn Read + 'a>>, label: Option<&str>) -> Result<Choice> {
     let certain = |encoding| Ok(Choice { encoding, rival: None });
-    let (mut bytes, mut piece) = (open()?, Vec::new());
+    let mut bytes = open()?;
+    let mut piece = Vec::new();
     bytes.by_ref().take(PIECE_BYTES).read_to_end(&mut piece)?;
+    // These start a zip file, an old Excel workbook and a gzip file.
     if [&b"PK\x03\x04"[..], b"\xd0\xcf\x11\xe0", b"\x1f\x8b"].iter().any(|start| piece.starts_with(start)) {
         return Err(Error::unprocessable("The file is a workbook or an archive. Save it as CSV."));
     }
     if let Some(label) = label {
-        return Encoding::for_label(label.as_bytes())
-            .map_or_else(|| Err(Error::unprocessable(format!("There is no encoding {label}"))), certain);
+        return match Encoding::for_label(label.as_bytes()) {
+            Some(encoding) => certain(encoding),
+            None => Err(Error::unprocessable(format!("There is no encoding {label}"))),
+        };
     }
+    // UTF-16 has a zero in every other byte of a header.
     let zeros = |parity| {
         piece.iter().take(64).skip(parity).step_by(2).filter(|byte| **byte == 0).count() > piece.len().min(64) / 4
     };
@@ -43,8 +50,12 @@ pub fn choose<'a>(open: &impl Fn() -> io::Result<Box<dyn Read + 'a>>, label: Opt
         (_, false, true) => return certain(UTF_16LE),
         _ => {}
     }
-    let (mut detector, mut sampled, mut sound, mut unsound, mut is_like_mac) =
-        (EncodingDetector::new(Iso2022JpDetection::Deny), 0, 0, 0, false);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let mut sampled = 0;
+    // The characters beyond ASCII that are valid UTF-8, and the places that are not.
+    let mut sound = 0;
+    let mut unsound = 0;
+    let mut is_like_mac = false;
     while !piece.is_empty() {
         // A character that is cut in two counts as one fault among the many sound ones around it.
         for chunk in piece.utf8_chunks() {
@@ -65,14 +76,18 @@ pub fn choose<'a>(open: &impl Fn() -> io::Result<Box<dyn Read + 'a>>, label: Opt
     if sound >= unsound {
         return certain(UTF_8);
     }
-    let rival = if is_like_mac { MACINTOSH } else { detector.guess(None, Utf8Detection::Deny) };
-    Ok(Choice {
-        encoding: WINDOWS_1252,
-        rival: Some(rival).filter(|rival| *rival != WINDOWS_1252).or((sound > 0).then_some(UTF_8)),
-    })
+    let guess = if is_like_mac { MACINTOSH } else { detector.guess(None, Utf8Detection::Deny) };
+    let rival = if guess != WINDOWS_1252 {
+        Some(guess)
+    } else if sound > 0 {
+        Some(UTF_8)
+    } else {
+        None
+    };
+    Ok(Choice { encoding: WINDOWS_1252, rival })
 }
 
-/// The rows were read as Windows-1252.
+/// Refuses a file in which a cell would say something else in the rival encoding. The rows were read as Windows-1252.
 pub fn require_one_reading(rows: Rows, rival: &'static Encoding) -> Result<()> {
     for row in rows {
         for (heading, text) in row.named_cells().filter(|(_, text)| !text.is_ascii()) {
@@ -81,7 +96,8 @@ pub fn require_one_reading(rows: Rows, rival: &'static Encoding) -> Result<()> {
                 rival.decode_without_bom_handling_and_without_replacement(&bytes).filter(|other| other != text)
             {
                 return Err(Error::unprocessable(format!(
-                    "row {}, column {heading}: the file is not in UTF-8, and this may be `{text:.60}` (windows-1252) or `{other:.60}` ({}). \
+                    "row {}, column {heading}: the file is not in UTF-8, and \
+                     this may be `{text:.60}` (windows-1252) or `{other:.60}` ({}). \
                      Save the file as UTF-8, or give --encoding.",
                     row.number,
                     rival.name(),

@@ -1,6 +1,6 @@
 //! DSpace's CSV format for editing metadata in batches.
 
-pub mod cells;
+mod cells;
 mod decoding;
 mod references;
 mod rows;
@@ -23,36 +23,48 @@ use crate::edits::{Edit, ItemAction};
 const SEPARATOR: &str = "||";
 const RELATION: &str = "relation.";
 
+/// A column of metadata, headed like `dc.title[en]`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Column {
+    /// The metadata field.
     pub field: String,
+    /// The language of its values. With `None`, it has the values that have no language.
     pub language: Option<String>,
 }
 
 impl Column {
     /// Languages that differ in case alone share a column.
     fn new(field: &str, language: Option<&str>) -> Self {
-        let part = |(place, part): (usize, &str)| match part.trim_end_matches(['_', '-']).len() {
+        Self { field: field.into(), language: language.map(in_usual_case) }
+    }
+}
+
+/// A language tag as it is usually written, such as `zh-Hant-TW`.
+fn in_usual_case(tag: &str) -> String {
+    let mut usual = String::new();
+    for (place, part) in tag.trim().split_inclusive(['_', '-']).enumerate() {
+        usual += &match part.trim_end_matches(['_', '-']).len() {
             2 if place > 0 => part.to_uppercase(),
             4 if place > 0 && part.is_ascii() => part[..1].to_uppercase() + &part[1..].to_lowercase(),
             _ => part.to_lowercase(),
         };
-        let language = language.map(|tag| tag.trim().split_inclusive(['_', '-']).enumerate().map(part).collect());
-        Self { field: field.into(), language }
     }
+    usual
 }
 
 impl std::fmt::Display for Column {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.field)?;
-        self.language.iter().try_for_each(|language| write!(f, "[{language}]"))
+        match &self.language {
+            Some(language) => write!(f, "{}[{language}]", self.field),
+            None => f.write_str(&self.field),
+        }
     }
 }
 
 /// A row's number, as a spreadsheet shows it, and its edit or why it has none.
 pub type Numbered = (u64, Result<Edit>);
 
-/// A file, which is read again for each pass, so that its size costs no memory.
+/// A CSV file to import. It is read again for each pass, so that its size costs no memory.
 pub struct Sheet<'a> {
     open: Box<dyn Fn() -> std::io::Result<Box<dyn Read + 'a>> + 'a>,
     encoding: &'static Encoding,
@@ -61,6 +73,9 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
+    /// Finds the file's encoding, delimiter and header.
+    /// `open` gives its bytes from the start at each call.
+    /// `encoding` overrides the guess.
     pub fn open(open: impl Fn() -> std::io::Result<Box<dyn Read + 'a>> + 'a, encoding: Option<&str>) -> Result<Self> {
         let choice = decoding::choose(&open, encoding)?;
         let delimiter = rows::find_delimiter(|| Ok(decoding::decoded(open()?, choice.encoding)))?;
@@ -87,11 +102,13 @@ impl<'a> Sheet<'a> {
 
     /// Each row's edit. Relationships come after them all, when the new items exist.
     pub fn edits(&self) -> Result<impl Iterator<Item = Numbered>> {
-        let related = self.references.are_needed().then(|| self.rows_and_edits()).transpose()?;
-        let links = related
-            .into_iter()
-            .flatten()
-            .filter_map(|(row, edit)| Some((row.number, self.references.links(&row, &edit.ok()?).transpose()?)));
+        let second_pass = if self.references.are_needed() { Some(self.rows_and_edits()?) } else { None };
+        let links = second_pass.into_iter().flatten().filter_map(|(row, edit)| {
+            // The first pass has reported the rows that are refused.
+            let edit = edit.ok()?;
+            let links = self.references.links(&row, &edit).transpose()?;
+            Some((row.number, links))
+        });
         Ok(self.rows_and_edits()?.map(|(row, edit)| (row.number, edit)).chain(links))
     }
 }
@@ -116,16 +133,18 @@ fn edit_of(row: &Row, seen: &mut HashMap<u64, u32>) -> Result<Edit> {
     if !action.is_empty() && (edit.action.is_none() || edit.is_new) {
         return refuse("action", "it may be withdraw, reinstate or expunge, and only for an item that exists");
     }
-    let says_something =
-        |(_, text): &(&Column, Option<&str>)| !edit.is_new || text.is_some_and(|text| !text.trim().is_empty());
-    edit.cells =
-        row.fields().filter(says_something).map(|(column, text)| (column.clone(), text.map(str::to_owned))).collect();
+    for (column, text) in row.fields() {
+        // An empty cell removes values, and a new item has none.
+        if !edit.is_new || text.is_some_and(|text| !text.trim().is_empty()) {
+            edit.cells.push((column.clone(), text.map(str::to_owned)));
+        }
+    }
     let identity = if edit.is_new { identity(&edit)? } else { edit.item.clone() };
     let count = seen.entry(xxh3_64(identity.as_bytes())).and_modify(|count| *count += 1).or_insert(1);
-    match (edit.is_new, *count) {
-        (true, count) => edit.item = derived_id(format!("{count} {identity}")).to_string(),
-        (false, 1) => {}
-        (false, _) => return refuse("id", "an earlier row is for the same item"),
+    if edit.is_new {
+        edit.item = derived_id(format!("{count} {identity}")).to_string();
+    } else if *count > 1 {
+        return refuse("id", "an earlier row is for the same item");
     }
     Ok(edit)
 }
@@ -141,3 +160,6 @@ fn identity(edit: &Edit) -> Result<String> {
     said.sort();
     Ok(serde_json::to_string(&(&edit.collections, said))?)
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,8 @@
-//! The relationships that a sheet asks for, some of them to its own new rows.
+//! The relationships that a CSV file asks for, some of them to its own new rows.
 
-use model::{Error, Result, metadata::ENTITY_TYPE};
 use std::collections::HashMap;
+
+use model::{Error, Result, fields::ENTITY_TYPE};
 
 use super::{
     Sheet, cells,
@@ -13,9 +14,14 @@ use crate::edits::{Coming, Edit, ItemAction, Links};
 #[derive(Default)]
 pub struct References(Option<HashMap<String, Vec<Fit>>>);
 
-/// A row's item, and what is known of it if it is new.
-type Fit = (String, Option<Coming>);
+/// A row that a reference fits.
+struct Fit {
+    item: String,
+    /// What is known of the item, if it is new.
+    coming: Option<Coming>,
+}
 
+/// The label of each relation column, with the items that the row names in it.
 fn targets(row: &Row) -> impl Iterator<Item = (&str, impl Iterator<Item = &str>)> {
     row.named_cells().filter_map(|(heading, text)| match heading {
         // DSpace exports the relationship's number after each.
@@ -42,8 +48,10 @@ fn coming(row: &Row, edit: &Edit) -> Option<Coming> {
 }
 
 impl References {
+    /// Reads the file twice: for the references that it has, and for the rows that they fit.
     pub fn gather(sheet: &Sheet) -> Result<Self> {
-        let (rows, mut found) = (sheet.rows()?, HashMap::<_, Vec<_>>::new());
+        let rows = sheet.rows()?;
+        let mut found: HashMap<String, Vec<Fit>> = HashMap::new();
         if !rows.headings.iter().any(|heading| matches!(heading, Heading::Relation(_))) {
             return Ok(Self(None));
         }
@@ -56,16 +64,20 @@ impl References {
                 cells::names(text.unwrap_or_default()).map(|value| key(&column.field, value))
             });
             for key in by_field.chain(row.cell(&Heading::RowName).map(|name| key("rowname", name))) {
-                found.entry(key).and_modify(|rows| rows.push((edit.item.clone(), coming(&row, &edit))));
+                if let Some(fits) = found.get_mut(&key) {
+                    fits.push(Fit { item: edit.item.clone(), coming: coming(&row, &edit) });
+                }
             }
         }
         Ok(Self(Some(found)))
     }
 
+    /// Whether the file has a relation column.
     pub fn are_needed(&self) -> bool {
         self.0.is_some()
     }
 
+    /// The second edit of a row, which sets its relationships.
     pub fn links(&self, row: &Row, edit: &Edit) -> Result<Option<Edit>> {
         // Another new row may name this one, so a new row's empty cell removes nothing.
         let mut links =
@@ -77,7 +89,7 @@ impl References {
                 match self.0.as_ref().and_then(|found| found.get(&key)).map_or(&[][..], Vec::as_slice) {
                     [] if key.starts_with("rowname:") => wrong("is no row of this file"),
                     [] => Ok(name.to_owned()),
-                    [(item, coming)] => {
+                    [Fit { item, coming }] => {
                         links.coming.extend(coming.clone());
                         Ok(item.clone())
                     }
@@ -85,7 +97,9 @@ impl References {
                 }
             };
             let names = names.map(&mut resolve).collect::<Result<Vec<_>>>()?;
-            links.by_label.extend((links.are_all || !names.is_empty()).then(|| (label.to_owned(), names)));
+            if links.are_all || !names.is_empty() {
+                links.by_label.push((label.to_owned(), names));
+            }
         }
         let is_wanted = !links.by_label.is_empty() && edit.action != Some(ItemAction::Expunge);
         Ok(is_wanted.then(|| Edit { links: Some(links), ..Edit::new(edit.item.clone()) }))

@@ -1,4 +1,4 @@
-//! A sheet's header and rows.
+//! A CSV file's header and rows.
 
 use std::{io::Read, rc::Rc};
 
@@ -13,15 +13,18 @@ const MAX_COLUMNS: usize = 2000;
 /// Follows the file as a last row. A quote that is never closed swallows it.
 const END: &str = "\u{1}end";
 
+/// What a column is for.
 #[derive(PartialEq)]
 pub enum Heading {
     Id,
     Collection,
     Action,
+    /// A name by which other rows can relate to this one.
     RowName,
     Field(Column),
     /// A label of relationships.
     Relation(String),
+    /// A column that DSpace exports, and that an import has no use for.
     Ignored,
     Blank,
 }
@@ -93,15 +96,16 @@ impl<'a> Records<'a> {
     fn next(&mut self, max_bytes: u64) -> Result<Option<(u64, StringRecord)>> {
         let mut record = StringRecord::new();
         self.reader.get_mut().set_limit(max_bytes);
-        if !self
+        let has_record = self
             .reader
             .read_record(&mut record)
-            .map_err(|error| Error::unprocessable(format!("the file cannot be read: {error}")))?
-        {
+            .map_err(|error| Error::unprocessable(format!("the file cannot be read: {error}")))?;
+        if !has_record {
             return Ok(None);
         }
         self.inner_breaks += record.as_slice().matches('\n').count() as u64;
-        Ok(Some(((self.reader.position().line() - self.inner_breaks).saturating_sub(1), record)))
+        let next_number = self.reader.position().line() - self.inner_breaks;
+        Ok(Some((next_number.saturating_sub(1), record)))
     }
 
     fn header(&mut self) -> Result<Option<(u64, StringRecord)>> {
@@ -124,10 +128,13 @@ struct LineFeeds<R> {
 impl<R: Read> Read for LineFeeds<R> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         loop {
-            let (read, mut kept) = (self.text.read(buffer)?, 0);
+            let read = self.text.read(buffer)?;
+            let mut kept = 0;
             for place in 0..read {
                 let byte = buffer[place];
-                if !(std::mem::replace(&mut self.after_return, byte == b'\r') && byte == b'\n') {
+                let is_second_of_pair = self.after_return && byte == b'\n';
+                self.after_return = byte == b'\r';
+                if !is_second_of_pair {
                     buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
                     kept += 1;
                 }
@@ -139,6 +146,7 @@ impl<R: Read> Read for LineFeeds<R> {
     }
 }
 
+/// The delimiter with which a header is found soonest.
 pub fn find_delimiter<'a>(open: impl Fn() -> Result<Box<dyn Read + 'a>>) -> Result<u8> {
     let mut found = Vec::new();
     for delimiter in *b",;\t" {
@@ -152,6 +160,7 @@ pub fn find_delimiter<'a>(open: impl Fn() -> Result<Box<dyn Read + 'a>>) -> Resu
     })
 }
 
+/// The rows below the header, without the blank ones.
 pub struct Rows<'a> {
     pub headings: Rc<Vec<Heading>>,
     records: Records<'a>,
@@ -161,13 +170,15 @@ pub struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn after_header(text: Box<dyn Read + 'a>, delimiter: u8) -> Result<Self> {
-        let (mut records, mut headings) = (Records::of(text, delimiter), Vec::<Heading>::new());
+        let mut records = Records::of(text, delimiter);
+        let mut headings: Vec<Heading> = Vec::new();
         let (number, header) =
             records.header()?.ok_or_else(|| Error::unprocessable("The file has changed while it was read"))?;
-        let names: Vec<_> = header.iter().map(|name| name.trim().trim_matches('"')).collect();
-        for (place, name) in
-            names[..names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)].iter().enumerate()
-        {
+        let mut names: Vec<_> = header.iter().map(|name| name.trim().trim_matches('"')).collect();
+        while names.last() == Some(&"") {
+            names.pop();
+        }
+        for (place, name) in names.iter().enumerate() {
             let wrong = |cause: &str| {
                 Error::unprocessable(format!("row {number}, column {}: `{name:.100}` {cause}", letters(place)))
             };
@@ -185,6 +196,11 @@ impl<'a> Rows<'a> {
         }
         Ok(Self { headings: Rc::new(headings), records, last_number: number, has_ended: false })
     }
+
+    fn end_with_fault(&mut self, number: u64, fault: String) -> Row {
+        self.has_ended = true;
+        Row { number, headings: self.headings.clone(), record: StringRecord::new(), fault: Some(fault) }
+    }
 }
 
 impl Iterator for Rows<'_> {
@@ -192,57 +208,66 @@ impl Iterator for Rows<'_> {
 
     fn next(&mut self) -> Option<Row> {
         while !self.has_ended {
-            let (number, record, fault) = match self.records.next(2 * MAX_BYTES as u64) {
-                Ok(Some((_, record))) if record.get(0) == Some(END) => return None,
-                Ok(Some((_, record))) if record.iter().all(|cell| cell.trim_matches('\u{1a}').trim().is_empty()) => {
-                    continue;
-                }
-                Ok(Some((number, record)))
-                    if record.as_slice().contains(END) || self.records.reader.get_ref().limit() == 0 =>
-                {
-                    let column = letters(record.len().saturating_sub(1));
-                    (
-                        number + 1,
-                        StringRecord::new(),
-                        Some(format!("column {column}: a quote is never closed, or the row is far too long")),
-                    )
-                }
-                Ok(Some((number, record))) => (number, record, None),
-                Ok(None) => return None,
-                Err(error) => (self.last_number + 1, StringRecord::new(), Some(error.to_string())),
+            let (number, record) = match self.records.next(2 * MAX_BYTES as u64) {
+                Ok(found) => found?,
+                Err(error) => return Some(self.end_with_fault(self.last_number + 1, error.to_string())),
             };
-            (self.last_number, self.has_ended) = (number, fault.is_some());
-            return Some(Row { number, headings: self.headings.clone(), record, fault });
+            if record.get(0) == Some(END) {
+                return None;
+            }
+            // DOS ends a file with U+001A.
+            if record.iter().all(|cell| cell.trim_matches('\u{1a}').trim().is_empty()) {
+                continue;
+            }
+            let is_cut_off = self.records.reader.get_ref().limit() == 0;
+            if is_cut_off || record.as_slice().contains(END) {
+                let column = letters(record.len().saturating_sub(1));
+                let fault = format!("column {column}: a quote is never closed, or the row is far too long");
+                return Some(self.end_with_fault(number + 1, fault));
+            }
+            self.last_number = number;
+            return Some(Row { number, headings: self.headings.clone(), record, fault: None });
         }
         None
     }
 }
 
+/// One row, with the headings of its file.
 pub struct Row {
+    /// Its number as a spreadsheet shows it.
     pub number: u64,
     pub headings: Rc<Vec<Heading>>,
     record: StringRecord,
+    /// Why it could not be read. Such a row is the last.
     fault: Option<String>,
 }
 
 impl Row {
+    /// Refuses a row that could not be read, or that has a cell which no item could take.
     pub fn check(&self) -> Result<()> {
-        let mut faults = self.record.iter().enumerate().filter_map(|(place, text)| match self.headings.get(place) {
-            None | Some(Heading::Blank) if !text.trim().is_empty() => Some(format!(
-                "column {}: `{text:.60}` has no heading. A cell with a delimiter in it needs quotes.",
-                letters(place)
-            )),
-            _ if text.contains('\0') => Some(format!("column {}: it has a NUL character", letters(place))),
-            _ => None,
-        });
-        self.fault.clone().or_else(|| faults.next()).map_or(Ok(()), |fault| Err(Error::Unprocessable(fault)))
+        if let Some(fault) = &self.fault {
+            return Err(Error::unprocessable(fault));
+        }
+        for (place, text) in self.record.iter().enumerate() {
+            let has_heading = !matches!(self.headings.get(place), None | Some(Heading::Blank));
+            if !has_heading && !text.trim().is_empty() {
+                return Err(Error::unprocessable(format!(
+                    "column {}: `{text:.60}` has no heading. A cell with a delimiter in it needs quotes.",
+                    letters(place)
+                )));
+            }
+            if text.contains('\0') {
+                return Err(Error::unprocessable(format!("column {}: it has a NUL character", letters(place))));
+            }
+        }
+        Ok(())
     }
 
     fn at(&self, place: usize) -> Option<&str> {
         self.record.get(place).map(cells::unguarded)
     }
 
-    /// `None` if the sheet has no such column.
+    /// The cell under this heading, or `None` if the file has no such column.
     pub fn cell(&self, heading: &Heading) -> Option<&str> {
         self.headings.iter().position(|known| known == heading).map(|place| self.at(place).unwrap_or_default())
     }
@@ -251,6 +276,7 @@ impl Row {
         self.headings.iter().zip(self.record.iter().map(cells::unguarded))
     }
 
+    /// Each metadata column with its cell, which is `None` if the row ends before it.
     pub fn fields(&self) -> impl Iterator<Item = (&Column, Option<&str>)> {
         self.headings.iter().enumerate().filter_map(|(place, heading)| match heading {
             Heading::Field(column) => Some((column, self.at(place))),

@@ -1,25 +1,51 @@
 //! The XML formats of OAI-PMH records, and how Dublin Core's elements match metadata fields.
 
+mod ore;
+mod read;
+mod write;
+
+use model::fields;
+
+pub use self::{
+    ore::{FileLink, file_links},
+    read::metadata,
+    write::{File, Item, Site},
+};
+
+/// The namespace of OAI-PMH's own elements.
 pub const OAI: &str = "http://www.openarchives.org/OAI/2.0/";
-pub const ELEMENTS: &str = "http://purl.org/dc/elements/1.1/";
-pub const TERMS: &str = "http://purl.org/dc/terms/";
-pub const AGGREGATES: &str = "http://www.openarchives.org/ore/terms/aggregates";
+const ELEMENTS: &str = "http://purl.org/dc/elements/1.1/";
+const TERMS: &str = "http://purl.org/dc/terms/";
 
 model::named_enum! {
-    /// Named by its usual prefix.
-    Format { Simple = "oai_dc", Qualified = "qdc", Dim = "dim", Ore = "ore" }
+    /// A metadata format, named by its usual prefix.
+    Format {
+        /// The fifteen elements of simple Dublin Core.
+        Simple = "oai_dc",
+        /// Dublin Core with its refined terms, such as `abstract`.
+        Qualified = "qdc",
+        /// DSpace's own format, which has every field as it is stored.
+        Dim = "dim",
+        /// A map of an item's files.
+        Ore = "ore",
+    }
 }
 
 impl Format {
+    /// Every format, in the order in which they are listed.
     pub const ALL: [Self; 4] = [Self::Simple, Self::Qualified, Self::Dim, Self::Ore];
 
-    /// By its id in a collection's harvester settings.
+    /// The format that has this id in a collection's harvester settings.
     pub fn harvested(id: &str) -> Option<Self> {
-        [("dc", Self::Simple), ("qdc", Self::Qualified), ("dim", Self::Dim)]
-            .into_iter()
-            .find_map(|(known, format)| (known == id).then_some(format))
+        match id {
+            "dc" => Some(Self::Simple),
+            "qdc" => Some(Self::Qualified),
+            "dim" => Some(Self::Dim),
+            _ => None,
+        }
     }
 
+    /// The namespace that a provider announces for it.
     pub const fn namespace(self) -> &'static str {
         match self {
             Self::Simple => "http://www.openarchives.org/OAI/2.0/oai_dc/",
@@ -29,6 +55,7 @@ impl Format {
         }
     }
 
+    /// The address of its schema.
     pub fn schema(self) -> &'static str {
         match self {
             Self::Simple => "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
@@ -39,8 +66,8 @@ impl Format {
     }
 }
 
-/// In the order in which records have them.
-pub const SIMPLE: [&str; 15] = [
+/// The elements of simple Dublin Core, in the order in which records have them.
+const SIMPLE: [&str; 15] = [
     "title",
     "creator",
     "contributor",
@@ -61,13 +88,13 @@ pub const SIMPLE: [&str; 15] = [
 /// The fields that qualified Dublin Core has a term for.
 const REFINED: [(&str, &str); 23] = [
     ("dc.title.alternative", "alternative"),
-    ("dc.description.abstract", "abstract"),
+    (fields::ABSTRACT, "abstract"),
     ("dc.description.tableofcontents", "tableOfContents"),
-    ("dc.date.accessioned", "dateAccepted"),
-    ("dc.date.available", "available"),
+    (fields::ACCESSIONED, "dateAccepted"),
+    (fields::AVAILABLE, "available"),
     ("dc.date.copyright", "dateCopyrighted"),
-    ("dc.date.created", "created"),
-    ("dc.date.issued", "issued"),
+    (fields::CREATED, "created"),
+    (fields::ISSUED, "issued"),
     ("dc.date.submitted", "dateSubmitted"),
     ("dc.identifier.citation", "bibliographicCitation"),
     ("dc.format.extent", "extent"),
@@ -75,7 +102,7 @@ const REFINED: [(&str, &str); 23] = [
     ("dc.coverage.spatial", "spatial"),
     ("dc.coverage.temporal", "temporal"),
     ("dc.relation.isformatof", "isFormatOf"),
-    ("dc.relation.ispartof", "isPartOf"),
+    (fields::PART_OF, "isPartOf"),
     ("dc.relation.haspart", "hasPart"),
     ("dc.relation.isversionof", "isVersionOf"),
     ("dc.relation.hasversion", "hasVersion"),
@@ -86,23 +113,26 @@ const REFINED: [(&str, &str); 23] = [
 ];
 
 /// The simple element that stands for a field, if any does.
-pub fn element_of(field: &str) -> Option<&str> {
+fn element_of(field: &str) -> Option<&str> {
     match field {
-        "dc.contributor.author" => Some("creator"),
-        model::metadata::PROVENANCE => None,
+        fields::AUTHOR => Some("creator"),
+        fields::PROVENANCE => None,
         _ => field.strip_prefix("dc.")?.split('.').next().filter(|element| SIMPLE.contains(element)),
     }
 }
 
-pub fn term_of(field: &str) -> Option<&'static str> {
+fn term_of(field: &str) -> Option<&'static str> {
     REFINED.iter().find(|(known, _)| *known == field).map(|(_, term)| *term)
 }
 
 /// The field for an element of either namespace.
-pub fn field_of(name: &str) -> String {
+fn field_of(name: &str) -> String {
     match REFINED.iter().find(|(_, term)| *term == name) {
         Some((field, _)) => (*field).into(),
         None if SIMPLE.contains(&name) => format!("dc.{name}"),
         None => format!("dcterms.{name}"),
     }
 }
+
+#[cfg(test)]
+mod tests;

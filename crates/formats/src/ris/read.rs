@@ -1,10 +1,13 @@
-//! RIS: a line for each value, such as `TI  - Title`.
+//! Reads RIS.
 
-use super::{bare_doi, date, push_pages, work_type};
-use model::Metadata;
+use model::{Metadata, fields};
 
+use crate::citation::{bare_doi, date, push_pages, work_type};
+
+/// The tag and the value of each line.
 type Record<'a> = Vec<(&'a str, String)>;
 
+/// The tag and the value of a line that has a tag.
 fn tagged(line: &str) -> Option<(&str, &str)> {
     let (tag, rest) = line.trim_start().split_at_checked(2)?;
     let is_tag = tag.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit())
@@ -13,8 +16,10 @@ fn tagged(line: &str) -> Option<(&str, &str)> {
     is_tag.then_some((tag, value))
 }
 
-pub(super) fn records(text: &str) -> Vec<Metadata> {
-    let (mut records, mut is_open) = (Vec::<Record>::new(), false);
+/// The metadata of each record. Text outside the records is passed over.
+pub(crate) fn records(text: &str) -> Vec<Metadata> {
+    let mut records: Vec<Record> = Vec::new();
+    let mut is_open = false;
     for line in text.lines() {
         match (tagged(line), records.last_mut().filter(|_| is_open)) {
             (Some(("TY", kind)), _) => {
@@ -45,26 +50,29 @@ fn describe(record: &Record) -> Metadata {
         .flat_map(all)
         .map(|text| date(text.split(['/', '-'])))
         .filter(|date| date.as_str() >= "1000");
+    let fullest_date = dates.min_by_key(|date| std::cmp::Reverse(date.len())).unwrap_or_default();
     let single = [
-        ("dc.type", work_type(first(&["TY"]))),
-        ("dc.title", first(&["TI", "T1", "BT"])),
-        ("dc.date.issued", &dates.min_by_key(|date| std::cmp::Reverse(date.len())).unwrap_or_default()),
-        ("dc.description.abstract", first(&["AB", "N2"])),
-        ("dc.publisher", first(&["PB"])),
-        ("dc.relation.ispartof", first(&["JF", "T2", "JO", "JA"])),
-        ("dc.identifier.doi", bare_doi(first(&["DO"]))),
-        ("oaire.citation.volume", first(&["VL"])),
-        ("oaire.citation.issue", first(&["IS"])),
+        (fields::TYPE, work_type(first(&["TY"]))),
+        (fields::TITLE, first(&["TI", "T1", "BT"])),
+        (fields::ISSUED, &fullest_date),
+        (fields::ABSTRACT, first(&["AB", "N2"])),
+        (fields::PUBLISHER, first(&["PB"])),
+        (fields::PART_OF, first(&["JF", "T2", "JO", "JA"])),
+        (fields::DOI, bare_doi(first(&["DO"]))),
+        (fields::VOLUME, first(&["VL"])),
+        (fields::ISSUE, first(&["IS"])),
     ];
-    single.into_iter().for_each(|(field, value)| metadata.push_tidied(field, value));
+    for (field, value) in single {
+        metadata.push_tidied(field, value);
+    }
     push_pages(&mut metadata, &format!("{}-{}", first(&["SP"]), first(&["EP"])));
     for (tag, value) in record {
         let field = match *tag {
-            "AU" | "A1" => "dc.contributor.author",
-            "A2" | "ED" => "dc.contributor.editor",
-            "KW" => "dc.subject",
-            "SN" if value.chars().filter(char::is_ascii_digit).count() > 8 => "dc.identifier.isbn",
-            "SN" => "dc.identifier.issn",
+            "AU" | "A1" => fields::AUTHOR,
+            "A2" | "ED" => fields::EDITOR,
+            "KW" => fields::SUBJECT,
+            "SN" if value.chars().filter(char::is_ascii_digit).count() > 8 => fields::ISBN,
+            "SN" => fields::ISSN,
             _ => continue,
         };
         metadata.push_tidied(field, value);

@@ -1,9 +1,8 @@
-//! BibTeX, in UTF-8.
+//! Writes BibTeX, in UTF-8.
 
-use model::text::folded;
+use model::text::{folded, one_line};
 
-use super::work::{Person, Work};
-use crate::text;
+use crate::work::{Person, Work};
 
 /// BibTeX counts braces even after a backslash, so they are written as commands.
 fn escaped(text: &str) -> String {
@@ -16,7 +15,7 @@ fn escaped(text: &str) -> String {
         '&' | '%' | '$' | '#' | '_' => format!(r"\{c}"),
         _ => c.to_string(),
     };
-    text::one_line(text).chars().map(escape).collect()
+    one_line(text).chars().map(escape).collect()
 }
 
 /// For fields that are read as they stand.
@@ -26,12 +25,15 @@ fn verbatim(text: &str) -> String {
 
 /// A name that BibTeX would take apart wrongly stays whole in braces.
 fn names(people: &[Person]) -> String {
-    let name =
-        |person: &Person| match person.name.to_lowercase().contains(" and ") || person.name.matches(',').count() > 1 {
-            true => format!("{{{}}}", escaped(&person.name)),
-            false => escaped(&person.name),
-        };
-    people.iter().map(name).collect::<Vec<_>>().join(" and ")
+    let mut names = Vec::new();
+    for Person { name, .. } in people {
+        if name.to_lowercase().contains(" and ") || name.matches(',').count() > 1 {
+            names.push(format!("{{{}}}", escaped(name)));
+        } else {
+            names.push(escaped(name));
+        }
+    }
+    names.join(" and ")
 }
 
 /// The first author, the year and the start of the UUID, such as `curie1903-5f2a`.
@@ -41,6 +43,7 @@ pub fn key(work: &Work) -> String {
     format!("{}{}-{:.4}", if name.is_empty() { "item" } else { &name }, work.year(), work.uuid)
 }
 
+/// The work as one entry of a `.bib` file.
 pub fn entry(work: &Work) -> String {
     let (container, publisher) = match work.genre.bibtex {
         "article" => ("journal", "publisher"),
@@ -68,7 +71,11 @@ pub fn entry(work: &Work) -> String {
         ("keywords", escaped(&work.keywords().collect::<Vec<_>>().join(", "))),
         ("abstract", escaped(&work.summary)),
     ];
-    let lines =
-        fields.iter().filter(|(_, value)| !value.is_empty()).map(|(name, value)| format!("  {name} = {{{value}}},\n"));
-    format!("@{}{{{},\n{}}}\n", work.genre.bibtex, key(work), lines.collect::<String>())
+    let mut entry = format!("@{}{{{},\n", work.genre.bibtex, key(work));
+    for (name, value) in fields {
+        if !value.is_empty() {
+            entry += &format!("  {name} = {{{value}}},\n");
+        }
+    }
+    entry + "}\n"
 }

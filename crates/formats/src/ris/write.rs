@@ -1,10 +1,13 @@
-//! RIS, in UTF-8.
+//! Writes RIS, in UTF-8.
 
-use super::work::Work;
-use crate::text;
+use model::text::one_line;
 
+use crate::work::Work;
+
+/// The work as one record of a `.ris` file.
 pub fn record(work: &Work) -> String {
-    let (date, summary) = (work.date.replace('-', "/"), text::one_line(&work.summary));
+    let date = work.date.replace('-', "/");
+    let summary = one_line(&work.summary);
     let mut lines = vec![("TY", work.genre.ris), ("TI", &work.title)];
     lines.extend(work.authors.iter().map(|author| ("AU", author.name.as_str())));
     lines.extend(work.editors.iter().map(|editor| ("A2", editor.name.as_str())));
@@ -24,6 +27,11 @@ pub fn record(work: &Work) -> String {
         ("AB", &summary),
     ]);
     lines.extend(work.keywords().map(|word| ("KW", word)));
-    let lines = lines.iter().filter(|(_, value)| !value.is_empty()).map(|(tag, value)| format!("{tag}  - {value}\r\n"));
-    lines.collect::<String>() + "ER  - \r\n"
+    let mut record = String::new();
+    for (tag, value) in lines {
+        if !value.is_empty() {
+            record += &format!("{tag}  - {value}\r\n");
+        }
+    }
+    record + "ER  - \r\n"
 }

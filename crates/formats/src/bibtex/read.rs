@@ -1,26 +1,28 @@
-//! BibTeX and BibLaTeX.
+//! Reads BibTeX and BibLaTeX.
 
 use std::collections::BTreeMap;
 
 use biblatex::{Bibliography, ChunksExt, Entry, Field, ParseError, Person, RawBibliography, RawChunk};
-use model::Metadata;
+use model::{Metadata, fields};
 
-use super::{MAX_BYTES, bare_doi, date, person, push_pages, work_type};
+use crate::citation::{MAX_BYTES, bare_doi, date, person, push_pages, work_type};
 
 const MAX_NESTING: usize = 50;
 
+/// Each metadata field that takes a text as it is, with the BibTeX fields to look for it in.
 const PLAIN_FIELDS: [(&str, &[&str]); 8] = [
-    ("dc.title", &["title"]),
-    ("dc.description.abstract", &["abstract"]),
-    ("dc.publisher", &["publisher", "school", "institution"]),
-    ("dc.relation.ispartof", &["journal", "journaltitle", "booktitle"]),
-    ("dc.identifier.isbn", &["isbn"]),
-    ("dc.identifier.issn", &["issn"]),
-    ("oaire.citation.volume", &["volume"]),
-    ("oaire.citation.issue", &["number"]),
+    (fields::TITLE, &["title"]),
+    (fields::ABSTRACT, &["abstract"]),
+    (fields::PUBLISHER, &["publisher", "school", "institution"]),
+    (fields::PART_OF, &["journal", "journaltitle", "booktitle"]),
+    (fields::ISBN, &["isbn"]),
+    (fields::ISSN, &["issn"]),
+    (fields::VOLUME, &["volume"]),
+    (fields::ISSUE, &["number"]),
 ];
 
-pub(super) fn records(text: &str) -> Result<Vec<Metadata>, String> {
+/// The metadata of each entry, or what is wrong with the file.
+pub(crate) fn records(text: &str) -> Result<Vec<Metadata>, String> {
     let located = |error: ParseError| {
         let line = text.bytes().take(error.span.start).filter(|byte| *byte == b'\n').count() + 1;
         format!("line {line}: {}", error.kind)
@@ -28,17 +30,14 @@ pub(super) fn records(text: &str) -> Result<Vec<Metadata>, String> {
     let mut raw = RawBibliography::parse(text).map_err(located)?;
     make_safe(&mut raw)?;
     let kinds: Vec<_> = raw.entries.iter().map(|entry| entry.v.kind.v).collect();
-    Ok(Bibliography::from_raw(raw)
-        .map_err(located)?
-        .iter()
-        .zip(kinds)
-        .map(|(entry, kind)| describe(entry, kind))
-        .collect())
+    let bibliography = Bibliography::from_raw(raw).map_err(located)?;
+    Ok(bibliography.iter().zip(kinds).map(|(entry, kind)| describe(entry, kind)).collect())
 }
 
 /// The library follows abbreviations, cross-references and braces without a limit, so it is given none that could loop.
 fn make_safe(raw: &mut RawBibliography) -> Result<(), String> {
-    let (mut known, mut room) = (BTreeMap::new(), 4 * MAX_BYTES);
+    let mut known = BTreeMap::new();
+    let mut room = 4 * MAX_BYTES;
     for pair in std::mem::take(&mut raw.abbreviations) {
         let value = expand(pair.value.v, &known, &mut room)?;
         known.insert(pair.key.v.to_lowercase(), value);
@@ -52,7 +51,9 @@ fn make_safe(raw: &mut RawBibliography) -> Result<(), String> {
     Ok(())
 }
 
-/// An unknown abbreviation, such as a month, stands for itself.
+/// Puts their meanings in place of abbreviations.
+/// An unknown one, such as a month, stands for itself.
+/// `room` is how many more bytes the whole file may take.
 fn expand<'a>(field: Field<'a>, known: &BTreeMap<String, Field<'a>>, room: &mut usize) -> Result<Field<'a>, String> {
     let mut expanded = Vec::new();
     for mut chunk in field {
@@ -71,12 +72,19 @@ fn expand<'a>(field: Field<'a>, known: &BTreeMap<String, Field<'a>>, room: &mut 
     Ok(expanded)
 }
 
+/// How deep the braces go.
 fn nesting(text: &str) -> usize {
-    let depths = text.bytes().scan(0_usize, |depth, byte| {
-        *depth = (*depth + usize::from(byte == b'{')).saturating_sub(usize::from(byte == b'}'));
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
+    let mut depth = 0_usize;
+    let mut deepest = 0;
+    for byte in text.bytes() {
+        match byte {
+            b'{' => depth += 1,
+            b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 fn describe(entry: &Entry, kind: &str) -> Metadata {
@@ -88,20 +96,27 @@ fn describe(entry: &Entry, kind: &str) -> Metadata {
             .unwrap_or_default()
     };
     let mut metadata = Metadata::default();
-    metadata.push("dc.type", work_type(kind));
-    PLAIN_FIELDS.into_iter().for_each(|(field, names)| metadata.push_tidied(field, &text(names)));
-    for (field, name) in [("dc.contributor.author", "author"), ("dc.contributor.editor", "editor")] {
-        for named in entry.get_as::<Vec<Person>>(name).unwrap_or_default().iter().filter(|named| named.name != "others")
-        {
+    metadata.push(fields::TYPE, work_type(kind));
+    for (field, names) in PLAIN_FIELDS {
+        metadata.push_tidied(field, &text(names));
+    }
+    for (field, name) in [(fields::AUTHOR, "author"), (fields::EDITOR, "editor")] {
+        // This fails for an entry that lacks the field.
+        let Ok(people) = entry.get_as::<Vec<Person>>(name) else { continue };
+        for named in people.iter().filter(|named| named.name != "others") {
             let family = format!("{} {}", named.prefix, named.name);
             metadata.push_tidied(field, &person(&person(&family, &named.given_name), &named.suffix));
         }
     }
-    let whole = date(text(&["date"]).split(['-', '/']));
-    let by_parts = || date([text(&["year"]), text(&["month"]), text(&["day"])].iter().map(String::as_str));
-    metadata.push_tidied("dc.date.issued", &if whole.is_empty() { by_parts() } else { whole });
-    metadata.push_tidied("dc.identifier.doi", bare_doi(&text(&["doi"])));
-    text(&["keywords"]).split([',', ';']).for_each(|keyword| metadata.push_tidied("dc.subject", keyword));
+    let mut issued = date(text(&["date"]).split(['-', '/']));
+    if issued.is_empty() {
+        issued = date([text(&["year"]), text(&["month"]), text(&["day"])].iter().map(String::as_str));
+    }
+    metadata.push_tidied(fields::ISSUED, &issued);
+    metadata.push_tidied(fields::DOI, bare_doi(&text(&["doi"])));
+    for keyword in text(&["keywords"]).split([',', ';']) {
+        metadata.push_tidied(fields::SUBJECT, keyword);
+    }
     push_pages(&mut metadata, &text(&["pages"]));
     metadata
 }

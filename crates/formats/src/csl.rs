@@ -2,20 +2,20 @@
 
 use serde_json::{Value, json};
 
-use super::{
-    pruned,
+use crate::{
+    json::pruned,
     work::{Person, Work},
 };
 
 fn names(people: &[Person]) -> Vec<Value> {
-    let name = |person: &Person| {
-        person
-            .parts()
-            .map_or(json!({"literal": person.name}), |(family, given)| json!({"family": family, "given": given}))
+    let name = |person: &Person| match person.parts() {
+        Some((family, given)) => json!({"family": family, "given": given}),
+        None => json!({"literal": person.name}),
     };
     people.iter().map(name).collect()
 }
 
+/// A list with the work as its one reference.
 pub fn list(work: &Work) -> Value {
     let date: Vec<u32> = work.date.split('-').filter_map(|part| part.parse().ok()).collect();
     json!([pruned(json!({
