@@ -1,14 +1,15 @@
 //! The numbers that rows have, which an import keeps where it can.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, fmt::Display};
 
 use model::{Error, Result};
-use platform::params;
+use sql::{Fragment, Literal, Sql, sql};
 
 use crate::{Db, Tx};
 
-/// Far above any real one, and leaves room to count on.
+/// Far above any real number, and leaves room to count on.
 const MAX: i64 = 1 << 40;
+/// The one counter that belongs to no table.
 const HANDLES: &str = "handles";
 
 /// Each counter's name in a record, and its table.
@@ -26,40 +27,47 @@ const COUNTERS: [(&str, &str); 11] = [
     ("formats", "formats"),
 ];
 
-pub fn checked(number: i64) -> Result<i64> {
-    if (0..MAX).contains(&number) {
-        Ok(number)
-    } else {
-        Err(Error::unprocessable(format!("The number {number} is out of range")))
+/// Refuses a number from a record that is negative, or too large to count on from.
+pub fn checked(number: impl TryInto<i64> + Display + Copy) -> Result<i64> {
+    match number.try_into() {
+        Ok(number) if (0..MAX).contains(&number) => Ok(number),
+        _ => Err(Error::unprocessable(format!("The number {number} is out of range"))),
     }
 }
 
-/// A value for the `id` of a new row: the number in `?1` if no row has it, else the next.
-pub fn if_free(table: &str) -> String {
-    format!(
-        "(SELECT CAST(?1 AS BIGINT) WHERE ?1 BETWEEN 1 AND {MAX} AND NOT EXISTS (SELECT 1 FROM {table} WHERE id = ?1))"
+/// A value for the `id` of a new row: the wanted number if no row has it, else `NULL`, which gives the next.
+pub fn if_free(table: Literal, wanted: impl Fragment) -> Sql {
+    sql!(
+        "(SELECT CAST({wanted} AS BIGINT)
+          WHERE {wanted} BETWEEN 1 AND {} AND NOT EXISTS (SELECT 1 FROM {table} WHERE id = {wanted}))",
+        Sql::number(MAX),
     )
 }
 
+/// The last number that each counter has given, by its name in a record.
 pub fn last_given(db: &Db) -> Result<BTreeMap<String, i64>> {
-    let mut found =
-        BTreeMap::from([(HANDLES.into(), db.value("SELECT value FROM counters WHERE name = 'handle'", &[])?)]);
+    let mut found = BTreeMap::new();
+    found.insert(HANDLES.into(), db.fetch_value(&sql!("SELECT value FROM counters WHERE name = 'handle'"))?);
     for (name, table) in COUNTERS {
-        found.extend(
-            db.optional("SELECT seq FROM sqlite_sequence WHERE name = ?1", params![table])?
-                .map(|last| (name.into(), last)),
-        );
+        if let Some(last) = db.fetch_optional_value(&sql!("SELECT seq FROM sqlite_sequence WHERE name = {table}"))? {
+            found.insert(name.into(), last);
+        }
     }
     Ok(found)
 }
 
+/// Has a counter give no number up to `last` from now on.
 pub fn raise(tx: &Tx, name: &str, last: i64) -> Result<()> {
     let last = checked(last)?;
     if name == HANDLES {
-        return tx.old_execute("UPDATE counters SET value = ?1 WHERE name = 'handle' AND value < ?1", params![last]);
+        return tx.execute(&sql!("UPDATE counters SET value = {last} WHERE name = 'handle' AND value < {last}"));
     }
-    let table = COUNTERS.iter().find(|(known, _)| *known == name).ok_or_else(|| Error::not_found("counter", name))?.1;
-    let sql = "INSERT INTO sqlite_sequence (name, seq) SELECT ?1, 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = ?1)";
-    tx.old_execute(sql, params![table])?;
-    tx.old_execute("UPDATE sqlite_sequence SET seq = ?2 WHERE name = ?1 AND seq < ?2", params![table, last])
+    let Some((_, table)) = COUNTERS.iter().find(|(known, _)| *known == name) else {
+        return Err(Error::not_found("counter", name));
+    };
+    tx.execute(&sql!(
+        "INSERT INTO sqlite_sequence (name, seq)
+         SELECT {table}, 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = {table})"
+    ))?;
+    tx.execute(&sql!("UPDATE sqlite_sequence SET seq = {last} WHERE name = {table} AND seq < {last}"))
 }

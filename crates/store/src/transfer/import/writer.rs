@@ -1,0 +1,133 @@
+//! The state of an import, and how it finds the objects that a record names.
+
+use std::cell::RefCell;
+
+use model::{Error, Kind, Result, ids::ObjectId, records::Record};
+use sql::{FromRow, Sql, sql};
+use uuid::Uuid;
+
+use crate::{
+    Actor, Tx,
+    access::{O, predicate::present},
+    journal::changes,
+    objects,
+};
+
+/// An outcome names no more missing objects than this.
+const MAX_NOTES: usize = 10;
+
+/// A site administrator's import from one source.
+pub struct Import<'a> {
+    /// Who imports. They keep their login and their rights, whatever the records say.
+    pub actor: &'a Actor,
+    /// Names where the records come from, so that a later import can tell what it brought before.
+    pub source: &'a str,
+    /// Even what has been changed here gives way.
+    pub overwrites: bool,
+}
+
+/// The writing of one record.
+pub struct Writer<'a> {
+    pub tx: &'a Tx<'a>,
+    pub import: &'a Import<'a>,
+    /// A note for each object that the record names and that is not here.
+    pub missing: RefCell<Vec<String>>,
+}
+
+/// An object that is here already.
+#[derive(Clone, Copy, FromRow)]
+pub struct Known {
+    pub id: ObjectId,
+    pub is_imported: bool,
+}
+
+/// Where an object goes, as the columns of `objects` have it.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    pub parent: Option<ObjectId>,
+    pub container: Option<ObjectId>,
+    pub item: Option<ObjectId>,
+    pub position: usize,
+}
+
+impl Writer<'_> {
+    /// The object that has the record's UUID.
+    pub fn find(&self, record: &Record) -> Result<Option<Known>> {
+        #[derive(FromRow)]
+        struct Row {
+            #[row(flatten)]
+            known: Known,
+            kind: Kind,
+            is_present: bool,
+        }
+
+        let row = self.tx.fetch_optional(&sql!(
+            "SELECT id, imported_revision IS NOT NULL AS is_imported, kind, {} AS is_present
+             FROM objects o WHERE uuid = {}",
+            present(O),
+            record.id,
+        ))?;
+        let Some(Row { known, kind, is_present }) = row else { return Ok(None) };
+        if kind != record.kind {
+            return Err(Error::unprocessable(format!("Here, {} is the UUID of a {kind}", record.id)));
+        }
+        if is_present {
+            return Ok(Some(known));
+        }
+        if record.is_deleted {
+            return Ok(None);
+        }
+        Err(Error::unprocessable("It was deleted here, and a job has yet to clear it away. Try again later."))
+    }
+
+    /// The id of an object that the record cannot do without.
+    pub fn needed(&self, uuid: Option<Uuid>, kind: Kind) -> Result<ObjectId> {
+        let uuid = uuid.ok_or_else(|| Error::unprocessable(format!("It needs a {kind} as its parent")))?;
+        self.identify(uuid, &[kind])?.ok_or_else(|| Error::not_found(kind, uuid))
+    }
+
+    /// The id of an object that the record links to. If it is not here, the record is incomplete.
+    pub fn linked(&self, uuid: Option<Uuid>, kinds: &[Kind]) -> Result<Option<ObjectId>> {
+        let Some(uuid) = uuid else { return Ok(None) };
+        let found = self.identify(uuid, kinds)?;
+        let mut missing = self.missing.borrow_mut();
+        if found.is_none() && missing.len() < MAX_NOTES {
+            let wanted = kinds.iter().map(|kind| kind.as_str()).collect::<Vec<_>>().join(" or ");
+            missing.push(format!("It names the {wanted} {uuid}, which is not here"));
+        }
+        Ok(found)
+    }
+
+    fn identify(&self, uuid: Uuid, kinds: &[Kind]) -> Result<Option<ObjectId>> {
+        match objects::identify(self.tx, uuid)? {
+            Some((id, kind)) if kinds.contains(&kind) => Ok(Some(id)),
+            _ => Ok(None),
+        }
+    }
+
+    /// Gives an object the UUID that it has at the source. To a backup, the old UUID is an object that was deleted.
+    pub fn change_uuid(&self, id: ObjectId, uuid: Uuid) -> Result<()> {
+        if self.tx.has_rows(&sql!("SELECT 1 FROM objects WHERE id = {id} AND uuid = {uuid}"))? {
+            return Ok(());
+        }
+        changes::note_loss_of_principals(self.tx, sql!("SELECT {id}"))?;
+        self.tx.execute(&sql!("UPDATE changes SET object_id = NULL WHERE object_id = {id}"))?;
+        self.tx.changed(id);
+        self.tx.execute(&sql!("UPDATE objects SET uuid = {uuid} WHERE id = {id}"))
+    }
+}
+
+/// A query for the ids of the object's bundles, files, logo and template.
+pub fn parts_of(holder: ObjectId) -> Sql {
+    sql!(
+        "SELECT id FROM objects WHERE parent_id = {holder} AND kind IN ('bundle', 'bitstream', 'itemtemplate')
+         UNION ALL
+         SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id
+         WHERE b.parent_id = {holder} AND b.kind = 'bundle'"
+    )
+}
+
+/// The refusal of a record that has no such key.
+pub fn lacks(record: &Record, key: &str) -> Error {
+    Error::unprocessable(format!("The {record} has no `{key}`"))
+}
