@@ -137,3 +137,6 @@ fn title(code: &str, version: &str, place: &str) -> Option<String> {
     };
     Some(format!("Attribution{terms} {version} {place}"))
 }
+
+#[cfg(test)]
+mod tests;

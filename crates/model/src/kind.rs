@@ -50,7 +50,9 @@ impl Kind {
 
     /// The kind that has exactly this `full_name`.
     pub fn from_full_name(name: &str) -> Option<Self> {
-        Self::from_name(name.split_once('.')?.1).filter(|kind| kind.full_name() == name)
+        let (_, short_name) = name.split_once('.')?;
+        let kind = Self::from_name(short_name)?;
+        (kind.full_name() == name).then_some(kind)
     }
 
     /// Whether it is a community or a collection.

@@ -185,3 +185,6 @@ impl Serialize for Metadata {
         }))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -178,3 +178,6 @@ impl Invocation {
         self.given(option)?.value.as_deref().map(str::trim)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -45,7 +45,7 @@ pub struct Role {
     pub entity_type: Name,
     /// What this item calls the other.
     pub label: Name,
-    /// The fewest such relationships that this item should have.
+    /// A relationship cannot be removed while this item has no more than so many.
     #[serde(default)]
     pub min: u64,
     /// The most such relationships that this item may have.

@@ -120,9 +120,9 @@ impl Field {
 
     /// Its pattern, made to match only the whole of a value.
     pub fn regex(&self) -> Option<Result<Regex, regex_lite::Error>> {
-        self.pattern.as_ref().map(|pattern| {
-            Regex::new(pattern.get_ref()).and_then(|_| Regex::new(&format!("^(?:{})$", pattern.get_ref())))
-        })
+        let pattern = self.pattern.as_ref()?.get_ref();
+        // It is tried alone first, as the brackets around it could hide that its own do not match.
+        Some(Regex::new(pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$"))))
     }
 
     pub(super) fn check(&self) -> Result<(), Mistake> {

@@ -13,6 +13,8 @@ use std::ops::Range;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
+use crate::ids::ObjectId;
+
 /// The contents of one file in `config/`.
 pub trait ConfigFile: DeserializeOwned + 'static {
     /// The file's name, such as `search.toml`.
@@ -32,8 +34,10 @@ pub trait ConfigFile: DeserializeOwned + 'static {
             span: error.span().unwrap_or_default(),
             message: error.message().into(),
         };
-        let file = toml::from_str::<Self>(text).map_err(misread).and_then(|file| file.check().map(|()| file));
-        file.map_err(|mistake| mistake.describe(Self::NAME, text))
+        let describe = |mistake: Mistake| mistake.describe(Self::NAME, text);
+        let file: Self = toml::from_str(text).map_err(misread).map_err(describe)?;
+        file.check().map_err(describe)?;
+        Ok(file)
     }
 }
 
@@ -98,7 +102,7 @@ pub fn check_known<'a>(
 #[derive(Clone)]
 pub struct Home {
     /// The collection's id in the database.
-    pub id: i64,
+    pub id: ObjectId,
     /// Its UUID.
     pub uuid: String,
     /// Its handle.

@@ -221,18 +221,20 @@ impl Search {
 
     /// The sort that a configuration lists by this name, in its usual direction.
     pub fn usual_sort(&self, name: &str) -> Sort {
-        self.sort(name).map_or(Sort { field: name.into(), descending: true }, |sort| Sort {
-            field: sort.field.clone(),
-            descending: sort.descending,
-        })
+        match self.sort(name) {
+            Some(sort) => Sort { field: sort.field.clone(), descending: sort.descending },
+            None => Sort { field: name.into(), descending: true },
+        }
     }
 
     /// The place of a filter whose values are counted somewhere.
     pub fn counted_place(&self, name: &str) -> Option<usize> {
         let in_facets = self.configurations.iter().flat_map(|one| &one.facets);
-        let is_counted =
-            in_facets.chain(self.browses.iter().flat_map(|browse| &browse.filter)).any(|used| used.get_ref() == name);
-        self.filters.iter().position(|filter| filter.name.get_ref() == name).filter(|_| is_counted)
+        let in_browses = self.browses.iter().flat_map(|browse| &browse.filter);
+        if !in_facets.chain(in_browses).any(|used| used.get_ref() == name) {
+            return None;
+        }
+        self.filters.iter().position(|filter| filter.name.get_ref() == name)
     }
 }
 
@@ -264,9 +266,12 @@ impl ConfigFile for Search {
             check_known("filter", &browse.filter, |name| self.filter(name).is_some())?;
             check_known("sort", &browse.sort, |name| self.sort(name).is_some())?;
         }
-        self.configurations.iter().try_for_each(|one| {
+        for one in &self.configurations {
             check_known("filter", one.facets.iter().chain(&one.filters), |name| self.filter(name).is_some())?;
-            check_known("sort", &one.sorts, |name| [SCORE, LAST_MODIFIED].contains(&name) || self.sort(name).is_some())
-        })
+            check_known("sort", &one.sorts, |name| {
+                [SCORE, LAST_MODIFIED].contains(&name) || self.sort(name).is_some()
+            })?;
+        }
+        Ok(())
     }
 }

@@ -113,10 +113,13 @@ impl ConfigFile for Workflows {
         check_names(self.workflows.iter().map(|workflow| &workflow.name))?;
         check_names(self.steps.iter().map(|step| &step.id))?;
         check_names(self.steps.iter().map(|step| &step.action))?;
-        self.steps.iter().try_for_each(|step| check_names([&step.role]))?;
-        self.workflows.iter().try_for_each(|workflow| {
+        for step in &self.steps {
+            check_names([&step.role])?;
+        }
+        for workflow in &self.workflows {
             check_names(&workflow.steps)?;
-            check_known("step", &workflow.steps, |id| self.step(id).is_some())
-        })
+            check_known("step", &workflow.steps, |id| self.step(id).is_some())?;
+        }
+        Ok(())
     }
 }

@@ -21,3 +21,6 @@ pub use crate::sparse;
 
 /// Ends the name of a source that was read without a login.
 pub const PUBLIC_PART: &str = " (public)";
+
+#[cfg(test)]
+mod tests;

@@ -86,7 +86,9 @@ impl Record {
     fn remove_parts(&mut self, lost: &[Uuid]) {
         let source = |part: &Self| part.file.as_ref().and_then(|file| file.source);
         self.parts.retain(|part| !lost.contains(&part.id) && source(part).is_none_or(|file| !lost.contains(&file)));
-        self.parts.iter_mut().for_each(|part| part.remove_parts(lost));
+        for part in &mut self.parts {
+            part.remove_parts(lost);
+        }
     }
 
     /// A hash that tells whether the record has changed. A login is no change to a person.
@@ -104,8 +106,9 @@ impl Record {
 
 impl std::fmt::Display for Record {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let name = self.handle.as_ref().or(self.account.as_ref().map(|account| &account.email));
-        match name.or(self.group.as_ref().map(|group| &group.name)) {
+        let email = self.account.as_ref().map(|account| &account.email);
+        let group_name = self.group.as_ref().map(|group| &group.name);
+        match self.handle.as_ref().or(email).or(group_name) {
             Some(name) => write!(f, "{} {name}", self.kind),
             None => write!(f, "{} {}", self.kind, self.id),
         }

@@ -39,7 +39,11 @@ impl Node {
         match self {
             Self::Text { field: None, text, is_prefix } => found.push((text, *is_prefix)),
             Self::Not(inner) => inner.free_texts(found),
-            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.free_texts(found)),
+            Self::All(parts) | Self::Any(parts) => {
+                for part in parts {
+                    part.free_texts(found);
+                }
+            }
             Self::Text { .. } | Self::Range { .. } => {}
         }
     }
