@@ -1,47 +1,68 @@
 //! The table of slow work. A job is leased, and each of its steps may safely run twice.
 
-use model::{Error, Result, named_enum};
-use platform::params;
+use model::{Result, ids::JobId, named_enum};
 use serde::Serialize;
-use sql::{Sql, sql};
+use sql::{FromRow, Sql, sql};
 
 use crate::{
-    Db, SiteAdmin, Tx,
-    db::{clock::in_seconds, facts},
-    legacy::query::variant,
+    Actor, Db, SiteAdmin, Tx,
+    db::{clock::in_seconds, connection::Author, facts},
     now,
 };
 
 /// Failures in a row after which a job is given up. The pauses between them add up to about a day.
 const MAX_ATTEMPTS: i64 = 10;
+/// How long a worker has a job to itself.
 const LEASE_SECONDS: i64 = 600;
-/// Sorts after every instant.
-const NEVER: &str = "never";
 
+/// The name of the fact that tells when the general queue last ran.
 const LAST_RUN: &str = "jobs_last_run";
 const NOTE_RUNS_EVERY_SECONDS: i64 = 60;
+/// A queue that has not run for this long is taken to have no worker.
 const SILENCE_SECONDS: i64 = 900;
 
 named_enum! {
+    /// What a job does. That also tells which table its subject is in.
     JobKind {
+        /// Removes what was in a deleted community or collection.
         PurgeContainer = "purge_container",
+        /// Removes bytes that no file has any more from their object store.
         RemoveBlob = "remove_blob",
+        /// Sends the mail for a new account or a new password.
         SendMail = "send_mail",
+        /// Sends a mail about a submission.
         SendNotice = "send_notice",
+        /// Rewrites the whole search index. It has no subject.
         Reindex = "reindex",
+        /// Rebuilds what is derived from one object.
         Refresh = "refresh",
+        /// Tells DataCite about a DOI.
         RegisterDoi = "register_doi",
+        /// Runs a process of any script but the harvest.
         RunScript = "run_script",
+        /// Runs a process that harvests from another repository.
         Harvest = "harvest",
+        /// Makes a file's thumbnail.
         MakeThumbnail = "make_thumbnail",
+        /// Extracts a file's text for the search index.
         ExtractText = "extract_text",
+        /// Checks stored bytes against their checksum.
         CheckFixity = "check_fixity",
     }
 }
 
 named_enum! {
-    /// Each has a component of its own, so a slow source or a bad file holds up no other work.
-    Queue { General = "general", Harvests = "harvests", Media = "media", Fixity = "fixity" }
+    /// Each queue has a component of its own, so a slow source or a bad file holds up no other work.
+    Queue {
+        /// All that no other queue takes.
+        General = "general",
+        /// Harvests from other repositories.
+        Harvests = "harvests",
+        /// Thumbnails and text extraction.
+        Media = "media",
+        /// Fixity checks.
+        Fixity = "fixity",
+    }
 }
 
 impl JobKind {
@@ -55,11 +76,41 @@ impl JobKind {
     }
 }
 
-/// Holding one is the permission to do its work.
+/// When a job may run. The stored texts sort in the order of these variants, which is the order of the queue.
+pub(crate) enum RunAfter {
+    /// Before all other jobs.
+    Urgently,
+    /// Before the jobs that have already had a turn.
+    Soon,
+    /// From this instant on.
+    Instant(String),
+    /// It was given up.
+    Never,
+}
+
+impl RunAfter {
+    fn in_seconds(seconds: i64) -> Self {
+        Self::Instant(in_seconds(seconds))
+    }
+
+    /// The value for a statement. Only an instant is bound.
+    pub(crate) fn sql(&self) -> Sql {
+        match self {
+            Self::Urgently => Sql::constant("0"),
+            Self::Soon => Sql::constant("1"),
+            Self::Instant(instant) => Sql::value(instant),
+            Self::Never => Sql::constant("never"),
+        }
+    }
+}
+
+/// A job that has been leased. Holding one is the permission to do its work.
+#[derive(FromRow)]
 pub struct Job {
-    id: i64,
-    /// This one and the failures in a row before it.
+    id: JobId,
+    /// This attempt and the failures in a row before it.
     pub attempts: i64,
+    /// What is to be done.
     pub kind: JobKind,
     /// The id of the row to work on.
     pub subject: i64,
@@ -68,100 +119,130 @@ pub struct Job {
 /// Adds a job for each id that `subjects` selects, unless there is one. One that was given up starts again.
 pub(crate) fn add_each(tx: &Tx, kind: JobKind, subjects: Sql) -> Result<()> {
     // Mail goes first, since someone is waiting for it.
-    let run_after = Sql::constant(if kind == JobKind::SendMail { "0" } else { "1" });
+    let run_after = if kind == JobKind::SendMail { RunAfter::Urgently } else { RunAfter::Soon };
     tx.execute_later(&sql!(
         "INSERT INTO jobs (kind, lane, run_after, subject)
-         SELECT DISTINCT {}, {}, {run_after}, * FROM ({subjects}) chosen WHERE TRUE
+         SELECT DISTINCT {}, {}, {}, * FROM ({subjects}) chosen WHERE TRUE
          ON CONFLICT (kind, subject) DO UPDATE SET attempts = 0, run_after = excluded.run_after
          WHERE jobs.run_after = {}",
         kind.constant(),
         kind.queue().constant(),
-        Sql::constant(NEVER),
+        run_after.sql(),
+        RunAfter::Never.sql(),
     ))
 }
 
+/// Whether there is a job of this kind that has not been given up.
 pub(crate) fn is_waiting(db: &Db, kind: JobKind) -> Result<bool> {
-    db.any("SELECT 1 FROM jobs WHERE kind = ?1 AND run_after <> ?2 LIMIT 1", params![kind.as_str(), NEVER])
+    db.has_rows(&sql!("SELECT 1 FROM jobs WHERE kind = {kind} AND run_after <> {} LIMIT 1", RunAfter::Never.sql()))
 }
 
-/// The job whose turn it is. The attempt is counted first, so that a job which traps is given up in the end.
-pub fn lease(db: &Db, lane: Queue) -> Result<Option<Job>> {
-    const NEXT: &str = "SELECT id FROM jobs WHERE lane = ?1 AND run_after <= ?2 ORDER BY run_after, id LIMIT 1";
-    if !db.any(NEXT, params![lane.as_str(), now()])? {
+/// A query for the id of the job whose turn it is.
+fn next_due(queue: Queue) -> Sql {
+    sql!("SELECT id FROM jobs WHERE lane = {queue} AND run_after <= {} ORDER BY run_after, id LIMIT 1", now())
+}
+
+/// Takes the job whose turn it is. The attempt is counted first, so that a job which traps is given up in the end.
+pub fn lease(db: &Db, queue: Queue) -> Result<Option<Job>> {
+    // An idle worker must not take the write lock.
+    if !db.has_rows(&next_due(queue))? {
         return Ok(None);
     }
     db.write(|tx| {
-        let sql = format!(
-            "UPDATE jobs SET attempts = attempts + 1, run_after = CASE WHEN attempts + 1 < {MAX_ATTEMPTS} THEN ?3 ELSE '{NEVER}' END \
-             WHERE id = ({NEXT}) RETURNING id, attempts, kind, subject"
-        );
-        let mut rows = tx.rows(&sql, params![lane.as_str(), now(), in_seconds(LEASE_SECONDS)])?;
-        let Some(row) = rows.first_mut() else { return Ok(None) };
-        Ok(Some(Job { id: row.take()?, attempts: row.take()?, kind: variant(row, JobKind::from_name)?, subject: row.take()? }))
+        tx.fetch_optional(&sql!(
+            "UPDATE jobs
+             SET attempts = attempts + 1, run_after = CASE WHEN attempts + 1 < {} THEN {} ELSE {} END
+             WHERE id = ({})
+             RETURNING id, attempts, kind, subject",
+            Sql::number(MAX_ATTEMPTS),
+            RunAfter::in_seconds(LEASE_SECONDS).sql(),
+            RunAfter::Never.sql(),
+            next_due(queue),
+        ))
     })
 }
 
 /// Ends a step that worked. An unfinished job goes to the back of the queue.
 pub fn advance(tx: &Tx, job: &Job, is_finished: bool) -> Result<()> {
-    match is_finished {
-        true => tx.old_execute("DELETE FROM jobs WHERE id = ?1", params![job.id]),
-        false => pause(tx, job, 0),
-    }
+    if is_finished { tx.execute(&sql!("DELETE FROM jobs WHERE id = {}", job.id)) } else { pause(tx, job, 0) }
 }
 
 /// Ends a step that worked, and has the next one wait.
 pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
-    let sql = "UPDATE jobs SET attempts = 0, last_error = NULL, run_after = ?2 WHERE id = ?1";
-    tx.old_execute(sql, params![job.id, in_seconds(seconds)])
+    tx.execute(&sql!(
+        "UPDATE jobs SET attempts = 0, last_error = NULL, run_after = {} WHERE id = {}",
+        RunAfter::in_seconds(seconds).sql(),
+        job.id,
+    ))
 }
 
-/// Notes a cause. With `is_final` the job is given up, else it comes again when its lease ends.
+/// Notes why a step failed. With `is_final` the job is given up, and else it comes again when its lease ends.
 pub fn note_failure(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
-    let sql = "UPDATE jobs SET last_error = ?2, run_after = coalesce(?3, run_after) WHERE id = ?1";
-    tx.old_execute(sql, params![job.id, cause, is_final.then_some(NEVER)])
+    if is_final {
+        return put_off(tx, job, cause, RunAfter::Never);
+    }
+    tx.execute(&sql!("UPDATE jobs SET last_error = {cause} WHERE id = {}", job.id))
 }
 
+/// Ends a step that failed. The job waits 9 seconds, and three times as long after each further failure.
 pub fn fail(tx: &Tx, job: &Job, cause: &str) -> Result<()> {
-    let pause = || in_seconds(3_i64.pow(job.attempts.unsigned_abs() as u32 + 1));
-    let next = if job.attempts < MAX_ATTEMPTS { pause() } else { NEVER.into() };
-    tx.old_execute("UPDATE jobs SET run_after = ?2, last_error = ?3 WHERE id = ?1", params![job.id, next, cause])
+    if job.attempts >= MAX_ATTEMPTS {
+        return put_off(tx, job, cause, RunAfter::Never);
+    }
+    let seconds = 3_i64.pow(job.attempts.unsigned_abs() as u32 + 1);
+    put_off(tx, job, cause, RunAfter::in_seconds(seconds))
+}
+
+fn put_off(tx: &Tx, job: &Job, cause: &str, until: RunAfter) -> Result<()> {
+    tx.execute(&sql!("UPDATE jobs SET run_after = {}, last_error = {cause} WHERE id = {}", until.sql(), job.id))
 }
 
 /// Makes every job that has failed due now, with all its attempts.
 pub fn retry(tx: &Tx, _: SiteAdmin) -> Result<()> {
-    tx.old_execute("UPDATE jobs SET attempts = 0, run_after = ?1 WHERE attempts > 0", params![now()])
+    tx.execute(&sql!("UPDATE jobs SET attempts = 0, run_after = {} WHERE attempts > 0", RunAfter::in_seconds(0).sql()))
 }
 
-fn last_run(lane: Queue) -> String {
-    if lane == Queue::General { LAST_RUN.into() } else { format!("{LAST_RUN}_{lane}") }
+fn name_of_last_run(queue: Queue) -> String {
+    if queue == Queue::General { LAST_RUN.into() } else { format!("{LAST_RUN}_{queue}") }
 }
 
-pub fn note_run(db: &Db, lane: Queue) -> Result<()> {
-    match facts::get(db, &last_run(lane))? > Some(in_seconds(-NOTE_RUNS_EVERY_SECONDS)) {
-        true => Ok(()),
-        false => db.write(|tx| facts::set(tx, &last_run(lane), &now())),
+fn has_run_within(db: &Db, queue: Queue, seconds: i64) -> Result<bool> {
+    let last_run = facts::get(db, &name_of_last_run(queue))?;
+    Ok(last_run.is_some_and(|instant| instant > in_seconds(-seconds)))
+}
+
+/// Notes that a worker is running the queue, for the health check. It writes once a minute at most.
+pub fn note_run(db: &Db, queue: Queue) -> Result<()> {
+    if has_run_within(db, queue, NOTE_RUNS_EVERY_SECONDS)? {
+        return Ok(());
     }
+    db.write(|tx| facts::set(tx, &name_of_last_run(queue), &now()))
 }
 
-/// What is wrong with the running of jobs, if anything is. A file that cannot be read is no fault of the server.
+/// What is wrong with the running of jobs, if anything is.
 pub fn health_warning(db: &Db) -> Result<Option<&'static str>> {
-    let is_silent = |lane| Ok::<_, Error>(facts::get(db, &last_run(lane))? < Some(in_seconds(-SILENCE_SECONDS)));
-    if is_silent(Queue::General)? {
+    if !has_run_within(db, Queue::General, SILENCE_SECONDS)? {
         return Ok(Some("Nothing is running the jobs. Start `carrel worker`."));
     }
-    for lane in [Queue::Harvests, Queue::Media, Queue::Fixity] {
-        let sql = "SELECT 1 FROM jobs WHERE lane = ?1 AND run_after <= ?2 LIMIT 1";
-        if is_silent(lane)? && db.any(sql, params![lane.as_str(), now()])? {
+    for queue in [Queue::Harvests, Queue::Media, Queue::Fixity] {
+        if !has_run_within(db, queue, SILENCE_SECONDS)? && db.has_rows(&next_due(queue))? {
             return Ok(Some(
                 "Nothing is running the harvests, thumbnails or fixity checks. Start this release's `carrel worker`.",
             ));
         }
     }
-    let sql = "SELECT 1 FROM jobs WHERE lane IN ('general', 'harvests') AND run_after = ?1 AND last_error IS NOT NULL LIMIT 1";
-    Ok(db.any(sql, params![NEVER])?.then_some("Some jobs were given up. See /server/api/system/jobs."))
+    // The other queues are left out, since a file that cannot be read is no fault of the server.
+    let has_given_up = db.has_rows(&sql!(
+        "SELECT 1 FROM jobs WHERE lane IN ({}, {}) AND run_after = {} AND last_error IS NOT NULL LIMIT 1",
+        Queue::General.constant(),
+        Queue::Harvests.constant(),
+        RunAfter::Never.sql(),
+    ))?;
+    Ok(has_given_up.then_some("Some jobs were given up. See /server/api/system/jobs."))
 }
 
-#[derive(Serialize)]
+/// How the jobs of one kind stand.
+#[derive(Serialize, FromRow)]
 #[serde(rename_all = "camelCase")]
 pub struct Summary {
     kind: String,
@@ -171,16 +252,23 @@ pub struct Summary {
     last_error: Option<String>,
 }
 
+/// A summary for each kind that has jobs.
 pub fn summaries(db: &Db, _: SiteAdmin) -> Result<Vec<Summary>> {
-    let sql = "SELECT kind, count(*), count(last_error), count(*) FILTER (WHERE run_after = ?1), max(last_error) FROM jobs GROUP BY kind";
-    let read = |mut row: platform::sql::Row| {
-        Ok(Summary {
-            kind: row.take()?,
-            waiting: row.take()?,
-            failing: row.take()?,
-            given_up: row.take()?,
-            last_error: row.take()?,
-        })
-    };
-    db.rows(sql, params![NEVER])?.into_iter().map(read).collect()
+    db.fetch_all(&sql!(
+        "SELECT kind, count(*) AS waiting, count(last_error) AS failing,
+             count(*) FILTER (WHERE run_after = {}) AS given_up, max(last_error) AS last_error
+         FROM jobs
+         GROUP BY kind",
+        RunAfter::Never.sql(),
+    ))
 }
+
+impl Author {
+    /// A job at work. `actor` is whoever started it, and not whoever's timer runs it.
+    pub fn job(kind: JobKind, actor: &Actor) -> Self {
+        Self { person: actor.uuid().map(Into::into), token: None, job: Some(kind.as_str()) }
+    }
+}
+
+#[cfg(test)]
+mod tests;

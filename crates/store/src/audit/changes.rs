@@ -1,14 +1,20 @@
 //! Works out an object's changes from the notes that triggers left about it.
+//!
+//! A note names an aspect of the object, with a value that went and one that came. The value of the aspect `metadata`
+//! is the whole document. Any other value is a JSON list of parts.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::Context;
 use model::{
-    Metadata, Result,
+    Kind, Metadata, Result,
     audit::{Action, Change},
+    ids::ObjectId,
 };
+use serde::{Deserialize, Serialize, de::IgnoredAny};
 use serde_json::{Value, json};
 
-/// Those of which an object can have many, with the names of each one's parts.
+/// The aspects of which an object can have many values, with the names of each value's parts.
 const LISTS: &[(&str, &[&str])] = &[
     ("accessConditions", &["name", "startDate", "endDate"]),
     ("apiTokens", &[]),
@@ -20,54 +26,85 @@ const LISTS: &[(&str, &[&str])] = &[
     ("relationships", &["id", "label", "place", "nameVariant"]),
     ("tasks", &["step", "owner"]),
 ];
+/// The aspects that are noted as 0 or 1, and shown as false or true.
 const SWITCHES: [&str; 4] = ["canLogIn", "discoverable", "requireCertificate", "superseded"];
+/// The aspect that comes when an object is created, and goes when it is deleted. Its first part is the name.
 const OBJECT: &str = "object";
+const METADATA: &str = "metadata";
+/// A field with up to this many values is shown whole.
+const FEW_VALUES: usize = 20;
 
 /// For each aspect, how often each value came less how often it went. What came and went again is then no change.
 #[derive(Default)]
-pub struct Notes(BTreeMap<String, BTreeMap<String, i64>>);
+pub(super) struct Notes(BTreeMap<String, BTreeMap<String, i64>>);
+
+/// The values of one aspect that differ after a transaction.
+#[derive(Default)]
+struct Difference<'a> {
+    went: Vec<&'a str>,
+    came: Vec<&'a str>,
+}
+
+/// What a note keeps of an object that was deleted, in the note's order. It is empty for any other object.
+#[derive(Default, Deserialize)]
+pub(super) struct Remains {
+    _name: IgnoredAny,
+    pub uuid: Option<String>,
+    pub kind: Option<Kind>,
+    pub holder: Option<ObjectId>,
+}
 
 impl Notes {
     pub fn add(&mut self, aspect: String, old: Option<String>, new: Option<String>) {
-        let balance = self.0.entry(aspect).or_default();
-        for (value, step) in [(old, -1), (new, 1)] {
-            value.into_iter().for_each(|value| *balance.entry(value).or_default() += step);
+        let balances = self.0.entry(aspect).or_default();
+        if let Some(old) = old {
+            *balances.entry(old).or_default() -= 1;
+        }
+        if let Some(new) = new {
+            *balances.entry(new).or_default() += 1;
         }
     }
 
-    /// The values that went, and those that came.
-    fn sides(&self, aspect: &str) -> [Vec<&str>; 2] {
-        let all = || self.0.get(aspect).into_iter().flatten();
-        [-1, 1].map(|sign| all().filter(|(_, count)| count.signum() == sign).map(|(value, _)| value.as_str()).collect())
+    fn difference(&self, aspect: &str) -> Difference<'_> {
+        let mut difference = Difference::default();
+        for (value, balance) in self.0.get(aspect).into_iter().flatten() {
+            if *balance < 0 {
+                difference.went.push(value);
+            } else if *balance > 0 {
+                difference.came.push(value);
+            }
+        }
+        difference
     }
 
-    /// The name, UUID, kind and holder's id of an object that was deleted.
-    pub fn remains(&self) -> Result<Value> {
-        Ok(serde_json::from_str(self.sides(OBJECT)[0].first().unwrap_or(&"[]"))?)
+    pub fn remains(&self) -> Result<Remains> {
+        match self.difference(OBJECT).went.first() {
+            Some(note) => Ok(serde_json::from_str(note).context("reading the audit note of a deletion")?),
+            None => Ok(Remains::default()),
+        }
     }
 
     /// `None` for an object that did not outlast the transaction that made it.
     pub fn action(&self) -> Option<Action> {
-        match self.sides(OBJECT).map(|side| side.is_empty()) {
-            [true, true] => Some(Action::Update),
-            [true, false] => Some(Action::Create),
-            [false, true] => Some(Action::Delete),
-            [false, false] => None,
+        let Difference { went, came } = self.difference(OBJECT);
+        match (went.first(), came.first()) {
+            (None, None) => Some(Action::Update),
+            (None, Some(_)) => Some(Action::Create),
+            (Some(_), None) => Some(Action::Delete),
+            (Some(_), Some(_)) => None,
         }
     }
 
     pub fn changes(&self) -> Result<Vec<Change>> {
         let mut changes = Vec::new();
         for aspect in self.0.keys() {
-            let [went, came] = self.sides(aspect);
-            match aspect.as_str() {
-                // A copy would double every record. A value that changes later is the `before` of that change.
-                "metadata" if self.action() == Some(Action::Create) => {}
-                "metadata" => changes.extend(of_fields(went.first(), came.first())?),
-                _ => {
-                    let path = format!("/{}", if aspect == OBJECT { "name" } else { aspect });
-                    changes.push(Change { path, before: shown(aspect, &went)?, after: shown(aspect, &came)? });
-                }
+            let Difference { went, came } = self.difference(aspect);
+            if aspect != METADATA {
+                let path = format!("/{}", if aspect == OBJECT { "name" } else { aspect });
+                changes.push(Change { path, before: shown(aspect, &went)?, after: shown(aspect, &came)? });
+            } else if self.action() != Some(Action::Create) {
+                // A new object's metadata would double every record. A value that changes later is that change's `before`.
+                changes.extend(changed_fields(&document(&went)?, &document(&came)?));
             }
         }
         changes.retain(|change| change.before != change.after);
@@ -75,41 +112,55 @@ impl Notes {
     }
 }
 
-fn of_fields(old: Option<&&str>, new: Option<&&str>) -> Result<Vec<Change>> {
-    let read = |document: Option<&&str>| serde_json::from_str::<Metadata>(document.unwrap_or(&"{}"));
-    let (old, new) = (read(old)?, read(new)?);
+fn document(values: &[&str]) -> Result<Metadata> {
+    match values.first() {
+        Some(document) => Ok(serde_json::from_str(document).context("reading the metadata in an audit note")?),
+        None => Ok(Metadata::default()),
+    }
+}
+
+fn changed_fields(old: &Metadata, new: &Metadata) -> Vec<Change> {
     let fields: BTreeSet<_> = old.fields().chain(new.fields()).collect();
     let changed = fields.into_iter().filter(|field| old.values(field) != new.values(field));
-    Ok(changed.map(|field| of_values(field, old.values(field), new.values(field))).collect())
+    changed.map(|field| changed_values(field, old.values(field), new.values(field))).collect()
 }
 
 /// Of a long field, the values that stay the same at its start and its end are left out.
-fn of_values<T: PartialEq + serde::Serialize>(field: &str, mut old: &[T], mut new: &[T]) -> Change {
-    const WHOLE: usize = 20;
-    let mut path = format!("/metadata/{field}");
-    if old.len().min(new.len()) > WHOLE {
-        let start = old.iter().zip(new).take_while(|(one, other)| one == other).count();
-        (old, new) = (&old[start..], &new[start..]);
-        let end = old.iter().rev().zip(new.iter().rev()).take_while(|(one, other)| one == other).count();
-        (old, new) = (&old[..old.len() - end], &new[..new.len() - end]);
-        path = format!("{path}/{start}");
+fn changed_values<T: PartialEq + Serialize>(field: &str, old: &[T], new: &[T]) -> Change {
+    if old.len().min(new.len()) <= FEW_VALUES {
+        return Change { path: format!("/metadata/{field}"), before: json!(old), after: json!(new) };
     }
-    Change { path, before: json!(old), after: json!(new) }
+    let same_at_start = old.iter().zip(new).take_while(|(one, other)| one == other).count();
+    let old = &old[same_at_start..];
+    let new = &new[same_at_start..];
+    let same_at_end = old.iter().rev().zip(new.iter().rev()).take_while(|(one, other)| one == other).count();
+    Change {
+        path: format!("/metadata/{field}/{same_at_start}"),
+        before: json!(old[..old.len() - same_at_end]),
+        after: json!(new[..new.len() - same_at_end]),
+    }
 }
 
+/// One side of a change: a list for an aspect that has many values, and else the one value or null.
 fn shown(aspect: &str, values: &[&str]) -> Result<Value> {
-    let names = LISTS.iter().find(|(name, _)| *name == aspect).map(|(_, names)| *names);
-    let one = |text: &&str| {
-        let mut parts = serde_json::from_str::<Vec<Value>>(text)?.into_iter();
-        Ok(match names {
-            Some(names @ [_, ..]) => {
-                let named = names.iter().map(|name| name.to_string()).zip(parts);
-                Value::Object(named.filter(|(_, part)| !part.is_null()).collect())
-            }
-            _ if SWITCHES.contains(&aspect) => json!(parts.next().map(|number| number == 1)),
-            _ => parts.next().unwrap_or_default(),
-        })
-    };
-    let mut all = values.iter().map(one).collect::<Result<Vec<_>>>()?;
-    Ok(if names.is_some() { all.into() } else { all.pop().unwrap_or_default() })
+    if let Some((_, part_names)) = LISTS.iter().find(|(name, _)| *name == aspect) {
+        return values.iter().map(|value| list_entry(part_names, value)).collect();
+    }
+    let Some(value) = values.last() else { return Ok(Value::Null) };
+    let Some(first) = parts(value)?.into_iter().next() else { return Ok(Value::Null) };
+    Ok(if SWITCHES.contains(&aspect) { Value::Bool(first == 1) } else { first })
+}
+
+/// An object with the parts that are set, or the only part if they have no names.
+fn list_entry(part_names: &[&str], value: &str) -> Result<Value> {
+    let parts = parts(value)?;
+    if part_names.is_empty() {
+        return Ok(parts.into_iter().next().unwrap_or(Value::Null));
+    }
+    let named = part_names.iter().map(|name| name.to_string()).zip(parts);
+    Ok(Value::Object(named.filter(|(_, part)| !part.is_null()).collect()))
+}
+
+fn parts(value: &str) -> Result<Vec<Value>> {
+    Ok(serde_json::from_str(value).context("reading an audit note")?)
 }

@@ -2,62 +2,101 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Result, audit::Action};
-use platform::params;
-use serde_json::json;
+use model::{Kind, Result, audit::Action, ids::ObjectId};
+use serde_json::{Value, json};
+use sql::{FromRow, Sql, sql};
 
-use super::{COLUMNS, changes::Notes};
-use crate::{Tx, now};
+use super::{changes::Notes, rows::COLUMNS};
+use crate::{Actor, Tx, db::connection::Author, now};
 
 /// Bounds the memory that their metadata takes.
-const OBJECTS_AT_ONCE: usize = 200;
+const OBJECTS_AT_ONCE: u16 = 200;
 
+impl Author {
+    /// A person who makes a request. `token` is the name of the API token that they used, if they used one.
+    pub fn person(actor: &Actor, token: Option<&str>) -> Self {
+        Self { person: actor.uuid().map(Into::into), token: token.map(Into::into), job: None }
+    }
+}
+
+#[derive(FromRow)]
+struct Note {
+    object_id: ObjectId,
+    aspect: String,
+    old_value: Option<String>,
+    new_value: Option<String>,
+}
+
+/// Takes all notes, and writes an entry for each object that they show to have changed.
 pub(crate) fn write_entries(tx: &Tx) -> Result<()> {
     // Not `IN`: PostgreSQL knows the table only as empty, and would run the subquery again for each note.
-    let sql = format!(
-        "DELETE FROM audit_notes WHERE object_id <= \
-         (SELECT max(object_id) FROM (SELECT DISTINCT object_id FROM audit_notes ORDER BY 1 LIMIT {OBJECTS_AT_ONCE})) \
-         RETURNING object_id, aspect, old_value, new_value"
+    let take_notes = sql!(
+        "DELETE FROM audit_notes
+         WHERE object_id <= (
+             SELECT max(object_id) FROM (SELECT DISTINCT object_id FROM audit_notes ORDER BY 1 LIMIT {})
+         )
+         RETURNING object_id, aspect, old_value, new_value",
+        Sql::number(OBJECTS_AT_ONCE.into()),
     );
     loop {
-        let mut noted = BTreeMap::<i64, Notes>::new();
-        for mut row in tx.rows(&sql, &[])? {
-            noted.entry(row.take()?).or_default().add(row.take()?, row.take()?, row.take()?);
+        let mut noted = BTreeMap::<ObjectId, Notes>::new();
+        for note in tx.fetch_all::<Note>(&take_notes)? {
+            noted.entry(note.object_id).or_default().add(note.aspect, note.old_value, note.new_value);
         }
-        let is_last = noted.len() < OBJECTS_AT_ONCE;
-        insert(tx, noted)?;
-        if is_last {
+        let mut rows = Vec::new();
+        for (id, notes) in &noted {
+            rows.extend(row_of(tx, *id, notes)?);
+        }
+        if !rows.is_empty() {
+            insert(tx, &rows)?;
+        }
+        if noted.len() < OBJECTS_AT_ONCE.into() {
             return Ok(());
         }
     }
 }
 
-fn insert(tx: &Tx, noted: BTreeMap<i64, Notes>) -> Result<()> {
-    let mut rows = Vec::new();
-    for (id, notes) in noted {
-        let (Some(action), mut changes, gone) = (notes.action(), notes.changes()?, notes.remains()?) else { continue };
-        // Of a person who is deleted, only the UUID is kept.
-        if gone[2] == Kind::Person.as_str() {
-            tx.old_execute("DELETE FROM audit_entries WHERE object = ?1", params![gone[1].as_str()])?;
-            changes.clear();
-        }
-        if action != Action::Update || !changes.is_empty() {
-            rows.push(json!([id, action, serde_json::to_string(&changes)?, gone[1], gone[2], gone[3]]));
-        }
+/// The list that `insert` reads an object's entry from. `None` if the object has not changed.
+fn row_of(tx: &Tx, id: ObjectId, notes: &Notes) -> Result<Option<Value>> {
+    let Some(action) = notes.action() else { return Ok(None) };
+    let mut changes = notes.changes()?;
+    if action == Action::Update && changes.is_empty() {
+        return Ok(None);
     }
-    if rows.is_empty() {
-        return Ok(());
+    let remains = notes.remains()?;
+    // Of a person who is deleted, only the UUID is kept.
+    if remains.kind == Some(Kind::Person) {
+        tx.execute(&sql!("DELETE FROM audit_entries WHERE object = {}", remains.uuid))?;
+        changes.clear();
     }
-    // A holder that was deleted with its parts is still in `changes`. A file with no holder is a process's.
-    let sql = format!(
-        "INSERT INTO audit_entries ({COLUMNS}) SELECT uuid, kind, CASE WHEN kind IN ('bundle', 'bitstream', 'itemtemplate', 'group') \
-         THEN (SELECT c.uuid FROM changes c WHERE c.object_id = holder_id) END, action, ?2, ?3, ?4, ?5, ?6, changed \
-         FROM (SELECT coalesce(o.uuid, s.value ->> 3) AS uuid, coalesce(o.kind, s.value ->> 4) AS kind, s.value ->> 1 AS action, \
-         coalesce(o.item_id, o.parent_id, CAST(s.value ->> 5 AS BIGINT)) AS holder_id, s.value ->> 2 AS changed \
-         FROM json_each(?1 /* rows */) s LEFT JOIN objects o ON o.id = CAST(s.value ->> 0 AS BIGINT)) noted \
-         WHERE uuid IS NOT NULL AND (kind <> 'bitstream' OR holder_id IS NOT NULL)"
-    );
-    let (author, request) = (tx.author.borrow(), platform::log::request_id());
-    let rows = serde_json::to_string(&rows)?;
-    tx.old_execute(&sql, params![rows, now(), author.person, author.token, author.job, request.as_deref()])
+    Ok(Some(json!([id, action, serde_json::to_string(&changes)?, remains.uuid, remains.kind, remains.holder])))
+}
+
+fn insert(tx: &Tx, rows: &[Value]) -> Result<()> {
+    let author = tx.author.borrow();
+    let request = platform::log::request_id();
+    tx.execute(&sql!(
+        "INSERT INTO audit_entries ({COLUMNS})
+         SELECT uuid, kind,
+             -- A holder that was deleted with its parts is still in the table of changes.
+             CASE WHEN kind IN ('bundle', 'bitstream', 'itemtemplate', 'group')
+                  THEN (SELECT c.uuid FROM changes c WHERE c.object_id = holder_id) END,
+             action, {now}, {person}, {token}, {job}, {request}, changed
+         FROM (
+             SELECT s.value ->> 1 AS action,
+                 s.value ->> 2 AS changed,
+                 coalesce(o.uuid, s.value ->> 3) AS uuid,
+                 coalesce(o.kind, s.value ->> 4) AS kind,
+                 coalesce(o.item_id, o.parent_id, CAST(s.value ->> 5 AS BIGINT)) AS holder_id
+             FROM {rows} s LEFT JOIN objects o ON o.id = CAST(s.value ->> 0 AS BIGINT)
+         ) noted
+         -- A file with no holder belongs to a process.
+         WHERE uuid IS NOT NULL AND (kind <> 'bitstream' OR holder_id IS NOT NULL)",
+        now = now(),
+        person = author.person,
+        token = author.token,
+        job = author.job,
+        request = request.as_deref(),
+        rows = sql::each_row(rows)?,
+    ))
 }

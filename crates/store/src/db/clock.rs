@@ -1,25 +1,28 @@
 //! The present time, in the forms that are stored.
 
-use model::{Error, Result};
+use model::{Day, Error, Result};
 
 /// The present instant, in the form that is stored and sent.
 pub fn now() -> String {
     in_seconds(0)
 }
 
+/// The instant that is this many seconds from now. A negative number gives one in the past.
 pub(crate) fn in_seconds(seconds: i64) -> String {
     (chrono::Utc::now() + chrono::TimeDelta::seconds(seconds)).to_rfc3339_opts(chrono::SecondsFormat::Millis, true)
 }
 
-pub fn today() -> String {
+/// The present day in UTC.
+pub fn today() -> Day {
     chrono::Utc::now().date_naive().to_string()
 }
 
+/// The present instant without a fraction, as OAI-PMH has it.
 pub(crate) fn now_in_seconds() -> String {
     format!("{}Z", &now()[..19])
 }
 
-/// In the form that is stored, in which instants sort as text.
+/// Reads a date and time into the form that is stored, in which instants sort as text.
 pub fn instant(text: &str) -> Result<String> {
     let parsed = chrono::DateTime::parse_from_rfc3339(text)
         .or_else(|_| chrono::DateTime::parse_from_str(text, "%Y-%m-%dT%H:%M:%S%.f%z"));

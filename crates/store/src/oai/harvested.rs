@@ -2,11 +2,13 @@
 
 use model::{
     Kind, Metadata, Result,
+    ids::ObjectId,
     metadata::{ACCESSIONED, ENTITY_TYPE, PROVENANCE, TITLE, URI},
 };
-use platform::params;
 use sha2::{Digest, Sha256};
+use sql::{FromRow, Sql, sql};
 
+use super::harvests::{Harvest, HarvestType};
 use crate::{
     Actor, Db, Object, Tx,
     content::items,
@@ -18,8 +20,7 @@ use crate::{
         bundles,
     },
     jobs::Job,
-    legacy::{changes, fragments::WHOLE_ITEM},
-    oai::harvests::{Harvest, HarvestType},
+    journal::changes,
     objects::{
         self,
         handles::{self, HandleSettings},
@@ -31,36 +32,43 @@ const ITEMS_AT_ONCE: i64 = 100;
 
 /// One process's harvest into one collection.
 pub struct Intake<'a> {
-    /// Its subject is the process.
+    /// The job at work. Its subject is the process.
     pub job: &'a Job,
-    pub collection: i64,
+    /// The collection that takes the items.
+    pub collection: ObjectId,
 }
 
+/// What became of one record of the source.
 pub enum Outcome {
+    /// It is a new item.
     Created,
+    /// Its item was overwritten.
     Updated,
+    /// Nothing had to be done.
     Unchanged,
+    /// Its item was deleted.
     Removed,
-    /// It has files or versions that were made here, and may be their only home.
+    /// Its item was withdrawn. It has files or versions that were made here, and may be their only home.
     Withdrawn,
 }
 
-fn load(tx: &Tx, kind: Kind, id: i64) -> Result<Object> {
-    objects::by_id(tx, &Actor::system(), kind, id)
+#[derive(FromRow)]
+struct KnownItem {
+    id: ObjectId,
+    /// The digest of its record, as that last came.
+    digest: String,
 }
 
-fn delete(tx: &Tx, object: Object) -> Result<()> {
-    deletion::delete(tx, Actor::system().require_site_admin()?.grant(tx, object))
+#[derive(FromRow)]
+struct ItemWithoutFiles {
+    id: ObjectId,
+    identifier: String,
 }
 
 impl Intake<'_> {
-    fn known(&self, tx: &Tx, identifier: &str) -> Result<Option<(i64, String)>> {
-        let sql = "UPDATE harvested_items SET seen_by = max(seen_by, ?3) WHERE collection_id = ?1 AND identifier = ?2 RETURNING id, digest";
-        let mut rows = tx.rows(sql, params![self.collection, identifier, self.job.subject])?;
-        rows.first_mut().map(|row| Ok((row.take()?, row.take()?))).transpose()
-    }
-
-    /// With `again`, even a record that is as before overwrites its item. A refusal comes before any write.
+    /// Creates or overwrites the item of a record. A refusal comes before any write.
+    ///
+    /// With `again`, even a record that is as before overwrites its item.
     pub fn take(
         &self,
         tx: &Tx,
@@ -70,125 +78,169 @@ impl Intake<'_> {
         again: bool,
         handles: &HandleSettings,
     ) -> Result<Outcome> {
-        let digest =
-            hex::encode(&Sha256::digest(format!("{} {datestamp} {}", harvest.kind, metadata.to_document()?))[..10]);
-        let (system, needs_files) = (Actor::system(), harvest.kind != HarvestType::MetadataOnly);
-        match self.known(tx, identifier)? {
-            Some((_, known)) if known == digest && !again => Ok(Outcome::Unchanged),
-            Some((id, _)) => {
-                let item = load(tx, Kind::Item, id)?;
-                let (mut own, doi) = (item.stored_metadata()?, dois::of_each(tx, &[id])?.into_values().next());
-                own.retain(|field| {
-                    [PROVENANCE, ENTITY_TYPE, URI].contains(&field)
-                        || (field == ACCESSIONED && metadata.first(field).is_none())
-                });
-                own.retain_values(URI, |uri| {
-                    handles::is_url_of(&uri.value, item.handle.as_deref())
-                        || doi.as_ref().is_some_and(|doi| doi.url() == uri.value)
-                });
-                metadata.append(own);
-                virtuals::save_mixed(tx, &item, &virtuals::of(tx, &system, &item)?, metadata)?;
-                let sql = "UPDATE harvested_items SET digest = ?2, needs_files = ?3 WHERE id = ?1";
-                tx.old_execute(sql, params![id, digest, needs_files]).map(|()| Outcome::Updated)
+        let record = format!("{} {datestamp} {}", harvest.kind, metadata.to_document()?);
+        let digest = hex::encode(&Sha256::digest(record)[..10]);
+        let needs_files = harvest.kind != HarvestType::MetadataOnly;
+        if let Some(known) = self.mark_seen(tx, identifier)? {
+            if known.digest == digest && !again {
+                return Ok(Outcome::Unchanged);
             }
-            None => {
-                items::note(&system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
-                let item = items::archive_as(
-                    tx,
-                    &system,
-                    &load(tx, Kind::Collection, self.collection)?,
-                    metadata,
-                    true,
-                    handles,
-                    items::Identity::with(None),
-                )?;
-                tx.old_execute(
-                    "INSERT INTO harvested_items (id, collection_id, identifier, digest, seen_by, needs_files) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-                    params![item.id, self.collection, identifier, digest, self.job.subject, needs_files],
-                )?;
-                Ok(Outcome::Created)
-            }
+            overwrite(tx, &load(tx, Kind::Item, known.id)?, metadata)?;
+            tx.execute(&sql!(
+                "UPDATE harvested_items SET digest = {digest}, needs_files = {needs_files} WHERE id = {}",
+                known.id
+            ))?;
+            return Ok(Outcome::Updated);
         }
+        let system = Actor::system();
+        items::note(&system, &mut metadata, &format!("Harvested as {identifier} from {}", harvest.source))?;
+        let collection = load(tx, Kind::Collection, self.collection)?;
+        let item = items::archive_as(tx, &system, &collection, metadata, true, handles, items::Identity::with(None))?;
+        tx.execute(&sql!(
+            "INSERT INTO harvested_items (id, collection_id, identifier, digest, seen_by, needs_files)
+             VALUES ({}, {}, {identifier}, {digest}, {}, {needs_files})",
+            item.id,
+            self.collection,
+            self.job.subject,
+        ))?;
+        Ok(Outcome::Created)
     }
 
+    /// Deletes or withdraws the item of a record that the source no longer has.
     pub fn remove(&self, tx: &Tx, identifier: &str) -> Result<Outcome> {
-        let Some((id, _)) = self.known(tx, identifier)? else { return Ok(Outcome::Unchanged) };
+        let Some(KnownItem { id, .. }) = self.mark_seen(tx, identifier)? else { return Ok(Outcome::Unchanged) };
         let item = load(tx, Kind::Item, id)?;
-        let own_files = format!(
-            "SELECT 1 FROM objects WHERE id IN {WHOLE_ITEM} AND kind = 'bitstream' AND source_id IS NULL \
-             AND id NOT IN (SELECT id FROM harvested_files)"
-        );
-        if !tx.any(&own_files, params![id])? && !item.status().is_some_and(|status| status.is_versioned) {
-            return delete(tx, item).map(|()| Outcome::Removed);
+        let has_own_files = tx.has_rows(&sql!(
+            "SELECT 1 FROM objects
+             WHERE id IN {} AND kind = 'bitstream' AND source_id IS NULL
+                 AND id NOT IN (SELECT id FROM harvested_files)",
+            objects::whole_item(id),
+        ))?;
+        let is_versioned = item.status().is_some_and(|status| status.is_versioned);
+        if !has_own_files && !is_versioned {
+            delete(tx, item)?;
+            return Ok(Outcome::Removed);
         }
-        tx.old_execute("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = ?1", params![id])?;
+        tx.execute(&sql!("UPDATE harvested_items SET digest = '', needs_files = 0 WHERE id = {id}"))?;
         changes::note(tx, &[id])?;
         items::set_withdrawn(tx, &Actor::system(), &item, true)?;
         Ok(if item.is_withdrawn() { Outcome::Unchanged } else { Outcome::Withdrawn })
     }
 
+    /// Notes that this process has seen the record, and gives its item if it has one.
+    fn mark_seen(&self, tx: &Tx, identifier: &str) -> Result<Option<KnownItem>> {
+        tx.fetch_optional(&sql!(
+            "UPDATE harvested_items SET seen_by = max(seen_by, {})
+             WHERE collection_id = {} AND identifier = {identifier}
+             RETURNING id, digest",
+            self.job.subject,
+            self.collection,
+        ))
+    }
+
+    /// Whether each of these records has an item, and this process has seen it already.
     pub fn has_seen_all<'i>(&self, db: &Db, identifiers: impl Iterator<Item = &'i str>) -> Result<bool> {
-        let sql = "SELECT 1 FROM json_each(?3 /* texts */) WHERE NOT EXISTS \
-                   (SELECT 1 FROM harvested_items WHERE collection_id = ?1 AND identifier = value AND seen_by >= ?2) LIMIT 1";
-        Ok(!db.any(
-            sql,
-            params![self.collection, self.job.subject, serde_json::Value::from_iter(identifiers).to_string()],
-        )?)
+        let is_any_unseen = db.has_rows(&sql!(
+            "SELECT 1 FROM {}
+             WHERE NOT EXISTS (
+                 SELECT 1 FROM harvested_items WHERE collection_id = {} AND identifier = value AND seen_by >= {}
+             )
+             LIMIT 1",
+            sql::each_text(identifiers),
+            self.collection,
+            self.job.subject,
+        ))?;
+        Ok(!is_any_unseen)
     }
 
     /// The identifiers of some items that this process has not seen at the source.
     pub fn unseen(&self, db: &Db) -> Result<Vec<String>> {
-        let sql = format!(
-            "SELECT identifier FROM harvested_items WHERE collection_id = ?1 AND seen_by < ?2 LIMIT {ITEMS_AT_ONCE}"
-        );
-        db.column(&sql, params![self.collection, self.job.subject])
+        db.fetch_column(&sql!(
+            "SELECT identifier FROM harvested_items WHERE collection_id = {} AND seen_by < {} LIMIT {}",
+            self.collection,
+            self.job.subject,
+            Sql::number(ITEMS_AT_ONCE),
+        ))
     }
 
     /// The id and identifier of the next item whose files are yet to be fetched.
-    pub fn next_without_files(&self, db: &Db, after: i64) -> Result<Option<(i64, String)>> {
-        let sql = "SELECT id, identifier FROM harvested_items WHERE collection_id = ?1 AND needs_files = 1 AND id > ?2 ORDER BY id LIMIT 1";
-        db.rows(sql, params![self.collection, after])?.first_mut().map(|row| Ok((row.take()?, row.take()?))).transpose()
+    pub fn next_without_files(&self, db: &Db, after: ObjectId) -> Result<Option<(ObjectId, String)>> {
+        let next: Option<ItemWithoutFiles> = db.fetch_optional(&sql!(
+            "SELECT id, identifier FROM harvested_items
+             WHERE collection_id = {} AND needs_files = 1 AND id > {after}
+             ORDER BY id
+             LIMIT 1",
+            self.collection,
+        ))?;
+        Ok(next.map(|item| (item.id, item.identifier)))
     }
 
-    /// Gives the item the file, unless it has one of that name and content. Returns that file's id.
+    /// Gives the item the file, unless it has one of that name and content.
+    ///
+    /// Returns the id of the file that it then has, or `None` if the item is gone.
     pub fn add_file(
         &self,
         tx: &Tx,
-        item: i64,
+        item: ObjectId,
         [bundle, name]: [&str; 2],
         mimetype: Option<&str>,
         written: &Written,
-    ) -> Result<Option<i64>> {
-        let same = format!(
-            "SELECT o.id FROM objects o CROSS JOIN harvested_files h ON h.id = o.id CROSS JOIN bitstreams d ON d.id = o.id \
-             CROSS JOIN blobs b ON b.id = d.blob_id WHERE o.id IN {WHOLE_ITEM} AND o.name = ?2 AND b.md5 = ?3"
-        );
-        let same = tx.optional(&same, params![item, name, written.md5])?;
-        if same.is_some() || !tx.any("SELECT 1 FROM harvested_items WHERE id = ?1", params![item])? {
-            return blobs::give_up(tx, &written.blob).map(|_| same);
+    ) -> Result<Option<ObjectId>> {
+        let same = tx.fetch_optional_value(&sql!(
+            "SELECT o.id
+             FROM objects o
+             CROSS JOIN harvested_files h ON h.id = o.id
+             CROSS JOIN bitstreams d ON d.id = o.id
+             CROSS JOIN blobs b ON b.id = d.blob_id
+             WHERE o.id IN {} AND o.name = {name} AND b.md5 = {}",
+            objects::whole_item(item),
+            written.md5,
+        ))?;
+        if same.is_some() || !tx.has_rows(&sql!("SELECT 1 FROM harvested_items WHERE id = {item}"))? {
+            blobs::give_up(tx, &written.blob)?;
+            return Ok(same);
         }
-        let (system, mut metadata) = (Actor::system(), Metadata::default());
+        let system = Actor::system();
+        let mut metadata = Metadata::default();
         metadata.set(TITLE, name);
         let bundle = bundles::named_or_new(tx, &system, &load(tx, Kind::Item, item)?, bundle)?;
-        let file = bitstreams::create_on(
-            tx,
-            &system,
-            &bundle,
-            blobs::make_live(tx, written)?,
-            bitstream_formats::detect(tx, [name, ""], mimetype)?,
-            &metadata,
-        )?;
-        tx.old_execute("INSERT INTO harvested_files (id) VALUES (?1)", params![file.id]).map(|()| Some(file.id))
+        let blob = blobs::make_live(tx, written)?;
+        let format = bitstream_formats::detect(tx, [name, ""], mimetype)?;
+        let file = bitstreams::create_on(tx, &system, &bundle, blob, format, &metadata)?;
+        tx.execute(&sql!("INSERT INTO harvested_files (id) VALUES ({})", file.id))?;
+        Ok(Some(file.id))
     }
 
     /// Removes the item's harvested files but for those that the source still has.
-    pub fn settle_files(&self, tx: &Tx, item: i64, kept: &[i64]) -> Result<()> {
-        for id in tx.column(&format!("SELECT id FROM harvested_files WHERE id IN {WHOLE_ITEM}"), params![item])? {
+    pub fn settle_files(&self, tx: &Tx, item: ObjectId, kept: &[ObjectId]) -> Result<()> {
+        for id in tx.fetch_column(&sql!("SELECT id FROM harvested_files WHERE id IN {}", objects::whole_item(item)))? {
             if !kept.contains(&id) {
                 delete(tx, load(tx, Kind::Bitstream, id)?)?;
             }
         }
         changes::note(tx, &[item])?;
-        tx.old_execute("UPDATE harvested_items SET needs_files = 0 WHERE id = ?1", params![item])
+        tx.execute(&sql!("UPDATE harvested_items SET needs_files = 0 WHERE id = {item}"))
     }
+}
+
+/// Gives the item the source's metadata. It keeps what this site added: provenance, entity type and its own URIs.
+fn overwrite(tx: &Tx, item: &Object, mut metadata: Metadata) -> Result<()> {
+    let doi = dois::of_each(tx, &[item.id])?.into_values().next();
+    let lacks_accession = metadata.first(ACCESSIONED).is_none();
+    let mut own = item.stored_metadata()?;
+    own.retain(|field| [PROVENANCE, ENTITY_TYPE, URI].contains(&field) || (field == ACCESSIONED && lacks_accession));
+    own.retain_values(URI, |uri| {
+        handles::is_url_of(&uri.value, item.handle.as_deref()) || doi.as_ref().is_some_and(|doi| doi.url() == uri.value)
+    });
+    metadata.append(own);
+    virtuals::save_mixed(tx, item, &virtuals::of(tx, &Actor::system(), item)?, metadata)?;
+    Ok(())
+}
+
+fn load(tx: &Tx, kind: Kind, id: ObjectId) -> Result<Object> {
+    objects::by_id(tx, &Actor::system(), kind, id)
+}
+
+fn delete(tx: &Tx, object: Object) -> Result<()> {
+    deletion::delete(tx, Actor::system().require_site_admin()?.grant(tx, object))
 }

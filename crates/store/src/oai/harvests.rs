@@ -1,132 +1,161 @@
 //! Where a collection is harvested from, and how its last harvest went.
 
 use model::{
-    Result, named_enum,
+    Result,
+    ids::ObjectId,
+    named_enum,
     scripts::{Parameter, Script},
 };
-use platform::params;
 use serde::{Deserialize, Serialize};
+use sql::{FromRow, Literal, literal, sql};
 
 use crate::{
     Actor, Db, Granted, Tx,
+    access::{O, predicate::present},
     db::clock::in_seconds,
     jobs::Job,
-    legacy::{changes, predicate::present, query::variant},
+    journal::changes,
     may, now, objects,
-    operations::processes,
+    operations::processes::{self, Status},
 };
 
+/// The processes `p` that are at work on the harvest `h`, or wait to be.
+const UNFINISHED: Literal =
+    literal!("processes p WHERE p.scope_id = h.collection_id AND p.script = 'harvest' AND p.ended_at IS NULL");
+
 named_enum! {
+    /// How much of each record is taken, by DSpace's names.
     HarvestType {
+        /// Its metadata alone.
         MetadataOnly = "METADATA_ONLY",
+        /// Its metadata, and links to its files at the source.
         MetadataAndReferences = "METADATA_AND_REF",
+        /// Its metadata, and copies of its files.
         MetadataAndFiles = "METADATA_AND_BITSTREAMS",
     }
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+/// A collection's settings for harvesting.
+#[derive(Clone, PartialEq, Serialize, Deserialize, FromRow)]
 pub struct Harvest {
+    /// How much of each record is taken.
+    #[row(rename = "harvest_type")]
     pub kind: HarvestType,
+    /// The URL of the OAI-PMH provider.
     pub source: String,
+    /// The spec of the set to harvest, if not all are.
+    #[row(rename = "set_id")]
     pub set: Option<String>,
+    /// The metadata format to ask for, by DSpace's name for it.
     pub format: String,
 }
 
+/// How a collection's harvesting stands.
+#[derive(FromRow)]
 pub struct Progress {
-    /// As DSpace names it.
+    /// `READY`, `QUEUED`, `BUSY` or `OAI_ERROR`, as DSpace names them.
     pub status: String,
+    /// What the last harvest reported.
     pub message: Option<String>,
+    /// When the last harvest began.
     pub started_at: Option<String>,
+    /// When the last harvest that succeeded began.
     pub harvested_at: Option<String>,
     /// The source's datestamp from which the next harvest asks.
     pub since: Option<String>,
 }
 
-/// The processes `p` that are at work on the harvest `h`, or wait to be.
-const UNFINISHED: &str =
-    "processes p WHERE p.scope_id = h.collection_id AND p.script = 'harvest' AND p.ended_at IS NULL";
-
-pub fn load(db: &Db, collection: i64) -> Result<Option<(Harvest, Progress)>> {
-    let sql = format!(
-        "SELECT harvest_type, source, set_id, format, coalesce((SELECT min(CASE p.status WHEN 'RUNNING' THEN 'BUSY' ELSE 'QUEUED' END) \
-         FROM {UNFINISHED}), CASE has_failed WHEN 1 THEN 'OAI_ERROR' ELSE 'READY' END), message, started_at, harvested_at, since \
-         FROM harvests h CROSS JOIN objects o ON o.id = h.collection_id WHERE collection_id = ?1 AND {}",
-        present("o")
-    );
-    let mut rows = db.rows(&sql, params![collection])?;
-    let Some(row) = rows.first_mut() else { return Ok(None) };
-    Ok(Some((
-        Harvest {
-            kind: variant(row, HarvestType::from_name)?,
-            source: row.take()?,
-            set: row.take()?,
-            format: row.take()?,
-        },
-        Progress {
-            status: row.take()?,
-            message: row.take()?,
-            started_at: row.take()?,
-            harvested_at: row.take()?,
-            since: row.take()?,
-        },
-    )))
+#[derive(FromRow)]
+struct HarvestRow {
+    #[row(flatten)]
+    settings: Harvest,
+    #[row(flatten)]
+    progress: Progress,
 }
 
-/// Other settings than before start from the source's first record again.
+/// A collection's settings and progress, if it is harvested.
+pub fn load(db: &Db, collection: ObjectId) -> Result<Option<(Harvest, Progress)>> {
+    let row: Option<HarvestRow> = db.fetch_optional(&sql!(
+        "SELECT harvest_type, source, set_id, format, message, started_at, harvested_at, since,
+             coalesce(
+                 (SELECT min(CASE p.status WHEN {} THEN 'BUSY' ELSE 'QUEUED' END) FROM {UNFINISHED}),
+                 CASE has_failed WHEN 1 THEN 'OAI_ERROR' ELSE 'READY' END
+             ) AS status
+         FROM harvests h CROSS JOIN objects o ON o.id = h.collection_id
+         WHERE collection_id = {collection} AND {}",
+        Status::Running.constant(),
+        present(O),
+    ))?;
+    Ok(row.map(|row| (row.settings, row.progress)))
+}
+
+/// Sets or removes a collection's settings. After a change, its harvest starts from the source's first record again.
 pub fn save(tx: &Tx, collection: &Granted<may::Write>, harvest: Option<&Harvest>) -> Result<()> {
-    if load(tx, collection.id)?.map(|(stored, _)| stored).as_ref() == harvest {
+    let id = collection.id;
+    let stored = load(tx, id)?.map(|(settings, _)| settings);
+    if stored.as_ref() == harvest {
         return Ok(());
     }
-    tx.old_execute("DELETE FROM harvests WHERE collection_id = ?1", params![collection.id])?;
+    tx.execute(&sql!("DELETE FROM harvests WHERE collection_id = {id}"))?;
     if let Some(Harvest { kind, source, set, format }) = harvest {
-        tx.old_execute(
-            "INSERT INTO harvests (collection_id, harvest_type, source, set_id, format, touched_at) VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-            params![collection.id, kind.as_str(), source, set, format, now()],
-        )?;
+        tx.execute(&sql!(
+            "INSERT INTO harvests (collection_id, harvest_type, source, set_id, format, touched_at)
+             VALUES ({id}, {kind}, {source}, {set}, {format}, {})",
+            now(),
+        ))?;
     }
     objects::touch(tx, collection)
 }
 
-/// Starts a process for each collection that has not been harvested, or set up, for so many hours.
+#[derive(FromRow)]
+struct DueCollection {
+    id: ObjectId,
+    uuid: String,
+}
+
+/// Starts a process for each collection that has not been harvested, or set up, for this many hours.
 pub fn start_those_due(db: &Db, hours: u32) -> Result<()> {
-    let sql = format!(
-        "SELECT o.id, o.uuid FROM harvests h CROSS JOIN objects o ON o.id = h.collection_id \
-         WHERE h.touched_at < ?1 AND NOT EXISTS (SELECT 1 FROM {UNFINISHED}) AND {}",
-        present("o")
+    let due = sql!(
+        "SELECT o.id, o.uuid
+         FROM harvests h CROSS JOIN objects o ON o.id = h.collection_id
+         WHERE h.touched_at < {} AND NOT EXISTS (SELECT 1 FROM {UNFINISHED}) AND {}",
+        in_seconds(-3600 * i64::from(hours)),
+        present(O),
     );
-    let before = in_seconds(-3600 * i64::from(hours));
-    if !db.any(&sql, params![before])? {
+    // An idle worker must not take the write lock.
+    if !db.has_rows(&due)? {
         return Ok(());
     }
     db.write(|tx| {
-        for mut row in tx.rows(&sql, params![before])? {
-            let (id, uuid) = (row.take()?, row.take()?);
-            let parameters = [("-r", None), ("-c", uuid)].map(|(name, value)| Parameter { name: name.into(), value });
-            processes::start(tx, &Actor::system(), &Script::Harvest.with(parameters.into())?, Some(id))?;
-            tx.old_execute("UPDATE harvests SET touched_at = ?2 WHERE collection_id = ?1", params![id, now()])?;
+        for DueCollection { id, uuid } in tx.fetch_all(&due)? {
+            let run = Parameter { name: "-r".into(), value: None };
+            let collection = Parameter { name: "-c".into(), value: Some(uuid) };
+            processes::start(tx, &Actor::system(), &Script::Harvest.with(vec![run, collection])?, Some(id))?;
+            tx.execute(&sql!("UPDATE harvests SET touched_at = {} WHERE collection_id = {id}", now()))?;
         }
         processes::forget_old_scheduled(tx)
     })
 }
 
-pub fn note_start(tx: &Tx, _: &Job, collection: i64) -> Result<()> {
+/// Notes that a harvest has begun. The schedule counts from now.
+pub fn note_start(tx: &Tx, _: &Job, collection: ObjectId) -> Result<()> {
     changes::note(tx, &[collection])?;
-    tx.old_execute(
-        "UPDATE harvests SET started_at = ?2, touched_at = ?2 WHERE collection_id = ?1",
-        params![collection, now()],
-    )
+    let now = now();
+    tx.execute(&sql!("UPDATE harvests SET started_at = {now}, touched_at = {now} WHERE collection_id = {collection}"))
 }
 
-pub fn note_message(tx: &Tx, _: &Job, collection: i64, message: &str, has_failed: bool) -> Result<()> {
+/// Notes what a harvest reports, and whether it has failed.
+pub fn note_message(tx: &Tx, _: &Job, collection: ObjectId, message: &str, has_failed: bool) -> Result<()> {
     changes::note(tx, &[collection])?;
-    let sql = "UPDATE harvests SET message = ?2, has_failed = ?3 WHERE collection_id = ?1";
-    tx.old_execute(sql, params![collection, message, has_failed])
+    tx.execute(&sql!(
+        "UPDATE harvests SET message = {message}, has_failed = {has_failed} WHERE collection_id = {collection}"
+    ))
 }
 
-pub fn note_success(tx: &Tx, _: &Job, collection: i64, since: Option<&str>) -> Result<()> {
+/// Notes that a harvest has succeeded, and the datestamp from which the next one asks.
+pub fn note_success(tx: &Tx, _: &Job, collection: ObjectId, since: Option<&str>) -> Result<()> {
     changes::note(tx, &[collection])?;
-    tx.old_execute(
-        "UPDATE harvests SET harvested_at = started_at, since = ?2 WHERE collection_id = ?1",
-        params![collection, since],
-    )
+    tx.execute(&sql!(
+        "UPDATE harvests SET harvested_at = started_at, since = {since} WHERE collection_id = {collection}"
+    ))
 }

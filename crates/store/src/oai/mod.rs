@@ -3,3 +3,5 @@
 pub mod harvested;
 pub mod harvests;
 pub mod provider;
+#[cfg(test)]
+mod tests;

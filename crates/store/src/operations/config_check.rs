@@ -22,20 +22,27 @@ pub fn check_all(db: &Db) -> Result<Option<String>> {
     load::<Search>()?;
     load::<Workflows>()?;
     site_licence()?;
-    let (submissions, vocabularies) = (load::<Submissions>()?, load::<Vocabularies>()?);
+    check_forms(db)
+}
+
+/// Checks what the submission forms name outside their own file.
+fn check_forms(db: &Db) -> Result<Option<String>> {
+    let submissions = load::<Submissions>()?;
+    let vocabularies = load::<Vocabularies>()?;
     let source = text(Submissions::NAME, Submissions::DEFAULT)?;
-    let in_forms = || submissions.forms.iter().flat_map(|form| &form.fields);
-    check_known("vocabulary", in_forms().flat_map(|field| &field.vocabulary), |name| {
-        vocabularies.named(name).is_some()
-    })
-    .map_err(|mistake| Error::misconfigured(mistake.describe(Submissions::NAME, &source)))?;
-    let unknown = fields::unregistered(
-        db,
-        in_forms().flat_map(|field| field.targets()).collect::<Vec<_>>().iter().map(String::as_str),
-    )?;
-    let found =
-        in_forms().find_map(|field| Some((field, field.targets().into_iter().find(|name| unknown.contains(name))?)));
-    Ok(found.map(|(field, name)| {
-        Mistake::at(&field.field, format!("{name} is not in the registry")).describe(Submissions::NAME, &source)
-    }))
+    let inputs: Vec<_> = submissions.forms.iter().flat_map(|form| &form.fields).collect();
+
+    let named_vocabularies = inputs.iter().flat_map(|input| &input.vocabulary);
+    check_known("vocabulary", named_vocabularies, |name| vocabularies.named(name).is_some())
+        .map_err(|mistake| Error::misconfigured(mistake.describe(Submissions::NAME, &source)))?;
+
+    let targets: Vec<_> = inputs.iter().flat_map(|input| input.targets()).collect();
+    let unknown = fields::unregistered(db, targets.iter().map(String::as_str))?;
+    for input in inputs {
+        if let Some(name) = input.targets().into_iter().find(|name| unknown.contains(name)) {
+            let mistake = Mistake::at(&input.field, format!("{name} is not in the registry"));
+            return Ok(Some(mistake.describe(Submissions::NAME, &source)));
+        }
+    }
+    Ok(None)
 }

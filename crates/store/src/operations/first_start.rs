@@ -1,7 +1,7 @@
 //! What a new repository is given: the site, the permanent groups and the first administrator.
 
 use model::{Kind, Metadata, Result};
-use platform::params;
+use sql::sql;
 
 use crate::{
     ADMINISTRATORS, ANONYMOUS, Account, Actor, Db, SITE, Tx,
@@ -9,6 +9,7 @@ use crate::{
     objects,
 };
 
+/// Creates the site and the groups Anonymous and Administrator, in a new database.
 pub(crate) fn create_permanent_objects(tx: &Tx) -> Result<()> {
     let empty = Metadata::default();
     let ids = [
@@ -24,21 +25,24 @@ pub(crate) fn create_permanent_objects(tx: &Tx) -> Result<()> {
 
 /// Keeps the site's name as the settings have it. Its handle, once given, stays.
 pub fn describe_site(db: &Db, name: &str, handle_prefix: &str) -> Result<()> {
-    if db.any("SELECT 1 FROM objects WHERE id = ?1 AND name = ?2", params![SITE, name])? {
+    if db.has_rows(&sql!("SELECT 1 FROM objects WHERE id = {SITE} AND name = {name}"))? {
         return Ok(());
     }
     db.write(|tx| {
-        let sql = "UPDATE objects SET handle = coalesce(handle, ?2), revision = revision + 1 WHERE id = ?1";
-        tx.old_execute(sql, params![SITE, format!("{handle_prefix}/0")])?;
+        let handle = format!("{handle_prefix}/0");
+        tx.execute(&sql!(
+            "UPDATE objects SET handle = coalesce(handle, {handle}), revision = revision + 1 WHERE id = {SITE}"
+        ))?;
         objects::set_name(tx, SITE, Some(name))
     })
 }
 
+/// Whether anyone has an account.
 pub fn has_people(db: &Db) -> Result<bool> {
-    db.any("SELECT 1 FROM people LIMIT 1", &[])
+    db.has_rows(&sql!("SELECT 1 FROM people LIMIT 1"))
 }
 
-/// Returns false if another instance was first.
+/// Creates the first account, as a site administrator. Returns false if another instance was first.
 pub fn create_administrator(tx: &Tx, email: String, password_hash: &str) -> Result<bool> {
     if has_people(tx)? {
         return Ok(false);

@@ -1,61 +1,58 @@
 //! Figures about the repository, for monitoring.
 
 use model::Result;
+use sql::{FromRow, Literal, Sql, literal, sql};
 
-use crate::{Db, SiteAdmin};
+use crate::{Db, SiteAdmin, jobs::RunAfter};
 
+/// One metric, with a figure for each value of its label.
 pub struct Gauge {
+    /// The metric's name, without the product's prefix.
     pub name: &'static str,
+    /// What it measures.
     pub help: &'static str,
+    /// The name of its one label.
     pub label: &'static str,
-    /// By the label's value.
+    /// Each value of the label, with its figure.
     pub values: Vec<(String, u64)>,
 }
 
-const GAUGES: [[&str; 4]; 7] = [
-    [
-        "listings",
-        "Communities, collections, and items by state",
-        "class",
-        "SELECT class, sum(size) FROM cohorts GROUP BY 1",
-    ],
-    ["jobs", "Jobs that are not done", "kind", "SELECT kind, count(*) FROM jobs WHERE run_after <> 'never' GROUP BY 1"],
-    [
-        "jobs_failing",
-        "Jobs whose last step failed",
-        "kind",
-        "SELECT kind, count(last_error) FROM jobs WHERE run_after <> 'never' GROUP BY 1",
-    ],
-    [
-        "jobs_given_up",
-        "Jobs that will not be tried again",
-        "kind",
-        "SELECT kind, count(*) FROM jobs WHERE run_after = 'never' GROUP BY 1",
-    ],
-    [
-        "stored_files",
-        "Files in each object store",
-        "store",
-        "SELECT store, count(*) FROM blobs WHERE state = 'live' GROUP BY 1",
-    ],
-    [
-        "stored_bytes",
-        "The size of those files",
-        "store",
-        "SELECT store, sum(size) FROM blobs WHERE state = 'live' GROUP BY 1",
-    ],
-    [
-        "damaged_files",
-        "Those that failed their last check",
-        "store",
-        "SELECT store, count(damage) FROM blobs WHERE state = 'live' GROUP BY 1",
-    ],
-];
+/// Rows that are measured, and the column that they are grouped by, which also names the label.
+struct Grouped {
+    rows: Sql,
+    column: Literal,
+}
 
+#[derive(FromRow)]
+struct Sample {
+    label: String,
+    figure: u64,
+}
+
+impl Grouped {
+    fn gauge(&self, db: &Db, name: &'static str, help: &'static str, aggregate: Literal) -> Result<Gauge> {
+        let Self { rows, column } = self;
+        let samples: Vec<Sample> =
+            db.fetch_all(&sql!("SELECT {column} AS label, {aggregate} AS figure FROM {rows} GROUP BY 1"))?;
+        let values = samples.into_iter().map(|sample| (sample.label, sample.figure)).collect();
+        Ok(Gauge { name, help, label: column.as_str(), values })
+    }
+}
+
+/// Measures the index, the jobs and the stored files.
 pub fn gauges(db: &Db, _: SiteAdmin) -> Result<Vec<Gauge>> {
-    let read = |[name, help, label, sql]: [&'static str; 4]| {
-        let values = db.rows(sql, &[])?.into_iter().map(|mut row| Ok((row.take()?, row.take()?)));
-        Ok(Gauge { name, help, label, values: values.collect::<Result<_>>()? })
-    };
-    GAUGES.into_iter().map(read).collect()
+    let never = RunAfter::Never.sql();
+    let cohorts = Grouped { rows: sql!("cohorts"), column: literal!("class") };
+    let waiting = Grouped { rows: sql!("jobs WHERE run_after <> {never}"), column: literal!("kind") };
+    let given_up = Grouped { rows: sql!("jobs WHERE run_after = {never}"), column: literal!("kind") };
+    let stored = Grouped { rows: sql!("blobs WHERE state = 'live'"), column: literal!("store") };
+    Ok(vec![
+        cohorts.gauge(db, "listings", "Communities, collections, and items by state", literal!("sum(size)"))?,
+        waiting.gauge(db, "jobs", "Jobs that are not done", literal!("count(*)"))?,
+        waiting.gauge(db, "jobs_failing", "Jobs whose last step failed", literal!("count(last_error)"))?,
+        given_up.gauge(db, "jobs_given_up", "Jobs that will not be tried again", literal!("count(*)"))?,
+        stored.gauge(db, "stored_files", "Files in each object store", literal!("count(*)"))?,
+        stored.gauge(db, "stored_bytes", "The size of those files", literal!("sum(size)"))?,
+        stored.gauge(db, "damaged_files", "Those that failed their last check", literal!("count(damage)"))?,
+    ])
 }

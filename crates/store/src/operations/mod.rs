@@ -6,4 +6,6 @@ pub mod first_start;
 pub mod metrics;
 pub mod processes;
 pub mod rates;
+#[cfg(test)]
+mod tests;
 pub mod usage;

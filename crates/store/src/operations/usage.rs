@@ -1,65 +1,101 @@
 //! Counts of views, downloads and searches, by month.
 
-use model::{Kind, Result, named_enum};
-use platform::params;
+use model::{Kind, Result, ids::ObjectId, named_enum};
+use platform::log;
+use sql::{FromRow, Sql, sql};
 
 use crate::{
     Actor, Db, Need, Object,
-    legacy::{changes, query::Query},
-    today,
+    access::{O, Permissions},
+    journal::changes,
 };
 
-const TOP: usize = 10;
+/// How many objects a ranking has.
+const TOP: i64 = 10;
 
 named_enum! {
-    Event { View = "view", Download = "download", Search = "search" }
+    /// What is counted.
+    Event {
+        /// An object's page was shown.
+        View = "view",
+        /// A file was downloaded.
+        Download = "download",
+        /// The site was searched.
+        Search = "search",
+    }
 }
 
 /// An object's UUID and name, with a count.
 pub type Ranked = (String, Option<String>, u64);
 
-/// A count is not worth a reader's wait or failure, so one that cannot be written at once is dropped.
-pub fn count(db: &Db, objects: &[i64], event: Event) {
-    let sql = "INSERT INTO usage (object_id, event, month, count) SELECT value, ?2, ?3, 1 FROM json_each(?1) WHERE TRUE \
-               ON CONFLICT (object_id, event, month) DO UPDATE SET count = usage.count + 1";
-    let _ = db.write_if_free(|tx| {
-        tx.old_execute(sql, params![serde_json::to_string(objects)?, event.as_str(), &today()[..7]])?;
+#[derive(FromRow)]
+struct RankedRow {
+    uuid: String,
+    name: Option<String>,
+    total: u64,
+}
+
+#[derive(FromRow)]
+struct MonthRow {
+    month: String,
+    count: u64,
+}
+
+/// Counts the event once for each object.
+///
+/// A count is not worth a reader's wait or failure, so one that cannot be written at once is logged and dropped.
+pub fn count(db: &Db, objects: &[ObjectId], event: Event) {
+    let month = chrono::Utc::now().format("%Y-%m").to_string();
+    let outcome = db.write_if_free(|tx| {
+        tx.execute(&sql!(
+            "INSERT INTO usage (object_id, event, month, count) SELECT value, {event}, {month}, 1 FROM {} WHERE TRUE
+             ON CONFLICT (object_id, event, month) DO UPDATE SET count = usage.count + 1",
+            sql::each_number(objects.iter().copied()),
+        ))?;
         changes::note(tx, objects)
     });
+    if let Err(error) = outcome {
+        log::warn!("a {event} was not counted: {error}");
+    }
 }
 
 /// Each month, as YYYY-MM, that has a count.
 pub fn by_month(db: &Db, object: &Object, event: Event) -> Result<Vec<(String, u64)>> {
-    let rows = db.rows(
-        "SELECT month, count FROM usage WHERE object_id = ?1 AND event = ?2",
-        params![object.id, event.as_str()],
-    )?;
-    rows.into_iter().map(|mut row| Ok((row.take()?, row.take()?))).collect()
+    let rows: Vec<MonthRow> =
+        db.fetch_all(&sql!("SELECT month, count FROM usage WHERE object_id = {} AND event = {event}", object.id))?;
+    Ok(rows.into_iter().map(|row| (row.month, row.count)).collect())
 }
 
+/// The discoverable items in the archive that were viewed most, among those that the actor may see.
 pub fn most_viewed_items(db: &Db, actor: &Actor) -> Result<Vec<Ranked>> {
-    let listed = "EXISTS (SELECT 1 FROM items WHERE id = o.id AND state = 'archived' AND discoverable = 1)";
-    ranked(
-        db,
-        &Query::by(actor),
-        Kind::Item,
-        &format!("usage u CROSS JOIN objects o ON o.id = u.object_id WHERE u.event = 'view' AND {listed}"),
-    )
+    let views = sql!(
+        "usage u CROSS JOIN objects o ON o.id = u.object_id
+         WHERE u.event = 'view'
+             AND EXISTS (SELECT 1 FROM items WHERE id = o.id AND state = 'archived' AND discoverable = 1)"
+    );
+    ranked(db, actor, Kind::Item, views)
 }
 
+/// The item's files that were downloaded most, among those that the actor may see.
 pub fn most_downloaded_files(db: &Db, actor: &Actor, item: &Object) -> Result<Vec<Ranked>> {
-    let query = Query::by(actor);
-    let from = format!(
-        "objects x CROSS JOIN objects o ON o.parent_id = x.id CROSS JOIN usage u ON u.object_id = o.id WHERE x.parent_id = {} AND u.event = 'download'",
-        query.bind(item.id)
+    let downloads = sql!(
+        "objects x CROSS JOIN objects o ON o.parent_id = x.id CROSS JOIN usage u ON u.object_id = o.id
+         WHERE x.parent_id = {} AND u.event = 'download'",
+        item.id,
     );
-    ranked(db, &query, Kind::Bitstream, &from)
+    ranked(db, actor, Kind::Bitstream, downloads)
 }
 
-fn ranked(db: &Db, query: &Query, kind: Kind, from: &str) -> Result<Vec<Ranked>> {
-    let sql = format!(
-        "SELECT o.uuid, o.name, sum(u.count) FROM {from} AND {} GROUP BY o.id ORDER BY 3 DESC, o.id LIMIT {TOP}",
-        query.permits("o", kind, Need::View)
-    );
-    query.run(db, &sql)?.into_iter().map(|mut row| Ok((row.take()?, row.take()?, row.take()?))).collect()
+/// `counts` has the tables and the `WHERE` clause that give each count `u` with its object `o`.
+fn ranked(db: &Db, actor: &Actor, kind: Kind, counts: Sql) -> Result<Vec<Ranked>> {
+    let rows: Vec<RankedRow> = db.fetch_all(&sql!(
+        "SELECT o.uuid, o.name, sum(u.count) AS total
+         FROM {counts} AND {}
+         GROUP BY o.id
+         ORDER BY total DESC, o.id
+         LIMIT {}",
+        Permissions::of(actor).permits(O, kind, Need::View),
+        Sql::number(TOP),
+    ))?;
+    Ok(rows.into_iter().map(|row| (row.uuid, row.name, row.total)).collect())
 }

@@ -11,7 +11,9 @@ thread_local! {
     static LOADED: RefCell<Vec<Rc<dyn Any>>> = RefCell::default();
 }
 
+/// The site's own version of a config file, or else the default. A mistake in it is an error of configuration.
 pub fn load<T: ConfigFile>() -> Result<Rc<T>> {
+    // A failed downcast only means that the entry is another file.
     if let Some(file) = LOADED.with_borrow(|loaded| loaded.iter().find_map(|file| file.clone().downcast().ok())) {
         return Ok(file);
     }
@@ -20,13 +22,19 @@ pub fn load<T: ConfigFile>() -> Result<Rc<T>> {
     Ok(file)
 }
 
+/// The text of the site's own file with this name, or else `default`.
 pub(crate) fn text(name: &str, default: &str) -> Result<String> {
     let own = site_files::read(name).map_err(|error| Error::misconfigured(format!("config/{name}: {error}")))?;
-    let text = own.map_or(default.to_owned(), |text| text.trim_start_matches('\u{feff}').to_owned());
+    let text = match &own {
+        // Some editors start a file with a byte order mark.
+        Some(own) => own.trim_start_matches('\u{feff}').to_owned(),
+        None => default.to_owned(),
+    };
     replicas::note(&format!("config/{name}"), &text);
     Ok(text)
 }
 
+/// The licence that depositors grant, where their collection has none of its own.
 pub(crate) fn site_licence() -> Result<String> {
     text("licence.txt", include_str!("../../../../config/licence.txt"))
 }
