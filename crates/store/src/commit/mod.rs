@@ -1,13 +1,16 @@
 //! What runs before each commit: the search index, OAI-PMH, DOIs, the sequence of changes and the audit trail.
 
+mod derived;
 pub mod refresh;
+#[cfg(test)]
+mod tests;
 
-use model::Result;
+use model::{Result, ids::ObjectId};
 
 use crate::{
     Db, Tx, audit,
     db::{connection::Hooks, migrations},
-    legacy::changes,
+    journal::changes,
     operations::first_start,
 };
 
@@ -21,9 +24,9 @@ pub fn open() -> Result<Db> {
     Db::shared(&HOOKS, |db| migrations::bring_up_to_date(db, first_start::create_permanent_objects))
 }
 
-fn rebuild(tx: &Tx, changed: &[i64]) -> Result<()> {
+fn rebuild(tx: &Tx, changed: &[ObjectId]) -> Result<()> {
     for objects in changed.chunks(OBJECTS_AT_ONCE) {
-        refresh::refresh(tx, objects)?;
+        derived::rebuild(tx, objects)?;
     }
     changes::note(tx, changed)
 }

@@ -21,12 +21,3 @@ pub fn among(column: Literal, subquery: Sql) -> Sql {
 pub fn exists(subquery: Sql) -> Sql {
     if is_postgresql() { sql!("EXISTS ({subquery} OFFSET 0)") } else { sql!("EXISTS ({subquery})") }
 }
-
-/// `IN` with a list of ids. PostgreSQL is shown them, or it would guess that few rows pass, and test them last.
-pub fn in_list(column: Literal, ids: impl IntoIterator<Item: Into<i64>>) -> Sql {
-    if is_postgresql() {
-        sql!("{column} = ANY ({})", Sql::number_array(ids))
-    } else {
-        sql!("{column} IN (SELECT value FROM {})", sql::each_number(ids))
-    }
-}

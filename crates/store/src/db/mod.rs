@@ -6,6 +6,7 @@ pub(crate) mod dialect;
 pub(crate) mod facts;
 pub(crate) mod fragments;
 pub(crate) mod full_text;
+pub(crate) mod id_list;
 pub(crate) mod migrations;
 pub(crate) mod paging;
 mod transaction;

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Metadata, Result, metadata::ENTITY_TYPE};
-use platform::params;
+use model::{Kind, Metadata, Result, ids::ObjectId, metadata::ENTITY_TYPE};
+use sql::{FromRow, Literal, Sql, literal, sql};
 
 use crate::{
     Actor, Audience, Db, Need, Tx,
-    db::clock::now_in_seconds,
+    access::{O, Permissions},
+    db::{clock::now_in_seconds, fragments::all},
     entities::relationships::virtuals,
-    legacy::query::Query,
     objects::{
         ObjectAtCommit,
         links::{self, Target},
@@ -17,138 +17,195 @@ use crate::{
 };
 
 /// A set's name in requests, from the row `c` of `objects`.
-const SET_SPEC: &str = "CASE c.kind WHEN 'community' THEN 'com_' ELSE 'col_' END || replace(c.handle, '/', '_')";
+const SET_SPEC: Literal =
+    literal!("CASE c.kind WHEN 'community' THEN 'com_' ELSE 'col_' END || replace(c.handle, '/', '_')");
 
+/// Gives an item's record a new datestamp. If the item is no longer offered, the record becomes a deleted one.
 pub(crate) fn update(tx: &Tx, item: &ObjectAtCommit) -> Result<()> {
+    let id = item.id;
+    let datestamp = now_in_seconds();
     let is_work = matches!(item.metadata.first(ENTITY_TYPE), None | Some("Publication"));
-    if !(item.is_open && item.class == "listed" && is_work) {
-        let sql = "UPDATE oai_records SET is_live = 0, datestamp = ?2 WHERE id = ?1 AND is_live = 1";
-        return tx.defer(sql, params![item.id, now_in_seconds()]);
+    if item.is_open && item.is_listed && is_work {
+        tx.execute_later(&sql!(
+            "INSERT OR REPLACE INTO oai_records (id, handle, is_live, datestamp, places)
+             SELECT id, handle, 1, {datestamp}, {} FROM objects WHERE id = {id} AND handle IS NOT NULL",
+            item.places,
+        ))
+    } else {
+        tx.execute_later(&sql!(
+            "UPDATE oai_records SET is_live = 0, datestamp = {datestamp} WHERE id = {id} AND is_live = 1"
+        ))
     }
-    tx.defer(
-        "INSERT OR REPLACE INTO oai_records (id, handle, is_live, datestamp, places) \
-         SELECT id, handle, 1, ?2, ?3 FROM objects WHERE id = ?1 AND handle IS NOT NULL",
-        params![item.id, now_in_seconds(), item.places],
-    )
 }
 
+/// The header of an item's record.
+#[derive(FromRow)]
 pub struct Record {
-    pub id: i64,
+    /// The item's id. The item may be gone.
+    pub id: ObjectId,
+    /// The item's handle, from which the record's identifier is made.
     pub handle: String,
+    /// When the record last changed.
     pub datestamp: String,
+    /// The specs of the open communities and collections that it is in.
+    #[row(json)]
     pub sets: Vec<String>,
+    /// The item was offered once, and is not any more.
     pub is_deleted: bool,
 }
 
+/// An original file that everyone may download.
+#[derive(FromRow)]
 pub struct PublicFile {
+    /// The UUID in its URL.
     pub uuid: String,
+    /// Its file name.
     pub name: Option<String>,
+    /// The media type of its format.
     pub mimetype: Option<String>,
+    /// Its size in bytes.
     pub size: u64,
 }
 
-/// Dates are instants in seconds, and both are included.
+/// Which records a request asks for. Each field that is set narrows them.
 #[derive(Default)]
 pub struct Selection<'a> {
+    /// The one record with this handle.
     pub handle: Option<&'a str>,
+    /// Those in the set with this spec.
     pub set: Option<&'a str>,
+    /// Those that changed at this instant or later. It is in whole seconds.
     pub from: Option<&'a str>,
+    /// Those that changed at this instant or earlier.
     pub until: Option<&'a str>,
 }
 
 impl Selection<'_> {
-    fn conditions(&self, query: &Query) -> String {
-        let in_set = |spec| {
-            format!(
-                "EXISTS (SELECT 1 FROM json_each(r.places) WHERE value IN (SELECT t.descendant_id FROM objects c \
-                 CROSS JOIN container_tree t ON t.ancestor_id = c.id WHERE c.kind IN ('community', 'collection') AND {SET_SPEC} = {} AND {}))",
-                query.bind(spec),
-                query.permits("c", Kind::Collection, Need::Read),
-            )
-        };
-        let tests = [
-            self.handle.map(|handle| format!("r.handle = {}", query.bind(handle))),
-            self.from.map(|from| format!("r.datestamp >= {}", query.bind(from))),
-            self.until.map(|until| format!("r.datestamp <= {}", query.bind(until))),
-            self.set.map(in_set),
-        ];
-        tests.into_iter().flatten().chain(["TRUE".into()]).collect::<Vec<_>>().join(" AND ")
-    }
-
+    /// How many records there are, deleted ones included.
     pub fn count(&self, db: &Db) -> Result<u64> {
-        let anonymous = Actor::default();
-        let query = Query::by(&anonymous);
-        query.value(db, &format!("SELECT count(*) FROM oai_records r WHERE {}", self.conditions(&query)))
+        let conditions = self.conditions(&Permissions::of(&Actor::default()));
+        db.fetch_value(&sql!("SELECT count(*) FROM oai_records r WHERE {conditions}"))
     }
 
-    /// In the order of their ids, so that a change during a harvest makes it skip nothing.
-    pub fn records(&self, db: &Db, after: i64, limit: usize) -> Result<Vec<Record>> {
+    /// The next records in the order of their ids, so that a change during a harvest makes it skip nothing.
+    pub fn records(&self, db: &Db, after: ObjectId, limit: usize) -> Result<Vec<Record>> {
         let anonymous = Actor::default();
-        let query = Query::by(&anonymous);
-        let sql = format!(
-            "SELECT r.id, r.handle, r.datestamp, (SELECT json_group_array({SET_SPEC}) FROM objects c WHERE c.id IN \
-             (SELECT t.ancestor_id FROM json_each(r.places) s CROSS JOIN container_tree t ON t.descendant_id = s.value) AND {}), \
-             NOT (r.is_live = 1 AND EXISTS (SELECT 1 FROM objects o WHERE o.id = r.id AND {})) \
-             FROM oai_records r WHERE r.id > {} AND {} ORDER BY r.id LIMIT {limit}",
-            query.permits("c", Kind::Collection, Need::Read),
-            query.permits("o", Kind::Item, Need::Read),
-            query.bind(after),
-            self.conditions(&query),
-        );
-        let read = |mut row: platform::sql::Row| {
-            Ok(Record {
-                id: row.take()?,
-                handle: row.take()?,
-                datestamp: row.take()?,
-                sets: serde_json::from_str(&row.take::<String>()?)?,
-                is_deleted: row.take()?,
-            })
-        };
-        query.run(db, &sql)?.into_iter().map(read).collect()
+        let permissions = Permissions::of(&anonymous);
+        db.fetch_all(&sql!(
+            "SELECT r.id, r.handle, r.datestamp,
+                 (SELECT json_group_array({SET_SPEC}) FROM objects c
+                  WHERE c.id IN (
+                      SELECT t.ancestor_id FROM {places} s CROSS JOIN container_tree t ON t.descendant_id = s.value
+                  ) AND {set_is_open}) AS sets,
+                 NOT (r.is_live = 1 AND EXISTS (SELECT 1 FROM objects o WHERE o.id = r.id AND {item_is_open}))
+                     AS is_deleted
+             FROM oai_records r
+             WHERE r.id > {after} AND {conditions}
+             ORDER BY r.id
+             LIMIT {limit}",
+            places = places(),
+            set_is_open = set_is_open(&permissions),
+            item_is_open = permissions.permits(O, Kind::Item, Need::Read),
+            conditions = self.conditions(&permissions),
+            limit = Sql::number(i64::try_from(limit).unwrap_or(i64::MAX)),
+        ))
+    }
+
+    /// The conditions on the record `r`.
+    fn conditions(&self, permissions: &Permissions) -> Sql {
+        let mut tests = Vec::new();
+        tests.extend(self.handle.map(|handle| sql!("r.handle = {handle}")));
+        tests.extend(self.from.map(|from| sql!("r.datestamp >= {from}")));
+        tests.extend(self.until.map(|until| sql!("r.datestamp <= {until}")));
+        if let Some(spec) = self.set {
+            tests.push(sql!(
+                "EXISTS (SELECT 1 FROM {} WHERE value IN (
+                     SELECT t.descendant_id
+                     FROM objects c CROSS JOIN container_tree t ON t.ancestor_id = c.id
+                     WHERE c.kind IN ('community', 'collection') AND {SET_SPEC} = {spec} AND {}
+                 ))",
+                places(),
+                set_is_open(permissions),
+            ));
+        }
+        all(tests)
     }
 }
 
+/// A table of the ids of the collections that the record `r` is in.
+fn places() -> Sql {
+    sql::each_number_in(literal!("r.places"))
+}
+
+/// The community or collection `c` may be read.
+fn set_is_open(permissions: &Permissions) -> Sql {
+    permissions.permits(literal!("c"), Kind::Collection, Need::Read)
+}
+
+#[derive(FromRow)]
+struct FileRow {
+    item_id: ObjectId,
+    #[row(flatten)]
+    file: PublicFile,
+}
+
 /// The metadata and the files that anyone sees of each item, by its id.
-pub fn contents(db: &Db, items: &[i64]) -> Result<BTreeMap<i64, (Metadata, Vec<PublicFile>)>> {
+pub fn contents(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, (Metadata, Vec<PublicFile>)>> {
     let anonymous = Actor::default();
     let targets = links::one_each(db, &anonymous, &links::itself(Kind::Item), items)?;
-    let visible =
-        || targets.values().filter_map(|target| if let Target::Visible(item) = target { Some(&**item) } else { None });
-    let (mut found, mut virtuals) = (BTreeMap::new(), virtuals::of_each(db, &anonymous, visible())?);
-    for item in visible() {
+    let visible: Vec<_> = targets.into_values().filter_map(Target::visible).collect();
+    let mut virtuals = virtuals::of_each(db, &anonymous, visible.iter())?;
+    let mut found = BTreeMap::new();
+    for item in &visible {
         let metadata = item.metadata_with(&virtuals.remove(&item.id).unwrap_or_default(), Audience::Public)?;
         found.insert(item.id, (metadata, Vec::new()));
     }
-    let query = Query::by(&anonymous);
-    let sql = format!(
-        "SELECT s.value, o.uuid, o.name, f.mimetype, b.size FROM {} s CROSS JOIN objects x INDEXED BY objects_by_parent ON x.parent_id = s.value \
-         CROSS JOIN objects o ON o.parent_id = x.id CROSS JOIN bitstreams d ON d.id = o.id CROSS JOIN blobs b ON b.id = d.blob_id \
-         CROSS JOIN formats f ON f.id = d.format_id WHERE x.kind = 'bundle' AND x.name = 'ORIGINAL' AND {} AND {} ORDER BY o.position",
-        query.each(items),
-        query.grants("x", Kind::Bundle, Need::Read),
-        query.grants("o", Kind::Bitstream, Need::Read),
-    );
-    for mut row in query.run(db, &sql)? {
-        if let Some((_, files)) = found.get_mut(&row.take()?) {
-            files.push(PublicFile { uuid: row.take()?, name: row.take()?, mimetype: row.take()?, size: row.take()? });
+    for row in original_files(db, &Permissions::of(&anonymous), items)? {
+        if let Some((_, files)) = found.get_mut(&row.item_id) {
+            files.push(row.file);
         }
     }
     Ok(found)
 }
 
-/// The id, spec and name of each open community and collection.
-pub fn sets(db: &Db, after: i64) -> Result<Vec<(i64, String, String)>> {
-    let anonymous = Actor::default();
-    let query = Query::by(&anonymous);
-    let sql = format!(
-        "SELECT c.id, {SET_SPEC}, coalesce(c.name, c.handle) FROM objects c WHERE c.kind IN ('community', 'collection') \
-         AND +c.id > {} AND {} ORDER BY c.id",
-        query.bind(after),
-        query.permits("c", Kind::Collection, Need::Read),
-    );
-    query.run(db, &sql)?.into_iter().map(|mut row| Ok((row.take()?, row.take()?, row.take()?))).collect()
+fn original_files(db: &Db, permissions: &Permissions, items: &[ObjectId]) -> Result<Vec<FileRow>> {
+    db.fetch_all(&sql!(
+        "SELECT s.value AS item_id, o.uuid, o.name, f.mimetype, b.size
+         FROM {} s
+         CROSS JOIN objects x INDEXED BY objects_by_parent ON x.parent_id = s.value
+         CROSS JOIN objects o ON o.parent_id = x.id
+         CROSS JOIN bitstreams d ON d.id = o.id
+         CROSS JOIN blobs b ON b.id = d.blob_id
+         CROSS JOIN formats f ON f.id = d.format_id
+         WHERE x.kind = 'bundle' AND x.name = 'ORIGINAL' AND {} AND {}
+         ORDER BY o.position",
+        sql::each_number(items.iter().copied()),
+        permissions.grants(literal!("x"), Kind::Bundle, Need::Read),
+        permissions.grants(O, Kind::Bitstream, Need::Read),
+    ))
 }
 
+#[derive(FromRow)]
+struct SetRow {
+    id: ObjectId,
+    spec: String,
+    name: String,
+}
+
+/// The id, spec and name of each open community and collection whose id is above `after`.
+pub fn sets(db: &Db, after: ObjectId) -> Result<Vec<(ObjectId, String, String)>> {
+    let rows: Vec<SetRow> = db.fetch_all(&sql!(
+        "SELECT c.id, {SET_SPEC} AS spec, coalesce(c.name, c.handle) AS name
+         FROM objects c
+         WHERE c.kind IN ('community', 'collection') AND +c.id > {after} AND {}
+         ORDER BY c.id",
+        set_is_open(&Permissions::of(&Actor::default())),
+    ))?;
+    Ok(rows.into_iter().map(|row| (row.id, row.spec, row.name)).collect())
+}
+
+/// The oldest datestamp of any record, or the present if there is none.
 pub fn earliest_datestamp(db: &Db) -> Result<String> {
-    Ok(db.value::<Option<String>>("SELECT min(datestamp) FROM oai_records", &[])?.unwrap_or_else(now_in_seconds))
+    let earliest: Option<String> = db.fetch_value(&sql!("SELECT min(datestamp) FROM oai_records"))?;
+    Ok(earliest.unwrap_or_else(now_in_seconds))
 }

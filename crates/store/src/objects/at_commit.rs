@@ -1,16 +1,18 @@
 //! An object as a transaction leaves it, for what is derived from it.
 
-use model::Metadata;
+use model::{Metadata, ids::ObjectId};
 
-/// An object as the transaction leaves it.
+/// A community, a collection or an item, as the transaction leaves it.
 pub(crate) struct ObjectAtCommit {
-    pub id: i64,
-    pub class: String,
-    /// The ids of its containers, as JSON.
+    pub id: ObjectId,
+    /// It is an item in the archive that is discoverable, and the latest of its versions.
+    pub is_listed: bool,
+    /// The ids of its containers, as the JSON list that the database wrote.
     pub places: String,
+    /// Its own metadata, hidden fields included.
     pub metadata: Metadata,
-    /// In the archive, and everyone may read it today.
+    /// It is an item in the archive that everyone may read today.
     pub is_open: bool,
-    /// And that is not set to end.
+    /// It is open, and that is not set to end.
     pub stays_open: bool,
 }

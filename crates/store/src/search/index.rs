@@ -1,15 +1,18 @@
-//! Writes a listing's words, terms and sort keys, and rewrites them all when their settings change.
+//! Writes an index entry's words, terms and sort keys, and rewrites all entries when their settings change.
 
 use std::cell::OnceCell;
 
+use anyhow::Context;
 use model::{
-    Metadata, Result,
+    Kind, Metadata, Result,
     config::{ConfigFile, entities::Entities, search::Search},
+    ids::ObjectId,
     search::{document::Document, tally, terms},
     text,
 };
-use platform::{params, sql};
+use serde::Deserialize;
 use sha2::{Digest, Sha256};
+use sql::{Literal, Sql, literal, sql};
 
 use crate::{
     Db, Tx,
@@ -18,121 +21,153 @@ use crate::{
     settings::{config, hidden_fields},
 };
 
+/// The name of the fact that has the fingerprint of the settings that the index was written with.
 const SETTINGS: &str = "index_settings";
+/// The name of the fact that has the id of the last entry that was rewritten.
 const PROGRESS: &str = "index_rewritten_to";
-const LISTINGS_AT_ONCE: i64 = 100;
+const ENTRIES_AT_ONCE: i64 = 100;
+
+/// The filter, key, label and authority of the term `s` in a JSON list.
+const TERM_PARTS: Literal = literal!("s.value ->> 0, s.value ->> 1, s.value ->> 2, s.value ->> 3");
 
 thread_local! {
     static FINGERPRINT: OnceCell<String> = const { OnceCell::new() };
 }
 
-/// Of all the settings that the index depends on.
+/// What an index entry is written from.
+pub(crate) struct Source {
+    pub id: ObjectId,
+    pub kind: Kind,
+    /// Its own metadata, and what it borrows from related items.
+    pub metadata: Metadata,
+    /// What filters can be on beside metadata.
+    pub facts: Metadata,
+    /// The digest of what the entry was last written from. It is empty if it never was.
+    pub old_digest: String,
+}
+
+/// A digest of all the settings that the index depends on.
 fn fingerprint() -> Result<String> {
     if let Some(known) = FINGERPRINT.with(|known| known.get().cloned()) {
         return Ok(known);
     }
-    let files = config::text(Search::NAME, Search::DEFAULT)? + &config::text(Entities::NAME, Entities::DEFAULT)?;
-    let settings = files + &hidden_fields::all()?.join(",");
-    Ok(FINGERPRINT.with(|known| known.get_or_init(|| hex::encode(&Sha256::digest(settings)[..8])).clone()))
+    let mut settings = config::text(Search::NAME, Search::DEFAULT)?;
+    settings += &config::text(Entities::NAME, Entities::DEFAULT)?;
+    settings += &hidden_fields::all()?.join(",");
+    let fingerprint = hex::encode(&Sha256::digest(settings)[..8]);
+    Ok(FINGERPRINT.with(|known| known.get_or_init(|| fingerprint).clone()))
 }
 
-pub(crate) fn update(
-    tx: &Tx,
-    words: &mut PendingWords,
-    (id, is_item): (i64, bool),
-    mut metadata: Metadata,
-    facts: Metadata,
-    old_digest: &str,
-) -> Result<()> {
-    let digest = hex::encode(&Sha256::digest(fingerprint()? + &serde_json::to_string(&(&metadata, &facts))?)[..10]);
-    if digest == old_digest {
+/// Writes the entry, unless it was last written from the same values and settings. Its words are left in `words`.
+pub(crate) fn update(tx: &Tx, words: &mut PendingWords, mut source: Source) -> Result<()> {
+    let content = serde_json::to_string(&(&source.metadata, &source.facts))?;
+    let digest = hex::encode(&Sha256::digest(fingerprint()? + &content)[..10]);
+    if digest == source.old_digest {
         return Ok(());
     }
     let search = config::load::<Search>()?;
-    metadata.split_off(&hidden_fields::all()?);
-    words.add(tx, id, &search, &metadata)?;
-    let keys: Vec<_> = search
-        .sorts
-        .iter()
-        .map(|sort| (&sort.field, text::sort_key(metadata.first(&sort.field).unwrap_or_default())))
-        .collect();
-    tx.defer(
-        "INSERT INTO sort_keys (listing_id, field, key) SELECT ?1, value ->> 0, value ->> 1 FROM json_each(?2 /* rows */) WHERE TRUE \
-         ON CONFLICT (listing_id, field) DO UPDATE SET key = excluded.key WHERE sort_keys.key <> excluded.key",
-        params![id, serde_json::to_string(&keys)?],
-    )?;
-    metadata.append(facts);
-    let packed = write_terms(tx, (id, is_item), &search, &metadata, old_digest.is_empty())?;
-    tx.defer("UPDATE listings SET packed_terms = ?2, digest = ?3 WHERE id = ?1", params![id, packed, digest])
+    source.metadata.split_off(&hidden_fields::all()?);
+    words.add(tx, source.id, &search, &source.metadata)?;
+    write_sort_keys(tx, &search, &source)?;
+    source.metadata.append(std::mem::take(&mut source.facts));
+    let packed = write_terms(tx, &search, &source)?;
+    tx.execute_later(&sql!("UPDATE listings SET packed_terms = {packed}, digest = {digest} WHERE id = {}", source.id))
 }
 
-/// FTS5 writes a segment for each statement, and then has to merge them, so the words of many listings go in one.
+/// FTS5 writes a segment for each statement, and then has to merge them, so the words of many entries go in one.
 #[derive(Default)]
 pub(crate) struct PendingWords {
-    values: Vec<sql::Value>,
+    rows: Vec<Sql>,
     bytes: usize,
 }
 
 impl PendingWords {
     const MAX_BYTES: usize = 2 << 20;
 
-    fn add(&mut self, tx: &Tx, id: i64, search: &Search, metadata: &Metadata) -> Result<()> {
+    fn add(&mut self, tx: &Tx, id: ObjectId, search: &Search, metadata: &Metadata) -> Result<()> {
         let mut document = Document::default();
         for field in metadata.fields() {
-            metadata.values(field).iter().for_each(|value| document.add(&search.text, field, &value.value));
+            for value in metadata.values(field) {
+                document.add(&search.text, field, &value.value);
+            }
         }
         let columns = document.columns();
         self.bytes += columns.iter().map(String::len).sum::<usize>();
-        self.values.extend([sql::Value::Integer(id)].into_iter().chain(columns.map(sql::Value::Text)));
+        self.rows.push(sql!("({id}, {})", Sql::join(columns.map(Sql::value), literal!(", "))));
         if self.bytes > Self::MAX_BYTES { self.write(tx) } else { Ok(()) }
     }
 
+    /// Writes the words that are waiting.
     pub fn write(&mut self, tx: &Tx) -> Result<()> {
-        let values = std::mem::take(self).values;
-        let places: Vec<_> = (1..=values.len()).map(|number| format!("?{number}")).collect();
-        let rows: Vec<_> = places.chunks(6).map(|row| format!("({})", row.join(", "))).collect();
-        let sql = format!(
+        let rows = std::mem::take(self).rows;
+        let insert = sql!(
             "INSERT OR REPLACE INTO listing_text (rowid, high, medium, low, forms, fields) VALUES {}",
-            rows.join(", ")
+            Sql::join(&rows, literal!(", ")),
         );
+        // The text depends on the number of rows, so only the usual case of one row shares a call with other writes.
         match rows.len() {
             0 => Ok(()),
-            1 => tx.defer(&sql, &values),
-            _ => tx.old_execute(&sql, &values),
+            1 => tx.execute_later(&insert),
+            _ => tx.execute(&insert),
         }
     }
 }
 
-/// Returns the terms that are counted, packed.
-fn write_terms(
-    tx: &Tx,
-    (id, is_item): (i64, bool),
-    search: &Search,
-    metadata: &Metadata,
-    is_new: bool,
-) -> Result<String> {
-    let wanted = serde_json::to_string(&terms::of(search, metadata))?;
-    let parts = "s.value ->> 0, s.value ->> 1, s.value ->> 2, s.value ->> 3";
-    tx.defer(&format!("INSERT INTO terms (filter, key, label, authority) SELECT {parts} FROM json_each(?1 /* rows */) s WHERE TRUE ON CONFLICT DO NOTHING"), params![wanted])?;
-    let found: String = tx.value(
-        &format!("SELECT json_group_array(json_array(t.id, t.filter)) FROM json_each(?1 /* rows */) s CROSS JOIN terms t ON (t.filter, t.key, t.label, t.authority) = ({parts})"),
-        params![wanted],
-    )?;
-    tx.defer(
-        "INSERT INTO listing_terms (term_id, listing_id, container_filter) \
-         SELECT CAST(value ->> 0 AS BIGINT), ?1, CASE WHEN ?3 = 0 THEN value ->> 1 END \
-         FROM json_each(?2 /* rows */) WHERE TRUE ON CONFLICT DO NOTHING",
-        params![id, found, is_item],
-    )?;
-    if !is_new {
-        tx.defer("DELETE FROM listing_terms WHERE listing_id = ?1 AND +term_id NOT IN (SELECT CAST(value ->> 0 AS BIGINT) FROM json_each(?2 /* rows */))", params![id, found])?;
+fn write_sort_keys(tx: &Tx, search: &Search, source: &Source) -> Result<()> {
+    let mut keys = Vec::new();
+    for sort in &search.sorts {
+        let value = source.metadata.first(&sort.field).unwrap_or("");
+        keys.push((&sort.field, text::sort_key(value)));
     }
-    let found: Vec<(i64, &str)> = serde_json::from_str(&found)?;
-    Ok(found
-        .into_iter()
-        .filter_map(|(id, filter)| Some(tally::pack(search.counted_place(filter)?, id)))
-        .flatten()
-        .collect())
+    tx.execute_later(&sql!(
+        "INSERT INTO sort_keys (listing_id, field, key)
+         SELECT {}, value ->> 0, value ->> 1 FROM {} WHERE TRUE
+         ON CONFLICT (listing_id, field) DO UPDATE SET key = excluded.key WHERE sort_keys.key <> excluded.key",
+        source.id,
+        sql::each_row(&keys)?,
+    ))
+}
+
+#[derive(Deserialize)]
+struct StoredTerm<'a> {
+    id: i64,
+    filter: &'a str,
+}
+
+/// Returns the terms that facets count, in their packed form.
+fn write_terms(tx: &Tx, search: &Search, source: &Source) -> Result<String> {
+    let id = source.id;
+    let wanted = sql::each_row(&terms::of(search, &source.metadata))?;
+    tx.execute_later(&sql!(
+        "INSERT INTO terms (filter, key, label, authority)
+         SELECT {TERM_PARTS} FROM {wanted} s WHERE TRUE
+         ON CONFLICT DO NOTHING"
+    ))?;
+    let stored: String = tx.fetch_value(&sql!(
+        "SELECT json_group_array(json_array(t.id, t.filter))
+         FROM {wanted} s CROSS JOIN terms t ON (t.filter, t.key, t.label, t.authority) = ({TERM_PARTS})"
+    ))?;
+    let stored_rows = sql::each_row_in(&stored);
+    let is_item = source.kind == Kind::Item;
+    tx.execute_later(&sql!(
+        "INSERT INTO listing_terms (term_id, listing_id, container_filter)
+         SELECT CAST(value ->> 0 AS BIGINT), {id}, CASE WHEN {is_item} = 0 THEN value ->> 1 END
+         FROM {stored_rows} WHERE TRUE
+         ON CONFLICT DO NOTHING"
+    ))?;
+    if !source.old_digest.is_empty() {
+        tx.execute_later(&sql!(
+            "DELETE FROM listing_terms
+             WHERE listing_id = {id} AND +term_id NOT IN (SELECT CAST(value ->> 0 AS BIGINT) FROM {stored_rows})"
+        ))?;
+    }
+    let mut packed = String::new();
+    for term in serde_json::from_str::<Vec<StoredTerm>>(&stored).context("reading an index entry's terms")? {
+        if let Some(place) = search.counted_place(term.filter) {
+            packed.extend(tally::pack(place, term.id));
+        }
+    }
+    Ok(packed)
 }
 
 /// Starts a job if the settings are not those that the index was written with.
@@ -141,25 +176,35 @@ pub fn schedule_rewrite(db: &Db) -> Result<()> {
     if facts::get(db, SETTINGS)?.as_ref() == Some(&current) {
         return Ok(());
     }
-    db.write(|tx| facts::set(tx, SETTINGS, &current).and_then(|()| start_rewrite(tx)))
+    db.write(|tx| {
+        facts::set(tx, SETTINGS, &current)?;
+        start_rewrite(tx)
+    })
 }
 
+/// Starts the job that rewrites all entries. If it is running, it starts again from the first.
 pub fn start_rewrite(tx: &Tx) -> Result<()> {
     facts::set(tx, PROGRESS, "0")?;
-    crate::legacy::fragments::add_each(tx, JobKind::Reindex, "SELECT 0", &[])
+    jobs::add_each(tx, JobKind::Reindex, sql!("SELECT 0"))
 }
 
+/// Whether the job that rewrites all entries has yet to finish.
 pub fn is_being_rewritten(db: &Db) -> Result<bool> {
     jobs::is_waiting(db, JobKind::Reindex)
 }
 
-/// Returns whether all listings have been rewritten.
+/// Takes one step of that job. Returns whether all entries have been rewritten.
 pub fn rewrite_some(tx: &Tx) -> Result<bool> {
-    let done: i64 = facts::get(tx, PROGRESS)?.unwrap_or_default().parse().unwrap_or(0);
-    let ids: Vec<i64> = tx.column(
-        &format!("SELECT id FROM listings WHERE id > ?1 ORDER BY id LIMIT {LISTINGS_AT_ONCE}"),
-        params![done],
-    )?;
-    ids.iter().for_each(|id| tx.changed(*id));
-    ids.last().map_or(Ok(true), |last| facts::set(tx, PROGRESS, &last.to_string()).map(|()| false))
+    // If the progress is missing or unreadable, it is safe to start again.
+    let done: i64 = facts::get(tx, PROGRESS)?.and_then(|id| id.parse().ok()).unwrap_or(0);
+    let ids: Vec<ObjectId> = tx.fetch_column(&sql!(
+        "SELECT id FROM listings WHERE id > {done} ORDER BY id LIMIT {}",
+        Sql::number(ENTRIES_AT_ONCE)
+    ))?;
+    let Some(last) = ids.last() else { return Ok(true) };
+    facts::set(tx, PROGRESS, &last.to_string())?;
+    for id in ids {
+        tx.changed(id);
+    }
+    Ok(false)
 }

@@ -2,21 +2,33 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Result};
+use model::{Kind, Result, ids::ObjectId};
+use sql::{FromRow, sql};
 
-use crate::{Actor, Db, Need, legacy::query::Query};
+use super::cohorts::{self, WITH_A_MEMBER};
+use crate::{
+    Actor, Db, Need,
+    access::{O, Permissions},
+};
 
-/// How many listed items in or below each container the actor may read.
-pub fn count_items(db: &Db, actor: &Actor, containers: &[i64]) -> Result<BTreeMap<i64, u64>> {
-    let query = Query::by(actor);
-    let sql = format!(
-        "SELECT s.value, (SELECT coalesce(sum(c.size), 0) FROM cohorts c \
-         CROSS JOIN objects o ON o.id = (SELECT id FROM listings WHERE cohort_id = c.id LIMIT 1) \
-         WHERE c.id IN (SELECT at.cohort_id FROM container_tree t \
-             CROSS JOIN cohort_places at ON at.container_id = t.descendant_id WHERE t.ancestor_id = s.value) \
-         AND c.class = 'listed' AND {}) FROM {} s",
-        query.permits("o", Kind::Item, Need::Read),
-        query.each(containers),
-    );
-    query.run(db, &sql)?.into_iter().map(|mut row| Ok((row.take()?, row.take()?))).collect()
+#[derive(FromRow)]
+struct ItemCount {
+    container: ObjectId,
+    item_count: u64,
+}
+
+/// For each container, how many items in or below it the actor can find in a public search.
+pub fn count_items(db: &Db, actor: &Actor, containers: &[ObjectId]) -> Result<BTreeMap<ObjectId, u64>> {
+    let counts: Vec<ItemCount> = db.fetch_all(&sql!(
+        "SELECT s.value AS container, (
+             SELECT coalesce(sum(c.size), 0)
+             FROM {WITH_A_MEMBER}
+             WHERE c.id IN ({}) AND c.class = 'listed' AND {}
+         ) AS item_count
+         FROM {} s",
+        cohorts::below(&sql!("s.value")),
+        Permissions::of(actor).permits(O, Kind::Item, Need::Read),
+        sql::each_number(containers.iter().copied()),
+    ))?;
+    Ok(counts.into_iter().map(|count| (count.container, count.item_count)).collect())
 }

@@ -1,62 +1,123 @@
-//! What filters can be on beside metadata. It is read with an item's listing, from the row `i` of `items`.
+//! What filters can be on beside metadata, such as an item's stage and the names of its files.
 
-use model::{Metadata, Result, config::search::Fact, metadata::Value};
-use platform::sql::Row;
+use model::{Metadata, config::search::Fact, kind::ItemState, metadata::Value};
+use serde::Deserialize;
+use sql::{FromRow, Sql, sql};
 
-use crate::{
-    ANONYMOUS,
-    legacy::fragments::{FULL_NAME, MAIN_FILE},
-};
+use crate::{access::public, accounts::people::FULL_NAME, objects::links::MAIN_FILE};
 
 /// An upload beside thousands of files must not read them all.
-const MAX_FILES: usize = 20;
+const MAX_FILES: i64 = 20;
 
-/// They need the item's id as `s.value`.
-pub(crate) fn joins() -> String {
-    format!(
-        "LEFT JOIN objects f ON f.id = ({MAIN_FILE}) \
-         LEFT JOIN objects who ON who.id = i.submitter_id AND i.state IN ('draft', 'review')"
-    )
+/// The facts about one item. They are read with its index entry, from the row `i` of `items`.
+#[derive(FromRow)]
+pub(crate) struct ItemFacts {
+    /// `None` for a community or a collection, which has no facts.
+    state: Option<ItemState>,
+    discoverable: Option<bool>,
+    /// `None` if it has no review task.
+    is_claimed: Option<bool>,
+    /// The submitter is named only while the item is in progress.
+    submitter_uuid: Option<String>,
+    submitter_name: Option<String>,
+    has_files: bool,
+    /// When everyone may read the main file, as the term `start..end` that `keys::term_label` reads.
+    open_period: Option<String>,
+    #[row(json)]
+    files: Vec<NamedFile>,
 }
 
-/// Files are named only where their bundle is open to everyone.
-pub(crate) fn columns() -> String {
-    let for_everyone = format!("action = 'READ' AND +principal_id = {ANONYMOUS}");
-    format!(
-        "i.state, i.discoverable, (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id WHERE u.item_id = i.id), \
-         who.uuid, {FULL_NAME}, \
-         f.id IS NOT NULL, (SELECT coalesce(start_date, '') || '..' || coalesce(end_date, '') FROM policies WHERE object_id = f.id AND {for_everyone} \
-         ORDER BY end_date IS NULL DESC, start_date NULLS FIRST LIMIT 1), \
-         (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (SELECT name, metadata FROM objects \
-         WHERE parent_id = f.parent_id AND kind = 'bitstream' AND EXISTS (SELECT 1 FROM policies WHERE object_id = f.parent_id AND {for_everyone} \
-         AND coalesce(start_date, end_date) IS NULL) ORDER BY position LIMIT {MAX_FILES}))"
-    )
+#[derive(Deserialize)]
+struct NamedFile {
+    name: Option<String>,
+    description: Option<String>,
 }
 
-pub(crate) fn read(row: &mut Row) -> Result<Metadata> {
-    let mut facts = Metadata::default();
-    let Some(state) = row.take::<Option<String>>()? else { return Ok(facts) };
-    let mut add = |fact: Fact, text: &str, authority: Option<String>| {
-        facts.push_value(fact.as_str(), Value { authority, ..Value::new(text) })
-    };
-    add(Fact::Withdrawn, &(state == "withdrawn").to_string(), None);
-    add(Fact::Discoverable, &row.take::<bool>()?.to_string(), None);
-    let stages: &[_] = match (state.as_str(), row.take()?) {
-        ("draft", _) => &[("Workspace", "workspace")],
-        (_, Some(false)) => &[("Workflow", "workflow"), ("Waiting for Controller", "waitingforcontroller")],
-        (_, Some(true)) => &[("Workflow", "workflow"), ("Validation", "validation")],
-        _ => &[("Archived", "item")],
-    };
-    stages.iter().for_each(|(label, key)| add(Fact::Stage, label, Some((*key).into())));
-    if let (uuid, Some(name)) = (row.take()?, row.take::<Option<String>>()?) {
-        add(Fact::Submitter, &name, uuid);
+/// A value of the filter on stages, as DSpace has it.
+struct Stage {
+    label: &'static str,
+    authority: &'static str,
+}
+
+const WORKSPACE: Stage = Stage { label: "Workspace", authority: "workspace" };
+const WORKFLOW: Stage = Stage { label: "Workflow", authority: "workflow" };
+const UNCLAIMED: Stage = Stage { label: "Waiting for Controller", authority: "waitingforcontroller" };
+const CLAIMED: Stage = Stage { label: "Validation", authority: "validation" };
+const ARCHIVED: Stage = Stage { label: "Archived", authority: "item" };
+
+impl ItemFacts {
+    /// What to join for [`columns`](Self::columns). It needs the item's id as `s.value`.
+    pub fn joins() -> Sql {
+        sql!(
+            "LEFT JOIN objects f ON f.id = ({MAIN_FILE})
+             LEFT JOIN objects who ON who.id = i.submitter_id AND i.state IN ('draft', 'review')"
+        )
     }
-    let (has_files, period) = (row.take::<bool>()?, row.take::<Option<String>>()?);
-    add(Fact::HasFiles, &has_files.to_string(), None);
-    add(Fact::AccessStatus, period.as_deref().unwrap_or(if has_files { "restricted" } else { "metadata.only" }), None);
-    for (name, description) in serde_json::from_str::<Vec<(Option<String>, Option<String>)>>(&row.take::<String>()?)? {
-        add(Fact::FileNames, &name.unwrap_or_default(), None);
-        add(Fact::FileDescriptions, &description.unwrap_or_default(), None);
+
+    /// Files are named only where their bundle is always open to everyone.
+    pub fn columns() -> Sql {
+        sql!(
+            "i.state, i.discoverable,
+             (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id
+              WHERE u.item_id = i.id) AS is_claimed,
+             who.uuid AS submitter_uuid, {FULL_NAME} AS submitter_name,
+             f.id IS NOT NULL AS has_files,
+             (SELECT coalesce(p.start_date, '') || '..' || coalesce(p.end_date, '') FROM policies p
+              WHERE p.object_id = f.id AND {}
+              ORDER BY p.end_date IS NULL DESC, p.start_date NULLS FIRST
+              LIMIT 1) AS open_period,
+             (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (
+                 SELECT name, metadata FROM objects
+                 WHERE parent_id = f.parent_id AND kind = 'bitstream' AND {}
+                 ORDER BY position
+                 LIMIT {}
+             )) AS files",
+            public::lets_everyone_read(),
+            public::is_always_open(sql!("f.parent_id")),
+            Sql::number(MAX_FILES),
+        )
     }
-    Ok(facts)
+
+    /// The facts as fields whose names start with `@`, so that they are indexed as metadata is.
+    pub fn into_metadata(self) -> Metadata {
+        let mut facts = Metadata::default();
+        let Some(state) = self.state else { return facts };
+        let mut add = |fact: Fact, text: &str, authority: Option<String>| {
+            facts.push_value(fact.as_str(), Value { authority, ..Value::new(text) });
+        };
+        add(Fact::Withdrawn, &(state == ItemState::Withdrawn).to_string(), None);
+        add(Fact::Discoverable, &(self.discoverable == Some(true)).to_string(), None);
+        for stage in self.stages() {
+            add(Fact::Stage, stage.label, Some(stage.authority.into()));
+        }
+        if let Some(name) = &self.submitter_name {
+            add(Fact::Submitter, name, self.submitter_uuid.clone());
+        }
+        add(Fact::HasFiles, &self.has_files.to_string(), None);
+        add(Fact::AccessStatus, self.access_status(), None);
+        for file in &self.files {
+            add(Fact::FileNames, file.name.as_deref().unwrap_or(""), None);
+            add(Fact::FileDescriptions, file.description.as_deref().unwrap_or(""), None);
+        }
+        facts
+    }
+
+    fn stages(&self) -> &'static [Stage] {
+        if self.state == Some(ItemState::Draft) {
+            return &[WORKSPACE];
+        }
+        match self.is_claimed {
+            Some(false) => &[WORKFLOW, UNCLAIMED],
+            Some(true) => &[WORKFLOW, CLAIMED],
+            None => &[ARCHIVED],
+        }
+    }
+
+    fn access_status(&self) -> &str {
+        match &self.open_period {
+            Some(period) => period,
+            None if self.has_files => "restricted",
+            None => "metadata.only",
+        }
+    }
 }

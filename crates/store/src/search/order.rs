@@ -1,143 +1,209 @@
-//! One page of some hits, in order.
+//! One page of a search's hits, in order.
 
 use std::collections::BTreeMap;
 
 use model::{
     Error, Kind, Result,
     config::search::{LAST_MODIFIED, SCORE, Search},
+    ids::ObjectId,
     paging::PageRequest,
 };
+use sql::{FromRow, Literal, Sql, literal, sql};
 
-use super::Hits;
+use super::{hits::Hits, tested_entry::FoundBy};
 use crate::{
     Object,
-    legacy::{
-        dialect::{self, Words::OfListings},
-        query::Query,
+    db::{
+        full_text::{self, Words},
+        paging::{self, direction},
     },
     objects::links::{self, Target},
 };
 
-/// With more hits than this, a page is found sooner by walking all listings in order, or by ranking titles first.
+/// With more hits than this, a page is found sooner by walking all entries in order, or by ranking titles first.
 const FEW_HITS: u64 = 3000;
 
+/// What hits are sorted by.
 #[derive(Clone, Copy)]
 pub enum Order<'a> {
+    /// How well they match the query's words.
     Score,
+    /// When they were last changed.
     LastModified,
+    /// The first value of this metadata field. Those that have none come last.
     Field(&'a str),
 }
 
 impl<'a> Order<'a> {
+    /// The order that a request names. One that the settings do not have gives 422.
     pub fn named(search: &'a Search, name: &str) -> Result<Self> {
-        match (name, search.sort(name)) {
-            (SCORE, _) => Ok(Self::Score),
-            (LAST_MODIFIED, _) => Ok(Self::LastModified),
-            (_, Some(sort)) => Ok(Self::Field(&sort.field)),
-            (_, None) => Err(Error::unprocessable(format!("A search cannot be sorted by {name}"))),
+        match name {
+            SCORE => Ok(Self::Score),
+            LAST_MODIFIED => Ok(Self::LastModified),
+            _ => match search.sort(name) {
+                Some(sort) => Ok(Self::Field(&sort.field)),
+                None => Err(Error::unprocessable(format!("A search cannot be sorted by {name}"))),
+            },
         }
     }
+}
+
+#[derive(FromRow)]
+struct Hit {
+    id: ObjectId,
+    kind: Kind,
 }
 
 impl Hits<'_> {
     /// The hits on a page. `total` is what `count` or a tally gave.
     pub fn objects(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<Object>> {
-        let (found, mut loaded) = (self.page(order, descending, page, total)?, BTreeMap::new());
-        for kind in [Kind::Item, Kind::Collection, Kind::Community] {
-            let ids: Vec<_> = found.iter().filter(|(_, other)| *other == kind).map(|(id, _)| *id).collect();
-            if !ids.is_empty() {
-                loaded.append(&mut links::one_each(self.db, self.actor, &links::itself(kind), &ids)?);
-            }
-        }
-        Ok(found.iter().filter_map(|(id, _)| loaded.remove(id).and_then(Target::visible)).collect())
-    }
-
-    /// How many listings at most have the words but are no hits, if they are few beside the hits.
-    fn few_other_matches(&self, words: &str, total: u64) -> Result<Option<u64>> {
-        let is_only_words = self.vocabulary.split(std::slice::from_ref(&self.query)).1.is_empty();
-        if is_only_words && self.are_unfiltered() && self.criteria.span.is_none() && self.cohorts.others <= total / 100
-        {
-            return Ok(Some(self.cohorts.others));
-        }
-        let query = Query::by(self.actor);
-        let matches: u64 = query.value(
-            self.db,
-            &format!("SELECT count(*) FROM listing_text WHERE {}", OfListings.matching(&query, words)),
-        )?;
-        Ok(matches.checked_sub(total).filter(|others| *others <= total / 4))
-    }
-
-    /// The id and kind of each hit on a page.
-    fn page(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<(i64, Kind)>> {
         if page.offset() >= total {
             return Ok(Vec::new());
         }
-        let (query, words) = (Query::by(self.actor), self.text_expression());
-        let (forward, backward) = if descending { ("DESC", "ASC") } else { ("ASC", "DESC") };
-        let sorted =
-            |more: &str, order: String| format!("SELECT l.id FROM {} ORDER BY {order}", self.from(&query, more));
-        let ids = match order {
-            Order::Score if !self.vocabulary.in_files.items.is_empty() => {
-                let scores =
-                    format!("LEFT JOIN {} ranked ON ranked.id = l.id", self.vocabulary.in_files.scores(&query));
-                sorted(&scores, format!("coalesce(ranked.score, 0) {backward}, l.id {forward}"))
+        let sorting = Sorting { hits: self, descending, reach: page.offset() + page.size, total };
+        let found: Vec<Hit> = self.db.fetch_all(&sql!(
+            "SELECT hit.id, (SELECT kind FROM objects WHERE id = hit.id) AS kind FROM ({} {}) hit",
+            sorting.ids(order)?,
+            paging::limit(page),
+        ))?;
+        let mut loaded = BTreeMap::new();
+        for kind in [Kind::Item, Kind::Collection, Kind::Community] {
+            let ids: Vec<_> = found.iter().filter(|hit| hit.kind == kind).map(|hit| hit.id).collect();
+            if !ids.is_empty() {
+                loaded.append(&mut links::one_each(self.db, self.permissions.actor, &links::itself(kind), &ids)?);
             }
-            Order::Score if let Some(words) = &words => match self.few_other_matches(words, total)? {
-                // Ranked first, so that only the best are looked up.
-                Some(others) => {
-                    let reach = query.bind(page.offset() + page.size + others);
-                    let best = |words: &String| {
-                        format!(
-                            "SELECT * FROM (SELECT l.id FROM (SELECT rowid AS id, {} AS score FROM listing_text WHERE {} \
-                             ORDER BY score {backward}, rowid {forward} LIMIT {reach} + 0) best \
-                             CROSS JOIN listings l ON l.id = best.id WHERE {} \
-                             ORDER BY best.score {backward}, best.id {forward} LIMIT {reach} + 0)",
-                            OfListings.rank(&query, words),
-                            OfListings.matching(&query, words),
-                            self.conditions(&query, false),
-                        )
-                    };
-                    let tiers = if total > FEW_HITS { dialect::titles_first(words) } else { vec![words.clone()] };
-                    let mut tiers: Vec<_> = tiers.iter().map(best).collect();
-                    if !descending {
-                        tiers.reverse();
-                    }
-                    tiers.join(" UNION ALL ")
-                }
-                None => sorted("", format!("{} {backward}, l.id {forward}", OfListings.rank(&query, words))),
-            },
-            Order::Score => sorted("", format!("l.id {forward}")),
-            Order::LastModified => {
-                sorted("CROSS JOIN objects m ON m.id = l.id", format!("m.last_modified {forward}, l.id {forward}"))
-            }
-            Order::Field(field) if words.is_some() || total <= FEW_HITS => {
-                let keys = format!("LEFT JOIN sort_keys k ON k.listing_id = l.id AND k.field = {}", query.bind(field));
-                sorted(&keys, format!("coalesce(k.key, '') = '', k.key {forward}, l.id {forward}"))
-            }
-            Order::Field(field) => {
-                let (field, tests, reach) = (
-                    query.bind(field),
-                    self.conditions(&query, false).replace("l.id IN", "+l.id IN"),
-                    query.bind(page.offset() + page.size),
-                );
-                let walk = |keys| {
-                    format!(
-                        "SELECT * FROM (SELECT l.id FROM sort_keys k INDEXED BY sort_keys_in_order CROSS JOIN listings l ON l.id = k.listing_id \
-                     WHERE k.field = {field} AND k.key {keys} '' AND {tests} ORDER BY k.key {forward}, k.listing_id {forward} LIMIT {reach} + 0)"
-                    )
-                };
-                // Those with no value come last in both directions.
-                format!("{} UNION ALL {}", walk(">"), walk("="))
-            }
+        }
+        Ok(found.iter().filter_map(|hit| loaded.remove(&hit.id).and_then(Target::visible)).collect())
+    }
+}
+
+/// Chooses the quickest query for the ids of the hits in order. Each is right at least as far as `reach`.
+struct Sorting<'a> {
+    hits: &'a Hits<'a>,
+    descending: bool,
+    /// How many hits there are up to the end of the page.
+    reach: u64,
+    total: u64,
+}
+
+impl Sorting<'_> {
+    fn ids(&self, order: Order) -> Result<Sql> {
+        match order {
+            Order::Score => self.by_score(),
+            Order::LastModified => Ok(self.sorting_all(
+                sql!("CROSS JOIN objects m ON m.id = l.id"),
+                sql!("m.last_modified {}", self.direction()),
+            )),
+            Order::Field(field) => Ok(self.by_field(field)),
+        }
+    }
+
+    fn direction(&self) -> Literal {
+        direction(self.descending)
+    }
+
+    /// A better match has a lower score in the database.
+    fn direction_of_scores(&self) -> Literal {
+        direction(!self.descending)
+    }
+
+    /// Reads every hit and sorts them. The id breaks ties.
+    fn sorting_all(&self, joins: Sql, keys: Sql) -> Sql {
+        sql!("SELECT l.id FROM {} ORDER BY {keys}, l.id {}", self.hits.tables_with(joins), self.direction())
+    }
+
+    fn by_score(&self) -> Result<Sql> {
+        let in_files = &self.hits.translator.in_files;
+        if !in_files.is_empty() {
+            return Ok(self.sorting_all(
+                sql!("LEFT JOIN {} ranked ON ranked.id = l.id", in_files.scores()),
+                sql!("coalesce(ranked.score, 0) {}", self.direction_of_scores()),
+            ));
+        }
+        let Some(expression) = self.hits.split_query().expression else {
+            return Ok(sql!("SELECT l.id FROM {} ORDER BY l.id {}", self.hits.tables(), self.direction()));
         };
-        let sql = format!(
-            "SELECT hit.id, (SELECT kind FROM objects WHERE id = hit.id) FROM ({ids} {}) hit",
-            query.limit(page)
-        );
-        query
-            .run(self.db, &sql)?
-            .iter_mut()
-            .map(|row| Ok((row.take()?, crate::legacy::query::variant(row, Kind::from_name)?)))
-            .collect()
+        if let Some(others) = self.few_other_matches(&expression)? {
+            return Ok(self.ranking_first(expression, others));
+        }
+        let score = Words::OfIndexEntries.rank(&expression);
+        Ok(self.sorting_all(Sql::empty(), sql!("{score} {}", self.direction_of_scores())))
+    }
+
+    /// How many entries at most have the words but are no hits, if they are few beside the hits.
+    fn few_other_matches(&self, expression: &str) -> Result<Option<u64>> {
+        let hits = self.hits;
+        let is_only_words =
+            hits.split_query().others.is_empty() && hits.are_unfiltered() && hits.criteria.span.is_none();
+        if is_only_words && hits.cohorts.others() <= self.total / 100 {
+            return Ok(Some(hits.cohorts.others()));
+        }
+        let matching = Words::OfIndexEntries.matching(expression);
+        let matches: u64 = hits.db.fetch_value(&sql!("SELECT count(*) FROM listing_text WHERE {matching}"))?;
+        match matches.checked_sub(self.total) {
+            Some(others) if others <= self.total / 4 => Ok(Some(others)),
+            _ => Ok(None),
+        }
+    }
+
+    /// Ranks the matches before it tests them, so that only the best are looked up. `others` of them may fail the test.
+    fn ranking_first(&self, expression: String, others: u64) -> Sql {
+        let mut tiers = if self.total > FEW_HITS { full_text::titles_first(&expression) } else { vec![expression] };
+        if !self.descending {
+            tiers.reverse();
+        }
+        let reach = Sql::value(self.reach + others);
+        let conditions = self.hits.conditions(FoundBy::Ids);
+        let by_score = self.direction_of_scores();
+        let by_id = self.direction();
+        let best_of = |tier: &String| {
+            sql!(
+                "SELECT * FROM (
+                     SELECT l.id
+                     FROM (
+                         SELECT rowid AS id, {} AS score FROM listing_text WHERE {}
+                         ORDER BY score {by_score}, rowid {by_id}
+                         LIMIT {reach} + 0
+                     ) best CROSS JOIN listings l ON l.id = best.id
+                     WHERE {conditions}
+                     ORDER BY best.score {by_score}, best.id {by_id}
+                     LIMIT {reach} + 0
+                 )",
+                Words::OfIndexEntries.rank(tier),
+                Words::OfIndexEntries.matching(tier),
+            )
+        };
+        Sql::join(tiers.iter().map(best_of), literal!(" UNION ALL "))
+    }
+
+    fn by_field(&self, field: &str) -> Sql {
+        if self.total > FEW_HITS && self.hits.split_query().expression.is_none() {
+            return self.walking_keys(field);
+        }
+        self.sorting_all(
+            sql!("LEFT JOIN sort_keys k ON k.listing_id = l.id AND k.field = {field}"),
+            sql!("coalesce(k.key, '') = '', k.key {}", self.direction()),
+        )
+    }
+
+    /// Walks the keys of all entries in order, and stops once it has met enough hits.
+    fn walking_keys(&self, field: &str) -> Sql {
+        let field = Sql::value(field);
+        let reach = Sql::value(self.reach);
+        let conditions = self.hits.conditions(FoundBy::SortKeys);
+        let direction = self.direction();
+        let walk = |keys: Literal| {
+            sql!(
+                "SELECT * FROM (
+                     SELECT l.id
+                     FROM sort_keys k INDEXED BY sort_keys_in_order CROSS JOIN listings l ON l.id = k.listing_id
+                     WHERE k.field = {field} AND {keys} AND {conditions}
+                     ORDER BY k.key {direction}, k.listing_id {direction}
+                     LIMIT {reach} + 0
+                 )"
+            )
+        };
+        // Those with no value come last in both directions.
+        sql!("{} UNION ALL {}", walk(literal!("k.key > ''")), walk(literal!("k.key = ''")))
     }
 }
