@@ -9,3 +9,6 @@ pub(crate) mod public;
 mod verdict;
 
 pub(crate) use self::predicate::{O, Permissions};
+
+#[cfg(test)]
+mod tests;

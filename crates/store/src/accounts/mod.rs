@@ -6,3 +6,6 @@ pub mod people;
 pub mod registrations;
 pub mod roles;
 pub mod sessions;
+
+#[cfg(test)]
+mod tests;

@@ -3,3 +3,6 @@
 pub mod containers;
 pub mod items;
 pub mod placement;
+
+#[cfg(test)]
+mod tests;

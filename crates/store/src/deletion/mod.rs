@@ -55,3 +55,6 @@ fn remove_submission(tx: &Tx, submission: &Submission) -> Result<()> {
     links::unlink(tx, submission.item.id)?;
     objects::remove_row(tx, Kind::Item, submission.item.id)
 }
+
+#[cfg(test)]
+mod tests;

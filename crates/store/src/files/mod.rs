@@ -8,3 +8,6 @@ pub(crate) mod derivation;
 pub mod derived;
 pub mod fixity;
 pub mod uploads;
+
+#[cfg(test)]
+mod tests;

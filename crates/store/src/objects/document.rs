@@ -86,3 +86,58 @@ pub(super) fn entity_type(document: &str) -> Result<Option<String>> {
     let typed: Typed = serde_json::from_str(document).context("reading the entity type from metadata")?;
     Ok(typed.values.into_iter().next().map(|first| first.value))
 }
+
+#[cfg(test)]
+mod tests {
+    use model::metadata::Value;
+    use proptest::{collection::vec, option, prelude::*, sample::select};
+
+    use super::*;
+    use crate::testing::seeded;
+
+    /// Some are parts of others.
+    const FIELDS: [&str; 6] = ["a.b", "a.b.c", "ba.b", "dc.title", ENTITY_TYPE, "z.z"];
+
+    /// Text that imitates the structure of a document.
+    fn hostile_text() -> impl Strategy<Value = String> {
+        let punctuation = ["\"", "\\", "{", "}", "[", "]", ",", ":", "],\"", "\":[", "\":[]", "é", "\n", "\t"];
+        vec(select([&FIELDS[..], &punctuation].concat()), 0..6).prop_map(|pieces| pieces.concat())
+    }
+
+    fn metadata() -> impl Strategy<Value = Metadata> {
+        let text = prop_oneof![Just("plain".to_owned()), hostile_text()];
+        vec((select(&FIELDS[..]), text, option::of(hostile_text())), 0..6).prop_map(|values| {
+            let mut metadata = Metadata::default();
+            for (field, text, authority) in values {
+                metadata.push_value(field, Value { authority, ..Value::new(text) });
+            }
+            metadata
+        })
+    }
+
+    proptest! {
+        #![proptest_config(seeded(1000))]
+
+        #[test]
+        fn cutting_fields_equals_parsing_and_removing_them(
+            mut metadata in metadata(),
+            hidden in vec(select(&FIELDS[..]).prop_map(String::from), 0..4),
+        ) {
+            let stored = StoredDocument(metadata.to_document().unwrap());
+            metadata.split_off(&hidden);
+            prop_assert_eq!(stored.without(&hidden).unwrap(), metadata.to_document().unwrap());
+        }
+
+        #[test]
+        fn the_entity_type_is_that_of_the_parsed_metadata(metadata in metadata()) {
+            let found = entity_type(&metadata.to_document().unwrap()).unwrap();
+            prop_assert_eq!(found.as_deref(), metadata.first(ENTITY_TYPE));
+        }
+    }
+
+    #[test]
+    fn a_damaged_document_is_an_error_and_is_not_passed_on() {
+        let stored = StoredDocument(r#"{"a.b":[{"value":"secret""#.into());
+        assert!(stored.without(&["a.b".into()]).is_err());
+    }
+}

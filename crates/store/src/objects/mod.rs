@@ -22,3 +22,6 @@ pub use self::{
     metadata::MetadataJson,
     writing::{edit_metadata, require_registered_for},
 };
+
+#[cfg(test)]
+mod tests;

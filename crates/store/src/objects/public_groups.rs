@@ -59,3 +59,89 @@ fn refresh_objects_read_by(tx: &Tx, groups: &[ObjectId]) -> Result<()> {
     );
     jobs::add_each(tx, JobKind::Refresh, objects)
 }
+
+#[cfg(test)]
+mod tests {
+    use model::{Action, Kind, Metadata, role::Role};
+
+    use super::*;
+    use crate::{
+        ANONYMOUS, Object,
+        accounts::{groups, roles},
+        deletion, may,
+        policies::testing::{add_public_group, always, set_policies, take_jobs},
+        testing::{SampleSite, titled},
+    };
+
+    fn add_item_for(site: &SampleSite, group: &Object) -> ObjectId {
+        let item = site.add_item(titled("Bees"));
+        set_policies(site, &item, Action::Read, &[always(group.id)]);
+        item.id
+    }
+
+    fn refreshed(site: &SampleSite) -> Vec<i64> {
+        take_jobs(site, JobKind::Refresh)
+    }
+
+    #[test]
+    fn objects_are_refreshed_when_their_group_becomes_public_or_stops_being_so() {
+        let site = SampleSite::new();
+        let inner = site.add_group("Inner");
+        let outer = site.add_group("Outer");
+        let of_inner = add_item_for(&site, &inner);
+        let of_outer = add_item_for(&site, &outer);
+        site.add_member(&outer, Kind::Group, inner.id);
+        assert!(refreshed(&site).is_empty());
+
+        site.add_member(&inner, Kind::Group, ANONYMOUS);
+        assert_eq!(refreshed(&site), [of_inner, of_outer]);
+        site.add_member(&outer, Kind::Group, ANONYMOUS);
+        assert!(refreshed(&site).is_empty());
+        site.change(&inner, may::Write, |tx, inner| groups::remove_member(tx, &inner, ANONYMOUS));
+        assert_eq!(refreshed(&site), [of_inner]);
+    }
+
+    #[test]
+    fn a_file_is_refreshed_through_its_item() {
+        let site = SampleSite::new();
+        let group = site.add_group("Campus");
+        let item = site.add_item(titled("Bees"));
+        let file = site.add_file(&site.add_bundle(&item, "ORIGINAL"), "bees.pdf");
+        set_policies(&site, &file, Action::Read, &[always(group.id)]);
+        site.add_member(&group, Kind::Group, ANONYMOUS);
+        assert_eq!(refreshed(&site), [item.id]);
+    }
+
+    #[test]
+    fn deleting_a_public_group_refreshes_its_objects_and_those_of_the_groups_above() {
+        let site = SampleSite::new();
+        let inner = add_public_group(&site, "Inner");
+        let outer = site.add_group("Outer");
+        site.add_member(&outer, Kind::Group, inner.id);
+        let items = [add_item_for(&site, &inner), add_item_for(&site, &outer)];
+        site.change(&inner, may::Delete, deletion::delete);
+        assert_eq!(refreshed(&site), items);
+        site.change(&outer, may::Delete, deletion::delete);
+        assert!(refreshed(&site).is_empty());
+    }
+
+    #[test]
+    fn the_end_of_a_public_role_or_of_its_collection_refreshes_objects_elsewhere() {
+        let site = SampleSite::new();
+        let collection = site.add_collection("Papers");
+        let add_item_for_role = |role| {
+            let group = site.change(&collection, may::Admin, |tx, collection| {
+                roles::create(tx, &site.admin, &collection, role, &Metadata::default())
+            });
+            site.add_member(&group, Kind::Group, ANONYMOUS);
+            add_item_for(&site, &group)
+        };
+        let of_readers = add_item_for_role(Role::ItemRead);
+        let of_submitters = add_item_for_role(Role::Submit);
+
+        site.change(&collection, may::Admin, |tx, collection| roles::delete(tx, &collection, Role::ItemRead));
+        assert_eq!(refreshed(&site), [of_readers]);
+        site.change(&collection, may::Delete, deletion::delete);
+        assert_eq!(refreshed(&site), [of_submitters]);
+    }
+}

@@ -10,3 +10,8 @@ pub use self::{
     reading::{Filter, GrantedPolicy, Policy, authorize, default_access, load, page},
     writing::{create, delete, update},
 };
+
+#[cfg(test)]
+pub(crate) mod testing;
+#[cfg(test)]
+mod tests;

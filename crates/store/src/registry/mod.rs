@@ -5,3 +5,6 @@ pub mod entity_types;
 pub mod fields;
 mod fields_in_use;
 pub mod schemas;
+
+#[cfg(test)]
+mod tests;
