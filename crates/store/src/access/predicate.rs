@@ -191,7 +191,8 @@ impl<'a> Permissions<'a> {
         )
     }
 
-    /// The actor has a policy for each action, or else administers the object. With no actions, only the second will do.
+    /// The actor has a policy for each action, or else administers the object.
+    /// With no actions, only the second will do.
     fn holds(&self, o: Literal, actions: &[Action]) -> Sql {
         if actions.is_empty() {
             return self.administers(o);
