@@ -31,32 +31,48 @@ def of_kind(kind):
     return {one["metadata"]["name"]: one["spec"] for one in RESOURCES if one["kind"] == kind}
 
 
+def matches(route, path):
+    pattern = re.sub(r":\w+", "[^/]+", route).replace("/...", "(/.*)?")
+    return re.fullmatch(pattern, path)
+
+
+def precedence(route):
+    """Spin prefers, from the left, a literal segment to a parameter, and a parameter to a wildcard."""
+    return [(segment == "...", segment.startswith(":")) for segment in route.split("/")]
+
+
 def component_for(path):
-    """Spin prefers, from the left, a literal segment to a name and a name to a wildcard."""
-    fitting = [
-        one
-        for one in MANIFEST["trigger"]["http"]
-        if re.fullmatch(one["route"].replace(":id", "[^/]+").replace("/...", "(/.*)?"), path)
-    ]
-    return min(fitting, key=lambda one: [{"...": 2, ":id": 1}.get(part, 0) for part in one["route"].split("/")])[
-        "component"
-    ]
+    triggers = [trigger for trigger in MANIFEST["trigger"]["http"] if matches(trigger["route"], path)]
+    return min(triggers, key=lambda trigger: precedence(trigger["route"]))["component"]
 
 
-def test_the_ingress_sends_each_route_to_a_group_that_serves_it():
-    apps, [rule] = of_kind("SpinApp"), of_kind("Ingress")["carrel"]["rules"]
+def service_for(path):
+    """An ingress prefers the longest prefix that matches whole segments."""
+    [rule] = of_kind("Ingress")["carrel"]["rules"]
+    entries = [entry for entry in rule["http"]["paths"] if f"{path}/".startswith(entry["path"].rstrip("/") + "/")]
+    longest = max(entries, key=lambda entry: len(entry["path"]))
+    return longest["backend"]["service"]["name"]
+
+
+def test_each_component_is_in_one_autoscaled_app():
+    apps = of_kind("SpinApp")
     assert sorted(name for app in apps.values() for name in app["components"]) == sorted(MANIFEST["component"])
     assert {scaler["scaleTargetRef"]["name"] for scaler in of_kind("HorizontalPodAutoscaler").values()} == apps.keys()
     assert all(app["enableAutoscaling"] and "replicas" not in app for app in apps.values())
-    pages = [start + route.split()[1] for route in declared(pages=True) for start in ["", "/server"]]
-    for path in ["/server" + route.split()[1] for route in declared()] + pages:
-        entry = max(
-            (one for one in rule["http"]["paths"] if f"{path}/".startswith(f"{one['path'].rstrip('/')}/")),
-            key=lambda one: len(one["path"]),
-        )
-        assert component_for(path) in apps[entry["backend"]["service"]["name"]]["components"], path
+
+
+def test_the_ingress_sends_each_route_to_a_group_that_serves_it():
+    apps = of_kind("SpinApp")
+    endpoints = ["/server" + route.split()[1] for route in declared()]
+    pages = [base + route.split()[1] for route in declared(pages=True) for base in ["", "/server"]]
+    for path in endpoints + pages:
+        assert component_for(path) in apps[service_for(path)]["components"], path
+
+
+def test_the_examples_set_only_variables_that_exist():
     [provider] = tomllib.loads((ROOT / "deploy/spinkube/runtime-config.toml").read_text())["variables_provider"]
-    assert provider["values"].keys() <= MANIFEST["variables"].keys()
+    in_service = re.findall(r"SPIN_VARIABLE_(\w+)", (ROOT / "deploy/carrel.service").read_text())
+    assert provider["values"].keys() | {name.lower() for name in in_service} <= MANIFEST["variables"].keys()
 
 
 def test_kubernetes_own_resources_fit_its_schemas():
