@@ -2,4 +2,6 @@
 
 pub mod dois;
 pub mod relationships;
+#[cfg(test)]
+pub(crate) mod samples;
 pub mod versions;

@@ -2,6 +2,8 @@
 
 mod steps;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 pub use self::{
     steps::{abort, approve, deposit, reject},

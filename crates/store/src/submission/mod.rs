@@ -6,6 +6,10 @@ mod drafts;
 mod editing;
 pub mod notices;
 mod reading;
+#[cfg(test)]
+pub(crate) mod samples;
+#[cfg(test)]
+mod tests;
 
 /// DSpace's workspace items and workflow items: finding, beginning and editing them.
 pub mod submissions {

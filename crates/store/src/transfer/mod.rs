@@ -6,6 +6,10 @@ mod export;
 mod import;
 mod numbers;
 mod pages;
+#[cfg(test)]
+mod samples;
+#[cfg(test)]
+mod tests;
 
 pub use self::{
     import::Import,

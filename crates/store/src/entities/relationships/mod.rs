@@ -8,6 +8,8 @@ mod places;
 mod reading;
 mod removal;
 mod succession;
+#[cfg(test)]
+mod tests;
 pub mod virtuals;
 
 pub use self::{

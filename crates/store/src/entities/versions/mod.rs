@@ -3,6 +3,8 @@
 mod copying;
 mod history;
 mod succession;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use self::succession::{leave, may_continue, supersede_others};
 pub use self::{

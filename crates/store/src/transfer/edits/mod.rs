@@ -6,5 +6,7 @@ mod items;
 mod links;
 mod metadata;
 mod places;
+#[cfg(test)]
+mod tests;
 
 pub use self::editor::Editor;
