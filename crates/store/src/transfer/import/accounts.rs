@@ -10,7 +10,7 @@ use sql::{Literal, literal, sql};
 use uuid::Uuid;
 
 use super::writer::{Known, Place, Writer, lacks};
-use crate::{ADMINISTRATORS, ANONYMOUS, accounts::groups, db::clock::instant};
+use crate::{ADMINISTRATORS, ANONYMOUS, accounts::groups, db::clock::instant, objects::public_groups};
 
 /// A record with no password leaves the one that is here. A new password ends the person's sessions.
 const REPLACE_LOGIN: Literal = literal!(
@@ -59,7 +59,7 @@ impl Writer<'_> {
             "INSERT INTO groups (id, name, permanent, role) VALUES ({id}, {name}, 0, {role})
              ON CONFLICT (id) DO UPDATE SET name = {name}, role = {role}"
         ))?;
-        self.replace_members(id, &group.members)?;
+        public_groups::refresh_around(self.tx, || self.replace_members(id, &group.members))?;
         self.keep_actor_in_charge()?;
         Ok(id)
     }
