@@ -90,11 +90,14 @@ fn restore_elsewhere(mut records: Vec<Record>) -> Vec<Record> {
             }
             assert_eq!(contents::find(&db, admin, content.id).unwrap().1, content.size);
         }
-        records.sort_by_key(|record| record.number);
+        // Items come after their collections, as in a restore.
+        records.sort_by_key(|record| (record.kind == Kind::Item, record.number));
         let import = Import { actor: &actor, source: SOURCE, overwrites: false };
         // The first pass leaves out the links to what comes later.
         assert!(!statuses(&db, &import, &records).contains(&Status::Refused));
-        for status in statuses(&db, &import, &records) {
+        // The site's record has no such links, and writing it again would use up numbers of fields.
+        let again: Vec<_> = records.iter().filter(|record| record.kind != Kind::Site).cloned().collect();
+        for status in statuses(&db, &import, &again) {
             assert!(matches!(status, Status::Changed | Status::Unchanged), "{status}");
         }
         let (imported, _) = origins(&db, admin, SOURCE, 0).unwrap();
