@@ -59,7 +59,7 @@ fn furnished_site() -> SampleSite {
 
     let deleted = site.add_item(titled("Gone"));
     site.change(&deleted, may::Admin, |tx, item| dois::mint(tx, &item));
-    site.change(&deleted, may::Delete, |tx, item| deletion::delete(tx, item));
+    site.change(&deleted, may::Delete, deletion::delete);
 
     let submitter = person_in_role(&site, Role::Submit);
     let reviewer = person_in_role(&site, Role::Workflow("reviewer"));

@@ -42,7 +42,7 @@ fn a_new_version_takes_the_place_of_the_old_until_it_is_deleted() {
     assert_eq!(publications_of(&site, &author), [&*second.uuid, &unversioned.uuid]);
     assert_eq!(publications_of(&site, &late_author), [&*second.uuid]);
 
-    site.change(&second, may::Delete, |tx, second| deletion::delete(tx, second));
+    site.change(&second, may::Delete, deletion::delete);
     assert!(!is_superseded(&first));
     assert_eq!(publications_of(&site, &author), [&*first.uuid, &unversioned.uuid]);
     assert_eq!(publications_of(&site, &late_author), [&*first.uuid]);

@@ -151,5 +151,5 @@ impl Writer<'_> {
 /// Brings a month to `YYYY-MM`.
 fn checked_month(text: &str) -> Result<String> {
     let first_day = policy::day(&format!("{text}-01"))?;
-    Ok(format!("{first_day}")[.."YYYY-MM".len()].to_owned())
+    Ok(first_day.to_string()[.."YYYY-MM".len()].to_owned())
 }
