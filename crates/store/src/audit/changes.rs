@@ -103,7 +103,8 @@ impl Notes {
                 let path = format!("/{}", if aspect == OBJECT { "name" } else { aspect });
                 changes.push(Change { path, before: shown(aspect, &went)?, after: shown(aspect, &came)? });
             } else if self.action() != Some(Action::Create) {
-                // A new object's metadata would double every record. A value that changes later is that change's `before`.
+                // A copy of a new object's metadata would double every record.
+                // A value that changes later is the `before` of that change.
                 changes.extend(changed_fields(&document(&went)?, &document(&came)?));
             }
         }

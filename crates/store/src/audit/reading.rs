@@ -103,7 +103,8 @@ fn require_small_page(db: &Db, list: &List, page: &PageRequest) -> Result<()> {
     Ok(())
 }
 
-/// Whoever sees an item's trail may edit the item, and so sees its hidden fields. Elsewhere only site administrators do.
+/// Whoever sees an item's trail may edit the item, and so sees its hidden fields.
+/// Elsewhere only site administrators do.
 fn without_hidden_fields(actor: &Actor, mut entry: Entry) -> Result<Entry> {
     if actor.is_site_admin() || entry.object_type == Kind::Item {
         return Ok(entry);

@@ -24,7 +24,7 @@ const GROUPS_SEEN: &str = "public_groups_seen";
 
 type Groups = BTreeSet<ObjectId>;
 
-/// Adds a job for each object that the date, or a change to the groups that contain Anonymous, has opened or restricted.
+/// Adds a job for each object that the date has opened or restricted, or a change to the groups of Anonymous has.
 pub fn schedule_refreshes(db: &Db) -> Result<()> {
     let groups = Groups::from_iter(db.fetch_column(&sql!("SELECT id FROM {} public_groups", public::groups()))?);
     schedule_for_groups(db, &groups)?;

@@ -19,7 +19,8 @@ fn set_reader(site: &SampleSite, object: &Object, reader: ObjectId, start: Optio
         tx.changed(id);
         tx.execute(&sql!("DELETE FROM policies WHERE object_id = {id}"))?;
         tx.execute(&sql!(
-            "INSERT INTO policies (object_id, action, principal_id, start_date) VALUES ({id}, 'READ', {reader}, {start})"
+            "INSERT INTO policies (object_id, action, principal_id, start_date)
+             VALUES ({id}, 'READ', {reader}, {start})"
         ))
     });
     outcome.unwrap();

@@ -12,7 +12,9 @@ pub fn table_named(name: &str) -> Sql {
     }
 }
 
-/// `IN` with a subquery that depends on an earlier table. PostgreSQL would run that for every row of the column's table.
+/// `IN` with a subquery that depends on an earlier table.
+///
+/// PostgreSQL would run that for every row of the column's table.
 pub fn among(column: Literal, subquery: Sql) -> Sql {
     if is_postgresql() { sql!("{column} = ANY (ARRAY({subquery}))") } else { sql!("{column} IN ({subquery})") }
 }

@@ -82,7 +82,9 @@ fn each_failure_triples_the_pause_and_the_tenth_gives_up() {
     let admin = system.require_site_admin().unwrap();
     assert_eq!(
         serde_json::to_value(summaries(&db, admin).unwrap()).unwrap(),
-        serde_json::json!([{"kind": "refresh", "waiting": 1, "failing": 1, "givenUp": 1, "lastError": "still no route"}])
+        serde_json::json!([
+            {"kind": "refresh", "waiting": 1, "failing": 1, "givenUp": 1, "lastError": "still no route"}
+        ])
     );
     db.write(|tx| retry(tx, admin)).unwrap();
     assert_eq!(next(&db).unwrap().attempts, 1);

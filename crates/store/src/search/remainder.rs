@@ -177,7 +177,8 @@ impl<'a> Remainder<'a> {
 
 /// The statement for [`LeftOut`]. It reads the terms of items first, and then those of containers.
 ///
-/// It does not read `packed_terms`. After a change of settings they can lack a term, and a restricted item's would show.
+/// It does not read `packed_terms`.
+/// After a change of settings they can lack a term, and a restricted item's would show.
 fn terms_of_other_entries(hits: &Hits, filters: &[&Filter]) -> Sql {
     let names = Sql::join(filters.iter().map(|filter| filter.name.get_ref()), literal!(", "));
     let included = hits.cohorts.ids.table();
