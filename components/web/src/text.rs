@@ -13,11 +13,6 @@ pub fn cut(text: &str, bytes: usize) -> String {
     format!("{}…", start[..end].trim_end_matches([' ', ',', ';', ':']))
 }
 
-pub fn one_line(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ")
-}
-
 /// DSpace has the introductions of communities and collections, and the alert, in HTML. Only their words are shown.
 pub fn plain(html: &str) -> String {
     const BLOCKS: [&str; 10] = ["p", "br", "div", "li", "tr", "h1", "h2", "h3", "h4", "blockquote"];
@@ -90,14 +85,4 @@ pub fn date(text: &str) -> String {
     let known = model::search::terms::date(text);
     let written = |day: &str, form| Some(day.parse::<chrono::NaiveDate>().ok()?.format(form).to_string());
     written(&known, "%-d %B %Y").or_else(|| written(&format!("{known}-01"), "%B %Y")).unwrap_or_else(|| cut(text, 60))
-}
-
-/// A language as HTML names it, from one as DSpace does.
-pub fn language(code: &str) -> Option<String> {
-    let main = code.split(['_', '-']).next()?;
-    (main.len() == 2 && main.bytes().all(|c| c.is_ascii_alphabetic())).then(|| main.to_ascii_lowercase())
-}
-
-pub fn is_web_address(text: &str) -> bool {
-    ["https://", "http://"].iter().any(|start| text.starts_with(start)) && !text.contains(char::is_whitespace)
 }
