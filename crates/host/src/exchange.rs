@@ -2,6 +2,7 @@
 
 use std::{net::SocketAddr, sync::Arc};
 
+use anyhow::Context;
 use bytes::Bytes;
 use futures::{StreamExt, stream};
 use http::{HeaderMap, HeaderName, HeaderValue, Request, Response, StatusCode, Uri, header};
@@ -114,8 +115,6 @@ fn is_fit_for_log(id: &str) -> bool {
 
 /// Gives the request the absolute URI and the client's address that Spin would. It refuses what Spin refuses.
 fn add_addresses<Body>(request: &mut Request<Body>, client: SocketAddr) -> anyhow::Result<()> {
-    use anyhow::Context;
-
     for value in request.headers().values() {
         str::from_utf8(value.as_bytes())?;
     }

@@ -27,7 +27,7 @@ pub fn serve(mut application: Application, options: Options) -> Result<()> {
 async fn run(application: &Application, options: &Options) -> Result<()> {
     let (manifest, binaries) = application.source.load()?;
     let config = RuntimeConfig::load(options.runtime_config_file.as_deref(), options.state_dir.clone())?;
-    log::configure(|name| config.variable(name))?;
+    log::configure(|name| value_of(name, &manifest, &config))?;
     let listener = listen(&options.listen).await?;
     let address = listener.local_addr()?;
 
@@ -59,12 +59,16 @@ async fn listen(address: &str) -> Result<TcpListener> {
     TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address}"))
 }
 
+/// The value that the operator gave, or else the manifest's default.
+fn value_of(name: &str, manifest: &Manifest, config: &RuntimeConfig) -> Option<String> {
+    config.variable(name).or_else(|| Some(manifest.variables.get(name)?.default.clone()))
+}
+
 /// The value of each variable that the manifest declares.
 fn variables(manifest: &Manifest, config: &RuntimeConfig) -> Variables {
     let mut variables = Variables::new();
-    for (name, declared) in &manifest.variables {
-        let value = config.variable(name).unwrap_or_else(|| declared.default.clone());
-        variables.insert(name.clone(), value);
+    for name in manifest.variables.keys() {
+        variables.insert(name.clone(), value_of(name, manifest, config).unwrap_or_default());
     }
     variables
 }
