@@ -95,7 +95,7 @@ def server_with_mocks(pytestconfig, folder, cluster):
             server.stop()
     # Spin says this of each instance that is alive when it stops.
     lines = server.log.replace("worker failed: worker panicked", "").splitlines()
-    failures = [line for line in lines if "panicked" in line or " failed: " in line]
+    failures = [line for line in lines if line.startswith("ERROR") or "panicked" in line or " failed: " in line]
     assert not failures
 
 
