@@ -36,8 +36,6 @@ pub enum Failure {
     Own(model::Error),
 }
 
-pub use Failure as Trouble;
-
 impl From<model::Error> for Failure {
     fn from(error: model::Error) -> Self {
         Self::Own(error)

@@ -10,7 +10,7 @@ use store::{
 };
 
 use crate::{
-    fetch::Trouble,
+    fetch::Failure,
     harvest::{self, State},
     ping,
 };
@@ -42,23 +42,23 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     let collection = run.process.scope_id;
     run.state.setbacks = 0;
     let outcome = if job.attempts > MAX_ATTEMPTS {
-        Err(Trouble::Lasting("A step failed each time. The server's log has the cause".into()))
+        Err(Failure::Lasting("A step failed each time. The server's log has the cause".into()))
     } else if let Some(collection) = collection {
         harvest::step(cx, &mut run, collection).await
     } else {
         ping::check(cx, &mut run).await
     };
-    let Err(trouble) = outcome else { return Ok(()) };
+    let Err(failure) = outcome else { return Ok(()) };
 
-    let pause = match trouble {
-        Trouble::Busy(seconds) if before.setbacks < MAX_WAITS => Some(seconds),
-        Trouble::Passing(_) if collection.is_some() => RETRY_SECONDS.get(before.setbacks).copied(),
+    let pause = match failure {
+        Failure::Busy(seconds) if before.setbacks < MAX_WAITS => Some(seconds),
+        Failure::Passing(_) if collection.is_some() => RETRY_SECONDS.get(before.setbacks).copied(),
         _ => None,
     };
-    let cause = match trouble {
-        Trouble::Own(error) => return Err(error),
-        Trouble::Busy(_) => "The source is busy".into(),
-        Trouble::Passing(cause) | Trouble::Lasting(cause) | Trouble::Expired(cause) => cause,
+    let cause = match failure {
+        Failure::Own(error) => return Err(error),
+        Failure::Busy(_) => "The source is busy".into(),
+        Failure::Passing(cause) | Failure::Lasting(cause) | Failure::Expired(cause) => cause,
     };
     let message = match pause {
         Some(seconds) => format!("{cause}. Trying again in {seconds} seconds."),

@@ -8,9 +8,6 @@ use spin_sdk::{
     wit_bindgen::{backpressure_dec, backpressure_inc},
 };
 
-#[doc(hidden)]
-pub use crate::old_api::in_turns;
-
 /// A request that has waited this long for its client gives up its reservation.
 const LONG_WAIT: Duration = Duration::from_millis(100);
 

@@ -7,8 +7,6 @@ pub mod instance;
 pub mod key_value;
 pub mod log;
 pub mod object_store;
-#[doc(hidden)]
-pub mod old_api;
 pub mod outbound;
 pub mod site_files;
 pub mod sql;

@@ -14,7 +14,8 @@ pub mod entities;
 pub mod files;
 pub mod jobs;
 mod journal;
-mod legacy;
+#[cfg(test)]
+mod layers;
 pub mod oai;
 pub mod objects;
 pub mod operations;

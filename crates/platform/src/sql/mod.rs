@@ -15,7 +15,6 @@ use ::sql::{Dialect, Literal, Rows, Sql, Statement, split_script, sql};
 
 pub use self::error::{Error, Failure};
 pub(crate) use self::postgresql::release;
-pub use crate::old_api::{FromSql, Row, ToSql, Value};
 use crate::variables;
 
 /// A connection to the site's database.
@@ -166,14 +165,14 @@ impl Connection {
         Ok(sql.render(self.dialect())?)
     }
 
-    pub(crate) fn dialect(&self) -> Dialect {
+    fn dialect(&self) -> Dialect {
         match &self.0 {
             Backend::Sqlite(_) => Dialect::Sqlite,
             Backend::Postgresql(_) => Dialect::Postgresql,
         }
     }
 
-    pub(crate) fn run(&self, statement: Statement) -> Result<Rows, Error> {
+    fn run(&self, statement: Statement) -> Result<Rows, Error> {
         let rows = match &self.0 {
             Backend::Sqlite(connection) => connection.run(&statement.text, &statement.parameters)?,
             Backend::Postgresql(pool) => pool.run(&statement)?,
@@ -181,27 +180,27 @@ impl Connection {
         Ok(rows.of_statement(statement.text))
     }
 
-    pub(crate) fn run_later(&self, statement: Statement) -> Result<(), Error> {
+    fn run_later(&self, statement: Statement) -> Result<(), Error> {
         match &self.0 {
             Backend::Sqlite(connection) => connection.defer(statement),
             Backend::Postgresql(pool) => pool.run(&statement).map(drop),
         }
     }
 
-    pub(crate) fn discard_deferred(&self) {
+    fn discard_deferred(&self) {
         if let Backend::Sqlite(connection) = &self.0 {
             connection.discard_deferred();
         }
     }
 
-    pub(crate) fn run_definition(&self, statement: &str) -> Result<(), Error> {
+    fn run_definition(&self, statement: &str) -> Result<(), Error> {
         match &self.0 {
             Backend::Sqlite(connection) => connection.run_text(statement),
             Backend::Postgresql(pool) => pool.run_definition(statement),
         }
     }
 
-    pub(crate) fn run_on_postgresql(&self, statement: &str) -> Result<(), Error> {
+    fn run_on_postgresql(&self, statement: &str) -> Result<(), Error> {
         match &self.0 {
             Backend::Sqlite(_) => Ok(()),
             Backend::Postgresql(pool) => pool.run_untranslated(statement),

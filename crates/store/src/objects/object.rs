@@ -37,11 +37,11 @@ pub struct Object {
     pub revision: i64,
     /// The instant of its last change.
     pub last_modified: String,
-    pub(crate) document: StoredDocument,
+    pub(super) document: StoredDocument,
     /// False where the actor sees the record but not what is behind it: a withdrawn item, an embargoed file.
     pub readable: bool,
     /// Whether the actor may see hidden fields, and a withdrawn item's metadata.
-    pub(crate) privileged: bool,
+    pub(super) privileged: bool,
     /// What only objects of its kind have.
     pub details: Details,
 }
