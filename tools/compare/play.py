@@ -25,7 +25,7 @@ class Player:
         # The patterns in known.toml match these names.
         self.read_worlds = {
             "open": World(self.make, restricted=False, grants=self.grants),
-            "closed": World(self.make, restricted=True, grants=self.grants),
+            "restricted": World(self.make, restricted=True, grants=self.grants),
         }
 
     def send(self, case: Case, world: World, client: Client) -> Seen:

@@ -5,7 +5,7 @@ use model::{
     Action, Error, Kind, Result,
     paging::Page,
     patch::{Op, Operation},
-    policy::Terms,
+    policy::SentTerms,
 };
 use serde_json::Value;
 use store::{
@@ -68,7 +68,7 @@ pub fn create(cx: &Context) -> Result<Reply> {
         let unknown = || Error::unprocessable(format!("There is no object {resource}"));
         let (_, resource_kind) = objects::identify(tx, resource)?.ok_or_else(unknown)?;
         let object = objects::authorize(tx, &cx.actor, resource_kind, resource, may::Admin)?;
-        policies::create(tx, &object, cx.referent(&principal.to_string(), kind)?, &cx.json::<Terms>()?.validated()?)
+        policies::create(tx, &object, cx.referent(&principal.to_string(), kind)?, &cx.json::<SentTerms>()?.validated()?)
     })?)
 }
 
@@ -87,7 +87,7 @@ pub fn patch(cx: &Context) -> Result<Reply> {
         for operation in &cx.patch()? {
             apply(&mut terms, operation)?;
         }
-        let terms: Terms = serde_json::from_value(terms)
+        let terms: SentTerms = serde_json::from_value(terms)
             .map_err(|error| Error::unprocessable(format!("The patched policy is not valid: {error}")))?;
         policies::update(tx, &policy, policy.principal_id, &terms.validated().map_err(Error::into_bad_request)?)
     })?)

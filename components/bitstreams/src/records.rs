@@ -13,7 +13,7 @@ const MAX_DELETED_AT_ONCE: usize = 1000;
 
 pub fn set_format(cx: &Context) -> Result<Reply> {
     cx.one(objects::change(cx, Bitstream, may::Write, |tx, file| {
-        let uri = cx.uri()?;
+        let uri = cx.uri().map_err(Error::into_bad_request)?;
         let id = api::last_segment(uri).parse().ok();
         let format = bitstream_formats::load_each(tx, id.as_slice())?.pop();
         let format = format.ok_or_else(|| Error::bad_request(format!("There is no bitstream format at {uri}")))?;

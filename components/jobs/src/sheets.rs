@@ -129,8 +129,10 @@ pub async fn export(cx: &Context<'_>, job: &Job) -> Result<()> {
     let written = file.finish().await?;
     let name = format!("{}.csv", run.process.invocation.value("-i").unwrap_or("all").replace('/', "-"));
     run.say(format!("Exported {count} items to {name}."));
-    api::jobs::end(cx, &run, Status::Completed, |tx| processes::attach(tx, job.subject, "exportCSV", &name, &written))
-        .await
+    api::jobs::end(cx, &run, Status::Completed, |tx| {
+        processes::attach(tx, job.subject.into(), "exportCSV", &name, &written)
+    })
+    .await
 }
 
 fn pages(cx: &Context, actor: &Actor, scope: Option<ObjectId>) -> impl Iterator<Item = Result<Items>> {

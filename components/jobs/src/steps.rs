@@ -18,7 +18,7 @@ use crate::{datacite, mail, sheets};
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
         JobKind::PurgeContainer => {
-            cx.db.write(|tx| jobs::advance(tx, job, deletion::containers::purge_some(tx, job.subject)?))
+            cx.db.write(|tx| jobs::advance(tx, job, deletion::containers::purge_some(tx, job.subject.into())?))
         }
         JobKind::Reindex => cx.db.write(|tx| jobs::advance(tx, job, search::index::rewrite_some(tx)?)),
         JobKind::RemoveBlob => remove_blob(cx, job).await,
@@ -29,21 +29,21 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
             Err(anyhow!("it is in the wrong queue").into())
         }
         JobKind::SendNotice => {
-            mail::send_notice(cx, job.subject).await?;
+            mail::send_notice(cx, job.subject.into()).await?;
             cx.db.write(|tx| {
-                notices::forget(tx, job.subject)?;
+                notices::forget(tx, job.subject.into())?;
                 jobs::advance(tx, job, true)
             })
         }
         JobKind::SendMail => {
-            mail::send_token(cx, job.subject).await?;
+            mail::send_token(cx, job.subject.into()).await?;
             cx.db.write(|tx| jobs::advance(tx, job, true))
         }
     }
 }
 
 async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
-    let dead = blobs::dead(&cx.db, job.subject)?;
+    let dead = blobs::dead(&cx.db, job.subject.into())?;
     if let Some((blob, upload_id)) = &dead {
         blob.store.open()?.delete(&blob.key, upload_id.as_deref()).await?;
     }

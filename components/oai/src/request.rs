@@ -167,7 +167,7 @@ mod tests {
         let token = BASE64_URL_SAFE_NO_PAD.encode(json);
         let request = Request::resumed(Verb::ListRecords, &token).ok().unwrap();
         let position = request.position.unwrap();
-        assert_eq!((position.after, position.cursor, position.total), (9, 100, 250));
+        assert_eq!((position.after, position.cursor, position.total), (9.into(), 100, 250));
         assert_eq!(request.token(position).unwrap(), token);
         assert!(Request::resumed(Verb::ListSets, &token).is_err());
     }

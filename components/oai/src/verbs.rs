@@ -73,7 +73,7 @@ impl Provider<'_> {
     fn named(&self) -> Result<Record, Failure> {
         let handle = self.request.identifier.as_deref().and_then(|text| text.strip_prefix(&self.identifier("")));
         let selection = Selection { handle: Some(handle.unwrap_or_default()), ..Selection::default() };
-        match selection.records(&self.cx.db, 0, 1)?.pop() {
+        match selection.records(&self.cx.db, ObjectId::default(), 1)?.pop() {
             Some(record) => Ok(record),
             None => refuse("idDoesNotExist", "There is no such record"),
         }
@@ -94,7 +94,7 @@ impl Provider<'_> {
     }
 
     fn after(&self) -> ObjectId {
-        self.request.position.map_or(0, |position| position.after)
+        self.request.position.map_or(ObjectId::default(), |position| position.after)
     }
 
     fn sets(&self, xml: &mut Xml) -> Result<(), Failure> {

@@ -82,9 +82,9 @@ const ROUTES: &[Route] = &[
 api::component!(ROUTES);
 
 /// Runs a change to the entry at the path's `{id}`, after the permission and `If-Match` checks.
-fn change<E: Represent, T>(
+fn change<Id: From<i64>, E: Represent, T>(
     cx: &Context,
-    load: fn(&Db, i64) -> Result<E>,
+    load: fn(&Db, Id) -> Result<E>,
     change: impl FnOnce(&Tx, SiteAdmin, &E) -> Result<T>,
 ) -> Result<T> {
     let admin = cx.actor.require_site_admin()?;
@@ -96,7 +96,7 @@ fn change<E: Represent, T>(
 }
 
 /// A body may leave its id out, but may not name another.
-fn require_same_id(sent: Option<i64>, stored: i64) -> Result<()> {
+fn require_same_id<Id: PartialEq>(sent: Option<Id>, stored: Id) -> Result<()> {
     if sent.is_some_and(|sent| sent != stored) {
         return Err(Error::unprocessable("The id in the body is not the id in the path"));
     }

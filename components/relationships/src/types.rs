@@ -4,17 +4,18 @@ use api::{Context, Reply};
 use model::{
     Error, Result,
     config::entities::{Entities, RelationshipType},
+    ids::RelationshipTypeId,
 };
 use store::{registry::entity_types, settings::config};
 
 /// The type with this id.
-pub fn load(id: i64) -> Result<RelationshipType> {
+pub fn load(id: RelationshipTypeId) -> Result<RelationshipType> {
     let entities = config::load::<Entities>()?;
     entities.relationship(id).cloned().ok_or_else(|| Error::not_found("relationship type", id))
 }
 
 /// Reads a parameter that holds the id of a type.
-pub fn type_id(cx: &Context, parameter: &str) -> Result<i64> {
+pub fn type_id(cx: &Context, parameter: &str) -> Result<RelationshipTypeId> {
     let text = cx.required_parameter(parameter)?;
     text.parse()
         .map_err(|_| Error::bad_request(format!("The parameter `{parameter}` must be the id of a relationship type")))

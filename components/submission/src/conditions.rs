@@ -4,7 +4,7 @@ use model::{
     Error, Result,
     config::submission::{Section, Submissions},
     patch::{Op, Operation},
-    submission::Condition,
+    submission::SentCondition,
 };
 use serde_json::{Value, json};
 use store::{Granted, Tx, may, settings::config, submission::conditions};
@@ -47,7 +47,7 @@ pub fn apply(
     }
     let forms = config::load::<Submissions>()?;
     let checked = |json: Value| {
-        let condition: Condition = serde_json::from_value(json)
+        let condition: SentCondition = serde_json::from_value(json)
             .map_err(|error| Error::unprocessable(format!("The access condition is not valid: {error}")))?;
         let option = forms.conditions_of(section).find(|option| *option.name.get_ref() == condition.name);
         let option = option.ok_or_else(|| {

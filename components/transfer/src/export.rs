@@ -39,5 +39,5 @@ pub fn origins(cx: &Context) -> Result<Reply> {
 /// Gives entries of the audit trail in the order that they were written.
 pub fn audit_trail(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
-    Reply::serialized(&audit::after(&cx.db, admin, after(cx)?)?)
+    Reply::serialized(&audit::after(&cx.db, admin, after(cx)?.into())?)
 }

@@ -25,7 +25,8 @@ pub async fn run(cx: &Context<'_>) -> Result<Reply> {
     let plan = || fixity::schedule(&cx.db, settings::variable("fixity_interval_days")?);
     api::jobs::run(cx, Queue::Fixity, plan, async |job| {
         // The file may have been deleted since its job was made.
-        let subject = fixity::first_from(&cx.db, job.subject)?.filter(|subject| subject.id() == job.subject);
+        let subject =
+            fixity::first_from(&cx.db, job.subject.into())?.filter(|subject| subject.id().get() == job.subject);
         let read = if let Some(subject) = &subject { digests(subject).await } else { None };
         cx.db.write(|tx| {
             if let Some(subject) = &subject {
@@ -46,9 +47,9 @@ pub async fn check_some(cx: &Context<'_>) -> Result<Reply> {
     let mut checked = Vec::new();
     while started.elapsed() < CHECK_TIME
         && checked.len() < crate::MAX_WRITES
-        && let Some(subject) = fixity::first_from(&cx.db, position.saturating_add(1))?
+        && let Some(subject) = fixity::first_from(&cx.db, position.saturating_add(1).into())?
     {
-        position = subject.id();
+        position = subject.id().get();
         checked.push((digests(&subject).await, subject));
     }
     cx.db.write(|tx| checked.iter().try_for_each(|(read, subject)| fixity::note(tx, subject, read.as_ref())))?;

@@ -1,6 +1,5 @@
 //! Resource policies: who may do what to an object, and between which dates.
 
-use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use crate::{Day, Error, Result, ids::ObjectId, named_enum};
@@ -46,7 +45,7 @@ named_enum! {
 /// What a policy says, apart from its object and its person or group.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Terms {
+pub struct Terms<Date = Day> {
     /// A short label, such as the name of an access condition.
     pub name: Option<String>,
     /// A note on why the policy is there.
@@ -55,35 +54,32 @@ pub struct Terms {
     pub policy_type: Option<PolicyType>,
     /// What it allows.
     pub action: Action,
-    /// The first day on which it holds. It is any text that was sent, until `validated` has seen it.
-    pub start_date: Option<String>,
-    /// The last day on which it holds, likewise.
-    pub end_date: Option<String>,
+    /// The first day on which it holds.
+    pub start_date: Option<Date>,
+    /// The last day on which it holds.
+    pub end_date: Option<Date>,
 }
 
-impl Terms {
+/// Terms as a client or a backup has them. Their dates can be any text, so the store does not take them as they are.
+pub type SentTerms = Terms<String>;
+
+impl<Date> Terms<Date> {
     /// Terms with no dates and no name.
     pub fn open_ended(action: Action) -> Self {
         Self { name: None, description: None, policy_type: None, action, start_date: None, end_date: None }
     }
+}
 
-    /// Brings the dates to `YYYY-MM-DD`, in which the database compares them as text.
-    pub fn validated(self) -> Result<Self> {
-        let start_date = self.start_date.as_deref().map(day).transpose()?;
-        let end_date = self.end_date.as_deref().map(day).transpose()?;
+impl SentTerms {
+    /// Reads the dates, which must be in order.
+    pub fn validated(self) -> Result<Terms> {
+        let start_date = self.start_date.as_deref().map(Day::parse).transpose()?;
+        let end_date = self.end_date.as_deref().map(Day::parse).transpose()?;
         if matches!((&start_date, &end_date), (Some(start), Some(end)) if start > end) {
             return Err(Error::unprocessable("The policy's startDate is after its endDate"));
         }
-        Ok(Self { start_date, end_date, ..self })
-    }
-}
-
-/// Reads a day. A time after it is dropped, as the UI sends a date as midnight of that day.
-pub fn day(text: &str) -> Result<Day> {
-    let before_time = text.split('T').next().unwrap_or(text);
-    match NaiveDate::parse_from_str(before_time, "%Y-%m-%d") {
-        Ok(date) if (1000..=9999).contains(&date.year()) => Ok(date.to_string()),
-        _ => Err(Error::unprocessable(format!("`{text}` is not a YYYY-MM-DD date"))),
+        let Self { name, description, policy_type, action, .. } = self;
+        Ok(Terms { name, description, policy_type, action, start_date, end_date })
     }
 }
 
@@ -100,24 +96,24 @@ pub struct Access {
 
 impl Access {
     /// Whether the day is within its dates.
-    pub fn holds_on(&self, day: &str) -> bool {
-        self.start.as_deref().is_none_or(|start| start <= day) && self.end.as_deref().is_none_or(|end| end >= day)
+    pub fn holds_on(&self, day: Day) -> bool {
+        self.start.is_none_or(|start| start <= day) && self.end.is_none_or(|end| end >= day)
     }
 }
 
 /// The day on which an embargo ends: the first on which access begins, if `everyone` has none today.
 /// A date for `everyone` goes before earlier ones for named readers.
-pub fn embargo_end<'a>(readers: &'a [Access], everyone: ObjectId, today: &str) -> Option<&'a str> {
+pub fn embargo_end(readers: &[Access], everyone: ObjectId, today: Day) -> Option<Day> {
     if readers.iter().any(|access| access.principal == everyone && access.holds_on(today)) {
         return None;
     }
-    let coming_start = |access: &'a Access| access.start.as_deref().filter(|start| *start > today);
+    let coming_start = |access: &Access| access.start.filter(|start| *start > today);
     let for_everyone = readers.iter().filter(|access| access.principal == everyone).filter_map(coming_start).min();
     for_everyone.or_else(|| readers.iter().filter_map(coming_start).min())
 }
 
 /// Cuts `wanted` down to the dates of `limits`, and where it is for `everyone`, to their people too.
-/// This keeps a collection's defaults from opening a new file in a closed or embargoed item.
+/// This keeps a collection's defaults from opening a new file in a restricted or embargoed item.
 pub fn narrow(wanted: &[Access], limits: &[Access], everyone: ObjectId) -> Vec<Access> {
     let mut narrowed = Vec::new();
     for access in wanted {
@@ -129,8 +125,8 @@ pub fn narrow(wanted: &[Access], limits: &[Access], everyone: ObjectId) -> Vec<A
                 continue;
             }
             let principal = if access.principal == everyone { limit.principal } else { access.principal };
-            let start = access.start.iter().chain(&limit.start).max().cloned();
-            let end = access.end.iter().chain(&limit.end).min().cloned();
+            let start = access.start.iter().chain(&limit.start).max().copied();
+            let end = access.end.iter().chain(&limit.end).min().copied();
             if end.is_none() || start <= end {
                 narrowed.push(Access { principal, start, end });
             }

@@ -1,6 +1,5 @@
 //! What keeps a submission from being deposited, and the access that its depositor can choose.
 
-use chrono::{Months, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -12,7 +11,6 @@ use crate::{
     },
     creative_commons,
     ids::ConditionId,
-    policy,
 };
 
 /// What a submission has beside its metadata.
@@ -99,31 +97,34 @@ pub fn drop_unbound(config: &Submissions, home: &Home, metadata: &mut Metadata) 
 /// An access condition that a depositor chose for an item or a file.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Condition {
-    /// Its id, which a client cannot set.
+pub struct Condition<Date = Day> {
+    /// Its id, once it is stored. A client cannot set it.
     #[serde(skip_deserializing)]
-    pub id: ConditionId,
+    pub id: Option<ConditionId>,
     /// The name of its option in `config/submission.toml`, such as `embargo`.
     pub name: String,
     /// The depositor's note.
     pub description: Option<String>,
-    /// The first day of access. It is any text that was sent, until `validated` has seen it.
-    pub start_date: Option<String>,
-    /// The last day of access, likewise.
-    pub end_date: Option<String>,
+    /// The first day of access.
+    pub start_date: Option<Date>,
+    /// The last day of access.
+    pub end_date: Option<Date>,
 }
 
 /// The day that is so many months ahead.
 pub fn months_from_today(months: u16) -> Day {
-    (Utc::now().date_naive() + Months::new(months.into())).to_string()
+    Day::today().months_later(months)
 }
 
-impl Condition {
+/// A condition as a client sent it. Its dates can be any text.
+pub type SentCondition = Condition<String>;
+
+impl SentCondition {
     /// Has exactly the dates that its option calls for, within their limits.
-    pub fn validated(self, option: &ConditionOption) -> Result<Self> {
+    pub fn validated(self, option: &ConditionOption) -> Result<Condition> {
         let name = &self.name;
         let checked = |key: &str, date: Option<&str>, months: Option<u16>| {
-            let date = date.filter(|date| !date.is_empty()).map(policy::day).transpose()?;
+            let date = date.filter(|date| !date.is_empty()).map(Day::parse).transpose()?;
             match (date, months.map(months_from_today)) {
                 (None, Some(_)) => Err(Error::unprocessable(format!("The access condition {name} needs a {key}"))),
                 (Some(_), None) => Err(Error::unprocessable(format!("The access condition {name} takes no {key}"))),
@@ -138,7 +139,8 @@ impl Condition {
         if end_date.is_some() && start_date > end_date {
             return Err(Error::unprocessable(format!("The startDate of {name} is after its endDate")));
         }
-        Ok(Self { start_date, end_date, ..self })
+        let Self { id, name, description, .. } = self;
+        Ok(Condition { id, name, description, start_date, end_date })
     }
 }
 

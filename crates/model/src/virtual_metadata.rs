@@ -1,7 +1,7 @@
 //! The values that an item has through its relationships. They are mixed into its metadata for a read,
 //! and taken out again after an edit.
 
-use crate::{Error, Metadata, Result, metadata::Value};
+use crate::{Error, Metadata, Result, ids::RelationshipId, metadata::Value};
 
 /// What the authority of a virtual value starts with. The relationship's id follows.
 const MARK: &str = "virtual::";
@@ -9,7 +9,7 @@ const MARK: &str = "virtual::";
 /// One relationship, as one reader sees it from one of its items.
 pub struct Lent {
     /// The id that marks its values.
-    pub relationship: i64,
+    pub relationship: RelationshipId,
     /// The field whose places it shares, and its place there. It takes that place even if it has no value to show.
     pub slot: Option<(String, usize)>,
     /// Each field with a text.
@@ -68,7 +68,7 @@ impl Virtuals {
 
     /// Leaves only the plain values of an edited mix, and gives the places that relationships have among them now.
     /// A virtual value that was left out keeps its relationship and its place. `stored` is the item before the edit.
-    pub fn take_out_of(&self, edited: &mut Metadata, stored: &Metadata) -> Result<Vec<(i64, usize)>> {
+    pub fn take_out_of(&self, edited: &mut Metadata, stored: &Metadata) -> Result<Vec<(RelationshipId, usize)>> {
         let shared = self.shared_fields();
         let mut places = Vec::new();
         for field in &shared {
@@ -112,7 +112,7 @@ impl Virtuals {
     }
 
     /// Makes one relationship's values plain ones. Returns whether one of them took its place.
-    pub fn copy_into(&self, relationship: i64, metadata: &mut Metadata) -> bool {
+    pub fn copy_into(&self, relationship: RelationshipId, metadata: &mut Metadata) -> bool {
         let Some(lent) = self.0.iter().find(|lent| lent.relationship == relationship) else {
             return false;
         };

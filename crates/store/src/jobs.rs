@@ -112,7 +112,7 @@ pub struct Job {
     pub attempts: i64,
     /// What is to be done.
     pub kind: JobKind,
-    /// The id of the row to work on.
+    /// The id of the row to work on. The kind says which table that is in.
     pub subject: i64,
 }
 

@@ -29,6 +29,8 @@ pub mod submission;
 mod testing;
 pub mod transfer;
 
+use model::ids::ObjectId;
+
 pub use self::{
     access::{
         actor::Actor,
@@ -47,7 +49,9 @@ pub use self::{
     },
 };
 
-/// The ids of the objects that every repository starts with.
-pub const SITE: i64 = 1;
-pub const ANONYMOUS: i64 = 2;
-pub const ADMINISTRATORS: i64 = 3;
+/// The site, which holds the top-level communities.
+pub const SITE: ObjectId = ObjectId::new(1);
+/// The permanent group that everyone is in, logged in or not.
+pub const ANONYMOUS: ObjectId = ObjectId::new(2);
+/// The permanent group whose members administer the whole site.
+pub const ADMINISTRATORS: ObjectId = ObjectId::new(3);

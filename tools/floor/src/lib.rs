@@ -4,8 +4,9 @@ use anyhow::{Context, Result};
 use bytes::Bytes;
 use http::{Response, header};
 use http_body_util::Full;
-use platform::{params, sql::Connection};
+use platform::sql::Connection;
 use spin_sdk::http::{IntoResponse, Request};
+use sql::sql;
 
 thread_local! {
     static CONNECTION: Option<Connection> = Connection::open().ok();
@@ -13,11 +14,11 @@ thread_local! {
 
 fn answer(path: &str) -> Result<Response<Full<Bytes>>> {
     let uuid = path.rsplit('/').next();
-    let mut rows = CONNECTION.with(|connection| {
+    let rows = CONNECTION.with(|connection| {
         let connection = connection.as_ref().context("no database")?;
-        anyhow::Ok(connection.query("SELECT metadata FROM objects WHERE uuid = ?1", params![uuid])?)
+        anyhow::Ok(connection.rows(&sql!("SELECT metadata FROM objects WHERE uuid = {uuid}"))?)
     })?;
-    let metadata: String = rows.first_mut().context("no such object")?.take()?;
+    let metadata: String = rows.into_column()?.pop().context("no such object")?;
     let head = Response::builder().header(header::CONTENT_TYPE, "application/json");
     Ok(head.header(header::CONTENT_LENGTH, metadata.len()).body(metadata.into())?)
 }

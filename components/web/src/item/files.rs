@@ -80,7 +80,7 @@ pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Fi
             about: about.collect::<Vec<_>>().join(", "),
             size: file.size,
             is_open: object.readable,
-            embargo: if let AccessStatus::Embargo(day) = status { Some(day) } else { None },
+            embargo: if let AccessStatus::Embargo(day) = status { Some(day.to_string()) } else { None },
         });
     }
     Ok(files)

@@ -5,7 +5,7 @@ use std::{cell::RefCell, collections::BTreeMap};
 use anyhow::{Context, Result, bail, ensure};
 use model::{
     Action, Kind,
-    policy::Terms,
+    policy::SentTerms,
     records::{Policy, Record},
 };
 use serde::Deserialize;
@@ -137,7 +137,7 @@ impl Source {
 
     fn policies(&self, object: Uuid) -> Result<Vec<Policy>> {
         if let Some(everyone) = self.everyone {
-            return Ok(vec![Policy::new(everyone, Terms::open_ended(Action::Read))]);
+            return Ok(vec![Policy::new(everyone, SentTerms::open_ended(Action::Read))]);
         }
         let mut found = Vec::new();
         for policy in
@@ -148,7 +148,7 @@ impl Source {
             if terms["policyType"].as_str().and_then(model::policy::PolicyType::from_name).is_none() {
                 terms["policyType"].take();
             }
-            match (principal, Terms::deserialize(terms)) {
+            match (principal, SentTerms::deserialize(terms)) {
                 (Some(principal), Ok(terms)) => found.push(Policy { number: policy["id"].as_i64(), principal, terms }),
                 (None, _) => self.leave_out("policies for nobody", 1),
                 (_, Err(_)) => self.leave_out(&format!("policies for the action {}", policy["action"]), 1),

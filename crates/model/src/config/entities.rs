@@ -6,7 +6,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::{ConfigFile, Mistake, Name, check_known, check_names};
-use crate::Metadata;
+use crate::{Metadata, ids::RelationshipTypeId};
 
 /// In a rule's `from`, it stands for the item's UUID.
 const UUID: &str = "@uuid";
@@ -29,7 +29,7 @@ pub struct Entities {
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct RelationshipType {
-    id: Spanned<i64>,
+    id: Spanned<RelationshipTypeId>,
     /// The item that the REST API calls the left one.
     pub left: Role,
     /// The item that the REST API calls the right one.
@@ -75,7 +75,7 @@ pub struct Rule {
 
 impl RelationshipType {
     /// The number that stored relationships name it by.
-    pub fn id(&self) -> i64 {
+    pub fn id(&self) -> RelationshipTypeId {
         *self.id.get_ref()
     }
 
@@ -102,7 +102,7 @@ impl Rule {
 
 impl Entities {
     /// The relationship type with this id.
-    pub fn relationship(&self, id: i64) -> Option<&RelationshipType> {
+    pub fn relationship(&self, id: RelationshipTypeId) -> Option<&RelationshipType> {
         self.relationships.iter().find(|known| known.id() == id)
     }
 

@@ -115,7 +115,8 @@ fn a_collection_is_known_by_its_name_before_its_entity_type() {
     for (handle, entity_type, name) in
         [("1/2", "Person", "special"), ("1/3", "Person", "people"), ("1/3", "Map", "usual")]
     {
-        let home = Home { id: 1, uuid: "u".into(), handle: Some(handle.into()), entity_type: Some(entity_type.into()) };
+        let home =
+            Home { id: 1.into(), uuid: "u".into(), handle: Some(handle.into()), entity_type: Some(entity_type.into()) };
         assert_eq!(config.definition_for(&home).name.get_ref(), name);
     }
 }

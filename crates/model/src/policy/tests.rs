@@ -3,63 +3,57 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::seeded;
 
-const EVERYONE: ObjectId = 0;
-const STAFF: ObjectId = 1;
-const STUDENTS: ObjectId = 2;
+const EVERYONE: ObjectId = ObjectId::new(0);
+const STAFF: ObjectId = ObjectId::new(1);
+const STUDENTS: ObjectId = ObjectId::new(2);
 /// The groups of each reader that there can be.
 const READERS: [&[ObjectId]; 4] =
     [&[EVERYONE], &[EVERYONE, STAFF], &[EVERYONE, STUDENTS], &[EVERYONE, STAFF, STUDENTS]];
 
 fn january(day: u8) -> Day {
-    format!("2030-01-{day:02}")
+    Day::parse(&format!("2030-01-{day}")).unwrap()
 }
 
 fn access(principal: ObjectId, start: Option<u8>, end: Option<u8>) -> Access {
     Access { principal, start: start.map(january), end: end.map(january) }
 }
 
-fn admits(accesses: &[Access], groups: &[ObjectId], day: &str) -> bool {
+fn admits(accesses: &[Access], groups: &[ObjectId], day: Day) -> bool {
     accesses.iter().any(|access| groups.contains(&access.principal) && access.holds_on(day))
 }
 
 fn accesses() -> impl Strategy<Value = Vec<Access>> {
     let days = || prop::option::of(2..8_u8);
-    let one = (EVERYONE..=STUDENTS, days(), days()).prop_map(|(principal, start, end)| access(principal, start, end));
+    let one = (prop::sample::select(vec![EVERYONE, STAFF, STUDENTS]), days(), days())
+        .prop_map(|(principal, start, end)| access(principal, start, end));
     prop::collection::vec(one, 0..4)
 }
 
 #[test]
-fn a_day_loses_its_time_and_must_be_in_the_calendar() {
-    assert_eq!(day("2024-2-29T00:00:00Z").unwrap(), "2024-02-29");
-    for text in ["2023-02-29", "0999-01-01", "+10000-01-01", "2024", ""] {
-        assert!(matches!(day(text), Err(Error::Unprocessable(_))), "{text}");
-    }
-}
-
-#[test]
 fn terms_compare_their_dates_as_days() {
-    let terms = |start: &str, end: &str| Terms {
+    let terms = |start: &str, end: &str| SentTerms {
         start_date: Some(start.into()),
         end_date: Some(end.into()),
         ..Terms::open_ended(Action::Read)
     };
-    assert_eq!(terms("2030-9-1", "2030-10-1").validated().unwrap(), terms("2030-09-01", "2030-10-01"));
+    let validated = terms("2030-1-9", "2030-1-10").validated().unwrap();
+    assert_eq!((validated.start_date, validated.end_date), (Some(january(9)), Some(january(10))));
     assert!(terms("2030-10-1", "2030-9-1").validated().is_err());
 }
 
 #[test]
 fn both_ends_of_an_access_are_included() {
     let access = access(STAFF, Some(2), Some(3));
-    assert_eq!([1, 2, 3, 4].map(|day| access.holds_on(&january(day))), [false, true, true, false]);
+    assert_eq!([1, 2, 3, 4].map(|day| access.holds_on(january(day))), [false, true, true, false]);
 }
 
 #[test]
 fn an_embargo_ends_for_everyone_before_it_ends_for_a_group() {
     let readers = [access(STAFF, Some(3), None), access(EVERYONE, Some(7), None), access(EVERYONE, Some(5), None)];
-    assert_eq!(embargo_end(&readers, EVERYONE, &january(1)), Some("2030-01-05"));
-    assert_eq!(embargo_end(&readers[..1], EVERYONE, &january(1)), Some("2030-01-03"));
-    assert_eq!(embargo_end(&readers[..1], EVERYONE, &january(3)), None);
-    assert_eq!(embargo_end(&readers, EVERYONE, &january(5)), None);
+    assert_eq!(embargo_end(&readers, EVERYONE, january(1)), Some(january(5)));
+    assert_eq!(embargo_end(&readers[..1], EVERYONE, january(1)), Some(january(3)));
+    assert_eq!(embargo_end(&readers[..1], EVERYONE, january(3)), None);
+    assert_eq!(embargo_end(&readers, EVERYONE, january(5)), None);
 }
 
 #[test]
@@ -82,12 +76,12 @@ proptest! {
         let narrowed = narrow(&wanted, &limits, EVERYONE);
         for day in (1..=8).map(january) {
             for groups in READERS {
-                if admits(&narrowed, groups, &day) {
-                    prop_assert!(admits(&wanted, groups, &day));
-                    prop_assert!(limits.iter().any(|limit| limit.holds_on(&day)));
+                if admits(&narrowed, groups, day) {
+                    prop_assert!(admits(&wanted, groups, day));
+                    prop_assert!(limits.iter().any(|limit| limit.holds_on(day)));
                 }
             }
-            let is_public = |accesses| admits(accesses, &[EVERYONE], &day);
+            let is_public = |accesses| admits(accesses, &[EVERYONE], day);
             prop_assert_eq!(is_public(&narrowed), is_public(&wanted) && is_public(&limits));
         }
     }
@@ -97,7 +91,7 @@ proptest! {
         let narrowed = narrow(&[access(EVERYONE, None, None)], &limits, EVERYONE);
         for day in (1..=8).map(january) {
             for groups in READERS {
-                prop_assert_eq!(admits(&narrowed, groups, &day), admits(&limits, groups, &day));
+                prop_assert_eq!(admits(&narrowed, groups, day), admits(&limits, groups, day));
             }
         }
     }
@@ -105,9 +99,9 @@ proptest! {
     #[test]
     fn an_embargo_ends_on_a_coming_start_and_only_while_the_public_is_out(readers in accesses(), today in 1..9_u8) {
         let today = january(today);
-        let is_public = admits(&readers, &[EVERYONE], &today);
-        let starts: Vec<_> = readers.iter().filter_map(|access| access.start.as_deref()).filter(|start| **start > *today).collect();
-        match embargo_end(&readers, EVERYONE, &today) {
+        let is_public = admits(&readers, &[EVERYONE], today);
+        let starts: Vec<_> = readers.iter().filter_map(|access| access.start).filter(|start| *start > today).collect();
+        match embargo_end(&readers, EVERYONE, today) {
             Some(end) => prop_assert!(!is_public && starts.contains(&end)),
             None => prop_assert!(is_public || starts.is_empty()),
         }

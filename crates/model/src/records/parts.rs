@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{is_default, sparse};
-use crate::policy::Terms;
+use crate::policy::SentTerms;
 
 sparse! {
     /// A resource policy on the record's object.
@@ -12,7 +12,7 @@ sparse! {
         /// The person or the group that it is for.
         principal: Uuid,
         /// Its action and its dates.
-        terms: Terms;
+        terms: SentTerms;
         /// Its id.
         number: Option<i64>,
     }

@@ -31,7 +31,7 @@ fn config() -> Submissions {
 }
 
 fn home() -> Home {
-    Home { id: 1, uuid: "a collection".into(), handle: None, entity_type: None }
+    Home { id: 1.into(), uuid: "a collection".into(), handle: None, entity_type: None }
 }
 
 fn problems_of(values: &[(&str, &str)], attachments: &Attachments) -> Value {
@@ -75,14 +75,15 @@ fn only_fields_that_are_bound_to_another_type_are_dropped() {
 fn a_condition_has_exactly_the_dates_of_its_option() {
     let validated = |start: &str, end: &str| {
         let sent = json!({"name": "embargo", "startDate": start, "endDate": end});
-        serde_json::from_value::<Condition>(sent).unwrap().validated(&config().conditions[0])
+        serde_json::from_value::<SentCondition>(sent).unwrap().validated(&config().conditions[0])
     };
-    let cause = |start, end| validated(start, end).err().unwrap().to_string();
+    let cause = |start: &str, end: &str| validated(start, end).err().unwrap().to_string();
     let last_day = months_from_today(12);
+    let last_day_text = last_day.to_string();
     let condition = validated(&format!("{last_day}T00:00:00Z"), "").unwrap();
     assert_eq!(condition.start_date.as_ref(), Some(&last_day));
     assert_eq!(condition.end_date, None);
     assert!(cause("", "").contains("needs a startDate"));
-    assert!(cause(&last_day, &last_day).contains("takes no endDate"));
+    assert!(cause(&last_day_text, &last_day_text).contains("takes no endDate"));
     assert!(cause("9999-01-01", "").contains("at the latest"));
 }

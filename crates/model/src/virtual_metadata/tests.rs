@@ -10,7 +10,7 @@ const RELATION: &str = "relation.isAuthorOfPublication";
 
 fn author(relationship: i64, place: usize, name: &str) -> Lent {
     let values = vec![(AUTHOR.into(), name.into()), (RELATION.into(), format!("uuid of {name}"))];
-    Lent { relationship, slot: Some((AUTHOR.into(), place)), values }
+    Lent { relationship: relationship.into(), slot: Some((AUTHOR.into(), place)), values }
 }
 
 /// An item with the plain authors A and B, and the related author V between them.
@@ -32,14 +32,14 @@ fn moving_a_virtual_value_moves_its_relationship() {
     let (stored, virtuals) = example();
     let mut edited = virtuals.mixed_into(stored.clone());
     edited.values_mut(AUTHOR).swap(0, 1);
-    assert_eq!(virtuals.take_out_of(&mut edited, &stored).unwrap(), [(7, 0)]);
+    assert_eq!(virtuals.take_out_of(&mut edited, &stored).unwrap(), [(7.into(), 0)]);
     assert_eq!(texts(&edited, AUTHOR), ["A", "B"]);
 }
 
 #[test]
 fn a_virtual_value_that_is_left_out_keeps_its_place() {
     let (stored, virtuals) = example();
-    assert_eq!(virtuals.take_out_of(&mut stored.clone(), &stored).unwrap(), [(7, 1)]);
+    assert_eq!(virtuals.take_out_of(&mut stored.clone(), &stored).unwrap(), [(7.into(), 1)]);
 }
 
 #[test]
@@ -53,8 +53,8 @@ fn a_virtual_value_cannot_be_rewritten() {
 #[test]
 fn a_copied_value_is_plain_and_keeps_its_place() {
     let (mut stored, virtuals) = example();
-    assert!(!virtuals.copy_into(8, &mut stored));
-    assert!(virtuals.copy_into(7, &mut stored));
+    assert!(!virtuals.copy_into(8.into(), &mut stored));
+    assert!(virtuals.copy_into(7.into(), &mut stored));
     assert_eq!(stored.values(AUTHOR), ["A", "V", "B"].map(Value::new));
 }
 

@@ -31,7 +31,7 @@ pub fn after(db: &Db, _: SiteAdmin, after: AuditEntryId) -> Result<Entries> {
     let position = next.last().map_or(after, |last| last.id);
     let rows =
         db.fetch_all(&sql!("SELECT {COLUMNS} FROM audit_entries WHERE id > {after} AND id <= {position} ORDER BY id"))?;
-    Ok(Entries { entries: rows.into_iter().map(EntryRow::into_entry).collect(), position })
+    Ok(Entries { entries: rows.into_iter().map(EntryRow::into_entry).collect(), position: position.get() })
 }
 
 /// Adds the entries of a backup that are not here yet.

@@ -33,7 +33,7 @@ pub fn schedule_refreshes(db: &Db) -> Result<()> {
 
 /// Does the work of one such job.
 pub fn finish_refresh(tx: &Tx, job: &Job) -> Result<()> {
-    tx.changed(job.subject);
+    tx.changed(job.subject.into());
     jobs::advance(tx, job, true)
 }
 
@@ -42,7 +42,7 @@ fn schedule_for_dates(db: &Db, groups: &Groups) -> Result<()> {
     let today = today();
     // The empty text is before every day.
     let seen = facts::get(db, DATES_SEEN)?.unwrap_or_default();
-    if seen == today {
+    if seen == today.to_string() {
         return Ok(());
     }
     let is_for_everyone = sql!("+principal_id IN (SELECT value FROM {})", sql::each_number(groups.iter().copied()));
@@ -53,7 +53,7 @@ fn schedule_for_dates(db: &Db, groups: &Groups) -> Result<()> {
     );
     db.write(|tx| {
         jobs::add_each(tx, JobKind::Refresh, objects)?;
-        facts::set(tx, DATES_SEEN, &today)
+        facts::set(tx, DATES_SEEN, &today.to_string())
     })
 }
 

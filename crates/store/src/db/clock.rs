@@ -14,7 +14,7 @@ pub(crate) fn in_seconds(seconds: i64) -> String {
 
 /// The present day in UTC.
 pub fn today() -> Day {
-    chrono::Utc::now().date_naive().to_string()
+    Day::today()
 }
 
 /// The present instant without a fraction, as OAI-PMH has it.

@@ -60,10 +60,10 @@ pub fn of_each(db: &Db, actor: &Actor, objects: &[Object]) -> Result<Vec<AccessS
         file = if are_items { MAIN_FILE } else { literal!("s.value") },
     ))?;
     let today = today();
-    Ok(objects.iter().zip(rows).map(|(object, row)| status(object, row, &today)).collect())
+    Ok(objects.iter().zip(rows).map(|(object, row)| status(object, row, today)).collect())
 }
 
-fn status(object: &Object, row: FileRow, today: &Day) -> AccessStatus {
+fn status(object: &Object, row: FileRow, today: Day) -> AccessStatus {
     if row.file_id.is_none() {
         return AccessStatus::MetadataOnly;
     }

@@ -53,7 +53,7 @@ pub fn source(db: &Db, job: &Job) -> Result<Option<(Object, Media)>> {
         present(O),
     ))?;
     let Some(media) = media_type.as_deref().and_then(Media::of) else { return Ok(None) };
-    let file = objects::by_id(db, &Actor::system(), Kind::Bitstream, job.subject)?;
+    let file = objects::by_id(db, &Actor::system(), Kind::Bitstream, job.subject.into())?;
     Ok(Some((file, media)))
 }
 

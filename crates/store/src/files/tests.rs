@@ -1,4 +1,8 @@
-use model::{Action, Error, Kind, Metadata, ids::ObjectId, paging::PageRequest};
+use model::{
+    Action, Error, Kind, Metadata,
+    ids::{BlobId, ObjectId},
+    paging::PageRequest,
+};
 use platform::object_store::StoreName;
 use proptest::{collection::vec, prelude::*, test_runner::TestRunner};
 use sql::sql;
@@ -146,7 +150,7 @@ fn a_thumbnail_has_the_readers_of_its_file_and_goes_with_it() {
     saved.unwrap();
     let scheduled = |again| {
         db.write(|tx| derived::schedule_some(tx, &for_text, Some(item.id), crate::SITE, again)).unwrap();
-        take_jobs(&site, JobKind::ExtractText)
+        take_jobs::<ObjectId>(&site, JobKind::ExtractText)
     };
     assert!(scheduled(false).is_empty());
     assert_eq!(scheduled(true), [file.id]);
@@ -193,7 +197,7 @@ fn an_upload_takes_one_step_at_a_time_and_leaves_its_blobs_to_the_sweep() {
 
     db.write(|tx| upload.end(tx, &[&tail.key])).unwrap();
     blobs::schedule_removals(db).unwrap();
-    assert_eq!(take_jobs(&site, JobKind::RemoveBlob), [blob.id, tail.id]);
+    assert_eq!(take_jobs::<BlobId>(&site, JobKind::RemoveBlob), [blob.id, tail.id]);
     assert_eq!(blobs::dead(db, blob.id).unwrap().unwrap().1.as_deref(), Some("multipart"));
     db.write(|tx| blobs::forget(tx, &blob)).unwrap();
     assert!(blobs::dead(db, blob.id).unwrap().is_none());
@@ -207,7 +211,7 @@ fn a_check_finds_bytes_that_differ_from_the_first_check() {
     let file = site.add_file(&add_original_bundle(&site), "bees.pdf");
     let stored = file.file().unwrap();
     fixity::schedule(db, 0).unwrap();
-    assert_eq!(take_jobs(&site, JobKind::CheckFixity), [stored.blob_id]);
+    assert_eq!(take_jobs::<BlobId>(&site, JobKind::CheckFixity), [stored.blob_id]);
     assert_eq!(fixity::count(db, admin).unwrap(), 1);
     let is_damaged_after_reading = |sha256: &str| {
         let subject = fixity::first_from(db, stored.blob_id).unwrap().unwrap();

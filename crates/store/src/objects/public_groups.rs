@@ -79,7 +79,7 @@ mod tests {
         item.id
     }
 
-    fn refreshed(site: &SampleSite) -> Vec<i64> {
+    fn refreshed(site: &SampleSite) -> Vec<ObjectId> {
         take_jobs(site, JobKind::Refresh)
     }
 

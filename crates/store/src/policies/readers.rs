@@ -104,6 +104,6 @@ impl<'a> Everyone<'a> {
                 reader.principal = ANONYMOUS;
             }
         }
-        Ok(policy::embargo_end(&readers, ANONYMOUS, &today()).map(Day::from))
+        Ok(policy::embargo_end(&readers, ANONYMOUS, today()))
     }
 }

@@ -11,7 +11,7 @@ use crate::{Actor, Need, Object, jobs::JobKind, objects, testing::SampleSite};
 
 /// The day that is so many days after today.
 pub fn day(offset: i64) -> Day {
-    (chrono::Utc::now() + chrono::TimeDelta::days(offset)).date_naive().to_string()
+    Day::parse(&(chrono::Utc::now() + chrono::TimeDelta::days(offset)).date_naive().to_string()).unwrap()
 }
 
 /// Access with no dates.
@@ -57,7 +57,7 @@ pub fn add_public_group(site: &SampleSite, name: &str) -> Object {
 }
 
 /// Removes the jobs of a kind, and returns their subjects in order.
-pub fn take_jobs(site: &SampleSite, kind: JobKind) -> Vec<i64> {
+pub fn take_jobs<Id: sql::FromSql + Ord>(site: &SampleSite, kind: JobKind) -> Vec<Id> {
     let taken = site.db.write(|tx| tx.fetch_column(&sql!("DELETE FROM jobs WHERE kind = {kind} RETURNING subject")));
     let mut subjects = taken.unwrap();
     subjects.sort();

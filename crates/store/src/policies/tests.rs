@@ -94,7 +94,7 @@ fn add_draft(site: &SampleSite) -> Object {
 
 fn choose_embargo(site: &SampleSite, object: &Object, days: i64) {
     let embargo =
-        Condition { id: 0, name: "embargo".into(), description: None, start_date: Some(day(days)), end_date: None };
+        Condition { id: None, name: "embargo".into(), description: None, start_date: Some(day(days)), end_date: None };
     site.change(object, may::Write, |tx, object| conditions::replace(tx, &object, &[(embargo, "Anonymous")]));
 }
 

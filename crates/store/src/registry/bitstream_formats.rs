@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The format of every file that has no other.
-pub const UNKNOWN: FormatId = 1;
+pub const UNKNOWN: FormatId = FormatId::new(1);
 
 named_enum! {
     /// How far the repository undertakes to keep files of a format usable.

@@ -17,7 +17,7 @@ pub fn all() -> Result<Vec<EntityType>> {
     let entities = config::load::<Entities>()?;
     let mut types = Vec::new();
     for (id, label) in (1..).zip(&entities.entity_types) {
-        types.push(EntityType { id, label: label.get_ref().clone() });
+        types.push(EntityType { id: EntityTypeId::new(id), label: label.get_ref().clone() });
     }
     types.sort_by_key(|known| known.label.to_lowercase());
     Ok(types)

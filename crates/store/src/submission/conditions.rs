@@ -32,7 +32,7 @@ pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<BTreeMap<ObjectId, Vec<C
     ))?;
     let mut found = BTreeMap::<_, Vec<_>>::new();
     for Row { object_id, id, name, description, start_date, end_date } in rows {
-        found.entry(object_id).or_default().push(Condition { id, name, description, start_date, end_date });
+        found.entry(object_id).or_default().push(Condition { id: Some(id), name, description, start_date, end_date });
     }
     Ok(found)
 }

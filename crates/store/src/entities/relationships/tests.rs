@@ -76,7 +76,7 @@ fn the_index_borrows_from_what_is_open_to_everyone_for_good() {
     let everyone = site.add_group("Everyone");
     site.add_member(&everyone, Kind::Group, ANONYMOUS);
     let paper = entity(&site, "Publication", "Bees");
-    let far_off: Day = "2999-01-01".parse().unwrap();
+    let far_off = Day::parse("2999-01-01").unwrap();
     for (name, principal, end_date) in [("Leased", ANONYMOUS, Some(far_off)), ("Grouped", everyone.id, None)] {
         let person = entity(&site, "Person", name);
         relate(&site, &paper, &person);

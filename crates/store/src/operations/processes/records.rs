@@ -115,7 +115,7 @@ pub fn load(db: &Db, _: SiteAdmin, id: ProcessId) -> Result<Process> {
 
 /// The script that a job runs. `None` if its process has been deleted.
 pub fn script_of(db: &Db, job: &Job) -> Result<Option<Script>> {
-    Ok(find(db, job.subject)?.map(|process| process.invocation.script))
+    Ok(find(db, job.subject.into())?.map(|process| process.invocation.script))
 }
 
 /// Which processes to list. Each field that is set narrows the list.

@@ -50,7 +50,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
                 now(),
                 job.subject,
             ))?;
-            let (Some(resumed), Some(process)) = (resumed, records::find(tx, job.subject)?) else {
+            let (Some(resumed), Some(process)) = (resumed, records::find(tx, job.subject.into())?) else {
                 jobs::advance(tx, job, true)?;
                 return Ok(None);
             };

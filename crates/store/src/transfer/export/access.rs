@@ -1,7 +1,7 @@
 //! What records of every kind have: who may use the object, and how often it was used.
 
 use model::{
-    Action, Day, Result,
+    Action, Result,
     policy::{PolicyType, Terms},
     records::{Condition, Copy, Policy, Usage},
 };
@@ -28,8 +28,8 @@ fn add_policies(batch: &mut Batch, objects: &Sql) -> Result<()> {
         description: Option<String>,
         policy_type: Option<PolicyType>,
         action: Action,
-        start_date: Option<Day>,
-        end_date: Option<Day>,
+        start_date: Option<String>,
+        end_date: Option<String>,
     }
 
     let query = sql!(

@@ -1,10 +1,10 @@
 //! What records of every kind have.
 
 use model::{
-    Error, Kind, Result,
+    Day, Error, Kind, Result,
     ids::ObjectId,
     metadata::TITLE,
-    policy::{self, Terms},
+    policy::Terms,
     records::{Condition, Policy, Record, Usage},
     text,
 };
@@ -115,8 +115,8 @@ impl Writer<'_> {
             return Ok(());
         };
         let Terms { name, description, policy_type, action, start_date, end_date } = &policy.terms;
-        let start = start_date.as_deref().map(policy::day).transpose()?;
-        let end = end_date.as_deref().map(policy::day).transpose()?;
+        let start = start_date.as_deref().map(Day::parse).transpose()?;
+        let end = end_date.as_deref().map(Day::parse).transpose()?;
         self.tx.execute(&sql!(
             "INSERT INTO policies
                  (id, object_id, principal_id, action, start_date, end_date, policy_type, name, description)
@@ -128,8 +128,8 @@ impl Writer<'_> {
     fn write_condition(&self, condition: &Condition, object: ObjectId) -> Result<()> {
         let Condition { name, number, group, description, start_date, end_date } = condition;
         let group = self.linked(*group, &[Kind::Group])?;
-        let start = start_date.as_deref().map(policy::day).transpose()?;
-        let end = end_date.as_deref().map(policy::day).transpose()?;
+        let start = start_date.as_deref().map(Day::parse).transpose()?;
+        let end = end_date.as_deref().map(Day::parse).transpose()?;
         self.tx.execute(&sql!(
             "INSERT INTO access_conditions (id, object_id, group_id, name, description, start_date, end_date)
              VALUES ({}, {object}, {group}, {name}, {description}, {start}, {end})",
@@ -150,6 +150,6 @@ impl Writer<'_> {
 
 /// Brings a month to `YYYY-MM`.
 fn checked_month(text: &str) -> Result<String> {
-    let first_day = policy::day(&format!("{text}-01"))?;
+    let first_day = Day::parse(&format!("{text}-01"))?;
     Ok(first_day.to_string()[.."YYYY-MM".len()].to_owned())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use model::{
     Error, Kind, Result,
-    ids::ObjectId,
+    ids::{FormatId, ObjectId},
     records::{File, FormatName, Record},
 };
 use sql::sql;
@@ -118,7 +118,7 @@ impl Writer<'_> {
         let tx = self.tx;
         let file = part.file.as_ref().ok_or_else(|| lacks(part, "file"))?;
         let format = match &file.format {
-            FormatName::Number(number) => bitstream_formats::load(tx, *number)?.id,
+            FormatName::Number(number) => bitstream_formats::load(tx, FormatId::new(*number))?.id,
             FormatName::Name(name) => bitstream_formats::named(tx, name)?,
         };
         let blob = contents::take(tx, &file.content)?;

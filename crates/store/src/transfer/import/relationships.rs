@@ -109,7 +109,7 @@ fn agrees(kind: &RelationshipType, end: &End) -> bool {
     let has_types = end.types.as_ref().is_none_or(|[left, right]| {
         left == kind.left.entity_type.get_ref() && right == kind.right.entity_type.get_ref()
     });
-    let has_id = end.type_id.is_none_or(|id| id == kind.id());
+    let has_id = end.type_id.is_none_or(|id| id == kind.id().get());
     let has_label = *Side::from_is_left(end.is_left).role_in(kind).label.get_ref() == end.label;
     has_types && has_id && has_label
 }
