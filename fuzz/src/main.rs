@@ -5,7 +5,7 @@
 
 use formats::{
     citation,
-    metadata_csv::{Layout, Sheet},
+    metadata_csv::{CsvFile, Layout},
     saf::{contents, metadata},
 };
 use model::{
@@ -67,9 +67,9 @@ fn range(text: &str) {
 
 /// Each change that the file would make to the item.
 fn changes(bytes: &[u8], item: &mut Metadata) -> model::Result<Vec<String>> {
-    let sheet = Sheet::open(|| Ok(Box::new(bytes)), None)?;
+    let csv_file = CsvFile::open(|| Ok(Box::new(bytes)), None)?;
     let mut found = Vec::new();
-    for (_, edit) in sheet.edits()? {
+    for (_, edit) in csv_file.edits()? {
         for (column, text) in edit?.cells {
             found.extend(column.apply(text.as_deref(), item)?);
         }

@@ -91,9 +91,6 @@ class BadRequests:
         is_the_record = path.endswith("{id}") and "/usagereports/" not in path
         if is_the_record:
             return {404}
-        if sent_path.endswith(text):
-            # A known fault: the server takes an id for the record's own if the path happens to end in the same text.
-            return {400, 404}
         return {400}
 
     def with_bad_query_values(self):
@@ -122,8 +119,8 @@ class BadRequests:
             media_type = self.rng.choice([JSON, URI_LIST, MULTIPART, None])
             statuses = {self.status_of_unreadable_body(body, media_type)}
             if body == b"" and media_type == URI_LIST and self.case.path.endswith("/format"):
-                # A known fault: the contract names 400 for a list without exactly one format, and the server says 422.
-                statuses = {400, 422}
+                # The contract names 400 for a list without exactly one format.
+                statuses = {400}
             if body in HOLLOW_BODIES and self.case.json is not None:
                 # It is read, so what is missing from it decides.
                 statuses |= {ACCEPTED, 400, 422}

@@ -5,6 +5,7 @@ use api::{
     settings::variable,
     upload::{self, Incoming},
 };
+use formats::dublin_core::FileLink;
 use futures::TryStreamExt;
 use model::ids::ObjectId;
 use platform::outbound;
@@ -20,7 +21,6 @@ use store::{
 };
 
 use crate::{
-    crosswalks::FileLink,
     fetch::{self, Failure},
     harvest::{Stage, State},
     source::Source,

@@ -2,7 +2,6 @@
 //!
 //! Only this component may call any host. `fetch` holds it to those that the operator has listed.
 
-mod crosswalks;
 mod fetch;
 mod files;
 mod harvest;

@@ -1,14 +1,11 @@
 //! The requests of OAI-PMH, and what their replies hold.
 
-use formats::dublin_core::Format;
+use formats::dublin_core::{self, FileLink, Format};
 use model::Metadata;
 use roxmltree::Node;
 use sources::markup::{self, all, first};
 
-use crate::{
-    crosswalks::{self, FileLink},
-    fetch::{self, Failure},
-};
+use crate::fetch::{self, Failure};
 
 /// An OAI-PMH repository, by its base URL.
 #[derive(Clone, Copy)]
@@ -106,7 +103,7 @@ impl Source<'_> {
         let record = |node: Node| {
             let is_deleted = all(node, "header").iter().any(|header| header.attribute("status") == Some("deleted"));
             let read =
-                || all(node, "metadata").first().map(|found| crosswalks::metadata(format, *found)).unwrap_or_default();
+                || all(node, "metadata").first().map(|found| dublin_core::metadata(format, *found)).unwrap_or_default();
             Record {
                 identifier: trimmed(node, "header/identifier"),
                 datestamp: trimmed(node, "header/datestamp"),
@@ -128,7 +125,7 @@ impl Source<'_> {
         let read = |answer: Node, text: &str| {
             all(answer, "record/metadata/entry")
                 .first()
-                .map(|entry| (crosswalks::standalone(*entry, text), crosswalks::file_links(*entry)))
+                .map(|entry| (formats::xml::standalone(*entry, text), dublin_core::file_links(*entry)))
         };
         let found = self.ask("GetRecord", &[("identifier", identifier), ("metadataPrefix", prefix)], read).await?;
         found.flatten().ok_or_else(|| Failure::Lasting("The source gave no resource map".into()))

@@ -1,10 +1,10 @@
 //! Runs slow work in bounded steps, whenever a timer calls, and shows it as scripts and processes.
 
+mod csv_scripts;
 mod datacite;
 mod mail;
 mod processes;
 mod scripts;
-mod sheets;
 mod steps;
 
 use api::{Context, Reply, Route, hal::Resource};

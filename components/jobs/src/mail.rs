@@ -5,7 +5,7 @@ use api::{Context, settings};
 use http::header::{AUTHORIZATION, CONTENT_TYPE};
 use model::{
     Result,
-    config::mail::{Letter, Mail},
+    config::mail::{Mail, MailTemplate},
     ids::{NoticeId, RegistrationId},
 };
 use platform::{outbound, variables};
@@ -39,7 +39,7 @@ pub async fn send_notice(cx: &Context<'_>, id: NoticeId) -> Result<()> {
     send(&to, template, &[("title", &title), ("collection", &collection), ("link", &link), ("reason", &reason)]).await
 }
 
-async fn send(to: &str, template: &Letter, values: &[(&str, &str)]) -> Result<()> {
+async fn send(to: &str, template: &MailTemplate, values: &[(&str, &str)]) -> Result<()> {
     let (subject, text) = template.filled(&[values, &[("site", &settings::variable::<String>("site_name")?)]].concat());
     let message =
         json!({"from": settings::variable::<String>("mail_from")?, "to": [to], "subject": subject, "text": text});

@@ -13,7 +13,7 @@ use store::{
     submission::notices,
 };
 
-use crate::{datacite, mail, sheets};
+use crate::{csv_scripts, datacite, mail};
 
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
@@ -58,8 +58,8 @@ async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
 /// The state is the id of the last file that was looked at.
 async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
     match processes::script_of(&cx.db, job)? {
-        Some(Script::MetadataImport) => return sheets::import(cx, job).await,
-        Some(Script::MetadataExport) => return sheets::export(cx, job).await,
+        Some(Script::MetadataImport) => return csv_scripts::import(cx, job).await,
+        Some(Script::MetadataExport) => return csv_scripts::export(cx, job).await,
         _ => {}
     }
     let Some(mut run) = Run::<ObjectId>::resume(&cx.db, job)? else { return Ok(()) };

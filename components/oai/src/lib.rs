@@ -3,16 +3,12 @@
 mod metadata_formats;
 mod request;
 mod verbs;
-mod xml;
 
 use api::{Context, Reply, Route};
-use formats::dublin_core::OAI;
+use formats::{dublin_core::OAI, xml::Xml};
 use model::Result;
 
-use crate::{
-    request::{Failure, Request},
-    xml::Xml,
-};
+use crate::request::{Failure, Request};
 
 const ROUTES: &[Route] = &[
     Route::get("/oai/request", answer)
@@ -59,7 +55,7 @@ fn answer(cx: &Context) -> Result<Reply> {
     }
     let schema_location = format!("{OAI} {OAI}OAI-PMH.xsd");
     let mut xml = Xml::document();
-    xml.within("OAI-PMH", &[("xmlns", OAI), xml::INSTANCE, ("xsi:schemaLocation", &schema_location)], |xml| {
+    xml.within("OAI-PMH", &[("xmlns", OAI), formats::xml::INSTANCE, ("xsi:schemaLocation", &schema_location)], |xml| {
         xml.text("responseDate", &now);
         xml.leaf("request", &echoed, &base_url(cx));
         match error {

@@ -1,11 +1,12 @@
 //! Hands the store's records to the writers of each metadata format.
 
 use api::{Context, settings};
-use formats::dublin_core::{self, File, Format, Item};
+use formats::{
+    dublin_core::{self, File, Format, Item},
+    xml::Xml,
+};
 use model::{Metadata, Result};
 use store::oai::provider::{PublicFile, Record};
-
-use crate::xml::Xml;
 
 pub struct Site(dublin_core::Site);
 

@@ -1,7 +1,10 @@
 //! The answer to each verb.
 
 use api::{Context, settings::variable};
-use formats::dublin_core::{Format, OAI};
+use formats::{
+    dublin_core::{Format, OAI},
+    xml::{self, Xml},
+};
 use model::ids::ObjectId;
 use platform::variables;
 use store::oai::provider::{self, Record, Selection};
@@ -9,7 +12,6 @@ use store::oai::provider::{self, Record, Selection};
 use crate::{
     metadata_formats,
     request::{Failure, Position, Request, Verb, refuse},
-    xml::{self, Xml},
 };
 
 const PAGE: usize = 100;

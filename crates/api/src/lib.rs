@@ -25,9 +25,10 @@ pub mod upload;
 
 pub use context::{Context, parse_uuid};
 pub use dispatch::{Hooks, Outcome, serve};
+pub use formats::text::last_segment;
 pub use reply::Reply;
 pub use represent::{follow, identifiers, submission_config};
-pub use request_body::{BodyStream, last_segment, next_piece};
+pub use request_body::{BodyStream, next_piece};
 pub use route::Route;
 #[cfg(not(target_family = "wasm"))]
 pub use route::check_route_table;

@@ -1,6 +1,7 @@
 //! Reading request bodies. `Content-Encoding` is ignored: dspace-rest-client declares gzip and sends none.
 
 use bytes::Bytes;
+use formats::text::last_segment;
 use futures::{StreamExt, TryStreamExt, future::LocalBoxFuture, stream::BoxStream};
 use http::{
     header::{CONTENT_LENGTH, CONTENT_TYPE},
@@ -55,11 +56,6 @@ async fn collect_up_to(head: &Parts, mut pieces: BodyStream, max_bytes: usize) -
         body.extend_from_slice(&piece);
     }
     Ok(body.into())
-}
-
-/// What a URI names: the last segment of its path.
-pub fn last_segment(uri: &str) -> &str {
-    uri.split(['?', '#']).next().unwrap_or(uri).trim_end_matches('/').rsplit('/').next().unwrap_or(uri)
 }
 
 impl Context<'_> {

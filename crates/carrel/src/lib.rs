@@ -3,11 +3,11 @@
 mod admin;
 mod backup;
 mod client;
+mod csv_commands;
 mod demo;
 mod dspace;
 mod report;
 mod saf;
-mod sheets;
 mod tokens;
 mod transfer;
 mod verify;
@@ -66,7 +66,7 @@ enum Import {
     /// Import a folder or zip in DSpace's Simple Archive Format
     Saf(saf::import::Options),
     /// Add and change items as a CSV file says
-    Csv(sheets::ImportOptions),
+    Csv(csv_commands::ImportOptions),
 }
 
 #[derive(clap::Subcommand)]
@@ -74,7 +74,7 @@ enum Export {
     /// Write items and their files in DSpace's Simple Archive Format
     Saf(saf::export::Options),
     /// Write items' metadata as CSV
-    Csv(sheets::ExportOptions),
+    Csv(csv_commands::ExportOptions),
 }
 
 /// Runs the command that the program's arguments name. `carrel serve` takes its components from `source`.
@@ -98,9 +98,9 @@ fn run(command: Command, application: host::Application) -> Result<()> {
         Command::Worker(options) => worker::run(options),
         Command::Import(Import::Dspace(options)) => dspace::run(options),
         Command::Import(Import::Saf(options)) => saf::import::run(options),
-        Command::Import(Import::Csv(options)) => sheets::import(options),
+        Command::Import(Import::Csv(options)) => csv_commands::import(options),
         Command::Export(Export::Saf(options)) => saf::export::run(options),
-        Command::Export(Export::Csv(options)) => sheets::export(options),
+        Command::Export(Export::Csv(options)) => csv_commands::export(options),
         Command::Backup(options) => backup::take::run(options),
         Command::Restore(options) => backup::restore::run(options),
         Command::Verify(options) => verify::run(options),

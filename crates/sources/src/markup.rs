@@ -1,5 +1,6 @@
 //! Reading XML replies, and taking the tags out of text.
 
+pub use formats::xml::{all, content};
 use model::Result;
 use quick_xml::events::Event;
 use roxmltree::{Document, Node, ParsingOptions};
@@ -36,19 +37,6 @@ pub fn document(xml: &str) -> Result<Document<'_>, String> {
     }
     let options = ParsingOptions { allow_dtd: true, nodes_limit: MAX_NODES, ..ParsingOptions::default() };
     Document::parse_with_options(xml, options).map_err(|cause| format!("its XML is malformed: {cause}"))
-}
-
-/// The elements at a path of local names, such as `Journal/Title`.
-pub fn all<'a, 'i>(node: Node<'a, 'i>, path: &str) -> Vec<Node<'a, 'i>> {
-    let below = |nodes: Vec<Node<'a, 'i>>, name| {
-        nodes.iter().flat_map(Node::children).filter(|child| child.tag_name().name() == name).collect()
-    };
-    path.split('/').fold(vec![node], below)
-}
-
-/// All the text inside an element, without the tags of its children.
-pub fn content(node: Node) -> String {
-    node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect()
 }
 
 /// The text of the first element at a path. It is empty if there is no such element.

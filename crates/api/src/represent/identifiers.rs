@@ -37,7 +37,7 @@ pub fn of_each(cx: &Context, items: &[Object]) -> Result<Vec<Vec<Identifier>>> {
     let base = settings::handle_url(cx)?;
     let dois = dois::of_each(&cx.db, &ids)?;
     let both = |item: &Object| {
-        let doi = dois.get(&item.id).map(|doi| Identifier::new("doi", doi.url(), Some(doi.status.clone())));
+        let doi = dois.get(&item.id).map(|doi| Identifier::new("doi", doi.url(), Some(doi.status.to_string())));
         doi.into_iter().chain(item.handle.iter().map(|handle| Identifier::handle(&base, handle))).collect()
     };
     Ok(items.iter().map(both).collect())

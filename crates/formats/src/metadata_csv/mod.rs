@@ -65,27 +65,27 @@ impl std::fmt::Display for Column {
 pub type Numbered = (u64, Result<Edit>);
 
 /// A CSV file to import. It is read again for each pass, so that its size costs no memory.
-pub struct Sheet<'a> {
+pub struct CsvFile<'a> {
     open: Box<dyn Fn() -> std::io::Result<Box<dyn Read + 'a>> + 'a>,
     encoding: &'static Encoding,
     delimiter: u8,
     references: References,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> CsvFile<'a> {
     /// Finds the file's encoding, delimiter and header.
     /// `open` gives its bytes from the start at each call.
     /// `encoding` overrides the guess.
     pub fn open(open: impl Fn() -> std::io::Result<Box<dyn Read + 'a>> + 'a, encoding: Option<&str>) -> Result<Self> {
         let choice = decoding::choose(&open, encoding)?;
         let delimiter = rows::find_delimiter(|| Ok(decoding::decoded(open()?, choice.encoding)))?;
-        let mut sheet =
+        let mut csv_file =
             Self { open: Box::new(open), encoding: choice.encoding, delimiter, references: References::default() };
         if let Some(rival) = choice.rival {
-            decoding::require_one_reading(sheet.rows()?, rival)?;
+            decoding::require_one_reading(csv_file.rows()?, rival)?;
         }
-        sheet.references = References::gather(&sheet)?;
-        Ok(sheet)
+        csv_file.references = References::gather(&csv_file)?;
+        Ok(csv_file)
     }
 
     fn rows(&self) -> Result<Rows<'a>> {

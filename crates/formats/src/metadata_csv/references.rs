@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use model::{Error, Result, fields::ENTITY_TYPE};
 
 use super::{
-    Sheet, cells,
+    CsvFile, cells,
     rows::{Heading, Row},
 };
 use crate::edits::{Coming, Edit, ItemAction, Links};
@@ -49,8 +49,8 @@ fn coming(row: &Row, edit: &Edit) -> Option<Coming> {
 
 impl References {
     /// Reads the file twice: for the references that it has, and for the rows that they fit.
-    pub fn gather(sheet: &Sheet) -> Result<Self> {
-        let rows = sheet.rows()?;
+    pub fn gather(csv_file: &CsvFile) -> Result<Self> {
+        let rows = csv_file.rows()?;
         let mut found: HashMap<String, Vec<Fit>> = HashMap::new();
         if !rows.headings.iter().any(|heading| matches!(heading, Heading::Relation(_))) {
             return Ok(Self(None));
@@ -58,7 +58,7 @@ impl References {
         for row in rows {
             found.extend(targets(&row).flat_map(|(_, names)| names).filter_map(key_of).map(|key| (key, Vec::new())));
         }
-        for (row, edit) in sheet.rows_and_edits()? {
+        for (row, edit) in csv_file.rows_and_edits()? {
             let Ok(edit) = edit else { continue };
             let by_field = row.fields().flat_map(|(column, text)| {
                 cells::names(text.unwrap_or_default()).map(|value| key(&column.field, value))

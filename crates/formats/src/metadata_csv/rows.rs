@@ -187,7 +187,7 @@ impl<'a> Rows<'a> {
             })?;
             let own = heading.to_string();
             if place == MAX_COLUMNS {
-                return Err(wrong(&format!("is past the {MAX_COLUMNS} columns that a sheet may have")));
+                return Err(wrong(&format!("is past the {MAX_COLUMNS} columns that a CSV file may have")));
             }
             if !own.is_empty() && headings.iter().any(|earlier| earlier.to_string().eq_ignore_ascii_case(&own)) {
                 return Err(wrong("heads an earlier column too"));

@@ -12,8 +12,8 @@ use super::*;
 use crate::testing::{HOSTILE, metadata, seeded, texts};
 
 fn rows(bytes: &[u8], encoding: Option<&str>) -> Result<Vec<Numbered>> {
-    let sheet = Sheet::open(|| Ok(Box::new(bytes)), encoding)?;
-    Ok(sheet.edits()?.collect())
+    let csv_file = CsvFile::open(|| Ok(Box::new(bytes)), encoding)?;
+    Ok(csv_file.edits()?.collect())
 }
 
 fn edits(text: &str) -> Vec<Edit> {

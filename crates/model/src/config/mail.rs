@@ -10,28 +10,28 @@ use super::{ConfigFile, Mistake};
 #[serde(deny_unknown_fields)]
 pub struct Mail {
     /// For somebody who asked for an account.
-    pub register: Letter,
+    pub register: MailTemplate,
     /// For somebody who asked for a new password.
-    pub forgot: Letter,
+    pub forgot: MailTemplate,
     /// For reviewers, when an item waits for them.
-    pub task: Letter,
+    pub task: MailTemplate,
     /// For a depositor whose item was sent back.
-    pub rejected: Letter,
+    pub rejected: MailTemplate,
     /// For a depositor whose item was archived.
-    pub archived: Letter,
+    pub archived: MailTemplate,
 }
 
 /// The template of a mail. A name in braces, such as `{link}`, stands for a value.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Letter {
+pub struct MailTemplate {
     /// The subject line.
     pub subject: String,
     /// The body, as plain text.
     pub text: Spanned<String>,
 }
 
-impl Letter {
+impl MailTemplate {
     /// The subject and the text. A value is never searched for further names.
     pub fn filled(&self, values: &[(&str, &str)]) -> (String, String) {
         let subject = fill(&self.subject, values).replace(char::is_control, " ");

@@ -91,8 +91,8 @@ fn a_mail_about_an_account_needs_its_link() {
 
 #[test]
 fn a_value_in_a_letter_is_not_filled_in_again() {
-    let letter: super::mail::Letter = toml::from_str("subject = '{a}'\ntext = '{a} {b} {c} {'").unwrap();
-    let (subject, text) = letter.filled(&[("a", "{b}\nx"), ("b", "B")]);
+    let template: super::mail::MailTemplate = toml::from_str("subject = '{a}'\ntext = '{a} {b} {c} {'").unwrap();
+    let (subject, text) = template.filled(&[("a", "{b}\nx"), ("b", "B")]);
     assert_eq!(subject, "{b} x");
     assert_eq!(text, "{b}\nx B {c} {");
 }

@@ -44,15 +44,13 @@ pub struct Doi {
     /// The prefix and the suffix, such as `10.1234/abc`.
     pub name: String,
     /// How far it has got with DataCite.
-    pub progress: DoiStatus,
-    /// The name of `progress`, for a reply.
-    pub status: String,
+    pub status: DoiStatus,
 }
 
 impl Doi {
     /// Whether it resolves, and so can be cited.
     pub fn is_registered(&self) -> bool {
-        matches!(self.progress, DoiStatus::IsRegistered | DoiStatus::UpdateRegistered)
+        matches!(self.status, DoiStatus::IsRegistered | DoiStatus::UpdateRegistered)
     }
 
     /// Its address at the resolver.
@@ -102,8 +100,8 @@ pub fn of_each(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Doi>> {
     ))?;
     let mut found = BTreeMap::new();
     for row in rows {
-        let progress = row.status();
-        found.insert(row.item_id, Doi { name: row.doi, progress, status: progress.to_string() });
+        let row_status = row.status();
+        found.insert(row.item_id, Doi { name: row.doi, status: row_status });
     }
     Ok(found)
 }
@@ -245,7 +243,7 @@ mod tests {
         let item = site.add_item(titled("Bees"));
         let doi = || of_each(&site.db, &[item.id]).unwrap().remove(&item.id).unwrap();
         site.change(&item, may::Admin, |tx, item| mint(tx, &item));
-        assert_eq!(doi().progress, DoiStatus::ToBeRegistered);
+        assert_eq!(doi().status, DoiStatus::ToBeRegistered);
         assert_eq!(resolve(&site.db, &doi().name.to_uppercase()).unwrap(), Some(item.uuid.parse().unwrap()));
         assert!(site.change(&item, may::Admin, |tx, item| Ok(mint(tx, &item))).is_err());
 
@@ -257,6 +255,6 @@ mod tests {
         let metadata = site.reload(&site.admin, &item).stored_metadata().unwrap();
         assert!(metadata.values(URI).iter().any(|uri| uri.value == doi().url()));
         // That is itself a change to the item.
-        assert_eq!(doi().progress, DoiStatus::UpdateRegistered);
+        assert_eq!(doi().status, DoiStatus::UpdateRegistered);
     }
 }

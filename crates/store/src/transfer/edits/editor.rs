@@ -1,4 +1,4 @@
-//! What the edits of one request share, and how they find what a sheet names.
+//! What the edits of one request share, and how they find what a CSV file names.
 
 use std::{cell::RefCell, collections::BTreeMap, rc::Rc};
 

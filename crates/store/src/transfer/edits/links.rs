@@ -1,4 +1,4 @@
-//! The relationships that a sheet or an archive names.
+//! The relationships that a CSV file or an archive names.
 
 use anyhow::Context;
 use formats::edits::Links;

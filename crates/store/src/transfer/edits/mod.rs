@@ -1,4 +1,4 @@
-//! Edits from a sheet or an archive, by the rules that hold for any other change. A dry run writes nothing.
+//! Edits from a CSV file or an archive, by the rules that hold for any other change. A dry run writes nothing.
 
 mod editor;
 mod files;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use formats::metadata_csv::{Layout, Sheet};
+use formats::metadata_csv::{CsvFile, Layout};
 use model::records::Items;
 
 use crate::{
@@ -45,12 +45,12 @@ pub struct ExportOptions {
 pub fn import(options: ImportOptions) -> Result<()> {
     let (path, report) = (&options.file, Report::new());
     ensure!(path.is_file(), "{} is not a file", path.display());
-    let sheet = Sheet::open(|| Ok(Box::new(File::open(path)?)), options.encoding.as_deref()).map_err(plain)?;
+    let csv_file = CsvFile::open(|| Ok(Box::new(File::open(path)?)), options.encoding.as_deref()).map_err(plain)?;
     let (client, count) =
-        (Client::as_administrator(options.common.address)?, sheet.edits().map_err(plain)?.count() as u64);
+        (Client::as_administrator(options.common.address)?, csv_file.edits().map_err(plain)?.count() as u64);
     let pass = |stage, is_dry_run| {
         report.stage(stage, count);
-        let edits = sheet
+        let edits = csv_file
             .edits()
             .map_err(plain)?
             .map(|(row, edit)| Ok((format!("row {row}"), edit.map_err(|fault| fault.to_string()))));

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use api::{Context, settings, stored, upload::Incoming};
-use formats::metadata_csv::{Layout, Numbered, Sheet};
+use formats::metadata_csv::{CsvFile, Layout, Numbered};
 use model::{
     Result,
     ids::ObjectId,
@@ -62,7 +62,7 @@ pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
 
 /// Returns whether the pass has reached the file's end.
 async fn continue_pass(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u8]) -> Result<bool> {
-    let csv = Sheet::open(|| Ok(Box::new(bytes)), run.process.invocation.value("-c"))?;
+    let csv = CsvFile::open(|| Ok(Box::new(bytes)), run.process.invocation.value("-c"))?;
     let actor = run.actor(&cx.db)?;
     let handles = settings::handles(cx)?;
     let editor = Editor::new(&cx.db, &actor, &handles)?;

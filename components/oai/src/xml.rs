@@ -1,3 +1,0 @@
-//! The writer of the replies' XML.
-
-pub use formats::xml::{INSTANCE, Xml};
