@@ -71,10 +71,10 @@ class BadRequests:
         for place, found in enumerate(re.finditer(rf"{UUID}|(?<=/)\d+(?=/|$)", path)):
             for text, url in self.replacements(found):
                 is_uuid = re.fullmatch(UUID, found[0]) is not None
-                statuses = self.statuses_of_path_id(text, url.partition("?")[0], is_uuid, is_first=place == 0)
+                statuses = self.statuses_of_path_id(text, is_uuid, is_first=place == 0)
                 yield BadRequest("an id in the path", url, self.options, statuses)
 
-    def statuses_of_path_id(self, text, sent_path, is_uuid, is_first):
+    def statuses_of_path_id(self, text, is_uuid, is_first):
         path = self.case.path
         if text == "":
             # The path is then no route's, or a list's, which may take this method and body or not.
