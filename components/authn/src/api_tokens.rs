@@ -36,7 +36,7 @@ impl Represent for Shown {
                 .field("readOnly", token.is_read_only)
                 .field("created", &token.created_at)
                 .field("expires", &token.expires_at)
-                .field("lastUsed", &token.last_used_on)
+                .field("lastUsed", token.last_used_on)
                 .optional_field("token", secret.as_ref())
                 .link("eperson", &cx.url(format_args!("{}/{}", Kind::Person.endpoint(), token.person)))
         };

@@ -26,8 +26,8 @@ impl Represent for Condition {
                 .field("name", &policy.terms.name)
                 .field("groupUUID", group)
                 .field("action", policy.terms.action)
-                .field("startDate", &policy.terms.start_date)
-                .field("endDate", &policy.terms.end_date)
+                .field("startDate", policy.terms.start_date)
+                .field("endDate", policy.terms.end_date)
         };
         Ok(conditions.iter().map(resource).collect())
     }

@@ -18,8 +18,8 @@ impl Represent for Policy {
                 .field("description", &terms.description)
                 .field("policyType", terms.policy_type)
                 .field("action", terms.action)
-                .field("startDate", &terms.start_date)
-                .field("endDate", &terms.end_date)
+                .field("startDate", terms.start_date)
+                .field("endDate", terms.end_date)
         };
         Ok(policies.iter().map(resource).collect())
     }
