@@ -85,7 +85,8 @@ fn is_confirmed(report: &Report) -> Result<bool> {
 
 /// The header needs every item, so they wait in a temporary file.
 pub fn export(options: ExportOptions) -> Result<()> {
-    let (client, report) = (Client::as_administrator(options.common.address)?, Report::new());
+    let client = Client::as_administrator(options.common.address)?;
+    let report = Report::new();
     let (mut layout, mut spool, mut count) =
         (Layout::new(options.all_fields), BufWriter::new(tempfile::tempfile()?), 0);
     report.stage("Exporting", 0);

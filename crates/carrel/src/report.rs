@@ -48,10 +48,13 @@ impl Report {
         self.bar.set_length(length);
     }
 
-    /// Records come from strangers, and must not steer the terminal.
+    /// Prints a line. Control characters are replaced, as records may hold terminal escape sequences.
     pub fn say(&self, line: impl Display) {
         let line = line.to_string().replace(char::is_control, " ");
-        // A reader that has gone, such as `head`, must not stop the work.
+        #[expect(
+            clippy::let_underscore_must_use,
+            reason = "a reader that has gone, such as `head`, must not stop the work"
+        )]
         let _ = self.bar.suspend(|| writeln!(std::io::stdout(), "{line}"));
     }
 

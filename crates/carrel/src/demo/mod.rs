@@ -73,7 +73,11 @@ fn add_in_bulk(client: &Client, collections: &[String], records: impl Iterator<I
 
 /// One for each topic of each field, in their order.
 fn make_collections(client: &Client) -> Result<Vec<String>> {
-    let described = |title: &str| json!({"metadata": metadata([("dc.title", vec![title.into()]), ("dc.description.abstract", vec!["Fictional, for trying things out.".into()])])});
+    let described = |title: &str| {
+        let summary = "Fictional, for trying things out.";
+        let fields = [("dc.title", vec![title.into()]), ("dc.description.abstract", vec![summary.into()])];
+        json!({"metadata": metadata(fields)})
+    };
     let mut collections = Vec::new();
     for (field, topics) in FIELDS {
         let community = uuid(&client.post("core/communities", &described(&format!("{field} at Nowhere University")))?)?;
@@ -98,8 +102,8 @@ fn add_file(client: &Client, item: &str, record: &Record) -> Result<()> {
     );
     let file = uuid(&json(upload?)?)?;
     if record.is_embargoed {
-        let policy = &client.get::<Value>(&format!("authz/resourcepolicies/search/resource?uuid={file}"))?["_embedded"]
-            ["resourcepolicies"][0]["id"];
+        let page: Value = client.get(&format!("authz/resourcepolicies/search/resource?uuid={file}"))?;
+        let policy = &page["_embedded"]["resourcepolicies"][0]["id"];
         let patch = json!([{"op": "add", "path": "/startDate", "value": EMBARGO_END}]).to_string();
         client.send(
             Method::PATCH,

@@ -33,7 +33,7 @@ pub struct Record {
 }
 
 pub struct Generator {
-    dice: Rng,
+    rng: Rng,
     authors: u32,
 }
 
@@ -46,10 +46,13 @@ pub fn metadata<const N: usize>(fields: [(&str, Vec<String>); N]) -> Value {
 
 /// A different made-up word for each number.
 fn nonsense(number: usize) -> String {
-    let digits = std::iter::successors(Some(number + SYLLABLES.len()), |rest| {
-        Some(rest / SYLLABLES.len()).filter(|rest| *rest > 0)
-    });
-    digits.map(|rest| SYLLABLES[rest % SYLLABLES.len()]).collect()
+    let mut word = String::new();
+    let mut rest = number + SYLLABLES.len();
+    while rest > 0 {
+        word.push_str(SYLLABLES[rest % SYLLABLES.len()]);
+        rest /= SYLLABLES.len();
+    }
+    word
 }
 
 fn capitalised(word: &str) -> String {
@@ -58,16 +61,16 @@ fn capitalised(word: &str) -> String {
 
 impl Generator {
     pub fn new(seed: u64, items: u32) -> Self {
-        Self { dice: Rng::with_seed(seed), authors: items.max(20) }
+        Self { rng: Rng::with_seed(seed), authors: items.max(20) }
     }
 
-    /// Below `count`, by Zipf's law with its first `flat` ranks left out.
+    /// A random number below `count`, distributed by Zipf's law with its first `flat` ranks left out.
     fn skewed(&mut self, count: u32, flat: f64) -> usize {
-        (flat * ((f64::from(count) + flat) / flat).powf(self.dice.f64()) - flat) as usize % count as usize
+        (flat * ((f64::from(count) + flat) / flat).powf(self.rng.f64()) - flat) as usize % count as usize
     }
 
     fn one_of(&mut self, list: &'static str) -> &'static str {
-        self.dice.choice(list.split_whitespace().collect::<Vec<_>>()).unwrap_or_default()
+        self.rng.choice(list.split_whitespace().collect::<Vec<_>>()).unwrap_or_default()
     }
 
     /// The commonest words are English.
@@ -81,6 +84,7 @@ impl Generator {
         format!("{}, {}", capitalised(&nonsense(rank)), capitalised(&nonsense(rank * 7 % 500)))
     }
 
+    /// The order of the random draws decides which records a seed gives, so it must not change.
     pub fn record(&mut self) -> Record {
         let collection = self.skewed(3 * FIELDS.len() as u32, 3.0);
         let (field, topics) = FIELDS[collection / 3];
@@ -91,9 +95,9 @@ impl Generator {
             self.one_of(THINGS),
             capitalised(&self.word())
         );
-        let words: Vec<_> = (0..self.dice.usize(30..90)).map(|_| self.word()).collect();
+        let words: Vec<_> = (0..self.rng.usize(30..90)).map(|_| self.word()).collect();
         let summary = format!("This record is fictional. {}.", capitalised(&words.join(" ")));
-        let date = format!("{}-{:02}-{:02}", 2025 - self.skewed(75, 6.0), self.dice.u8(1..=12), self.dice.u8(1..=28));
+        let date = format!("{}-{:02}-{:02}", 2025 - self.skewed(75, 6.0), self.rng.u8(1..=12), self.rng.u8(1..=28));
         let subjects = [format!("{field}::{}", topics[collection % 3]), self.word(), self.word()];
         let text = format!("{title}\n\n{summary}\n");
         let metadata = metadata([
@@ -104,6 +108,6 @@ impl Generator {
             ("dc.subject", subjects.into()),
             ("dc.description.abstract", vec![summary]),
         ]);
-        Record { metadata, collection, text, has_file: self.dice.u8(..10) < 8, is_embargoed: self.dice.u8(..10) == 0 }
+        Record { metadata, collection, text, has_file: self.rng.u8(..10) < 8, is_embargoed: self.rng.u8(..10) == 0 }
     }
 }

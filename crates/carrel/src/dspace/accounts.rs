@@ -30,15 +30,12 @@ pub fn person(resource: &Value) -> Result<Record> {
 }
 
 pub fn group(source: &Source, tree: &Tree, resource: &Value) -> Result<Record> {
-    let (record, mut members) = (bare(Kind::Group, resource)?, Vec::new());
+    let record = bare(Kind::Group, resource)?;
+    let mut members = Vec::new();
     for link in ["epersons", "subgroups"] {
-        members.extend(
-            source
-                .all(&format!("eperson/groups/{}/{link}", record.id))?
-                .iter()
-                .map(id_of)
-                .collect::<Result<Vec<_>>>()?,
-        );
+        for member in source.all(&format!("eperson/groups/{}/{link}", record.id))? {
+            members.push(id_of(&member)?);
+        }
     }
     members.sort();
     let (parent, role) = tree.role_of(record.id).unzip();

@@ -27,7 +27,8 @@ impl Tree {
     }
 
     pub fn read(&self, source: &Source, kind: Kind, listed: &Value) -> Result<Record> {
-        let (id, mut parts) = (id_of(listed)?, Vec::new());
+        let id = id_of(listed)?;
+        let mut parts = Vec::new();
         let path = format!("{}/{id}", kind.endpoint());
         let resource: Value = source.client.get(&format!("{path}?embed=parentCommunity&embed=logo/format"))?;
         if !embedded(&resource, "logo").is_null() {
@@ -40,14 +41,16 @@ impl Tree {
         }
         if source.is_administered() {
             self.note_roles(source, kind, &path, &resource)?;
-            let template =
-                if kind == Kind::Collection { source.optional(&format!("{path}/itemtemplate"))? } else { Value::Null };
-            parts.extend((!template.is_null()).then(|| bare(Kind::Template, &template)).transpose()?);
+            if kind == Kind::Collection {
+                let template = source.optional(&format!("{path}/itemtemplate"))?;
+                if !template.is_null() {
+                    parts.push(bare(Kind::Template, &template)?);
+                }
+            }
         }
-        let (mut also_in, parent) = (
-            self.parents.borrow().get(&id).cloned().unwrap_or_default(),
-            id_of(embedded(&resource, "parentCommunity")).ok(),
-        );
+        // A top community has no parent.
+        let parent = id_of(embedded(&resource, "parentCommunity")).ok();
+        let mut also_in = self.parents.borrow().get(&id).cloned().unwrap_or_default();
         also_in.retain(|other| Some(*other) != parent);
         Ok(Record { parent, also_in, parts, ..source.record(kind, &resource)? })
     }
@@ -59,19 +62,16 @@ impl Tree {
             .map_or(std::slice::from_ref(workflow), Vec::as_slice)
             .iter()
             .filter_map(|link| link["name"].as_str());
-        let fixed = [
-            ("adminGroup", Role::Admin),
-            ("submittersGroup", Role::Submit),
-            ("itemReadGroup", Role::ItemRead),
-            ("bitstreamReadGroup", Role::BitstreamRead),
-        ];
-        let fixed = fixed
-            .into_iter()
-            .take(if kind == Kind::Community { 1 } else { 4 })
-            .map(|(link, role)| (link.to_owned(), role));
-        for (link, role) in fixed
-            .chain(steps.map(|name| (format!("workflowGroups/{}", crate::client::encoded(name)), Role::Workflow(name))))
-        {
+        let mut roles = vec![("adminGroup".to_owned(), Role::Admin)];
+        if kind != Kind::Community {
+            roles.push(("submittersGroup".into(), Role::Submit));
+            roles.push(("itemReadGroup".into(), Role::ItemRead));
+            roles.push(("bitstreamReadGroup".into(), Role::BitstreamRead));
+        }
+        for name in steps {
+            roles.push((format!("workflowGroups/{}", crate::client::encoded(name)), Role::Workflow(name)));
+        }
+        for (link, role) in roles {
             let group = source.optional(&format!("{path}/{link}"))?;
             // Any group can hold a default policy. Only one that was made for it belongs to the collection.
             let is_own =

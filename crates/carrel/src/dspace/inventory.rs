@@ -31,33 +31,42 @@ fn linked_id<T: std::str::FromStr>(resource: &Value, link: &str) -> Option<T> {
 impl Inventory {
     /// `earlier` are the items that were imported before, which a search index that has drifted may not list.
     pub fn take(source: &Source, report: &Report, earlier: impl Iterator<Item = Uuid>) -> Result<Self> {
-        let lists = match source.is_administered() {
-            true => vec![
+        let lists = if source.is_administered() {
+            vec![
                 format!("core/items?{WITH_VERSION}"),
                 format!("{SEARCH}&configuration=administrativeView&f.withdrawn=true,equals&{WITH_VERSION}"),
-            ],
-            false => vec![format!("{SEARCH}&sort=dc.date.accessioned,ASC&{WITH_VERSION}")],
+            ]
+        } else {
+            vec![format!("{SEARCH}&sort=dc.date.accessioned,ASC&{WITH_VERSION}")]
         };
         let mut inventory = Self::default();
         for list in lists {
             report.stage("Listing", source.count(&list)?);
-            source.each(&list, |item| inventory.add(&item).map(|()| report.bar.inc(1)))?;
+            source.each(&list, |item| {
+                inventory.add(&item)?;
+                report.bar.inc(1);
+                Ok(())
+            })?;
         }
         inventory.relationships(source)?;
         for id in earlier.chain(inventory.ends.keys().copied()).collect::<BTreeSet<_>>() {
             inventory.probe(source, id)?;
         }
-        std::mem::take(&mut inventory.histories)
-            .into_iter()
-            .try_for_each(|history| inventory.history(source, history))?;
-        inventory.ends.values_mut().for_each(|ends| ends.retain(|end| inventory.known.contains(&end.other)));
+        for history in std::mem::take(&mut inventory.histories) {
+            inventory.history(source, history)?;
+        }
+        for ends in inventory.ends.values_mut() {
+            ends.retain(|end| inventory.known.contains(&end.other));
+        }
         Ok(inventory)
     }
 
     fn add(&mut self, item: &Value) -> Result<()> {
         let id = id_of(item)?;
         self.histories.extend(embedded(embedded(item, "version"), "versionhistory")["id"].as_i64());
-        self.ids.extend(self.known.insert(id).then_some(id));
+        if self.known.insert(id) {
+            self.ids.push(id);
+        }
         Ok(())
     }
 
@@ -77,8 +86,8 @@ impl Inventory {
         let path = format!("versioning/versionhistories/{history}/versions?embed=item");
         let versions =
             if source.optional(&format!("{path}&size=1"))?.is_null() { Vec::new() } else { source.all(&path)? };
-        let (mut kept, last_version) =
-            (Vec::new(), versions.iter().filter_map(|version| version["version"].as_i64()).max().unwrap_or_default());
+        let last_version = versions.iter().filter_map(|version| version["version"].as_i64()).max().unwrap_or_default();
+        let mut kept = Vec::new();
         for version in &versions {
             let item = embedded(version, "item");
             if let (Ok(id), Some(number), Some(handle)) =
@@ -90,22 +99,22 @@ impl Inventory {
         }
         kept.sort_by_key(|(number, ..)| *number);
         let Some((first, _, handle, _)) = kept.first() else { return Ok(()) };
-        let (stem, current) =
-            (handle.strip_suffix(&format!(".{first}")).unwrap_or(handle), kept.last().map(|(number, ..)| *number));
+        let stem = handle.strip_suffix(&format!(".{first}")).unwrap_or(handle);
+        let current = kept.last().map(|(number, ..)| *number);
         for (number, id, _, resource) in &kept {
             let created = text(resource, "created").context("the source has a version with no date")?;
             let version =
                 Version::new(resource["id"].as_i64().unwrap_or_default(), history, stem.into(), *number, created);
-            self.versions.insert(
-                *id,
-                (Version { last_version, summary: text(resource, "summary"), ..version }, Some(*number) != current),
-            );
+            let version = Version { last_version, summary: text(resource, "summary"), ..version };
+            let is_superseded = Some(*number) != current;
+            self.versions.insert(*id, (version, is_superseded));
         }
         Ok(())
     }
 
     fn relationships(&mut self, source: &Source) -> Result<()> {
-        let (types, entities) = (source.all("core/relationshiptypes")?, source.all("core/entitytypes")?);
+        let types = source.all("core/relationshiptypes")?;
+        let entities = source.all("core/entitytypes")?;
         let entity = |kind: &Value, link: &str| {
             let id: i64 = linked_id(kind, link)?;
             text(entities.iter().find(|entity| entity["id"] == id)?, "label")
@@ -114,10 +123,8 @@ impl Inventory {
             let kind = types.iter().find(|kind| kind["id"] == embedded(&relationship, "relationshipType")["id"]);
             let item = |side: &str| linked_id(&relationship, &format!("{side}Item"));
             let end = |own: &str, other: &str| {
-                let (label, place) = (
-                    text(kind?, &format!("{own}wardType"))?,
-                    relationship[format!("{own}Place")].as_u64().unwrap_or_default(),
-                );
+                let label = text(kind?, &format!("{own}wardType"))?;
+                let place = relationship[format!("{own}Place")].as_u64().unwrap_or_default();
                 let types = [entity(kind?, "leftType")?, entity(kind?, "rightType")?];
                 let end = End::new(
                     relationship["id"].as_i64()?,
@@ -132,16 +139,15 @@ impl Inventory {
                     End { types: Some(types), other_name: text(&relationship, &format!("{other}wardValue")), ..end },
                 ))
             };
-            for (item, end) in [end("left", "right"), end("right", "left")]
-                .into_iter()
-                .collect::<Option<Vec<_>>>()
-                .context("the source has a relationship with no type or item")?
-            {
+            for side in [end("left", "right"), end("right", "left")] {
+                let (item, end) = side.context("the source has a relationship with no type or item")?;
                 self.ends.entry(item).or_default().push(end);
             }
             Ok(())
         })?;
-        self.ends.values_mut().for_each(|ends| ends.sort_by_key(|end| end.number));
+        for ends in self.ends.values_mut() {
+            ends.sort_by_key(|end| end.number);
+        }
         Ok(())
     }
 }

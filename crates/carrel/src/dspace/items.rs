@@ -46,7 +46,7 @@ impl<'a> Items<'a> {
         Self { source, inventory, safe_fields: RefCell::new(hidden.into_iter().collect()) }
     }
 
-    /// `None` if it is gone, or closed to this reader.
+    /// `None` if it is gone, or this login may not read it.
     pub fn read(&self, id: Uuid) -> Result<Option<Record>> {
         let source = self.source;
         let resource = source.optional(&format!("core/items/{id}?{EMBEDS}&{}", parts::EMBEDS))?;
@@ -76,13 +76,13 @@ impl<'a> Items<'a> {
             )
         };
         if source.is_administered() && !is_withdrawn {
-            self.require_same_secrets(&record)?;
+            self.require_same_hidden_fields(&record)?;
         }
         Ok(Some(Record { item: Some(item.into()), ..record }))
     }
 
     /// No endpoint lists the fields that a DSpace hides, so each new field is looked for in the public's view.
-    fn require_same_secrets(&self, record: &Record) -> Result<()> {
+    fn require_same_hidden_fields(&self, record: &Record) -> Result<()> {
         let untried: Vec<_> =
             record.metadata.fields().filter(|field| !self.safe_fields.borrow().contains(*field)).collect();
         if untried.is_empty() {
@@ -105,13 +105,18 @@ impl<'a> Items<'a> {
 fn doi(item: &Value) -> Option<Doi> {
     let found =
         embedded(item, "identifiers")["identifiers"].as_array()?.iter().find(|one| one["identifierType"] == "doi")?;
-    let (value, status) = (found["value"].as_str()?, found["identifierStatus"].as_str()?);
+    let value = found["value"].as_str()?;
+    let status = found["identifierStatus"].as_str()?;
     let is_registered = ["IS_REGISTERED", "UPDATE_REGISTERED"].contains(&status);
-    Some(Doi { is_registered, is_sent: is_registered, ..Doi::new(value[value.find("10.")?..].into()) })
-        .filter(|_| !status.contains("DELETED"))
+    if status.contains("DELETED") {
+        return None;
+    }
+    let name = &value[value.find("10.")?..];
+    Some(Doi { is_registered, is_sent: is_registered, ..Doi::new(name.into()) })
 }
 
-/// Takes out the values that relationships will give again. Those of one that cannot come stay, as plain ones.
+/// Removes the virtual metadata values, which the imported relationships will supply again.
+/// The values of a relationship that is not imported are kept as plain values.
 /// Returns the ends, each shown if the source shows it.
 fn take_virtuals(metadata: &mut Metadata, ends: &[End]) -> Vec<End> {
     let number = |value: &Text| value.authority.as_ref()?.strip_prefix("virtual::")?.parse::<i64>().ok();
@@ -119,12 +124,17 @@ fn take_virtuals(metadata: &mut Metadata, ends: &[End]) -> Vec<End> {
         metadata.values(&format!("relation.{}", end.label)).iter().any(|value| number(value) == Some(end.number))
     };
     let shown: Vec<_> = ends.iter().map(|end| End { is_shown: is_shown(end), ..end.clone() }).collect();
-    let (numbers, mixed): (HashSet<_>, _) = (ends.iter().map(|end| end.number).collect(), std::mem::take(metadata));
-    for (field, value) in mixed.fields().flat_map(|field| mixed.values(field).iter().map(move |value| (field, value))) {
-        match number(value) {
-            None => metadata.push_value(field, value.clone()),
-            Some(number) if numbers.contains(&number) || field.starts_with("relation.") => {}
-            Some(_) => metadata.push_value(field, Text { authority: None, confidence: NO_CONFIDENCE, ..value.clone() }),
+    let numbers: HashSet<_> = ends.iter().map(|end| end.number).collect();
+    let mixed = std::mem::take(metadata);
+    for field in mixed.fields() {
+        for value in mixed.values(field) {
+            match number(value) {
+                None => metadata.push_value(field, value.clone()),
+                Some(number) if numbers.contains(&number) || field.starts_with("relation.") => {}
+                Some(_) => {
+                    metadata.push_value(field, Text { authority: None, confidence: NO_CONFIDENCE, ..value.clone() })
+                }
+            }
         }
     }
     shown

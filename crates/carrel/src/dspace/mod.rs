@@ -31,7 +31,7 @@ use crate::{
     },
 };
 
-const NEVER_COME: &str = "passwords and logins, usage statistics, subscriptions, harvester settings, processes, \
+const NEVER_COPIED: &str = "passwords and logins, usage statistics, subscriptions, harvester settings, processes, \
     and what is in DSpace's own configuration, such as forms, workflows and groups that a way of logging in grants";
 const NOT_PUBLIC: &str =
     "people, groups and policies, closed and withdrawn items, and items that the source's search does not list";
@@ -65,17 +65,20 @@ struct Copier<'a> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (target, report) = (Client::as_administrator(options.common.address)?, Report::new());
+    let target = Client::as_administrator(options.common.address)?;
+    let report = Report::new();
     let mut client = Client::new(Address {
         url: options.source,
         email: options.source_email,
         password: options.source_password,
         token: None,
     });
-    (client.is_patient, client.pace) = (true, Duration::from_secs(1).checked_div(options.rate).unwrap_or_default());
+    client.is_patient = true;
+    client.pace = Duration::from_secs(1).checked_div(options.rate).unwrap_or_default();
     let source = Source::open(client, &target)?;
     let site = registries::site(&source)?;
-    let (whole, public) = (format!("DSpace {}", site.id), format!("DSpace {}{PUBLIC_PART}", site.id));
+    let whole = format!("DSpace {}", site.id);
+    let public = format!("DSpace {}{PUBLIC_PART}", site.id);
     ensure!(
         source.is_administered() || loading::origins(&target, &whole)?.is_empty(),
         "this source was imported with an administrator's login. Give that again, or all that is closed would seem to be gone."
@@ -92,7 +95,9 @@ pub fn run(options: Options) -> Result<()> {
     }
     let mut copier = Copier { source: &source, target: &target, report: &report, loader, counts: BTreeMap::new() };
     copier.offer(site)?;
-    copier.loader.settle()?.map_or(Ok(()), |refusal| Err(anyhow::anyhow!(refusal)))?;
+    if let Some(refusal) = copier.loader.settle()? {
+        bail!(refusal);
+    }
     copier.structure()?;
     copier.items()?;
     copier.finish(options.common.dry_run)?;
@@ -101,7 +106,9 @@ pub fn run(options: Options) -> Result<()> {
 
 impl Copier<'_> {
     fn offer(&mut self, record: Record) -> Result<()> {
-        record.whole().iter().for_each(|part| *self.counts.entry(part.kind).or_default() += 1);
+        for part in record.whole() {
+            *self.counts.entry(part.kind).or_default() += 1;
+        }
         let files: Vec<_> =
             record.whole().iter().filter_map(|part| Some((part.file.as_ref()?.content.id, part.id))).collect();
         self.loader.offer(record, |content: &Content| {
@@ -116,7 +123,8 @@ impl Copier<'_> {
     fn offer_read(&mut self, kind: Kind, id: uuid::Uuid, read: impl Fn() -> Result<Option<Record>>) -> Result<()> {
         self.report.bar.inc(1);
         match self.source.steadily(read) {
-            Ok(record) => record.map_or(Ok(()), |record| self.offer(record)),
+            Ok(Some(record)) => self.offer(record),
+            Ok(None) => Ok(()),
             Err(error) if error.is::<ureq::Error>() || error.is::<items::WouldShow>() => Err(error),
             Err(error) => {
                 self.report.problem(format!("{kind} {id} cannot be read: {error:#}"));
@@ -132,7 +140,8 @@ impl Copier<'_> {
     }
 
     fn structure(&mut self) -> Result<()> {
-        let (source, tree) = (self.source, containers::Tree::default());
+        let source = self.source;
+        let tree = containers::Tree::default();
         if source.is_administered() {
             self.offer_all("People", Kind::Person, accounts::person)?;
         }
@@ -142,7 +151,9 @@ impl Copier<'_> {
         if source.is_administered() {
             self.offer_all("Groups", Kind::Group, |group| accounts::group(source, &tree, group))?;
         }
-        self.loader.settle().map(drop)
+        // What is still refused is tried again later, and reported at the end.
+        self.loader.settle()?;
+        Ok(())
     }
 
     fn items(&mut self) -> Result<()> {
@@ -182,8 +193,10 @@ impl Copier<'_> {
             source.leave_out("drafts", source.count("submission/workspaceitems")?);
             source.leave_out("items in review", source.count("workflow/workflowitems")?);
         }
-        source.left_out().iter().for_each(|(what, count)| report.say(format!("Not copied: {what} ({count})")));
-        report.say(format!("Not copied: {NEVER_COME}"));
+        for (what, count) in source.left_out() {
+            report.say(format!("Not copied: {what} ({count})"));
+        }
+        report.say(format!("Not copied: {NEVER_COPIED}"));
         if !source.is_administered() {
             report.say(format!("Not copied without a login: {NOT_PUBLIC}. Until a collection is given default readers, its new items are closed."));
         }

@@ -15,7 +15,7 @@ use crate::client::{Payload, status};
 pub const EMBEDS: &str =
     "embed=bundles/bitstreams/format&embed=bundles/primaryBitstream&embed.size=bundles/bitstreams=100";
 
-/// `None` if its bytes are closed to this reader.
+/// `None` if its bytes are restricted, and this login may not read them.
 pub fn file(source: &Source, resource: &Value) -> Result<Option<Record>> {
     let id = id_of(resource)?;
     if !source.is_administered()
@@ -40,15 +40,15 @@ pub fn file(source: &Source, resource: &Value) -> Result<Option<Record>> {
 
 pub fn bundles(source: &Source, item: &Value) -> Result<Vec<Record>> {
     let mut bundles = Vec::new();
-    for bundle in
-        source.listed(item, "bundles", &format!("core/items/{}/bundles?embed=primaryBitstream", id_of(item)?))?
-    {
-        let (path, mut parts) = (format!("core/bundles/{}/bitstreams?embed=format", id_of(&bundle)?), Vec::new());
+    let bundles_path = format!("core/items/{}/bundles?embed=primaryBitstream", id_of(item)?);
+    for bundle in source.listed(item, "bundles", &bundles_path)? {
+        let path = format!("core/bundles/{}/bitstreams?embed=format", id_of(&bundle)?);
+        let mut parts = Vec::new();
         for resource in source.listed(&bundle, "bitstreams", &path)? {
             let Some(mut part) = file(source, &resource)? else { continue };
-            part.file
-                .iter_mut()
-                .for_each(|file| file.is_primary = embedded(&bundle, "primaryBitstream")["uuid"] == resource["uuid"]);
+            if let Some(file) = &mut part.file {
+                file.is_primary = embedded(&bundle, "primaryBitstream")["uuid"] == resource["uuid"];
+            }
             parts.push(part);
         }
         bundles.push(Record { parts, ..source.record(Kind::Bundle, &bundle)? });
@@ -57,7 +57,8 @@ pub fn bundles(source: &Source, item: &Value) -> Result<Vec<Record>> {
     Ok(bundles)
 }
 
-/// A thumbnail that DSpace made follows its file from now on, as ours do, if today they have the same readers.
+/// Links each thumbnail that DSpace generated to its original, whose policies it then follows.
+/// One whose readers differ from the original's stays unlinked.
 fn link_thumbnails(bundles: &mut [Record]) {
     let readers = |part: &Record| {
         let reading =
@@ -77,8 +78,9 @@ fn link_thumbnails(bundles: &mut [Record]) {
             originals.iter().filter(|(name, ..)| is_made && part.metadata.first(TITLE) == Some(name)).collect();
         if let [(_, same, id)] = named[..]
             && *same == readers(part)
+            && let Some(file) = &mut part.file
         {
-            part.file.iter_mut().for_each(|file| file.source = Some(*id));
+            file.source = Some(*id);
         }
     }
 }

@@ -22,9 +22,9 @@ pub fn site(source: &Source) -> Result<Record> {
             let qualifier = text(field, "qualifier").filter(|qualifier| !qualifier.is_empty());
             Some(Field { qualifier, scope_note: text(field, "scopeNote"), ..Field::new(text(field, "element")?) })
         };
-        let names =
+        let (prefix, namespace) =
             text(&schema, "prefix").zip(text(&schema, "namespace")).context("the source has a schema with no name")?;
-        site.schemas.push(Schema { fields: own.filter_map(read).collect(), ..Schema::new(names.0, names.1) });
+        site.schemas.push(Schema { fields: own.filter_map(read).collect(), ..Schema::new(prefix, namespace) });
     }
     for format in source.all("core/bitstreamformats")? {
         let name = text(&format, "shortDescription").context("the source has a format with no name")?;
@@ -32,6 +32,7 @@ pub fn site(source: &Source) -> Result<Record> {
             description: text(&format, "description"),
             mimetype: text(&format, "mimetype"),
             internal: format["internal"] == true,
+            // A format needs no extensions, so a missing list is an empty one.
             extensions: Vec::deserialize(&format["extensions"]).unwrap_or_default(),
             ..Format::new(name, text(&format, "supportLevel").unwrap_or("UNKNOWN".into()))
         });

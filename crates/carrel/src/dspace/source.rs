@@ -69,10 +69,11 @@ impl Source {
         self.everyone.is_none()
     }
 
-    /// DSpace takes a lapsed token for no login, and shows less. So this reads again if a later request found that it had lapsed.
+    /// Reads again if the login expired meanwhile, because DSpace treats an expired token as no login and shows less.
     pub fn steadily<T>(&self, read: impl Fn() -> Result<T>) -> Result<T> {
         for _ in 0..5 {
-            let (logins, outcome) = (self.client.logins(), read());
+            let logins = self.client.logins();
+            let outcome = read();
             if logins == self.client.logins() {
                 return outcome;
             }
@@ -81,16 +82,15 @@ impl Source {
     }
 
     fn page(&self, path: &str, size: usize, number: u64) -> Result<Value> {
-        self.client
-            .get(&format!("{path}{}size={size}&page={number}", if path.contains('?') { '&' } else { '?' }))
-            .map(results)
+        let separator = if path.contains('?') { '&' } else { '?' };
+        self.client.get(&format!("{path}{separator}size={size}&page={number}")).map(results)
     }
 
     pub fn count(&self, path: &str) -> Result<u64> {
         Ok(self.page(path, 1, 0)?["page"]["totalElements"].as_u64().unwrap_or_default())
     }
 
-    /// For the long lists, of which a lapsed login would silently get a part.
+    /// Visits each entry of a long list. It checks the login after each page, as an expired one would hide entries.
     pub fn each(&self, path: &str, mut take: impl FnMut(Value) -> Result<()>) -> Result<()> {
         let read = |number| {
             let page = self.page(path, PAGE_SIZE, number)?;
@@ -108,16 +108,15 @@ impl Source {
             found.push(entry);
             Ok(())
         };
-        pages(|number| self.page(path, PAGE_SIZE, number), &mut keep).map(|()| found)
+        pages(|number| self.page(path, PAGE_SIZE, number), &mut keep)?;
+        Ok(found)
     }
 
     /// An embedded list, or if it was cut short or left out, all of it from its own path.
     pub fn listed(&self, resource: &Value, name: &str, path: &str) -> Result<Vec<Value>> {
         let page = embedded(resource, name);
-        match page["page"]["totalElements"].as_u64() == Some(entries(page).count() as u64) {
-            true => Ok(entries(page).cloned().collect()),
-            false => self.all(path),
-        }
+        let is_whole = page["page"]["totalElements"].as_u64() == Some(entries(page).count() as u64);
+        if is_whole { Ok(entries(page).cloned().collect()) } else { self.all(path) }
     }
 
     /// `null` if it is not there, or not for this reader.
@@ -129,7 +128,8 @@ impl Source {
         })
     }
 
-    /// What every kind has. Call it last: if the login has lapsed, this is what shows it.
+    /// The metadata and policies of any object.
+    /// Call it last: reading policies needs a login, so it reveals one that expired during the earlier requests.
     pub fn record(&self, kind: Kind, resource: &Value) -> Result<Record> {
         let record = bare(kind, resource)?;
         Ok(Record { policies: self.policies(record.id)?, ..record })
@@ -140,9 +140,9 @@ impl Source {
             return Ok(vec![Policy::new(everyone, SentTerms::open_ended(Action::Read))]);
         }
         let mut found = Vec::new();
-        for policy in
-            self.all(&format!("authz/resourcepolicies/search/resource?uuid={object}&embed=group&embed=eperson"))?
-        {
+        let path = format!("authz/resourcepolicies/search/resource?uuid={object}&embed=group&embed=eperson");
+        for policy in self.all(&path)? {
+            // A policy has a group or a person, so one of the two is null.
             let principal = ["group", "eperson"].into_iter().find_map(|name| id_of(embedded(&policy, name)).ok());
             let mut terms = policy.clone();
             if terms["policyType"].as_str().and_then(model::policy::PolicyType::from_name).is_none() {

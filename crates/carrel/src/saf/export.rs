@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
+use formats::saf::{contents::Line, metadata};
 use model::{
     Action,
     metadata::{TITLE, URI},
@@ -14,7 +15,7 @@ use model::{
 };
 use uuid::Uuid;
 
-use super::{COLLECTIONS, CONTENTS, FOLDER_NAME, HANDLE, RELATIONSHIPS, contents::Line, metadata, zipping};
+use super::{COLLECTIONS, CONTENTS, FOLDER_NAME, HANDLE, RELATIONSHIPS, zipping};
 use crate::{
     client::Client,
     report::{Common, Report},
@@ -46,10 +47,12 @@ struct Writer<'a> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (client, report) = (Client::as_administrator(options.common.address)?, Report::new());
+    let client = Client::as_administrator(options.common.address)?;
+    let report = Report::new();
     let is_zip = options.archive.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
     let root = if is_zip { options.archive.with_added_extension("unpacked") } else { options.archive.clone() };
-    let (mut exported, mut related) = (HashSet::new(), Vec::new());
+    let mut exported = HashSet::new();
+    let mut related = Vec::new();
     report.stage("Exporting", 0);
     options.selection.each_page(&client, |Items { records, names, .. }| {
         report.bar.inc_length(records.len() as u64);
@@ -72,8 +75,11 @@ pub fn run(options: Options) -> Result<()> {
             if !options.common.dry_run {
                 writer.item(&record, &root.join(record.id.to_string()))?;
             }
-            related
-                .extend(record.item.map(|item| (record.id, item.relationships)).filter(|(_, ends)| !ends.is_empty()));
+            if let Some(item) = record.item
+                && !item.relationships.is_empty()
+            {
+                related.push((record.id, item.relationships));
+            }
         }
         Ok(())
     })?;
@@ -81,9 +87,9 @@ pub fn run(options: Options) -> Result<()> {
         return report.end(format!("{} items would be exported. Nothing was written.", exported.len()));
     }
     fs::create_dir_all(&root)?;
-    related.iter().try_for_each(|(id, ends)| {
-        fs::write(root.join(id.to_string()).join(RELATIONSHIPS), relationships(ends, &exported))
-    })?;
+    for (id, ends) in &related {
+        fs::write(root.join(id.to_string()).join(RELATIONSHIPS), relationships(ends, &exported))?;
+    }
     if is_zip {
         zipping::pack(&root, &options.archive)?;
         fs::remove_dir_all(root)?;
@@ -91,13 +97,17 @@ pub fn run(options: Options) -> Result<()> {
     report.end(format!("Exported {} items to {}.", exported.len(), options.archive.display()))
 }
 
-/// One between two items of the archive is written once, with the left.
+/// The text of the file `relationships`. A link between two exported items is written only with its left item.
 fn relationships(ends: &[End], exported: &HashSet<Uuid>) -> String {
-    let line = |end: &End| match exported.contains(&end.other) {
-        true => end.is_left.then(|| format!("relation.{} {FOLDER_NAME}{}\n", end.label, end.other)),
-        false => Some(format!("relation.{} {}\n", end.label, end.other)),
-    };
-    ends.iter().filter(|end| end.is_shown).filter_map(line).collect()
+    let mut lines = String::new();
+    for end in ends.iter().filter(|end| end.is_shown) {
+        if !exported.contains(&end.other) {
+            lines += &format!("relation.{} {}\n", end.label, end.other);
+        } else if end.is_left {
+            lines += &format!("relation.{} {FOLDER_NAME}{}\n", end.label, end.other);
+        }
+    }
+    lines
 }
 
 /// A name that is safe on any system and in `contents`, and that nothing else in the folder has.
@@ -126,8 +136,8 @@ impl Writer<'_> {
 
     fn item(&self, record: &Record, folder: &Path) -> Result<()> {
         fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-        let (mut taken, mut lines) =
-            (HashSet::from([CONTENTS, COLLECTIONS, HANDLE, RELATIONSHIPS].map(str::to_owned)), String::new());
+        let mut taken = HashSet::from([CONTENTS, COLLECTIONS, HANDLE, RELATIONSHIPS].map(str::to_owned));
+        let mut lines = String::new();
         for (bundle, part) in record.parts.iter().flat_map(|bundle| bundle.parts.iter().map(move |part| (bundle, part)))
         {
             let Some(file) = part.file.as_ref().filter(|file| file.source.is_none()) else { continue };
@@ -151,11 +161,15 @@ impl Writer<'_> {
             .chain(&record.also_in)
             .filter_map(|id| self.names.get(id))
             .map(|handle| format!("{handle}\n"));
-        let handle = record.handle.iter().map(|handle| (HANDLE.into(), format!("{handle}\n")));
-        let texts =
-            [(CONTENTS.to_owned(), lines), (COLLECTIONS.into(), collections.collect())].into_iter().chain(handle);
-        Ok(texts
-            .chain(metadata::write(&record.metadata)?)
-            .try_for_each(|(name, text)| fs::write(folder.join(name), text))?)
+        let metadata_files = metadata::write(&record.metadata)?;
+        fs::write(folder.join(CONTENTS), lines)?;
+        fs::write(folder.join(COLLECTIONS), collections.collect::<String>())?;
+        if let Some(handle) = &record.handle {
+            fs::write(folder.join(HANDLE), format!("{handle}\n"))?;
+        }
+        for (name, text) in metadata_files {
+            fs::write(folder.join(name), text)?;
+        }
+        Ok(())
     }
 }

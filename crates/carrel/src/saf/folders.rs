@@ -11,10 +11,11 @@ use anyhow::{Context, Result, bail, ensure};
 use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, WINDOWS_874, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
+use formats::saf::DUBLIN_CORE;
 use oem_cp::code_table::{DECODING_TABLE_CP437, DECODING_TABLE_CP850, DECODING_TABLE_CP852};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{CONTENTS, DUBLIN_CORE};
+use super::CONTENTS;
 
 const MAX_DEPTH: usize = 4;
 const MAX_TEXT_BYTES: u64 = 16 << 20;

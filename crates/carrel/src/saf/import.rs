@@ -8,16 +8,17 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use formats::edits::{Coming, Edit, Links, Package, PackedFile};
+use formats::{
+    edits::{Coming, Edit, Links, Package, PackedFile},
+    saf::{DUBLIN_CORE, contents::Line, metadata},
+};
 use model::{
     Metadata,
     metadata::ENTITY_TYPE,
     records::{Content, Status, derived_id},
 };
 
-use super::{
-    COLLECTIONS, CONTENTS, DUBLIN_CORE, FOLDER_NAME, HANDLE, RELATIONSHIPS, contents::Line, folders, metadata, zipping,
-};
+use super::{COLLECTIONS, CONTENTS, FOLDER_NAME, HANDLE, RELATIONSHIPS, folders, zipping};
 use crate::{
     client::Client,
     report::{Common, Report},

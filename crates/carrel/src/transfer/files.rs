@@ -22,7 +22,10 @@ pub struct Digests {
 
 impl Digests {
     pub fn copying(mut from: impl Read, mut to: impl Write) -> io::Result<Self> {
-        let (mut md5, mut sha256, mut size, mut buffer) = (Md5::new(), Sha256::new(), 0, vec![0; 128 << 10]);
+        let mut md5 = Md5::new();
+        let mut sha256 = Sha256::new();
+        let mut size = 0;
+        let mut buffer = vec![0; 128 << 10];
         while let length @ 1.. = from.read(&mut buffer)? {
             md5.update(&buffer[..length]);
             sha256.update(&buffer[..length]);
@@ -47,7 +50,10 @@ impl Digests {
 pub fn write_whole<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
     let partial = path.with_added_extension("partial");
     let mut file = File::create(&partial).with_context(|| format!("cannot write {}", path.display()))?;
-    let outcome = write(&mut file).inspect_err(|_| drop(fs::remove_file(&partial)))?;
+    let outcome = write(&mut file).inspect_err(|_| {
+        // The failed write is the error to report. A partial file that stays is overwritten by the next run.
+        drop(fs::remove_file(&partial));
+    })?;
     file.sync_all()?;
     fs::rename(partial, path)?;
     File::open(path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")))?.sync_all()?;
@@ -56,7 +62,10 @@ pub fn write_whole<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -
 
 /// A file that is there already, from a run that was cut short, is kept if it is right.
 pub fn download(client: &Client, content: &Content, path: &Path) -> Result<Digests> {
-    if let Some(there) = Digests::of(path).ok().filter(|there| there.are_of(content)) {
+    // A file that is missing or unreadable is simply downloaded.
+    if let Ok(there) = Digests::of(path)
+        && there.are_of(content)
+    {
         return Ok(there);
     }
     write_whole(path, |file| {

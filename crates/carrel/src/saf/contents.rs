@@ -1,3 +1,0 @@
-//! The lines of the file `contents`.
-
-pub use formats::saf::contents::Line;
