@@ -41,7 +41,8 @@ pub fn run(command: Command) -> Result<()> {
         }
         None => Client::as_administrator(options.common.address)?,
     };
-    let (person, role) = (&options.person, if as_administrator { " and be a site administrator" } else { "" });
+    let person = &options.person;
+    let role = if as_administrator { " and be a site administrator" } else { "" };
     if options.common.dry_run {
         println!("{person} would get a new password{role}. Nothing was changed.");
         return Ok(());

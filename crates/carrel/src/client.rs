@@ -59,7 +59,7 @@ pub struct Client {
     authorization: RefCell<Option<String>>,
     /// Sent with every request.
     pub secret: Option<(&'static str, String)>,
-    /// For requests that may safely be repeated: one that meets a busy or absent server is.
+    /// Whether to retry when the server is busy or absent. Set it only if the requests are safe to repeat.
     pub is_patient: bool,
     /// The least time from the start of one request to the next.
     pub pace: Duration,
@@ -124,8 +124,10 @@ impl Client {
     /// Returns false if no account was given.
     pub fn log_in(&self) -> Result<bool> {
         if self.address.token.is_some() {
-            let status =
-                self.persist(&Method::GET, "authn/status", Payload::None).and_then(successful).and_then(json::<Value>);
+            let status = self
+                .send_with_retries(&Method::GET, "authn/status", Payload::None)
+                .and_then(successful)
+                .and_then(json::<Value>);
             let status = status.with_context(|| format!("cannot log in to {}", self.address.url))?;
             ensure!(status["authenticated"] == true, "{} does not take this as a token", self.address.url);
             return Ok(true);
@@ -133,7 +135,7 @@ impl Client {
         let (Some(email), Some(password)) = (&self.address.email, &self.address.password) else { return Ok(false) };
         let form = format!("user={}&password={}", encoded(email), encoded(password));
         self.authorization.take();
-        let reply = self.persist(
+        let reply = self.send_with_retries(
             &Method::POST,
             "authn/login",
             Payload::Bytes("application/x-www-form-urlencoded", form.as_bytes()),
@@ -152,8 +154,12 @@ impl Client {
 
     /// Logs in again if the token has lapsed. Anything but success is a `Refusal`.
     pub fn send(&self, method: Method, path: &str, payload: Payload) -> Result<Response<Body>> {
-        let reply = self.persist(&method, path, payload)?;
-        successful(if reply.status() == 401 && self.log_in()? { self.persist(&method, path, payload)? } else { reply })
+        let reply = self.send_with_retries(&method, path, payload)?;
+        successful(if reply.status() == 401 && self.log_in()? {
+            self.send_with_retries(&method, path, payload)?
+        } else {
+            reply
+        })
     }
 
     pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
@@ -168,34 +174,37 @@ impl Client {
         Ok(Box::new(self.send(Method::GET, path, Payload::Download(size))?.into_body().into_reader()))
     }
 
-    fn persist(&self, method: &Method, path: &str, payload: Payload) -> Result<Response<Body>> {
+    fn send_with_retries(&self, method: &Method, path: &str, payload: Payload) -> Result<Response<Body>> {
         let mut retries = 0;
         loop {
             let outcome = self.attempt(method, path, payload)?;
-            self.has_been_answered.set(self.has_been_answered.get() || outcome.is_ok());
-            let asked = outcome
-                .as_ref()
-                .ok()
-                .and_then(|reply| reply.headers().get(header::RETRY_AFTER)?.to_str().ok()?.parse::<u64>().ok());
-            let is_passing = match outcome.as_ref().map(|reply| reply.status().as_u16()) {
+            if outcome.is_ok() {
+                self.has_been_answered.set(true);
+            }
+            let retry_after = match &outcome {
+                Ok(reply) => retry_after_seconds(reply),
+                Err(_) => None,
+            };
+            let is_transient = match outcome.as_ref().map(|reply| reply.status().as_u16()) {
                 Ok(429) => path != "authn/login",
                 // A file that the store has lost gives 503 too, but no time to wait.
-                Ok(503) if matches!(payload, Payload::Download(_)) => asked.is_some(),
+                Ok(503) if matches!(payload, Payload::Download(_)) => retry_after.is_some(),
                 Ok(502..=504) => self.is_patient,
                 Ok(_) => false,
                 Err(_) => self.is_patient && self.has_been_answered.get(),
             };
-            if !is_passing || retries == RETRIES {
+            if !is_transient || retries == RETRIES {
                 return outcome.with_context(|| format!("cannot reach {}", self.address.url));
             }
-            sleep(asked.map_or(Duration::from_millis(250 << (3 * retries / 2)), |seconds| {
-                Duration::from_secs(seconds.min(LONGEST_WAIT_SECONDS))
-            }));
+            sleep(match retry_after {
+                Some(seconds) => Duration::from_secs(seconds.min(LONGEST_WAIT_SECONDS)),
+                None => Duration::from_millis(250 << (3 * retries / 2)),
+            });
             retries += 1;
         }
     }
 
-    /// The outer error is the payload's.
+    /// Sends the request once. The outer error means that the payload could not be opened, and is never retried.
     fn attempt(&self, method: &Method, path: &str, payload: Payload) -> Result<Result<Response<Body>, ureq::Error>> {
         sleep(self.last_start.get().map_or(Duration::ZERO, |last| self.pace.saturating_sub(last.elapsed())));
         self.last_start.set(Some(Instant::now()));
@@ -204,12 +213,12 @@ impl Client {
         request = request
             .header(header::COOKIE, format!("DSPACE-XSRF-COOKIE={CSRF_TOKEN}"))
             .header("x-xsrf-token", CSRF_TOKEN);
-        request = self
-            .authorization
-            .borrow()
-            .iter()
-            .fold(request, |request, token| request.header(header::AUTHORIZATION, token));
-        request = self.secret.iter().fold(request, |request, (name, secret)| request.header(*name, secret));
+        if let Some(token) = &*self.authorization.borrow() {
+            request = request.header(header::AUTHORIZATION, token);
+        }
+        if let Some((name, secret)) = &self.secret {
+            request = request.header(*name, secret);
+        }
         Ok(match payload {
             Payload::None if *method == Method::POST => self.run(request, "", 0, 0),
             Payload::None => self.run(request, (), 0, 0),
@@ -245,6 +254,11 @@ impl Client {
     }
 }
 
+/// A `Retry-After` that is not a number of seconds counts as none.
+fn retry_after_seconds(reply: &Response<Body>) -> Option<u64> {
+    reply.headers().get(header::RETRY_AFTER)?.to_str().ok()?.parse().ok()
+}
+
 /// A reply with no body is `null`.
 pub fn json<T: DeserializeOwned>(reply: Response<Body>) -> Result<T> {
     if reply.status() == 204 {
@@ -258,6 +272,7 @@ fn successful(mut reply: Response<Body>) -> Result<Response<Body>> {
     if reply.status().is_success() {
         return Ok(reply);
     }
+    // The status is the error. A body that is unreadable or not JSON only leaves it without a message.
     let body: Value = serde_json::from_slice(&reply.body_mut().read_to_vec().unwrap_or_default()).unwrap_or_default();
     let message = body["message"].as_str().unwrap_or("is this a repository's URL, ending in /server?").into();
     bail!(Refusal { status: reply.status().as_u16(), message })

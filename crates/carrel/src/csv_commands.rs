@@ -43,11 +43,12 @@ pub struct ExportOptions {
 
 /// Nothing is written until every row has been checked.
 pub fn import(options: ImportOptions) -> Result<()> {
-    let (path, report) = (&options.file, Report::new());
+    let path = &options.file;
+    let report = Report::new();
     ensure!(path.is_file(), "{} is not a file", path.display());
     let csv_file = CsvFile::open(|| Ok(Box::new(File::open(path)?)), options.encoding.as_deref()).map_err(plain)?;
-    let (client, count) =
-        (Client::as_administrator(options.common.address)?, csv_file.edits().map_err(plain)?.count() as u64);
+    let client = Client::as_administrator(options.common.address)?;
+    let count = csv_file.edits().map_err(plain)?.count() as u64;
     let pass = |stage, is_dry_run| {
         report.stage(stage, count);
         let edits = csv_file
@@ -87,11 +88,14 @@ fn is_confirmed(report: &Report) -> Result<bool> {
 pub fn export(options: ExportOptions) -> Result<()> {
     let client = Client::as_administrator(options.common.address)?;
     let report = Report::new();
-    let (mut layout, mut spool, mut count) =
-        (Layout::new(options.all_fields), BufWriter::new(tempfile::tempfile()?), 0);
+    let mut layout = Layout::new(options.all_fields);
+    let mut spool = BufWriter::new(tempfile::tempfile()?);
+    let mut count = 0;
     report.stage("Exporting", 0);
     options.selection.each_page(&client, |page| {
-        page.records.iter().for_each(|record| layout.see(record));
+        for record in &page.records {
+            layout.see(record);
+        }
         count += page.records.len() as u64;
         report.bar.set_length(count);
         report.bar.set_position(count);
@@ -107,9 +111,9 @@ pub fn export(options: ExportOptions) -> Result<()> {
         file.write_all(&layout.header().map_err(plain)?)?;
         for page in serde_json::Deserializer::from_reader(BufReader::new(spool)).into_iter() {
             let Items { records, names, .. } = page?;
-            records.iter().try_for_each(|record| {
-                file.write_all(&layout.row(record, &names).map_err(plain)?).context("cannot write")
-            })?;
+            for record in &records {
+                file.write_all(&layout.row(record, &names).map_err(plain)?).context("cannot write")?;
+            }
         }
         Ok(file.flush()?)
     })?;

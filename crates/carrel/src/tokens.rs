@@ -60,7 +60,7 @@ pub fn run(command: Command) -> Result<()> {
         }
         Command::Revoke { name, address } => {
             // The token in the environment may be the read-only one that is to go.
-            let token = address.token.filter(|_| address.email.is_none());
+            let token = if address.email.is_some() { None } else { address.token };
             let client = logged_in(Address { token, ..address })?;
             let token = own(&client)?.into_iter().find(|token| token["name"] == name);
             let id = token.with_context(|| format!("you have no token named {name}"))?["id"].clone();

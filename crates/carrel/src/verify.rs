@@ -40,16 +40,24 @@ pub fn run(options: Options) -> Result<()> {
         return report.end(format!("Read {count} files of the backup."));
     }
     let backup = options.repair_from.as_deref().map(Backup::open).transpose()?;
-    let (client, is_dry_run) = (Client::as_administrator(options.common.address)?, options.common.dry_run);
+    let client = Client::as_administrator(options.common.address)?;
+    let is_dry_run = options.common.dry_run;
     let read = if is_dry_run { "Read nothing now. By earlier checks".into() } else { check_all(&client, &report)? };
-    let (damaged, mut mended): (Vec<Damage>, _) = (client.get("transfer/damage")?, 0);
+    let damaged: Vec<Damage> = client.get("transfer/damage")?;
+    let mut mended = 0;
     let checksums = backup.as_ref().map(Backup::checksums).transpose()?.unwrap_or_default();
     for Damage { content, cause, files, .. } in &damaged {
         let files = files.join(", ");
-        match backup.as_ref().filter(|_| !is_dry_run).map(|backup| backup.upload(&client, content, &checksums)) {
-            None => report.problem(format!("{files}: {cause}")),
-            Some(Err(error)) => report.problem(format!("{files}: {cause}. It was not mended: {error:#}")),
-            Some(Ok(())) => {
+        let backup = match &backup {
+            Some(backup) if !is_dry_run => backup,
+            _ => {
+                report.problem(format!("{files}: {cause}"));
+                continue;
+            }
+        };
+        match backup.upload(&client, content, &checksums) {
+            Err(error) => report.problem(format!("{files}: {cause}. It was not mended: {error:#}")),
+            Ok(()) => {
                 mended += 1;
                 report.say(format!("{files}: mended from the backup"));
             }
@@ -63,14 +71,16 @@ pub fn run(options: Options) -> Result<()> {
 }
 
 fn check_all(client: &Client, report: &Report) -> Result<String> {
-    let (mut after, mut bytes) = (0, 0);
+    let mut after = 0;
+    let mut bytes = 0;
     report.stage("Reading", 0);
     loop {
         let checks: Checks = client.post(&format!("transfer/checks?after={after}"), &())?;
         if checks.checked == 0 {
             return Ok(format!("Read {} files, {}", report.bar.position(), HumanBytes(bytes)));
         }
-        (after, bytes) = (checks.position, bytes + checks.bytes);
+        after = checks.position;
+        bytes += checks.bytes;
         report.bar.set_length(checks.total);
         report.bar.inc(checks.checked);
     }

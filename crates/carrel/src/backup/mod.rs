@@ -100,12 +100,10 @@ impl Backup {
         for run in &self.index.runs {
             for line in self.manifest(run.number)? {
                 let (sum, name) = line?;
-                found.extend(
-                    name.rsplit('/')
-                        .next()
-                        .and_then(|id| id.parse::<Uuid>().ok())
-                        .zip(<[u8; 32] as hex::FromHex>::from_hex(sum).ok()),
-                );
+                // The manifest also lists the records and the audit trail, whose names are not UUIDs.
+                if let Some(Ok(id)) = name.rsplit('/').next().map(str::parse::<Uuid>) {
+                    found.insert(id, <[u8; 32] as hex::FromHex>::from_hex(sum)?);
+                }
             }
         }
         Ok(found)
@@ -142,7 +140,11 @@ impl Backup {
             .bar
             .wrap_iter(checksums.iter())
             .map(|(content, sum)| self.check(&hex::encode(sum), &file_name(*content)));
-        records.chain(files).filter_map(Result::err).for_each(|error| report.problem(format!("{error:#}")));
+        for outcome in records.chain(files) {
+            if let Err(error) = outcome {
+                report.problem(format!("{error:#}"));
+            }
+        }
         for content in self.index.runs.last().iter().flat_map(|run| run.lacking.values().flatten()) {
             report.problem(format!("{} could not be read when the backup was taken", file_name(content.id)));
         }
@@ -150,10 +152,8 @@ impl Backup {
     }
 
     pub fn upload(&self, client: &Client, content: &Content, checksums: &Checksums) -> Result<()> {
-        let (sum, path) = (
-            checksums.get(&content.id).context("the backup does not have it")?,
-            self.folder.join(file_name(content.id)),
-        );
+        let sum = checksums.get(&content.id).context("the backup does not have it")?;
+        let path = self.folder.join(file_name(content.id));
         ensure!(
             path.metadata().is_ok_and(|about| about.len() == content.size),
             "{} is missing or cut short",

@@ -19,7 +19,7 @@ use super::{Backup, Run, records_name, trail};
 use crate::{
     client::Client,
     report::{Common, Report},
-    transfer::loading::Loader,
+    transfer::loading::{Loader, Mode},
 };
 
 /// Each needs only those before it, but for the links that the loader sends again.
@@ -48,19 +48,20 @@ struct Line {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (backup, report) = (Backup::open(&options.folder)?, Report::new());
+    let backup = Backup::open(&options.folder)?;
+    let report = Report::new();
     let all = &backup.index.runs;
     let runs = all.get(..options.run.unwrap_or(all.len())).filter(|runs| !runs.is_empty());
     let runs = runs.with_context(|| format!("the backup has {} finished runs", all.len()))?;
     let runs = &runs[runs.iter().rposition(|run| run.is_full).unwrap_or(0)..];
     let lines = last_lines(&backup, runs)?;
-    let (client, checksums) = (Client::as_administrator(options.common.address)?, backup.checksums()?);
+    let client = Client::as_administrator(options.common.address)?;
+    let checksums = backup.checksums()?;
     let mut loader = Loader::new(
         &client,
         &report,
         &format!("backup of {}", backup.index.site),
-        options.overwrite,
-        options.common.dry_run,
+        Mode { overwrites: options.overwrite, is_dry_run: options.common.dry_run },
     )?;
     let is_empty = !client.get::<Summary>("transfer")?.counts.contains_key(&Kind::Community);
     ensure!(is_empty || !loader.is_first_run(), "the repository is not empty. Restore into a new one.");
@@ -74,11 +75,17 @@ pub fn run(options: Options) -> Result<()> {
                 .with_context(|| format!("{} has a record that this Carrel cannot read", records_name(line.run)))?;
             loader.offer(record, |content| backup.upload(&client, content, &checksums))?;
         }
-        if let (Some(refusal), Some(0)) = (loader.settle()?, group[0].turn) {
+        // The site comes first, and nothing can be restored without it.
+        let is_site = group[0].turn == Some(0);
+        if let Some(refusal) = loader.settle()?
+            && is_site
+        {
             bail!(refusal);
         }
     }
-    loader.unseen().into_iter().try_for_each(|(kind, id)| loader.remove(kind, id))?;
+    for (kind, id) in loader.unseen() {
+        loader.remove(kind, id)?;
+    }
     loader.finish()?;
     if !options.common.dry_run {
         trail::restore(&client, &backup, runs)?;
@@ -96,10 +103,12 @@ fn last_lines(backup: &Backup, runs: &[Run]) -> Result<Vec<Line>> {
         kind: Kind,
         number: Option<i64>,
     }
-    let (mut found, mut text) = (HashMap::new(), Vec::new());
+    let mut found = HashMap::new();
+    let mut text = Vec::new();
     for run in runs.iter().map(|run| run.number) {
         backup.check_records(run)?;
-        let (mut lines, mut offset) = (BufReader::new(File::open(backup.folder.join(records_name(run)))?), 0);
+        let mut lines = BufReader::new(File::open(backup.folder.join(records_name(run)))?);
+        let mut offset = 0;
         while let length @ 1.. = lines.read_until(b'\n', &mut text)? {
             let Head { id, kind, number } = serde_json::from_slice(&text)
                 .with_context(|| format!("{} has a line that is no record", records_name(run)))?;

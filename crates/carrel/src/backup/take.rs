@@ -47,18 +47,20 @@ struct Copier<'a> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (client, report, folder) =
-        (Client::as_administrator(options.common.address)?, Report::new(), options.folder.as_path());
-    let (site, is_dry_run): (Summary, _) = (client.get("transfer")?, options.common.dry_run);
-    let _lock = (!is_dry_run).then(|| prepare(folder, site.site)).transpose()?;
+    let client = Client::as_administrator(options.common.address)?;
+    let report = Report::new();
+    let folder = options.folder.as_path();
+    let site: Summary = client.get("transfer")?;
+    let is_dry_run = options.common.dry_run;
+    let _lock = if is_dry_run { None } else { Some(prepare(folder, site.site)?) };
     let mut backup = if folder.join(INDEX).exists() { Backup::open(folder)? } else { empty(folder, site.site) };
     ensure!(backup.index.site == site.site, "{} is the backup of another site", folder.display());
     let end = client.get::<Changes>(&format!("transfer/changes?after={}", i64::MAX))?.position;
     // A database that was put back from a copy of its files is behind the backup.
     let last =
         backup.index.runs.last().filter(|last| !options.full && last.lineage == site.lineage && last.position <= end);
-    let (number, held) =
-        (backup.index.runs.len() + 1, if last.is_some() { backup.checksums()? } else { Checksums::new() });
+    let number = backup.index.runs.len() + 1;
+    let held = if last.is_some() { backup.checksums()? } else { Checksums::new() };
     let copy = |records: &mut dyn Write, manifest: &mut dyn Write| {
         let manifest = Box::new(manifest);
         let mut copier = Copier {
@@ -73,9 +75,11 @@ pub fn run(options: Options) -> Result<()> {
             files: 0,
             bytes: 0,
         };
-        last.iter()
-            .flat_map(|last| &last.lacking)
-            .try_for_each(|(record, contents)| copier.fetch(*record, contents.iter()))?;
+        if let Some(last) = last {
+            for (record, contents) in &last.lacking {
+                copier.fetch(*record, contents.iter())?;
+            }
+        }
         let position = copier.follow(last.map_or(0, |last| last.position), records)?;
         let summary = format!("{} records and {} files, {}", copier.records, copier.files, HumanBytes(copier.bytes));
         anyhow::Ok((position, copier.give_up(), summary))
@@ -95,7 +99,8 @@ pub fn run(options: Options) -> Result<()> {
             }
             Ok((copied, Some(reached)))
         })?;
-    let (taken_at, is_full) = (chrono::Utc::now().format("%FT%TZ").to_string(), last.is_none());
+    let taken_at = chrono::Utc::now().format("%FT%TZ").to_string();
+    let is_full = last.is_none();
     backup.index.runs.push(Run { number, taken_at, lineage: site.lineage, position, audit_position, is_full, lacking });
     save_index(&backup)?;
     report.end(format!("Run {number} added {summary}."))
@@ -104,8 +109,14 @@ pub fn run(options: Options) -> Result<()> {
 fn write_buffered<T>(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     files::write_whole(path, |file| {
         let mut file = BufWriter::new(file);
-        write(&mut file).and_then(|outcome| Ok(file.flush().map(|()| outcome)?))
+        let outcome = write(&mut file)?;
+        file.flush()?;
+        Ok(outcome)
     })
+}
+
+fn is_disk_full(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<std::io::Error>().is_some_and(|cause| cause.kind() == std::io::ErrorKind::StorageFull)
 }
 
 fn empty(folder: &Path, site: Uuid) -> Backup {
@@ -119,7 +130,7 @@ fn save_index(backup: &Backup) -> Result<()> {
 
 /// Returns the lock that keeps a second run out.
 fn prepare(folder: &Path, site: Uuid) -> Result<File> {
-    // It holds closed files and password hashes.
+    // It holds restricted files and password hashes.
     let private = |path: &Path| {
         DirBuilder::new()
             .recursive(true)
@@ -131,12 +142,17 @@ fn prepare(folder: &Path, site: Uuid) -> Result<File> {
     let lock = File::open(folder)?;
     lock.try_lock().context("another backup is being written to this folder")?;
     if !folder.join(INDEX).exists() {
-        let is_foreign =
-            |entry: fs::DirEntry| !["lost+found", "backup.json.partial"].iter().any(|name| entry.file_name() == *name);
-        ensure!(!fs::read_dir(folder)?.flatten().any(is_foreign), "{} is neither empty nor a backup", folder.display());
+        for entry in fs::read_dir(folder)? {
+            let name = entry?.file_name();
+            let is_harmless = name == "lost+found" || name == "backup.json.partial";
+            ensure!(is_harmless, "{} is neither empty nor a backup", folder.display());
+        }
         save_index(&empty(folder, site))?;
     }
-    ["records", "audit", "manifests", "files"].iter().try_for_each(|name| private(&folder.join(name))).map(|()| lock)
+    for name in ["records", "audit", "manifests", "files"] {
+        private(&folder.join(name))?;
+    }
+    Ok(lock)
 }
 
 impl Copier<'_> {
@@ -155,7 +171,10 @@ impl Copier<'_> {
                 self.records += 1;
                 self.report.bar.inc(1);
             }
-            (after, rounds) = (position, rounds + u32::from(remaining == 0));
+            after = position;
+            if remaining == 0 {
+                rounds += 1;
+            }
             let is_overtaken = self.lacking.values().flatten().any(|(_, cause)| status(cause) == Some(404));
             if remaining == 0 && (!is_overtaken || rounds == MAX_ROUNDS) {
                 return Ok(position);
@@ -169,19 +188,16 @@ impl Copier<'_> {
             if self.held.contains_key(&content.id) {
                 continue;
             }
-            let (name, mut sum) = (file_name(content.id), [0; 32]);
+            let name = file_name(content.id);
+            let mut sum = [0; 32];
             if !self.is_dry_run {
                 let path = self.folder.join(&name);
-                path.parent().map_or(Ok(()), fs::create_dir_all)?;
+                if let Some(parent) = path.parent() {
+                    fs::create_dir_all(parent)?;
+                }
                 match files::download(self.client, content, &path) {
                     Ok(read) => hex::decode_to_slice(&read.sha256, &mut sum)?,
-                    Err(error)
-                        if error
-                            .downcast_ref::<std::io::Error>()
-                            .is_some_and(|cause| cause.kind() == std::io::ErrorKind::StorageFull) =>
-                    {
-                        return Err(error);
-                    }
+                    Err(error) if is_disk_full(&error) => return Err(error),
                     Err(error) => {
                         self.lacking.entry(record).or_default().push((content.clone(), error));
                         continue;
@@ -190,7 +206,8 @@ impl Copier<'_> {
             }
             writeln!(self.manifest, "{}  {name}", hex::encode(sum))?;
             self.held.insert(content.id, sum);
-            (self.files, self.bytes) = (self.files + 1, self.bytes + content.size);
+            self.files += 1;
+            self.bytes += content.size;
         }
         Ok(())
     }

@@ -26,7 +26,9 @@ pub fn copy(client: &Client, mut after: i64, out: &mut dyn Write) -> Result<i64>
         if entries.is_empty() {
             return Ok(after);
         }
-        entries.iter().try_for_each(|entry| anyhow::Ok(writeln!(out, "{}", serde_json::to_string(entry)?)?))?;
+        for entry in &entries {
+            writeln!(out, "{}", serde_json::to_string(entry)?)?;
+        }
         after = position;
     }
 }
@@ -35,7 +37,8 @@ pub fn restore(client: &Client, backup: &Backup, runs: &[Run]) -> Result<()> {
     for name in runs.iter().filter(|run| run.audit_position.is_some()).map(|run| trail_name(run.number)) {
         let mut lines = BufReader::new(File::open(backup.folder.join(&name))?).lines().peekable();
         while lines.peek().is_some() {
-            let (mut batch, mut bytes) = (Vec::new(), 0);
+            let mut batch = Vec::new();
+            let mut bytes = 0;
             while batch.len() < ENTRIES_AT_ONCE
                 && bytes < BYTES_AT_ONCE
                 && let Some(line) = lines.next().transpose()?

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use super::{
     containers::Tree,
+    required,
     source::{Source, bare, id_of, text},
 };
 
@@ -20,9 +21,9 @@ pub fn person(resource: &Value) -> Result<Record> {
             .filter(|email| !email.trim().is_empty())
             .unwrap_or(format!("{}@no-address.invalid", record.id)),
         netid: text(resource, "netid").filter(|netid| !netid.is_empty()),
-        can_log_in: resource["canLogIn"] == true,
-        require_certificate: resource["requireCertificate"] == true,
-        self_registered: resource["selfRegistered"] == true,
+        can_log_in: required::flag(resource, "canLogIn")?,
+        require_certificate: required::flag(resource, "requireCertificate")?,
+        self_registered: required::flag(resource, "selfRegistered")?,
         last_active: text(resource, "lastActive"),
         password_hash: None,
     };

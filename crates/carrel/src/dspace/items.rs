@@ -14,7 +14,7 @@ use uuid::Uuid;
 
 use super::{
     inventory::Inventory,
-    parts,
+    parts, required,
     source::{Source, embedded, id_of},
 };
 
@@ -50,7 +50,11 @@ impl<'a> Items<'a> {
     pub fn read(&self, id: Uuid) -> Result<Option<Record>> {
         let source = self.source;
         let resource = source.optional(&format!("core/items/{id}?{EMBEDS}&{}", parts::EMBEDS))?;
-        if resource.is_null() || (!source.is_administered() && resource["withdrawn"] == true) {
+        if resource.is_null() {
+            return Ok(None);
+        }
+        let is_withdrawn = required::flag(&resource, "withdrawn")?;
+        if is_withdrawn && !source.is_administered() {
             return Ok(None);
         }
         let Ok(parent) = id_of(embedded(&resource, "owningCollection")) else {
@@ -63,16 +67,18 @@ impl<'a> Items<'a> {
         let parts = parts::bundles(source, &resource)?;
         let mut record = Record { parent: Some(parent), also_in, parts, ..source.record(Kind::Item, &resource)? };
         let (version, is_superseded) = self.inventory.versions.get(&id).cloned().unzip();
-        let is_withdrawn = resource["withdrawn"] == true;
+        let is_in_archive = required::flag(&resource, "inArchive")?;
+        // An item may have no submitter. Without a login, no people are copied.
+        let submitter = if source.is_administered() { id_of(embedded(&resource, "submitter")).ok() } else { None };
         let item = Item {
-            is_superseded: is_superseded.unwrap_or(resource["inArchive"] == false && !is_withdrawn),
-            submitter: id_of(embedded(&resource, "submitter")).ok().filter(|_| source.is_administered()),
+            is_superseded: is_superseded.unwrap_or(!is_in_archive && !is_withdrawn),
+            submitter,
             doi: doi(&resource),
             relationships: take_virtuals(&mut record.metadata, self.inventory.ends.get(&id).map_or(&[], Vec::as_slice)),
             version,
             ..Item::new(
                 if is_withdrawn { ItemState::Withdrawn } else { ItemState::Archived },
-                resource["discoverable"] != false,
+                required::flag(&resource, "discoverable")?,
             )
         };
         if source.is_administered() && !is_withdrawn {

@@ -6,6 +6,7 @@ mod inventory;
 mod items;
 mod parts;
 mod registries;
+mod required;
 mod source;
 
 use std::{collections::BTreeMap, time::Duration};
@@ -27,7 +28,7 @@ use crate::{
     report::{Common, Report},
     transfer::{
         files,
-        loading::{self, Loader},
+        loading::{self, Loader, Mode},
     },
 };
 
@@ -87,8 +88,7 @@ pub fn run(options: Options) -> Result<()> {
         &target,
         &report,
         if source.is_administered() { &whole } else { &public },
-        options.overwrite,
-        options.common.dry_run,
+        Mode { overwrites: options.overwrite, is_dry_run: options.common.dry_run },
     )?;
     if source.is_administered() {
         loader.inherit(&public)?;

@@ -9,7 +9,10 @@ use model::{
 use serde_json::Value;
 use ureq::http::Method;
 
-use super::source::{Source, embedded, id_of, text};
+use super::{
+    required,
+    source::{Source, embedded, id_of, text},
+};
 use crate::client::{Payload, status};
 
 pub const EMBEDS: &str =
@@ -30,8 +33,7 @@ pub fn file(source: &Source, resource: &Value) -> Result<Option<Record>> {
         .filter(|_| is_md5)
         .with_context(|| format!("its file {id} has no MD5"))?
         .to_lowercase();
-    let content =
-        Content::new(derived_id(format!("{id} {md5}")), resource["sizeBytes"].as_u64().unwrap_or_default(), md5);
+    let content = Content::new(derived_id(format!("{id} {md5}")), required::number(resource, "sizeBytes")?, md5);
     let format = FormatName::Name(text(embedded(resource, "format"), "shortDescription").unwrap_or_default());
     let file =
         File { sequence: resource["sequenceId"].as_i64().filter(|number| *number >= 0), ..File::new(content, format) };

@@ -12,6 +12,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use uuid::Uuid;
 
+use super::required;
 use crate::client::{Address, Client, status};
 
 const PAGE_SIZE: usize = 100;
@@ -142,6 +143,7 @@ impl Source {
         let mut found = Vec::new();
         let path = format!("authz/resourcepolicies/search/resource?uuid={object}&embed=group&embed=eperson");
         for policy in self.all(&path)? {
+            required::policy_terms(&policy)?;
             // A policy has a group or a person, so one of the two is null.
             let principal = ["group", "eperson"].into_iter().find_map(|name| id_of(embedded(&policy, name)).ok());
             let mut terms = policy.clone();

@@ -35,9 +35,10 @@ pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// The folders that are items, or should be: one that holds none is among them, to be refused.
+/// Finds the item folders. A folder with no item in it is listed too, so that the import reports it.
 pub fn items(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
-    let (entries, mut found) = (entries(folder)?, Vec::new());
+    let entries = entries(folder)?;
+    let mut found = Vec::new();
     let is_item = entries
         .iter()
         .any(|path| path.is_file() && [DUBLIN_CORE, CONTENTS].contains(&name_of(path).to_lowercase().as_str()));
@@ -97,29 +98,27 @@ pub fn text(path: &Path) -> Result<String> {
     let declared = declaration.and_then(|(inside, _)| {
         Encoding::for_label(inside.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
     });
-    // Text that is sound UTF-8 is that, whatever it declares.
-    let text = match declared.filter(|_| str::from_utf8(&bytes).is_err()) {
-        Some(encoding) => encoding.output_encoding().decode(&bytes).0.into_owned(),
-        None => formats::encoding::decode(&bytes),
+    // Valid UTF-8 is read as UTF-8, whatever it declares.
+    let is_utf8 = str::from_utf8(&bytes).is_ok();
+    let text = match declared {
+        Some(encoding) if !is_utf8 => encoding.output_encoding().decode(&bytes).0.into_owned(),
+        _ => formats::encoding::decode(&bytes),
     };
-    match text.split_once('\u{fffd}').filter(|_| str::from_utf8(&bytes).is_err()) {
-        Some((before, _)) => bail!(
-            "line {} has bytes that are not in the file's encoding. Save it as UTF-8.",
-            before.split('\n').count()
-        ),
-        None => Ok(text),
+    if !is_utf8 && let Some((before, _)) = text.split_once('\u{fffd}') {
+        bail!("line {} has bytes that are not in the file's encoding. Save it as UTF-8.", before.split('\n').count());
     }
+    Ok(text)
 }
 
-/// The lines that are not blank of a file that an item need not have, each with its number.
+/// The non-blank lines of an optional file, each with its line number.
 pub fn lines(item: &Path, name: &str) -> Result<Vec<(usize, String)>> {
-    let text = file(item, name)?
-        .map(|path| text(&path).context(name.to_owned()))
-        .transpose()?
-        .unwrap_or_default()
-        .replace("\r\n", "\n");
-    Ok((1..)
-        .zip(text.split(['\n', '\r']).map(|line| line.trim().to_owned()))
-        .filter(|(_, line)| !line.is_empty())
-        .collect())
+    let Some(path) = file(item, name)? else { return Ok(Vec::new()) };
+    let text = text(&path).context(name.to_owned())?.replace("\r\n", "\n");
+    let mut lines = Vec::new();
+    for (index, line) in text.split(['\n', '\r']).map(str::trim).enumerate() {
+        if !line.is_empty() {
+            lines.push((index + 1, line.to_owned()));
+        }
+    }
+    Ok(lines)
 }

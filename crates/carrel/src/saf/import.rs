@@ -61,18 +61,21 @@ struct Reader<'a> {
 }
 
 pub fn run(options: Options) -> Result<()> {
-    let (archive, report) = (&options.archive, Report::new());
-    let unpacked = archive
-        .is_file()
-        .then(|| zipping::unpack(archive).with_context(|| archive.display().to_string()))
-        .transpose()?;
+    let archive = &options.archive;
+    let report = Report::new();
+    let unpacked = if archive.is_file() {
+        Some(zipping::unpack(archive).with_context(|| archive.display().to_string())?)
+    } else {
+        None
+    };
     let root = unpacked.as_ref().map_or(archive.as_path(), |folder| folder.path());
     let reader = Reader {
         options: &options,
         root,
         mapped: options.map.as_deref().map(read_map).transpose()?.unwrap_or_default(),
     };
-    let (client, items) = (Client::as_administrator(options.common.address.clone())?, folders::items(root, 0)?);
+    let client = Client::as_administrator(options.common.address.clone())?;
+    let items = folders::items(root, 0)?;
     let links = check(&client, &report, &reader, &items)?;
     if options.common.dry_run || report.has_problems() {
         return report.end_with_tally(true);
@@ -99,12 +102,15 @@ pub fn run(options: Options) -> Result<()> {
     });
     report.stage("Importing", (items.len() + links.len()) as u64);
     editing::run(&client, &report, false, ready.chain(links.into_iter().map(Ok)), |name, edit, outcome| {
-        let is_news = edit.links.is_none() && outcome.status != Status::Refused && !reader.mapped.contains_key(name);
-        Ok(map
-            .as_mut()
-            .zip(outcome.handle.as_ref())
-            .filter(|_| is_news)
-            .map_or(Ok(()), |(map, handle)| map.write_all(format!("{name} {handle}\n").as_bytes()))?)
+        let is_newly_mapped =
+            edit.links.is_none() && outcome.status != Status::Refused && !reader.mapped.contains_key(name);
+        if is_newly_mapped
+            && let Some(map) = &mut map
+            && let Some(handle) = &outcome.handle
+        {
+            map.write_all(format!("{name} {handle}\n").as_bytes())?;
+        }
+        Ok(())
     })?;
     report.end_with_tally(false)
 }
@@ -124,7 +130,9 @@ type Named = (String, Result<Edit, String>);
 
 /// Returns the edits that make the relationships.
 fn check(client: &Client, report: &Report, reader: &Reader, items: &[PathBuf]) -> Result<Vec<Named>> {
-    let (mut known, mut related, mut handles) = (HashMap::new(), Vec::new(), HashSet::new());
+    let mut known = HashMap::new();
+    let mut related = Vec::new();
+    let mut handles = HashSet::new();
     let edits = items.iter().map(|path| {
         let name = folders::name_of(path);
         let mut read = || {
@@ -134,7 +142,9 @@ fn check(client: &Client, report: &Report, reader: &Reader, items: &[PathBuf]) -
                 "another folder has this name"
             );
             ensure!(edit.handle.clone().is_none_or(|handle| handles.insert(handle)), "another folder has this handle");
-            related.extend((!links.is_empty()).then(|| (name.clone(), links)));
+            if !links.is_empty() {
+                related.push((name.clone(), links));
+            }
             Ok(edit)
         };
         let edit = read().map_err(|error| format!("{error:#}"));
@@ -143,7 +153,8 @@ fn check(client: &Client, report: &Report, reader: &Reader, items: &[PathBuf]) -
     report.stage("Checking", items.len() as u64);
     editing::run(client, report, true, edits, |_, _, _| Ok(()))?;
     let link = |(name, related): (String, Vec<(String, String)>)| {
-        let (mut by_label, mut coming) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        let mut by_label = BTreeMap::<_, Vec<_>>::new();
+        let mut coming = Vec::new();
         let mut item_of = |folder: &str| {
             let (item, new) = known
                 .get(folder)
@@ -167,7 +178,9 @@ fn check(client: &Client, report: &Report, reader: &Reader, items: &[PathBuf]) -
             }),
         )
     };
-    let (links, tally): (Vec<_>, _) = (related.into_iter().map(link).collect(), report.tally.take());
+    let links: Vec<_> = related.into_iter().map(link).collect();
+    // The summary counts the items, so checking the links must not replace their tally.
+    let tally = report.tally.take();
     editing::run(client, report, true, links.iter().cloned().map(Ok), |_, _, _| Ok(()))?;
     report.tally.replace(tally);
     Ok(links)
@@ -180,7 +193,8 @@ fn coming(edit: &Edit) -> Option<Coming> {
 
 impl Reader<'_> {
     fn read(&self, folder: &Path) -> Result<Folder> {
-        let (name, mut described) = (folders::name_of(folder), Metadata::default());
+        let name = folders::name_of(folder);
+        let mut described = Metadata::default();
         folders::file(folder, DUBLIN_CORE)?.with_context(|| format!("it has no {DUBLIN_CORE}"))?;
         let (files, paths): (Vec<_>, Vec<_>) = folders::lines(folder, CONTENTS)?
             .into_iter()
@@ -188,10 +202,9 @@ impl Reader<'_> {
             .collect::<Result<_>>()?;
         for path in folders::entries(folder)?.into_iter().filter(|path| !paths.contains(path)) {
             let name = folders::name_of(&path);
-            let Some((schema, path)) = metadata::schema_of(&name).zip(folders::file(folder, &name).ok().flatten())
-            else {
-                continue;
-            };
+            let Some(schema) = metadata::schema_of(&name) else { continue };
+            // A folder, or a link that leads outside the item, is not a metadata file.
+            let Ok(Some(path)) = folders::file(folder, &name) else { continue };
             folders::text(&path).and_then(|text| metadata::read(&text, &schema, &mut described)).context(name)?;
         }
         let related = relationships(folder, &mut described)?;
@@ -231,7 +244,8 @@ fn packed(folder: &Path, line: &str) -> Result<(PackedFile, PathBuf)> {
     ))
 }
 
-/// From the file `relationships`, and from the schema `relation`, which DSpace exports. Borrowed values go.
+/// Reads relationships from the file `relationships`, and from the schema `relation`, which DSpace exports.
+/// Removes that schema and all virtual values from the metadata.
 fn relationships(folder: &Path, described: &mut Metadata) -> Result<Vec<(String, String)>> {
     const PREFIX: &str = "relation.";
     let mut found = Vec::new();

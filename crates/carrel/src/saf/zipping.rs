@@ -20,13 +20,13 @@ const MAX_EXPANSION: u64 = 100;
 
 /// Names keep their bytes, for `folders::file` to read.
 pub fn unpack(path: &Path) -> Result<TempDir> {
-    let (mut zip, folder) = (
-        ZipArchive::new(BufReader::new(File::open(path)?)).context("it is neither a folder nor a zip")?,
-        tempfile::tempdir()?,
-    );
+    let mut zip = ZipArchive::new(BufReader::new(File::open(path)?)).context("it is neither a folder nor a zip")?;
+    let folder = tempfile::tempdir()?;
     let limit = path.metadata()?.len().saturating_mul(MAX_EXPANSION).saturating_add(1 << 30);
-    let declared = (0..zip.len())
-        .try_fold(0_u64, |sum, place| zip.by_index_raw(place).map(|entry| sum.saturating_add(entry.size())))?;
+    let mut declared = 0_u64;
+    for place in 0..zip.len() {
+        declared = declared.saturating_add(zip.by_index_raw(place)?.size());
+    }
     ensure!(
         declared <= limit,
         "it would unpack to {declared} bytes, more than {MAX_EXPANSION} times its size. Unpack it yourself, and import the folder."
@@ -37,15 +37,19 @@ pub fn unpack(path: &Path) -> Result<TempDir> {
         if !name.contains(&b'/') {
             name.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
         }
-        let (inner, shown) = (Path::new(OsStr::from_bytes(&name)), String::from_utf8_lossy(&name));
+        let inner = Path::new(OsStr::from_bytes(&name));
+        let shown = String::from_utf8_lossy(&name);
         let is_inside = inner.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
         ensure!(is_inside && !entry.is_symlink(), "its entry `{shown}` is a link, or leads out of the archive");
         if name.ends_with(b"/") {
             continue;
         }
-        let (target, size) = (folder.path().join(inner), entry.size());
+        let target = folder.path().join(inner);
+        let size = entry.size();
         let mut copy = || {
-            target.parent().map_or(Ok(()), fs::create_dir_all)?;
+            if let Some(parent) = target.parent() {
+                fs::create_dir_all(parent)?;
+            }
             io::copy(&mut entry.by_ref().take(size.saturating_add(1)), &mut File::create_new(&target)?)
         };
         ensure!(

@@ -4,7 +4,7 @@ use anyhow::Result;
 use formats::edits::Edit;
 use model::records::{Outcome, Status};
 
-use super::{Batch, send, weight};
+use super::{Batch, json_size, send};
 use crate::{client::Client, report::Report};
 
 /// Each edit comes with the name of its row or folder, and is the cause of a refusal if it could not be read.
@@ -16,16 +16,18 @@ pub fn run(
     edits: impl Iterator<Item = Result<(String, Result<Edit, String>)>>,
     mut take: impl FnMut(&str, &Edit, &Outcome) -> Result<()>,
 ) -> Result<()> {
-    let (mut batch, mut edits) = (Batch::new(), edits.peekable());
+    let mut batch = Batch::new();
+    let mut edits = edits.peekable();
     report.tally.take();
     while let Some((name, edit)) = edits.next().transpose()? {
-        if !batch.add(weight(&edit)?, (name, edit)) && edits.peek().is_some() {
+        if !batch.add(json_size(&edit)?, (name, edit)) && edits.peek().is_some() {
             continue;
         }
         let entries = batch.take();
-        let sound: Vec<_> = entries.iter().filter_map(|(_, edit)| edit.as_ref().ok()).collect();
+        // Edits that could not be read are reported as refusals below.
+        let readable: Vec<_> = entries.iter().filter_map(|(_, edit)| edit.as_ref().ok()).collect();
         let mut outcomes =
-            send(client, &format!("transfer/edits?dryRun={is_dry_run}"), &sound, !is_dry_run)?.into_iter();
+            send(client, &format!("transfer/edits?dryRun={is_dry_run}"), &readable, !is_dry_run)?.into_iter();
         for (name, edit) in &entries {
             report.bar.inc(1);
             let outcome = match edit {
@@ -39,7 +41,9 @@ pub fn run(
                 _ if is_dry_run => outcome.lines(name).for_each(|line| report.say(line)),
                 _ => {}
             }
-            edit.as_ref().map_or(Ok(()), |edit| take(name, edit, &outcome))?;
+            if let Ok(edit) = edit {
+                take(name, edit, &outcome)?;
+            }
         }
     }
     Ok(())

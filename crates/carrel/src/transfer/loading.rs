@@ -10,7 +10,7 @@ use model::{
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::{Batch, files, send, weight};
+use super::{Batch, files, json_size, send};
 use crate::{
     client::{Client, encoded, status},
     report::{Report, plain},
@@ -18,6 +18,14 @@ use crate::{
 
 /// Past this many, a record that fails is not tried again.
 const MAX_WAITING: usize = 20_000;
+
+/// How a `Loader` treats the repository.
+pub struct Mode {
+    /// Replace records that were changed here since they were loaded.
+    pub overwrites: bool,
+    /// Count what would change, and send nothing.
+    pub is_dry_run: bool,
+}
 
 pub struct Loader<'a> {
     client: &'a Client,
@@ -38,7 +46,8 @@ pub fn origins(client: &Client, source: &str) -> Result<HashMap<Uuid, (Kind, Str
         origins: Vec<Origin>,
         position: i64,
     }
-    let (mut found, mut after) = (HashMap::new(), 0);
+    let mut found = HashMap::new();
+    let mut after = 0;
     loop {
         let page: Page = client.get(&format!("transfer/origins?source={}&after={after}", encoded(source)))?;
         if page.origins.is_empty() {
@@ -50,15 +59,10 @@ pub fn origins(client: &Client, source: &str) -> Result<HashMap<Uuid, (Kind, Str
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(
-        client: &'a Client,
-        report: &'a Report,
-        source: &str,
-        overwrites: bool,
-        is_dry_run: bool,
-    ) -> Result<Self> {
-        let (path, earlier) =
-            (format!("transfer/records?source={}&overwrite={overwrites}", encoded(source)), origins(client, source)?);
+    pub fn new(client: &'a Client, report: &'a Report, source: &str, mode: Mode) -> Result<Self> {
+        let Mode { overwrites, is_dry_run } = mode;
+        let path = format!("transfer/records?source={}&overwrite={overwrites}", encoded(source));
+        let earlier = origins(client, source)?;
         Ok(Self {
             client,
             report,
@@ -121,7 +125,7 @@ impl<'a> Loader<'a> {
             lost.push(content.id);
         }
         record.retain_files(&|content| !lost.contains(&content.id));
-        if self.batch.add(weight(&record)?, record) { self.flush() } else { Ok(()) }
+        if self.batch.add(json_size(&record)?, record) { self.flush() } else { Ok(()) }
     }
 
     pub fn remove(&mut self, kind: Kind, id: Uuid) -> Result<()> {
@@ -156,17 +160,19 @@ impl<'a> Loader<'a> {
 
     fn give_up(&self, record: &Record, outcome: &Outcome) {
         self.report.count(outcome.status);
-        outcome.lines(&record.to_string()).for_each(|line| self.report.problem(line));
+        for line in outcome.lines(&record.to_string()) {
+            self.report.problem(line);
+        }
     }
 
-    /// Sends all so far, and again what was waiting for it. Returns the first that is still refused.
+    /// Sends the batch, then retries the waiting records until no more succeed. Returns the first refusal that remains.
     pub fn settle(&mut self) -> Result<Option<String>> {
         self.flush()?;
         loop {
             let waiting = std::mem::take(&mut self.waiting);
             let before = waiting.len();
             for (record, _) in waiting {
-                if self.batch.add(weight(&record)?, record) {
+                if self.batch.add(json_size(&record)?, record) {
                     self.flush()?;
                 }
             }
@@ -180,7 +186,9 @@ impl<'a> Loader<'a> {
 
     pub fn finish(mut self) -> Result<()> {
         self.settle()?;
-        self.waiting.iter().for_each(|(record, outcome)| self.give_up(record, outcome));
+        for (record, outcome) in &self.waiting {
+            self.give_up(record, outcome);
+        }
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ use crate::client::{Client, encoded};
 
 const BATCH_ENTRIES: usize = 500;
 const BATCH_BYTES: usize = 2 << 20;
-const REST: Duration = Duration::from_millis(25);
+const PAUSE_AFTER_WRITE: Duration = Duration::from_millis(25);
 
 /// What is sent in one request.
 struct Batch<T> {
@@ -39,18 +39,20 @@ impl<T> Batch<T> {
     }
 }
 
-fn weight(value: &impl Serialize) -> Result<usize> {
+fn json_size(value: &impl Serialize) -> Result<usize> {
     Ok(serde_json::to_vec(value)?.len())
 }
 
-fn send<T: Serialize>(client: &Client, path: &str, entries: &[T], rests: bool) -> Result<Vec<Outcome>> {
+fn send<T: Serialize>(client: &Client, path: &str, entries: &[T], is_write: bool) -> Result<Vec<Outcome>> {
     if entries.is_empty() {
         return Ok(Vec::new());
     }
     let outcomes: Vec<Outcome> = client.post(path, &entries)?;
     ensure!(outcomes.len() == entries.len(), "the server answered for {} of {} entries", outcomes.len(), entries.len());
     // Other writers poll for the database's lock, and must find it free now and then.
-    std::thread::sleep(if rests { REST } else { Duration::ZERO });
+    if is_write {
+        std::thread::sleep(PAUSE_AFTER_WRITE);
+    }
     Ok(outcomes)
 }
 
@@ -66,7 +68,8 @@ pub struct Selection {
 
 impl Selection {
     pub fn each_page(&self, client: &Client, mut take: impl FnMut(Items) -> Result<()>) -> Result<()> {
-        let (scope, mut after) = (encoded(self.scope.as_deref().unwrap_or_default()), 0);
+        let scope = encoded(self.scope.as_deref().unwrap_or_default());
+        let mut after = 0;
         loop {
             let page: Items =
                 client.get(&format!("transfer/items?scope={scope}&withdrawn={}&after={after}", self.withdrawn))?;
