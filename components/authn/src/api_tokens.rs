@@ -6,7 +6,7 @@ use api::{
 };
 use model::{Error, Kind, Result, text};
 use serde::Deserialize;
-use store::accounts::api_tokens::{self, Token};
+use store::accounts::api_tokens::{self, NewToken, Token};
 
 const DEFAULT_DAYS: u16 = 90;
 const MAX_DAYS: u16 = 3650;
@@ -52,7 +52,8 @@ pub fn create(cx: &Context) -> Result<Reply> {
         Ok(days @ 1..=MAX_DAYS) => days,
         _ => return Err(Error::unprocessable(format!("A token may last 1 to {MAX_DAYS} days"))),
     };
-    let (token, secret) = cx.db.write(|tx| api_tokens::create(tx, &cx.actor, name, days, wanted.read_only))?;
+    let NewToken { token, secret } =
+        cx.db.write(|tx| api_tokens::create(tx, &cx.actor, name, days, wanted.read_only))?;
     cx.created(Shown { token, secret: Some(secret) })?.with_header(http::header::CACHE_CONTROL, "no-store")
 }
 

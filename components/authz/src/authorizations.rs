@@ -14,7 +14,7 @@ use store::{
         dois,
         versions::{self, Version},
     },
-    objects,
+    objects::{self, Identified},
 };
 
 use crate::features::Shown;
@@ -80,7 +80,9 @@ fn held(cx: &Context, holder: &Actor, subject: Subject, names: &[&str]) -> Resul
     let (kind, uuids, version) = match subject {
         Subject::Objects(kind, uuids) => (kind, uuids, None),
         Subject::Version(id) => match versions::find(&cx.db, &cx.actor, id)? {
-            Some((true, version)) => (Kind::Item, vec![version.item_uuid.clone()], Some(version)),
+            Some(versions::Found { is_readable: true, version }) => {
+                (Kind::Item, vec![version.item_uuid.clone()], Some(version))
+            }
             _ => return Ok(Vec::new()),
         },
     };
@@ -118,7 +120,7 @@ pub fn on_object(cx: &Context) -> Result<Reply> {
         return search(cx, last_segment(uri).parse().ok().map(Subject::Version));
     }
     if let Some(uuid) = parse_uuid(last_segment(uri))
-        && let Some((_, kind)) = objects::identify(&cx.db, uuid)?
+        && let Some(Identified { kind, .. }) = objects::identify(&cx.db, uuid)?
         && uri.contains(kind.endpoint())
     {
         return search(cx, Some(Subject::Objects(kind, vec![uuid.to_string()])));

@@ -9,7 +9,8 @@ use model::{
 };
 use serde_json::Value;
 use store::{
-    Need, Tx, may, objects,
+    Need, Tx, may,
+    objects::{self, Identified},
     policies::{self, Filter, GrantedPolicy, Policy},
 };
 
@@ -33,7 +34,7 @@ fn no_policies(cx: &Context) -> Result<Reply> {
 pub fn of_resource(cx: &Context) -> Result<Reply> {
     let uuid = cx.required_uuid_parameter("uuid")?;
     cx.actor.require_login()?;
-    let Some((_, kind)) = objects::identify(&cx.db, uuid)? else { return no_policies(cx) };
+    let Some(Identified { kind, .. }) = objects::identify(&cx.db, uuid)? else { return no_policies(cx) };
     let object = objects::load(&cx.db, &cx.actor, kind, uuid, Need::Admin)?;
     let action = |name| Action::from_name(name).ok_or_else(|| Error::bad_request(format!("There is no action {name}")));
     let action = cx.parameter("action").map(action).transpose()?;
@@ -50,7 +51,7 @@ pub fn of_principal(cx: &Context, kind: Kind) -> Result<Reply> {
     };
     let mut filter = Filter { principal_id: Some(principal.id), ..Filter::default() };
     if let Some(uuid) = resource {
-        let Some((id, _)) = objects::identify(&cx.db, uuid)? else { return no_policies(cx) };
+        let Some(Identified { id, .. }) = objects::identify(&cx.db, uuid)? else { return no_policies(cx) };
         filter.object_id = Some(id);
     }
     search(cx, filter)
@@ -66,7 +67,7 @@ pub fn create(cx: &Context) -> Result<Reply> {
     };
     cx.created(cx.db.write(|tx| {
         let unknown = || Error::unprocessable(format!("There is no object {resource}"));
-        let (_, resource_kind) = objects::identify(tx, resource)?.ok_or_else(unknown)?;
+        let Identified { kind: resource_kind, .. } = objects::identify(tx, resource)?.ok_or_else(unknown)?;
         let object = objects::authorize(tx, &cx.actor, resource_kind, resource, may::Admin)?;
         policies::create(tx, &object, cx.referent(&principal.to_string(), kind)?, &cx.json::<SentTerms>()?.validated()?)
     })?)

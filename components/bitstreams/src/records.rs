@@ -7,7 +7,13 @@ use model::{
     Result,
     patch::Op,
 };
-use store::{Need, deletion, files::bitstreams, may, objects::handles, registry::bitstream_formats};
+use store::{
+    Need, deletion,
+    files::bitstreams,
+    may,
+    objects::handles::{self, Holder},
+    registry::bitstream_formats,
+};
 
 const MAX_DELETED_AT_ONCE: usize = 1000;
 
@@ -56,7 +62,7 @@ pub fn by_item_handle(cx: &Context) -> Result<Reply> {
     if sequence.is_none() && name.is_none() {
         return Err(Error::bad_request("Give the parameter `sequence` or `filename`"));
     }
-    let Some((Item, uuid)) = handles::resolve(&cx.db, handle)? else {
+    let Some(Holder { kind: Item, uuid }) = handles::resolve(&cx.db, handle)? else {
         return Err(Error::unprocessable(format!("There is no item with the handle {handle}")));
     };
     let item = store::objects::load(&cx.db, &cx.actor, Item, uuid, Need::Read)?;

@@ -38,6 +38,12 @@ pub fn list(cx: &Context) -> Result<Reply> {
     let collection = objects::load(cx, Kind::Collection, Need::Add)?;
     cx.list("resourcePolicies", |page| {
         let Page { entries, total } = policies::default_access(&cx.db, &collection, page)?;
-        Ok(Page { entries: entries.into_iter().map(|(policy, group)| Condition { policy, group }).collect(), total })
+        Ok(Page {
+            entries: entries
+                .into_iter()
+                .map(|access| Condition { policy: access.policy, group: access.group_uuid })
+                .collect(),
+            total,
+        })
     })
 }

@@ -52,15 +52,15 @@ pub fn formats(cx: &Context) -> String {
 }
 
 fn reply(cx: &Context, collection: &Object) -> Result<Reply> {
-    let (harvest, progress) = harvests::load(&cx.db, collection.id)?.unzip();
-    let harvest = harvest.as_ref();
-    let progress = progress.as_ref();
+    let harvester = harvests::load(&cx.db, collection.id)?;
+    let harvest = harvester.as_ref().map(|harvester| &harvester.settings);
+    let progress = harvester.as_ref().map(|harvester| &harvester.progress);
     let mut resource = Resource::at(format!("{}/harvester", cx.url_of(collection)))
         .field("harvest_type", harvest.map_or("NONE", |harvest| harvest.kind.as_str()))
         .field("oai_source", harvest.map(|harvest| &harvest.source))
         .field("oai_set_id", harvest.map(|harvest| &harvest.set))
         .field("metadata_config_id", harvest.map(|harvest| &harvest.format))
-        .field("harvest_status", progress.map(|progress| &progress.status))
+        .field("harvest_status", progress.map(|progress| progress.status))
         .field("harvest_message", progress.map(|progress| &progress.message))
         .field("harvest_start_time", progress.map(|progress| &progress.started_at))
         .field("last_harvested", progress.map(|progress| &progress.harvested_at));

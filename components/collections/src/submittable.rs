@@ -6,7 +6,11 @@ use model::{
     Kind::{Collection, Community},
     Result,
 };
-use store::{Need, objects::lists::Filter, registry::entity_types};
+use store::{
+    Need,
+    objects::{Identified, lists::Filter},
+    registry::entity_types,
+};
 
 /// All of them.
 pub fn all(cx: &Context) -> Result<Reply> {
@@ -35,7 +39,7 @@ fn list(cx: &Context, filters: &[Filter]) -> Result<Reply> {
 fn in_community(cx: &Context) -> Result<Filter<'static>> {
     let uuid = cx.required_uuid_parameter("uuid")?;
     match store::objects::identify(&cx.db, uuid)? {
-        Some((id, Community)) => Ok(Filter::ChildOf(id)),
+        Some(Identified { id, kind: Community }) => Ok(Filter::ChildOf(id)),
         _ => Err(Error::not_found(Community, uuid)),
     }
 }

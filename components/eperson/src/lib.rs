@@ -9,7 +9,7 @@ use model::{
     Kind::{self, Group, Person},
     Result,
 };
-use store::objects::lists::Filter;
+use store::objects::{Identified, lists::Filter};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/eperson/epersons", |cx| objects::list_for_site_admin(cx, Person, &[]))
@@ -129,7 +129,7 @@ fn search(cx: &Context, kind: Kind, among: Among) -> Result<Reply> {
         filters.push(Filter::Matching(query));
     }
     if let Some(uuid) = group
-        && let Some((id, _)) = store::objects::identify(&cx.db, uuid)?
+        && let Some(Identified { id, .. }) = store::objects::identify(&cx.db, uuid)?
     {
         filters.push(Filter::NotInGroup(id));
     }

@@ -57,7 +57,7 @@ pub fn by_token(cx: &Context) -> Result<Reply> {
         .field("email", email)
         .field("registrationType", if person.is_some() { "FORGOT" } else { "REGISTER" })
         .field("netId", ())
-        .field("user", person.map(|(_, uuid)| uuid));
+        .field("user", person.map(|person| person.uuid));
     Ok(Reply::hal(resource.into_json()))
 }
 
@@ -86,7 +86,7 @@ pub fn set_password(cx: &Context, token: &str, password: &str) -> Result<Reply> 
     require_on(Setting::PasswordReset)?;
     let uuid = cx.uuid()?.to_string();
     let checked = |db: &Db| {
-        let is_theirs = |found: &Registration| found.person.as_ref().is_some_and(|(_, person)| *person == uuid);
+        let is_theirs = |found: &Registration| found.person.as_ref().is_some_and(|person| person.uuid == uuid);
         registrations::by_token(db, token)?.filter(is_theirs).ok_or_else(|| cx.actor.refusal())
     };
     checked(&cx.db)?;

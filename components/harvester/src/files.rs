@@ -14,7 +14,7 @@ use store::{
     Tx,
     files::blobs::Written,
     oai::{
-        harvested::Intake,
+        harvested::{Intake, SourceFile},
         harvests::{Harvest, HarvestType},
     },
     operations::processes::Run,
@@ -55,11 +55,11 @@ pub async fn step(
             ("ORIGINAL", link.name, link.mimetype, fetched)
         }
         None => {
-            let Some((item, identifier)) = intake.next_without_files(&cx.db, at.item)? else {
+            let Some(next) = intake.next_without_files(&cx.db, at.item)? else {
                 run.state.stage = Stage::End;
                 return Ok(cx.db.write(|tx| run.save(tx, 0))?);
             };
-            at = Position { item, identifier, ..Position::default() };
+            at = Position { item: next.id, identifier: next.identifier, ..Position::default() };
             ("ORE", "ORE.xml".to_owned(), None, resource_map(cx, run, harvest, &mut at).await)
         }
     };
@@ -75,7 +75,8 @@ pub async fn step(
     };
     let save = |tx: &Tx| {
         if let Some(written) = &written {
-            at.kept.extend(intake.add_file(tx, at.item, [bundle, &name], mimetype.as_deref(), written)?);
+            let file = SourceFile { bundle, name: &name, mimetype: mimetype.as_deref() };
+            at.kept.extend(intake.add_file(tx, at.item, file, written)?);
         }
         if at.waiting.is_empty() && !at.has_gaps {
             intake.settle_files(tx, at.item, &at.kept)?;

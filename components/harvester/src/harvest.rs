@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use store::{
     Tx,
     oai::{
-        harvested::{Intake, Outcome},
+        harvested::{Intake, Outcome, Overwrite, SourceRecord},
         harvests::{self, Harvest, HarvestType},
     },
     operations::processes::{Run, Status},
@@ -92,8 +92,8 @@ pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: Object
         };
     }
     let stored = harvests::load(&cx.db, collection)?;
-    let Some((harvest, progress)) =
-        stored.filter(|(now, _)| run.state.settings.as_ref().is_none_or(|began| began == now))
+    let Some(harvests::Harvester { settings: harvest, progress }) =
+        stored.filter(|now| run.state.settings.as_ref().is_none_or(|began| *began == now.settings))
     else {
         return Err(Failure::Lasting("The collection's settings changed during the harvest".into()));
     };
@@ -234,14 +234,9 @@ fn take(
                     run.say(format!("The field {field:.200} is left out: it is not in the registry."));
                 }
             }
-            intake.take(
-                tx,
-                harvest,
-                (&identifier, &datestamp),
-                metadata,
-                run.process.invocation.has("-o"),
-                &settings::handles(cx)?,
-            )
+            let record = SourceRecord { identifier: &identifier, datestamp: &datestamp, metadata };
+            let when = if run.process.invocation.has("-o") { Overwrite::Always } else { Overwrite::IfChanged };
+            intake.take(tx, harvest, record, when, &settings::handles(cx)?)
         }
     };
     count(run, &identifier, outcome)

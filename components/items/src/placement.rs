@@ -6,7 +6,10 @@ use model::{
     Kind::{Collection, Item},
     Result,
 };
-use store::{content::placement, may};
+use store::{
+    content::placement::{self, Readers},
+    may,
+};
 
 use crate::unless_template;
 
@@ -14,7 +17,8 @@ use crate::unless_template;
 pub fn move_item(cx: &Context) -> Result<Reply> {
     cx.one(objects::change(cx, Item, may::AdminAbove, |tx, item| {
         let target = objects::authorize_referent(cx, tx, cx.uri()?, Collection, may::Add)?;
-        placement::move_to(tx, &cx.actor, &item, &target, cx.flag("inheritPolicies")?)?;
+        let readers = if cx.flag("inheritPolicies")? { Readers::Inherit } else { Readers::Keep };
+        placement::move_to(tx, &cx.actor, &item, &target, readers)?;
         store::objects::refreshed(tx, &cx.actor, &target)
     })?)
 }

@@ -6,9 +6,10 @@ use model::{
     Kind::{Item, Template},
     Result,
 };
+use store::objects::Identified;
 
 fn path_names_a_template(cx: &Context) -> Result<bool> {
-    Ok(matches!(store::objects::identify(&cx.db, cx.uuid()?)?, Some((_, Template))))
+    Ok(matches!(store::objects::identify(&cx.db, cx.uuid()?)?, Some(Identified { kind: Template, .. })))
 }
 
 /// Passes the error on, unless the item was not found because it is a template.

@@ -12,6 +12,7 @@ use model::{
 use serde::{Deserialize, Serialize};
 use store::{
     Actor,
+    files::blobs::SizedBlob,
     jobs::Job,
     operations::processes::{self, Run, Status},
     transfer::{self, edits::Editor},
@@ -34,7 +35,7 @@ struct Progress {
 
 pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
     let Some(mut run) = Run::<Progress>::resume(&cx.db, job)? else { return Ok(()) };
-    let (blob, size) = processes::input(&cx.db, job)?;
+    let SizedBlob { blob, size } = processes::input(&cx.db, job)?;
     let bytes = stored::beginning(blob, size).await?;
     let status = match continue_pass(cx, &mut run, &bytes).await {
         Ok(false) => return cx.db.write(|tx| run.save(tx, 0)),

@@ -18,7 +18,7 @@ pub async fn register(cx: &Context<'_>, job: &Job) -> Result<()> {
     let has_account = platform::variables::optional("doi_user")?.is_some();
     let Some(registration) = dois::registration(&cx.db, job)?.filter(|found| has_account || !found.is_registered)
     else {
-        return cx.db.write(|tx| store::jobs::advance(tx, job, true));
+        return cx.db.write(|tx| store::jobs::finish(tx, job));
     };
     let is_findable =
         registration.public.as_ref().and_then(|(item, _)| item.status()).is_some_and(|status| status.discoverable);

@@ -13,7 +13,7 @@ use serde_json::json;
 use store::{
     accounts::registrations,
     settings::config,
-    submission::notices::{self, Event, Notice},
+    submission::notices::{self, Addressed, Event, Notice},
 };
 
 /// Sends the link for a registration, unless there is no account to make or to open.
@@ -28,7 +28,8 @@ pub async fn send_token(cx: &Context<'_>, registration: RegistrationId) -> Resul
 }
 
 pub async fn send_notice(cx: &Context<'_>, id: NoticeId) -> Result<()> {
-    let Some((to, Notice { title, collection, event })) = notices::load(&cx.db, id)? else { return Ok(()) };
+    let Some(Addressed { email: to, content }) = notices::load(&cx.db, id)? else { return Ok(()) };
+    let Notice { title, collection, event } = content;
     let templates = config::load::<Mail>()?;
     let workspace = format!("{}/mydspace", cx.settings.ui_url);
     let (template, link, reason) = match event {

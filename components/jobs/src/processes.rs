@@ -7,7 +7,7 @@ use api::{
 use model::{Error, Kind, Result, ids::ObjectId, paging::Page};
 use store::{
     objects::links::{self, Target},
-    operations::processes::{self, Filter, OUTPUT, Process, Status},
+    operations::processes::{self, Attachment, Filter, OUTPUT, Process, Status},
 };
 
 pub struct Shown(pub Process);
@@ -38,20 +38,20 @@ impl Represent for Shown {
     }
 }
 
-/// For each process, the type and the id of each of its files.
-fn files_of(cx: &Context, all: &[Shown]) -> Result<Vec<Vec<(String, ObjectId)>>> {
+/// The files of each process.
+fn files_of(cx: &Context, all: &[Shown]) -> Result<Vec<Vec<Attachment>>> {
     let ids: Vec<_> = all.iter().map(|Shown(process)| process.id).collect();
     let mut found = processes::files(&cx.db, &ids)?;
     Ok(ids.iter().map(|id| found.remove(id).unwrap_or_default()).collect())
 }
 
-fn of_type(files: &[(String, ObjectId)], wanted: &str) -> Option<ObjectId> {
-    files.iter().find(|(kind, _)| kind == wanted).map(|(_, id)| *id)
+fn of_type(files: &[Attachment], wanted: &str) -> Option<ObjectId> {
+    files.iter().find(|file| file.file_type == wanted).map(|file| file.id)
 }
 
 fn files(cx: &Context, all: &[Shown], wanted: &Wanted) -> Result<Vec<Linked>> {
     let pages: Vec<_> = files_of(cx, all)?.into_iter().map(|files| wanted.page.cut(files)).collect();
-    let named = pages.iter().flat_map(|page| &page.entries).map(|(_, id)| Some((Kind::Bitstream, *id)));
+    let named = pages.iter().flat_map(|page| &page.entries).map(|file| Some((Kind::Bitstream, file.id)));
     let mut rendered = follow::objects(cx, named, wanted)?.into_iter();
     let json = |linked| if let Linked::One(json) = linked { Some(json) } else { None };
     let linked = |page: &Page<_>| {
@@ -64,9 +64,9 @@ fn files(cx: &Context, all: &[Shown], wanted: &Wanted) -> Result<Vec<Linked>> {
 }
 
 fn file_types(cx: &Context, all: &[Shown], _: &Wanted) -> Result<Vec<Linked>> {
-    let linked = |(Shown(Process { id, .. }), files): (&Shown, Vec<(String, ObjectId)>)| {
+    let linked = |(Shown(Process { id, .. }), files): (&Shown, Vec<Attachment>)| {
         let resource = Resource::of_type("filetypes", cx.url(format_args!("system/processes/{id}/filetypes")));
-        let types: std::collections::BTreeSet<_> = files.into_iter().map(|(kind, _)| kind).collect();
+        let types: std::collections::BTreeSet<_> = files.into_iter().map(|file| file.file_type).collect();
         Linked::One(resource.field("id", format!("filetypes-{id}")).field("values", types).into_json())
     };
     Ok(all.iter().zip(files_of(cx, all)?).map(linked).collect())

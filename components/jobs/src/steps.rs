@@ -6,7 +6,10 @@ use model::{Result, ids::ObjectId, scripts::Script};
 use store::{
     commit::refresh,
     deletion,
-    files::{blobs, derived},
+    files::{
+        blobs::{self, DeadBlob},
+        derived,
+    },
     jobs::{self, Job, JobKind},
     operations::processes::{self, Run, Status},
     search,
@@ -32,26 +35,26 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
             mail::send_notice(cx, job.subject.into()).await?;
             cx.db.write(|tx| {
                 notices::forget(tx, job.subject.into())?;
-                jobs::advance(tx, job, true)
+                jobs::finish(tx, job)
             })
         }
         JobKind::SendMail => {
             mail::send_token(cx, job.subject.into()).await?;
-            cx.db.write(|tx| jobs::advance(tx, job, true))
+            cx.db.write(|tx| jobs::finish(tx, job))
         }
     }
 }
 
 async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
     let dead = blobs::dead(&cx.db, job.subject.into())?;
-    if let Some((blob, upload_id)) = &dead {
+    if let Some(DeadBlob { blob, upload_id }) = &dead {
         blob.store.open()?.delete(&blob.key, upload_id.as_deref()).await?;
     }
     cx.db.write(|tx| {
-        if let Some((blob, _)) = &dead {
+        if let Some(DeadBlob { blob, .. }) = &dead {
             blobs::forget(tx, blob)?;
         }
-        jobs::advance(tx, job, true)
+        jobs::finish(tx, job)
     })
 }
 

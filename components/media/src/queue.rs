@@ -6,7 +6,7 @@ use api::{Context, Reply, settings, stored, upload};
 use model::{Result, media::Media, search::document::Document};
 use store::{
     files::{blobs, derived},
-    jobs::{self, Job, JobKind, Queue},
+    jobs::{self, Job, JobKind, Queue, Retry},
 };
 
 use crate::{text, thumbnail, watchdog};
@@ -23,14 +23,14 @@ pub async fn run(cx: &Context<'_>) -> Result<Reply> {
 
 /// A file that cannot be read ends its job with the cause, but is no failure of the step.
 async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
-    let Some((source, media)) = derived::source(&cx.db, job)? else {
-        return cx.db.write(|tx| jobs::advance(tx, job, true));
+    let Some(derived::Source { file: source, media }) = derived::source(&cx.db, job)? else {
+        return cx.db.write(|tx| jobs::finish(tx, job));
     };
-    let note_failure = |cause: &str, is_final| {
+    let note_failure = |cause: &str, retry| {
         let message = format!("The file {}: {cause:.300}", source.uuid);
-        cx.db.write(|tx| jobs::note_failure(tx, job, &message, is_final))
+        cx.db.write(|tx| jobs::note_failure(tx, job, &message, retry))
     };
-    let give_up = |cause: &str| note_failure(cause, true);
+    let give_up = |cause: &str| note_failure(cause, Retry::Never);
 
     let file = source.file()?;
     let limit: u64 = settings::variable("media_max_file_bytes")?;
@@ -44,8 +44,8 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
 
     let timeout = Duration::from_secs(settings::variable("media_timeout_seconds")?);
     // A trap leaves no chance to record its cause, so that is recorded first. A success replaces it.
-    let is_last_attempt = job.attempts >= MAX_ATTEMPTS;
-    note_failure("its reader was stopped: it crashed, or took too much memory or time", is_last_attempt)?;
+    let retry = if job.attempts >= MAX_ATTEMPTS { Retry::Never } else { Retry::AfterLease };
+    note_failure("its reader was stopped: it crashed, or took too much memory or time", retry)?;
     let bytes = stored::beginning(blobs::of_file(&cx.db, file)?, length).await?;
 
     if job.kind == JobKind::MakeThumbnail {
@@ -59,7 +59,7 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     } else {
         let extract_words = || text::of(media, bytes, timeout / 2).map(|text| Document::of_file(&text));
         match watchdog::within(timeout, extract_words) {
-            Ok(words) => cx.db.write(|tx| derived::save_text(tx, job, &words)),
+            Ok([stems, forms]) => cx.db.write(|tx| derived::save_text(tx, job, &derived::FileWords { stems, forms })),
             Err(cause) => give_up(&format!("{cause:#}")),
         }
     }

@@ -104,13 +104,13 @@ impl Provider<'_> {
         if sets.is_empty() {
             return refuse("noSetHierarchy", "There are no more communities or collections");
         }
-        for (_, spec, name) in sets.iter().take(PAGE) {
+        for provider::Set { spec, name, .. } in sets.iter().take(PAGE) {
             xml.within("set", &[], |xml| {
                 xml.text("setSpec", spec);
                 xml.text("setName", name);
             });
         }
-        self.resumption(xml, (sets.len() > PAGE).then(|| (sets[PAGE - 1].0, PAGE)), || Ok(sets.len() as u64))
+        self.resumption(xml, (sets.len() > PAGE).then(|| (sets[PAGE - 1].id, PAGE)), || Ok(sets.len() as u64))
     }
 
     fn list(&self, xml: &mut Xml) -> Result<(), Failure> {
@@ -167,7 +167,7 @@ impl Provider<'_> {
             }
             xml.within("record", &[], |xml| {
                 self.header(xml, record);
-                if let Some((metadata, files)) = contents.get(&record.id) {
+                if let Some(provider::Contents { metadata, files }) = contents.get(&record.id) {
                     let work = metadata_formats::Work { record, metadata, files };
                     xml.within("metadata", &[], |xml| work.write(xml, self.request.format, &site));
                 }

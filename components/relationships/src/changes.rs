@@ -8,17 +8,10 @@ use model::{Error, Kind, Result, text};
 use serde::Deserialize;
 use store::{
     Tx,
-    entities::relationships::{self, Changeable, Copying},
+    entities::relationships::{self, Changeable, Copying, EndChange, Participant, Side},
 };
 
 use crate::types;
-
-/// One of the two items of a relationship.
-#[derive(PartialEq)]
-pub enum Side {
-    Left,
-    Right,
-}
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -65,7 +58,9 @@ pub fn create(cx: &Context) -> Result<Reply> {
     let relationship = cx.db.write(|tx| {
         let left = load_referent(cx, left_uri, Kind::Item)?;
         let right = load_referent(cx, right_uri, Kind::Item)?;
-        relationships::create(tx, &cx.actor, &relationship_type, [(&left, name_for_right), (&right, name_for_left)])
+        let left = Participant { item: &left, other_name: name_for_right };
+        let right = Participant { item: &right, other_name: name_for_left };
+        relationships::create(tx, &cx.actor, &relationship_type, left, right)
     })?;
     cx.created(relationship)
 }
@@ -74,9 +69,11 @@ pub fn create(cx: &Context) -> Result<Reply> {
 pub fn put(cx: &Context) -> Result<Reply> {
     let relationship = change(cx, |tx, relationship| {
         let sent: SentRelationship = cx.json()?;
-        let left = (sent.left_place.map(place), name_variant(sent.rightward_value.as_deref())?);
-        let right = (sent.right_place.map(place), name_variant(sent.leftward_value.as_deref())?);
-        relationships::update(tx, &relationship, [left, right])
+        let left =
+            EndChange { place: sent.left_place.map(place), other_name: name_variant(sent.rightward_value.as_deref())? };
+        let right =
+            EndChange { place: sent.right_place.map(place), other_name: name_variant(sent.leftward_value.as_deref())? };
+        relationships::update(tx, &relationship, left, right)
     })?;
     cx.one(relationship)
 }
@@ -86,7 +83,7 @@ pub fn replace_item(cx: &Context, side: Side) -> Result<Reply> {
     let relationship = change(cx, |tx, relationship| {
         let uri = cx.uri().map_err(Error::into_unprocessable)?;
         let item = load_referent(cx, uri, Kind::Item)?;
-        relationships::replace_item(tx, &cx.actor, &relationship, side == Side::Left, &item)
+        relationships::replace_item(tx, &cx.actor, &relationship, side, &item)
     })?;
     cx.one(relationship)
 }

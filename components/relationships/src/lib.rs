@@ -6,9 +6,9 @@ mod types;
 
 use api::{Context, Route};
 use model::Result;
-use store::entities::relationships::{self, Relationship};
+use store::entities::relationships::{self, Relationship, Side};
 
-use crate::{changes::Side, types::type_id};
+use crate::types::type_id;
 
 const ROUTES: &[Route] = &[
     Route::get("/api/core/relationshiptypes", types::list)

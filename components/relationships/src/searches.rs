@@ -5,7 +5,7 @@ use model::{Error, Kind, Result, config::entities::Entities, metadata::ENTITY_TY
 use store::{
     Audience, Need,
     entities::relationships::{self, Filter, Relationship},
-    objects,
+    objects::{self, Identified},
     settings::config,
 };
 
@@ -49,7 +49,7 @@ pub fn by_items_and_type(cx: &Context) -> Result<Reply> {
         return Err(Error::unprocessable(format!("The relationship type {type_id} has no label {label}")));
     }
     match objects::identify(&cx.db, focus)? {
-        Some((item, _)) => {
+        Some(Identified { id: item, .. }) => {
             list(cx, &[Filter::Of(item), Filter::Label(label), Filter::Types(&[type_id]), Filter::With(&related)])
         }
         None => cx.list("relationships", |_| Ok(Page::<Relationship>::default())),

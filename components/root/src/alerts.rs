@@ -33,7 +33,7 @@ impl Represent for Shown {
 }
 
 fn stored(cx: &Context) -> Result<Option<Shown>> {
-    Ok(alerts::load(&cx.db)?.map(|(alert, revision)| Shown { alert, revision }))
+    Ok(alerts::load(&cx.db)?.map(|saved| Shown { alert: saved.content, revision: saved.revision }))
 }
 
 fn at_path(cx: &Context) -> Result<Shown> {

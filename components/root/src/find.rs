@@ -7,7 +7,10 @@ use model::{Error, Kind, Result};
 use store::{
     Need, Object,
     entities::dois,
-    objects::{self, handles},
+    objects::{
+        self, Identified,
+        handles::{self, Holder},
+    },
 };
 
 pub fn by_handle(cx: &Context) -> Result<Reply> {
@@ -17,8 +20,8 @@ pub fn by_handle(cx: &Context) -> Result<Reply> {
     let suffix = parts.next().unwrap_or_default();
     let prefix = parts.next().unwrap_or_default();
     let handle = format!("{}/{suffix}", prefix.trim_start_matches("hdl:"));
-    let by_doi = dois::resolve(&cx.db, citation::bare_doi(id))?.map(|uuid| (Kind::Item, uuid));
-    let (kind, uuid) = handles::resolve(&cx.db, &handle)?
+    let by_doi = dois::resolve(&cx.db, citation::bare_doi(id))?.map(|uuid| Holder { kind: Kind::Item, uuid });
+    let Holder { kind, uuid } = handles::resolve(&cx.db, &handle)?
         .or(by_doi)
         .ok_or_else(|| Error::not_found("object with the identifier", id))?;
     redirect(cx, &objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?)
@@ -26,7 +29,7 @@ pub fn by_handle(cx: &Context) -> Result<Reply> {
 
 pub fn by_uuid(cx: &Context) -> Result<Reply> {
     let uuid = cx.required_uuid_parameter("uuid")?;
-    let (_, kind) = objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?;
+    let Identified { kind, .. } = objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?;
     redirect(cx, &objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?)
 }
 

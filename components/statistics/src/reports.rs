@@ -9,7 +9,8 @@ use chrono::{Months, Utc};
 use model::{Error, Kind, Result, paging::PageRequest};
 use serde_json::{Value, json};
 use store::{
-    Need, Object, objects,
+    Need, Object,
+    objects::{self, Identified},
     operations::usage::{self, Event, Ranked},
 };
 
@@ -42,7 +43,7 @@ fn names(kind: Kind) -> &'static [&'static str] {
     }
 }
 
-fn point(kind: &str, (id, label, views): Ranked) -> Value {
+fn point(kind: &str, id: &str, label: Option<&str>, views: u64) -> Value {
     json!({"id": id, "label": label, "values": {"views": views}, "type": kind})
 }
 
@@ -54,20 +55,22 @@ fn report(cx: &Context, object: &Object, name: &'static str) -> Result<Report> {
     } else {
         Event::View
     };
-    let ranked = |kind: Kind, all: Vec<Ranked>| all.into_iter().map(|one| point(kind.as_str(), one)).collect();
+    let ranked = |kind: Kind, all: Vec<Ranked>| {
+        all.iter().map(|one| point(kind.as_str(), &one.uuid, one.name.as_deref(), one.total)).collect()
+    };
     let points = match (name, object.kind) {
         ("TotalVisits", Kind::Site) => ranked(Kind::Item, usage::most_viewed_items(&cx.db, &cx.actor)?),
         ("TotalVisits" | "TotalSearches", kind) => {
-            let total = usage::by_month(&cx.db, object, event)?.iter().map(|(_, count)| count).sum();
-            ranked(kind, vec![(object.uuid.clone(), object.name.clone(), total)])
+            let total = usage::by_month(&cx.db, object, event)?.iter().map(|counted| counted.count).sum();
+            vec![point(kind.as_str(), &object.uuid, object.name.as_deref(), total)]
         }
         ("TotalVisitsPerMonth", _) => {
             let counts = usage::by_month(&cx.db, object, event)?;
             let month = |back| {
                 let day = Utc::now().date_naive() - Months::new(back);
                 let label = day.format("%B %Y").to_string();
-                let count = counts.iter().find(|(month, _)| day.to_string().starts_with(month));
-                point("date", (label.clone(), Some(label), count.map_or(0, |(_, count)| *count)))
+                let count = counts.iter().find(|counted| day.to_string().starts_with(&counted.month));
+                point("date", &label, Some(&label), count.map_or(0, |counted| counted.count))
             };
             (0..=MONTHS_BACK).rev().map(month).collect()
         }
@@ -79,7 +82,7 @@ fn report(cx: &Context, object: &Object, name: &'static str) -> Result<Report> {
 
 fn subject(cx: &Context, text: &str) -> Result<Object> {
     let uuid = parse_uuid(text).ok_or_else(|| Error::bad_request(format!("`{text}` is not a UUID")))?;
-    let (_, kind) = objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?;
+    let Identified { kind, .. } = objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?;
     objects::load(&cx.db, &cx.actor, kind, uuid, Need::Read)
 }
 

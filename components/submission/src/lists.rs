@@ -40,6 +40,6 @@ pub fn by_submitter(cx: &Context, stage: ItemState) -> Result<Reply> {
 pub fn by_item(cx: &Context, stage: ItemState) -> Result<Reply> {
     let item = objects::identify(&cx.db, cx.required_uuid_parameter("uuid")?)?;
     cx.actor.require_login()?;
-    let Some((id, _)) = item else { return Ok(Reply::no_content()) };
-    cx.one_or_none(submissions::find(&cx.db, &cx.actor, &[Filter::Stage(stage), Filter::Item(id)])?)
+    let Some(item) = item else { return Ok(Reply::no_content()) };
+    cx.one_or_none(submissions::find(&cx.db, &cx.actor, &[Filter::Stage(stage), Filter::Item(item.id)])?)
 }

@@ -5,7 +5,7 @@ use http::{StatusCode, header};
 use model::{Error, Result, records::Content};
 use platform::instance::Reserved;
 use sha2::{Digest, Sha256};
-use store::transfer::contents;
+use store::{files::blobs::SizedBlob, transfer::contents};
 
 const MAX_ASKED: usize = 50_000;
 
@@ -21,7 +21,7 @@ pub async fn missing(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
 }
 
 pub async fn read(cx: &Context<'_>) -> Result<Reply> {
-    let (blob, size) = contents::find(&cx.db, cx.actor.require_site_admin()?, cx.uuid()?)?;
+    let SizedBlob { blob, size } = contents::find(&cx.db, cx.actor.require_site_admin()?, cx.uuid()?)?;
     Reply::stream(StatusCode::OK, size, stored::open(blob, 0..size).await?)
         .with_header(header::CONTENT_TYPE, "application/octet-stream")
 }

@@ -32,7 +32,7 @@ pub fn items(cx: &Context) -> Result<Reply> {
 /// Lists the objects that were imported from one source.
 pub fn origins(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
-    let (origins, position) = transfer::origins(&cx.db, admin, source(cx)?, after(cx)?)?;
+    let transfer::OriginPage { origins, position } = transfer::origins(&cx.db, admin, source(cx)?, after(cx)?)?;
     Reply::serialized(&json!({"origins": origins, "position": position}))
 }
 

@@ -32,7 +32,7 @@ pub async fn run(cx: &Context<'_>) -> Result<Reply> {
             if let Some(subject) = &subject {
                 fixity::note(tx, subject, read.as_ref())?;
             }
-            jobs::advance(tx, job, true)
+            jobs::finish(tx, job)
         })
     })
     .await

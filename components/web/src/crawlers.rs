@@ -56,7 +56,8 @@ pub fn sitemap(cx: &Context) -> Result<Reply> {
     let missing = || Error::not_found("sitemap", name);
     let number: u32 = name.strip_suffix(".xml").and_then(|number| number.parse().ok()).ok_or_else(missing)?;
     let home = (number == 0).then(|| (format!("{}/", site.base), String::new()));
-    let objects = hits.sitemap(number)?.into_iter().map(|(kind, uuid, changed)| (site.url(kind, &uuid), changed));
+    let objects =
+        hits.sitemap(number)?.into_iter().map(|entry| (site.url(entry.kind, &entry.uuid), entry.last_modified));
     let pages: Vec<_> = home.into_iter().chain(objects).collect();
     if pages.is_empty() { Err(missing()) } else { page::render(XML, &Sitemap { pages }) }
 }

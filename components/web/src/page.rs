@@ -45,7 +45,7 @@ impl Frame {
     pub fn new(cx: &Context, title: &str) -> Result<Self> {
         let site = Site::at(&cx.server_url)?;
         let alert =
-            alerts::load(&cx.db)?.filter(|(alert, _)| alert.active).map(|(alert, _)| text::plain(&alert.message));
+            alerts::load(&cx.db)?.filter(|saved| saved.content.active).map(|saved| text::plain(&saved.content.message));
         Ok(Self { alert, browses: browses(&site)?, ..Self::bare(site, title) })
     }
 

@@ -7,7 +7,11 @@ use store::{
     Need, Object,
     entities::versions,
     files::bitstreams,
-    objects::{self, handles, links as object_links},
+    objects::{
+        self,
+        handles::{self, Holder},
+        links as object_links,
+    },
 };
 use uuid::Uuid;
 
@@ -32,18 +36,18 @@ fn to_object(cx: &Context, kind: Kind, uuid: Uuid) -> Result<Reply> {
     redirect(StatusCode::MOVED_PERMANENTLY, root + &path)
 }
 
-fn resolve(cx: &Context, handle: &str) -> Result<(Kind, Uuid)> {
+fn resolve(cx: &Context, handle: &str) -> Result<Holder> {
     handles::resolve(&cx.db, handle)?.ok_or_else(|| Error::not_found("handle", handle))
 }
 
 pub fn handle(cx: &Context) -> Result<Reply> {
-    let (kind, uuid) = resolve(cx, &cx.decoded_path_parameter("handle"))?;
+    let Holder { kind, uuid } = resolve(cx, &cx.decoded_path_parameter("handle"))?;
     to_object(cx, kind, uuid)
 }
 
 pub fn uuid(cx: &Context) -> Result<Reply> {
     let uuid = cx.uuid()?;
-    to_object(cx, objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?.1, uuid)
+    to_object(cx, objects::identify(&cx.db, uuid)?.ok_or_else(|| Error::not_found("object", uuid))?.kind, uuid)
 }
 
 pub fn version(cx: &Context) -> Result<Reply> {
@@ -98,7 +102,8 @@ pub fn old_download(cx: &Context) -> Result<Reply> {
         [prefix, suffix, sequence, name] => (prefix, suffix, Some(sequence), name),
         _ => return Err(missing()),
     };
-    let item = objects::load(&cx.db, &cx.actor, Kind::Item, resolve(cx, &format!("{prefix}/{suffix}"))?.1, Need::Read)?;
+    let item =
+        objects::load(&cx.db, &cx.actor, Kind::Item, resolve(cx, &format!("{prefix}/{suffix}"))?.uuid, Need::Read)?;
     let file = bitstreams::identify_in(&cx.db, &item, sequence.and_then(|number| number.parse().ok()), Some(name))?;
     to_file(cx, file.ok_or_else(missing)?.parse()?)
 }

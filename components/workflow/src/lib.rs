@@ -4,41 +4,38 @@ mod definitions;
 mod tasks;
 
 use api::Route;
-
-// The two kinds of task share their handlers, which take one of these as `is_claimed`.
-const POOLED: bool = false;
-const CLAIMED: bool = true;
+use store::submission::submissions::TaskState::{Claimed, Pooled};
 
 const ROUTES: &[Route] = &[
     Route::unsupported("/api/workflow/pooltasks"),
-    Route::get("/api/workflow/pooltasks/search/findByUser", |cx| tasks::of_person(cx, POOLED))
+    Route::get("/api/workflow/pooltasks/search/findByUser", |cx| tasks::of_person(cx, Pooled))
         .about("List the tasks that a person may claim")
         .requires(&["uuid"])
         .gives_page("pooltasks", "PoolTask"),
-    Route::get("/api/workflow/pooltasks/search/findByItem", |cx| tasks::own_on_item(cx, POOLED))
+    Route::get("/api/workflow/pooltasks/search/findByItem", |cx| tasks::own_on_item(cx, Pooled))
         .about("Find the task on an item that you may claim")
         .requires(&["uuid"])
         .gives_or_nothing("PoolTask"),
-    Route::get("/api/workflow/pooltasks/search/findAllByItem", |cx| tasks::all_on_item(cx, POOLED))
+    Route::get("/api/workflow/pooltasks/search/findAllByItem", |cx| tasks::all_on_item(cx, Pooled))
         .about("List all pool tasks on an item")
         .requires(&["uuid"])
         .gives_page("pooltasks", "PoolTask"),
-    Route::get("/api/workflow/pooltasks/{id}", |cx| cx.one(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}", |cx| cx.one(tasks::load(cx, Pooled)?))
         .about("Read a pool task")
         .gives("PoolTask"),
-    Route::get("/api/workflow/pooltasks/{id}/step", |cx| cx.follow(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}/step", |cx| cx.follow(tasks::load(cx, Pooled)?))
         .about("Read a pool task's step")
         .gives_or_nothing("WorkflowStep"),
-    Route::get("/api/workflow/pooltasks/{id}/action", |cx| cx.follow(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}/action", |cx| cx.follow(tasks::load(cx, Pooled)?))
         .about("Read the action that claims a pool task")
         .gives("WorkflowAction"),
-    Route::get("/api/workflow/pooltasks/{id}/workflowitem", |cx| cx.follow(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}/workflowitem", |cx| cx.follow(tasks::load(cx, Pooled)?))
         .about("Read a pool task's workflow item")
         .gives("WorkflowItem"),
-    Route::get("/api/workflow/pooltasks/{id}/eperson", |cx| cx.follow(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}/eperson", |cx| cx.follow(tasks::load(cx, Pooled)?))
         .about("Answer with nothing, since a pool task is always for a group")
         .gives_nothing(),
-    Route::get("/api/workflow/pooltasks/{id}/group", |cx| cx.follow(tasks::load(cx, POOLED)?))
+    Route::get("/api/workflow/pooltasks/{id}/group", |cx| cx.follow(tasks::load(cx, Pooled)?))
         .about("Read the group that may claim a pool task")
         .gives_or_nothing("Group"),
     Route::post("/api/workflow/claimedtasks", tasks::claim)
@@ -52,31 +49,31 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/workflow/claimedtasks/{id}", tasks::return_to_pool)
         .about("Return a task to its pool")
         .gives_nothing(),
-    Route::get("/api/workflow/claimedtasks/search/findByUser", |cx| tasks::of_person(cx, CLAIMED))
+    Route::get("/api/workflow/claimedtasks/search/findByUser", |cx| tasks::of_person(cx, Claimed))
         .about("List the tasks that a person has claimed")
         .requires(&["uuid"])
         .gives_page("claimedtasks", "ClaimedTask"),
-    Route::get("/api/workflow/claimedtasks/search/findByItem", |cx| tasks::own_on_item(cx, CLAIMED))
+    Route::get("/api/workflow/claimedtasks/search/findByItem", |cx| tasks::own_on_item(cx, Claimed))
         .about("Find the task on an item that you have claimed")
         .requires(&["uuid"])
         .gives_or_nothing("ClaimedTask"),
-    Route::get("/api/workflow/claimedtasks/search/findAllByItem", |cx| tasks::all_on_item(cx, CLAIMED))
+    Route::get("/api/workflow/claimedtasks/search/findAllByItem", |cx| tasks::all_on_item(cx, Claimed))
         .about("List all claimed tasks on an item")
         .requires(&["uuid"])
         .gives_page("claimedtasks", "ClaimedTask"),
-    Route::get("/api/workflow/claimedtasks/{id}", |cx| cx.one(tasks::load(cx, CLAIMED)?))
+    Route::get("/api/workflow/claimedtasks/{id}", |cx| cx.one(tasks::load(cx, Claimed)?))
         .about("Read a claimed task")
         .gives("ClaimedTask"),
-    Route::get("/api/workflow/claimedtasks/{id}/step", |cx| cx.follow(tasks::load(cx, CLAIMED)?))
+    Route::get("/api/workflow/claimedtasks/{id}/step", |cx| cx.follow(tasks::load(cx, Claimed)?))
         .about("Read a claimed task's step")
         .gives_or_nothing("WorkflowStep"),
-    Route::get("/api/workflow/claimedtasks/{id}/action", |cx| cx.follow(tasks::load(cx, CLAIMED)?))
+    Route::get("/api/workflow/claimedtasks/{id}/action", |cx| cx.follow(tasks::load(cx, Claimed)?))
         .about("Read the decisions that a claimed task offers")
         .gives_or_nothing("WorkflowAction"),
-    Route::get("/api/workflow/claimedtasks/{id}/workflowitem", |cx| cx.follow(tasks::load(cx, CLAIMED)?))
+    Route::get("/api/workflow/claimedtasks/{id}/workflowitem", |cx| cx.follow(tasks::load(cx, Claimed)?))
         .about("Read a claimed task's workflow item")
         .gives("WorkflowItem"),
-    Route::get("/api/workflow/claimedtasks/{id}/owner", |cx| cx.follow(tasks::load(cx, CLAIMED)?))
+    Route::get("/api/workflow/claimedtasks/{id}/owner", |cx| cx.follow(tasks::load(cx, Claimed)?))
         .about("Read the person who claimed a task")
         .gives_or_nothing("EPerson"),
     Route::get("/api/config/workflowdefinitions", definitions::list)

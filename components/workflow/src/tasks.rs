@@ -9,13 +9,13 @@ use store::{
     Actor,
     accounts::sessions,
     review::{self, Assignment},
-    submission::submissions::{self, Filter},
+    submission::submissions::{self, Filter, TaskState},
 };
 
 const MAX_REASON_CHARS: usize = 20_000;
 
-pub fn load(cx: &Context, is_claimed: bool) -> Result<Assignment> {
-    review::load(&cx.db, &cx.actor, cx.number()?, is_claimed)
+pub fn load(cx: &Context, state: TaskState) -> Result<Assignment> {
+    review::load(&cx.db, &cx.actor, cx.number()?, state)
 }
 
 fn page(cx: &Context, actor: &Actor, filters: &[Filter], page: &PageRequest) -> Result<Page<Assignment>> {
@@ -23,14 +23,17 @@ fn page(cx: &Context, actor: &Actor, filters: &[Filter], page: &PageRequest) -> 
     Ok(Page { entries: entries.into_iter().filter_map(Assignment::of).collect(), total })
 }
 
-fn list_name(is_claimed: bool) -> &'static str {
-    if is_claimed { "claimedtasks" } else { "pooltasks" }
+fn list_name(state: TaskState) -> &'static str {
+    match state {
+        TaskState::Pooled => "pooltasks",
+        TaskState::Claimed => "claimedtasks",
+    }
 }
 
-pub fn of_person(cx: &Context, is_claimed: bool) -> Result<Reply> {
+pub fn of_person(cx: &Context, state: TaskState) -> Result<Reply> {
     let person = sessions::actor_of(&cx.db, &cx.actor, &cx.required_uuid_parameter("uuid")?.to_string())?;
-    let filters = [Filter::Claimed(is_claimed), Filter::Mine];
-    cx.list(list_name(is_claimed), |wanted| match person {
+    let filters = [Filter::TaskState(state), Filter::Mine];
+    cx.list(list_name(state), |wanted| match person {
         Some(person) => page(cx, &person, &filters, wanted),
         None => Ok(Page::default()),
     })
@@ -42,14 +45,14 @@ fn item(cx: &Context) -> Result<Filter<'static>> {
     Ok(Filter::Item(cx.referent(&uuid.to_string(), Kind::Item)?))
 }
 
-pub fn own_on_item(cx: &Context, is_claimed: bool) -> Result<Reply> {
-    let filters = [item(cx)?, Filter::Claimed(is_claimed), Filter::Mine];
+pub fn own_on_item(cx: &Context, state: TaskState) -> Result<Reply> {
+    let filters = [item(cx)?, Filter::TaskState(state), Filter::Mine];
     cx.one_or_none(page(cx, &cx.actor, &filters, &PageRequest::first(2))?.entries.pop())
 }
 
-pub fn all_on_item(cx: &Context, is_claimed: bool) -> Result<Reply> {
+pub fn all_on_item(cx: &Context, state: TaskState) -> Result<Reply> {
     cx.actor.require_site_admin()?;
-    cx.list(list_name(is_claimed), |wanted| page(cx, &cx.actor, &[item(cx)?, Filter::Claimed(is_claimed)], wanted))
+    cx.list(list_name(state), |wanted| page(cx, &cx.actor, &[item(cx)?, Filter::TaskState(state)], wanted))
 }
 
 pub fn claim(cx: &Context) -> Result<Reply> {

@@ -7,7 +7,7 @@ use store::{
     entities::relationships::MetadataEdit,
     may,
     objects::{
-        self,
+        self, Identified,
         lists::{self, Filter},
     },
 };
@@ -192,7 +192,9 @@ pub fn authorize_parent<'tx>(cx: &Context, tx: &'tx Tx, parameter: &str, kind: K
 pub fn scope(cx: &Context) -> Result<Option<Object>> {
     let Some(uuid) = cx.parameter("scope").and_then(parse_uuid) else { return Ok(None) };
     match objects::identify(&cx.db, uuid)? {
-        Some((_, kind)) if kind.is_container() => Ok(Some(objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?)),
+        Some(Identified { kind, .. }) if kind.is_container() => {
+            Ok(Some(objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)?))
+        }
         _ => Ok(None),
     }
 }

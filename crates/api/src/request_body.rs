@@ -12,7 +12,7 @@ use model::{Error, Kind, Result, ids::ObjectId, patch::Operation};
 use platform::instance::Reserved;
 use serde::de::DeserializeOwned;
 use spin_sdk::wasip3::http_compat::IncomingRequestBody;
-use store::objects::{self, handles};
+use store::objects::{self, Identified, handles};
 
 use crate::{
     Context,
@@ -141,9 +141,9 @@ impl Context<'_> {
 
     /// The id of the object that a UUID or a handle names.
     pub fn identify(&self, name: &str, kinds: &[Kind]) -> Result<ObjectId> {
-        let uuid = parse_uuid(name).or(handles::resolve(&self.db, name)?.map(|(_, uuid)| uuid));
+        let uuid = parse_uuid(name).or(handles::resolve(&self.db, name)?.map(|holder| holder.uuid));
         if let Some(uuid) = uuid
-            && let Some((id, kind)) = objects::identify(&self.db, uuid)?
+            && let Some(Identified { id, kind }) = objects::identify(&self.db, uuid)?
             && kinds.contains(&kind)
         {
             return Ok(id);
@@ -155,7 +155,7 @@ impl Context<'_> {
     /// The id of the object that a URI or a bare UUID names, which must be of this kind.
     pub fn referent(&self, uri: &str, kind: Kind) -> Result<ObjectId> {
         if let Some(uuid) = parse_uuid(last_segment(uri))
-            && let Some((id, found)) = objects::identify(&self.db, uuid)?
+            && let Some(Identified { id, kind: found }) = objects::identify(&self.db, uuid)?
             && found == kind
         {
             return Ok(id);

@@ -97,7 +97,7 @@ pub(crate) fn api_token(head: &Parts) -> Option<&str> {
 
 pub(crate) fn authenticate(db: &Db, head: &Parts, query: &[(String, String)]) -> Result<Caller> {
     if let Some(secret) = api_token(head) {
-        let (actor, token) = api_tokens::resume(db, secret)?;
+        let api_tokens::Bearer { actor, token } = api_tokens::resume(db, secret)?;
         return Ok(Caller { actor, session: None, api_token: Some(token) });
     }
     match resume_login(db, in_header(head), query)? {
@@ -118,5 +118,5 @@ fn resume_login(db: &Db, in_header: Option<&str>, query: &[(String, String)]) ->
     }
     let is_signed_with = |key: &str| Hs256.validator::<Payload>(&Hs256Key::new(key)).validate(&token).is_ok();
     let resumed = sessions::resume(db, &person, is_signed_with)?;
-    Ok(resumed.map(|(actor, key)| (actor, Session { person, key, is_short_lived, is_read_only })))
+    Ok(resumed.map(|sessions::Resumed { actor, key }| (actor, Session { person, key, is_short_lived, is_read_only })))
 }

@@ -162,9 +162,26 @@ pub fn lease(db: &Db, queue: Queue) -> Result<Option<Job>> {
     })
 }
 
+/// What a step has left of its job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remaining {
+    /// The job is done.
+    Nothing,
+    /// The job needs another step.
+    More,
+}
+
+/// Ends a job that is done.
+pub fn finish(tx: &Tx, job: &Job) -> Result<()> {
+    tx.execute(&sql!("DELETE FROM jobs WHERE id = {}", job.id))
+}
+
 /// Ends a step that worked. An unfinished job goes to the back of the queue.
-pub fn advance(tx: &Tx, job: &Job, is_finished: bool) -> Result<()> {
-    if is_finished { tx.execute(&sql!("DELETE FROM jobs WHERE id = {}", job.id)) } else { pause(tx, job, 0) }
+pub fn advance(tx: &Tx, job: &Job, remaining: Remaining) -> Result<()> {
+    match remaining {
+        Remaining::Nothing => finish(tx, job),
+        Remaining::More => pause(tx, job, 0),
+    }
 }
 
 /// Ends a step that worked, and has the next one wait.
@@ -176,9 +193,18 @@ pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
     ))
 }
 
-/// Notes why a step failed. With `is_final` the job is given up, and else it comes again when its lease ends.
-pub fn note_failure(tx: &Tx, job: &Job, cause: &str, is_final: bool) -> Result<()> {
-    if is_final {
+/// Whether a job whose step failed is tried again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retry {
+    /// It comes again when its lease ends.
+    AfterLease,
+    /// It is given up.
+    Never,
+}
+
+/// Notes why a step failed.
+pub fn note_failure(tx: &Tx, job: &Job, cause: &str, retry: Retry) -> Result<()> {
+    if retry == Retry::Never {
         return put_off(tx, job, cause, RunAfter::Never);
     }
     tx.execute(&sql!("UPDATE jobs SET last_error = {cause} WHERE id = {}", job.id))

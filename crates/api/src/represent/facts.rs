@@ -35,7 +35,7 @@ pub(super) fn access_status(cx: &Context, objects: &[Object], _: &Wanted) -> Res
 
 pub(super) fn licence(cx: &Context, collections: &[Object], _: &Wanted) -> Result<Vec<Linked>> {
     let linked = |collection: &Object| {
-        let (text, is_custom) = submissions::licence_of(collection)?;
+        let submissions::Licence { text, is_custom } = submissions::licence_of(collection)?;
         Ok(Linked::One(below(cx, collection, "license").field("custom", is_custom).field("text", text).into_json()))
     };
     collections.iter().map(linked).collect()

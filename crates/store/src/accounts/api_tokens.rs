@@ -53,8 +53,16 @@ fn digest(secret: &str) -> String {
     hex::encode(Sha256::digest(secret))
 }
 
-/// Makes a token for the actor that lasts so many days. Returns the secret too, which is never known again.
-pub fn create(tx: &Tx, actor: &Actor, name: &str, days: u16, is_read_only: bool) -> Result<(Token, String)> {
+/// A token that has just been made.
+pub struct NewToken {
+    /// What is stored of it.
+    pub token: Token,
+    /// What its bearer sends. It is never known again.
+    pub secret: String,
+}
+
+/// Makes a token for the actor that lasts so many days.
+pub fn create(tx: &Tx, actor: &Actor, name: &str, days: u16, is_read_only: bool) -> Result<NewToken> {
     let person = actor.require_login()?;
     let names: Vec<String> = tx.fetch_column(&sql!("SELECT name FROM api_tokens WHERE person_id = {person}"))?;
     if names.iter().any(|taken| taken == name) {
@@ -72,7 +80,7 @@ pub fn create(tx: &Tx, actor: &Actor, name: &str, days: u16, is_read_only: bool)
         created_at = now(),
         expires_at = in_seconds(i64::from(days) * SECONDS_IN_A_DAY),
     ))?;
-    Ok((load(tx, actor, id)?, secret))
+    Ok(NewToken { token: load(tx, actor, id)?, secret })
 }
 
 /// A token shows to its person, and to site administrators.
@@ -109,10 +117,18 @@ pub(crate) fn revoke_all(tx: &Tx, person: ObjectId) -> Result<()> {
     tx.execute(&sql!("DELETE FROM api_tokens WHERE person_id = {person}"))
 }
 
+/// Whoever has sent the secret of a valid token.
+pub struct Bearer {
+    /// The person whom the token stands for.
+    pub actor: Actor,
+    /// The token, which may allow only reading.
+    pub token: Token,
+}
+
 /// The actor whom a secret stands for, and its token.
 ///
 /// Unlike a login that has lapsed, a bad token is refused: a script must not take a stranger's view for its own.
-pub fn resume(db: &Db, secret: &str) -> Result<(Actor, Token)> {
+pub fn resume(db: &Db, secret: &str) -> Result<Bearer> {
     let unknown =
         || Error::Unauthorized("The API token is unknown, was revoked, or is that of a locked account".into());
     let token: Option<Token> = db.fetch_optional(&sql!(
@@ -127,7 +143,7 @@ pub fn resume(db: &Db, secret: &str) -> Result<(Actor, Token)> {
     }
     note_use(db, &token);
     let actor = sessions::actor_of(db, &Actor::system(), &token.person)?.ok_or_else(unknown)?;
-    Ok((actor, token))
+    Ok(Bearer { actor, token })
 }
 
 /// A request does not wait or fail for this note. The next one tries again.

@@ -23,14 +23,22 @@ const REQUESTS_PER_EMAIL: u64 = 5;
 /// One address may stand for a whole campus.
 const REQUESTS_PER_CLIENT: u64 = 200;
 
+/// The person whose password a request resets.
+pub struct AccountHolder {
+    /// Their id in the database.
+    pub id: ObjectId,
+    /// The UUID by which the API names them.
+    pub uuid: String,
+}
+
 /// A request that can still be used.
 pub struct Registration {
     /// Its number, by which the API names it.
     pub id: RegistrationId,
     /// The address that its token is sent to.
     pub email: String,
-    /// The id and UUID of the person whose password it resets. Without one, it makes an account.
-    pub person: Option<(ObjectId, String)>,
+    /// The person whose password it resets. Without one, it makes an account.
+    pub person: Option<AccountHolder>,
 }
 
 /// Records a request from the network address `client`, and adds a job to mail its token.
@@ -83,7 +91,9 @@ fn usable(db: &Db, condition: Sql) -> Result<Option<Registration>> {
          AND {condition}",
         in_seconds(-LIFE_SECONDS),
     ))?;
-    Ok(row.map(|row| Registration { id: row.id, email: row.email, person: row.person_id.zip(row.person_uuid) }))
+    let Some(row) = row else { return Ok(None) };
+    let person = row.person_id.zip(row.person_uuid).map(|(id, uuid)| AccountHolder { id, uuid });
+    Ok(Some(Registration { id: row.id, email: row.email, person }))
 }
 
 fn hash(token: &str) -> String {
@@ -118,7 +128,7 @@ pub fn redeem_for_account(
 /// Sets the password and ends the person's logins.
 pub fn redeem_for_password(tx: &Tx, registration: &Registration, password_hash: &str) -> Result<Object> {
     let visitor = Actor::default();
-    let Some((id, _)) = registration.person else { return Err(visitor.refusal()) };
+    let Some(AccountHolder { id, .. }) = registration.person else { return Err(visitor.refusal()) };
     let person = objects::by_id(tx, &visitor, Kind::Person, id)?;
     people::write_password(tx, &visitor, &person, password_hash)?;
     Ok(person)

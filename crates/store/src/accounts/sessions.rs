@@ -59,10 +59,18 @@ pub fn close(tx: &Tx, actor: &Actor) -> Result<()> {
     tx.execute(&sql!("UPDATE people SET session_key = NULL WHERE id = {}", actor.id()))
 }
 
+/// A login that still holds.
+pub struct Resumed {
+    /// The person who is logged in.
+    pub actor: Actor,
+    /// The key that signs their tokens.
+    pub key: String,
+}
+
 /// The actor and their key, if the person is logged in and `is_signed_with` accepts that key.
-pub fn resume(db: &Db, uuid: &str, is_signed_with: impl FnOnce(&str) -> bool) -> Result<Option<(Actor, String)>> {
+pub fn resume(db: &Db, uuid: &str, is_signed_with: impl FnOnce(&str) -> bool) -> Result<Option<Resumed>> {
     let Some(Login { actor, key: Some(key) }) = find(db, uuid)? else { return Ok(None) };
-    if is_signed_with(&key) { Ok(Some((actor, key))) } else { Ok(None) }
+    if is_signed_with(&key) { Ok(Some(Resumed { actor, key })) } else { Ok(None) }
 }
 
 /// A person as an actor, to ask what they may do. Only site administrators ask about someone else.

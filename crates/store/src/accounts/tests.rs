@@ -120,7 +120,7 @@ fn a_login_lasts_until_it_is_closed() {
     let key = db.write(|tx| sessions::open(tx, &credentials)).unwrap().unwrap();
     let resume = || sessions::resume(db, &credentials.uuid, |stored| stored == key).unwrap();
 
-    let (actor, _) = resume().unwrap();
+    let actor = resume().unwrap().actor;
     assert!(actor.is_site_admin());
     db.write(|tx| sessions::close(tx, &actor)).unwrap();
     assert!(resume().is_none());
@@ -134,12 +134,12 @@ fn an_api_token_works_until_it_is_revoked_or_its_account_is_locked() {
     let db = &site.db;
     let ada = site.add_person("ada@example.org");
     let create = |name| db.write(|tx| api_tokens::create(tx, &ada, name, 1, false)).unwrap();
-    let (revoked, revoked_secret) = create("old");
-    let (_, secret) = create("new");
-    db.write(|tx| api_tokens::revoke(tx, &ada, revoked.id)).unwrap();
-    assert!(matches!(api_tokens::resume(db, &revoked_secret), Err(Error::Unauthorized(_))));
+    let revoked = create("old");
+    let secret = create("new").secret;
+    db.write(|tx| api_tokens::revoke(tx, &ada, revoked.token.id)).unwrap();
+    assert!(matches!(api_tokens::resume(db, &revoked.secret), Err(Error::Unauthorized(_))));
 
-    assert_eq!(api_tokens::resume(db, &secret).unwrap().0.id(), ada.id());
+    assert_eq!(api_tokens::resume(db, &secret).unwrap().actor.id(), ada.id());
     let listed = api_tokens::page(db, &ada, None, &PageRequest::first(1)).unwrap();
     assert_eq!(listed.entries[0].last_used_on, Some(crate::today()));
 

@@ -13,7 +13,7 @@ use super::rows::{COLUMNS, EntryRow};
 use crate::{
     Actor, Db, Need,
     db::paging::{self, List},
-    objects,
+    objects::{self, Identified},
     settings::hidden_fields,
 };
 
@@ -60,7 +60,7 @@ pub fn load(db: &Db, actor: &Actor, id: AuditEntryId) -> Result<Shown> {
 
 /// The trail of an object that is gone is for site administrators.
 fn require_administrator(db: &Db, actor: &Actor, object: Uuid) -> Result<()> {
-    if let Some((_, kind)) = objects::identify(db, object)? {
+    if let Some(Identified { kind, .. }) = objects::identify(db, object)? {
         objects::load(db, actor, kind, object, Need::Admin)?;
     } else if db.has_rows(&sql!("SELECT 1 FROM audit_entries WHERE object = {object} LIMIT 1"))? {
         actor.require_site_admin()?;

@@ -34,7 +34,7 @@ pub fn schedule_refreshes(db: &Db) -> Result<()> {
 /// Does the work of one such job.
 pub fn finish_refresh(tx: &Tx, job: &Job) -> Result<()> {
     tx.changed(job.subject.into());
-    jobs::advance(tx, job, true)
+    jobs::finish(tx, job)
 }
 
 /// Once a day, finds the policies for everyone that have begun or ended.

@@ -129,13 +129,13 @@ fn a_record_has_its_sets_and_its_public_files() {
     set_reader(&site, &site.add_file(&bundle, "embargoed.pdf"), ANONYMOUS, Some("2999-01-01"));
 
     let start = crate::SITE;
-    let specs: Vec<_> = provider::sets(db, start).unwrap().into_iter().map(|(_, spec, _)| spec).collect();
+    let specs: Vec<_> = provider::sets(db, start).unwrap().into_iter().map(|set| set.spec).collect();
     assert_eq!(specs.len(), 2);
     let earliest = provider::earliest_datestamp(db).unwrap();
     let selection = Selection { set: Some(&specs[0]), from: Some(&earliest), ..Selection::default() };
     assert_eq!(selection.records(db, start, 10).unwrap()[0].sets, specs);
     assert_eq!(Selection { set: Some("col_none"), ..selection }.count(db).unwrap(), 0);
 
-    let (_, files) = &provider::contents(db, &[item.id]).unwrap()[&item.id];
+    let files = &provider::contents(db, &[item.id]).unwrap()[&item.id].files;
     assert_eq!(files.iter().map(|file| &file.uuid).collect::<Vec<_>>(), [&public.uuid]);
 }

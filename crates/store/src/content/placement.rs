@@ -6,13 +6,22 @@ use sql::sql;
 use super::items;
 use crate::{Actor, Granted, Object, Tx, may, objects, policies::inheritance};
 
-/// Gives an archived item to another collection. With `inherit_policies`, it takes that collection's default readers.
+/// Who may read an item after it has moved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Readers {
+    /// Its policies stay as they are.
+    Keep,
+    /// It takes its new collection's default readers.
+    Inherit,
+}
+
+/// Gives an archived item to another collection.
 pub fn move_to(
     tx: &Tx,
     actor: &Actor,
     item: &Granted<may::AdminAbove>,
     target: &Granted<may::Add>,
-    inherit_policies: bool,
+    readers: Readers,
 ) -> Result<()> {
     if item.state() != Some(ItemState::Archived) {
         return Err(Error::bad_request("Only an item in the archive can be moved"));
@@ -22,7 +31,7 @@ pub fn move_to(
     }
     remove_mapping(tx, item.id, target.id)?;
     set_owner(tx, item.id, target.id)?;
-    if inherit_policies {
+    if readers == Readers::Inherit {
         inheritance::renew(tx, item.id, target.id)?;
     }
     let mut metadata = item.stored_metadata()?;

@@ -10,7 +10,7 @@ use crate::{
     Object, Tx,
     content::containers::place_below,
     entities::relationships::ENDS,
-    jobs::{self, JobKind},
+    jobs::{self, JobKind, Remaining},
     journal::changes,
     objects::public_groups,
 };
@@ -102,10 +102,10 @@ fn note_lost_objects(tx: &Tx, container: ObjectId, inside: &Sql) -> Result<()> {
     changes::note_each(tx, lost)
 }
 
-/// Removes some of a deleted container's contents, or at last the container. Returns whether it is gone.
-pub fn purge_some(tx: &Tx, id: ObjectId) -> Result<bool> {
+/// Removes some of a deleted container's contents, or at last the container.
+pub fn purge_some(tx: &Tx, id: ObjectId) -> Result<Remaining> {
     if !tx.has_rows(&sql!("SELECT 1 FROM deleted_containers WHERE id = {id}"))? {
-        return Ok(true);
+        return Ok(Remaining::Nothing);
     }
     // Items go before groups, whose policies on those items would otherwise all go in one step.
     let had_children = tx.has_rows(&sql!(
@@ -114,8 +114,8 @@ pub fn purge_some(tx: &Tx, id: ObjectId) -> Result<bool> {
          RETURNING id"
     ))?;
     if had_children {
-        return Ok(false);
+        return Ok(Remaining::More);
     }
     tx.execute(&sql!("DELETE FROM objects WHERE id = {id}"))?;
-    Ok(true)
+    Ok(Remaining::Nothing)
 }

@@ -6,7 +6,7 @@ use crate::{
     Need, Object,
     accounts::roles,
     content::containers::{self, Placement, place_below},
-    jobs::JobKind,
+    jobs::{JobKind, Remaining},
     may,
     objects::{self, lists},
     policies::testing::take_jobs,
@@ -28,7 +28,7 @@ fn has_row(site: &SampleSite, object: &Object) -> bool {
 
 fn purge(site: &SampleSite) {
     for container in take_jobs(site, JobKind::PurgeContainer) {
-        let is_gone = (0..10).any(|_| site.db.write(|tx| purge_some(tx, container)).unwrap());
+        let is_gone = (0..10).any(|_| site.db.write(|tx| purge_some(tx, container)).unwrap() == Remaining::Nothing);
         assert!(is_gone, "the purge of {container} does not end");
     }
 }
@@ -79,6 +79,6 @@ fn a_collection_that_has_another_parent_stays() {
 fn the_purge_leaves_a_container_that_was_not_deleted() {
     let site = SampleSite::new();
     let item = site.add_item(titled("Bees"));
-    assert!(site.db.write(|tx| purge_some(tx, site.collection.id)).unwrap());
+    assert_eq!(site.db.write(|tx| purge_some(tx, site.collection.id)).unwrap(), Remaining::Nothing);
     assert!(is_found(&site, &item));
 }

@@ -15,7 +15,7 @@ use uuid::Uuid;
 use super::relationships::virtuals;
 use crate::{
     Actor, Audience, Db, Granted, Object, Tx,
-    jobs::{self, Job, JobKind},
+    jobs::{self, Job, JobKind, Remaining},
     journal::changes,
     may,
     objects::{self, ObjectAtCommit, links},
@@ -225,7 +225,7 @@ pub fn finish(tx: &Tx, job: &Job, done: &Registration, digest: Option<&str>) -> 
         metadata.push_tidied(URI, &format!("{RESOLVER}{}", done.doi));
         objects::save_metadata(tx, &item, &metadata)?;
     }
-    jobs::advance(tx, job, is_current)
+    jobs::advance(tx, job, if is_current { Remaining::Nothing } else { Remaining::More })
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use model::{config::entities::Entities, ids::SubmissionId, metadata::ENTITY_TYPE};
 
 use super::{
-    relationships::{self, Relationship},
+    relationships::{self, Participant, Relationship},
     versions,
 };
 use crate::{
@@ -32,7 +32,9 @@ pub fn relate(site: &SampleSite, left: &Object, right: &Object) -> Relationship 
     let entities = config::load::<Entities>().unwrap();
     let mut kinds = entities.relationships.iter();
     let kind = kinds.find(|kind| kind.roles().map(|role| role.entity_type.get_ref()) == types.each_ref()).unwrap();
-    site.db.write(|tx| relationships::create(tx, &site.admin, kind, [(left, None), (right, None)])).unwrap()
+    site.db
+        .write(|tx| relationships::create(tx, &site.admin, kind, Participant::new(left), Participant::new(right)))
+        .unwrap()
 }
 
 /// Begins the item's next version, as the administrator's draft.

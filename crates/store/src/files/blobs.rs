@@ -134,16 +134,27 @@ pub fn schedule_removals(db: &Db) -> Result<()> {
     })
 }
 
-/// A dead blob, and the store's id for its upload if that never finished.
-pub fn dead(db: &Db, id: BlobId) -> Result<Option<(Blob, Option<String>)>> {
-    #[derive(FromRow)]
-    struct Row {
-        #[row(flatten)]
-        blob: Blob,
-        upload_id: Option<String>,
-    }
+/// A blob with its size, which is all that is needed to read it whole.
+#[derive(FromRow)]
+pub struct SizedBlob {
+    /// Where its bytes are.
+    #[row(flatten)]
+    pub blob: Blob,
+    /// How many bytes it has.
+    pub size: u64,
+}
 
-    let row: Option<Row> =
-        db.fetch_optional(&sql!("SELECT id, key, store, upload_id FROM blobs WHERE id = {id} AND state = 'dead'"))?;
-    Ok(row.map(|row| (row.blob, row.upload_id)))
+/// A blob that nothing uses, and whose bytes are yet to be removed.
+#[derive(FromRow)]
+pub struct DeadBlob {
+    /// Where its bytes are.
+    #[row(flatten)]
+    pub blob: Blob,
+    /// The store's id for its upload, if that never finished.
+    pub upload_id: Option<String>,
+}
+
+/// The blob with this id, if it is dead.
+pub fn dead(db: &Db, id: BlobId) -> Result<Option<DeadBlob>> {
+    db.fetch_optional(&sql!("SELECT id, key, store, upload_id FROM blobs WHERE id = {id} AND state = 'dead'"))
 }

@@ -45,8 +45,16 @@ pub fn schedule_some(
     Ok(last)
 }
 
+/// A file that a thumbnail or a text is derived from.
+pub struct Source {
+    /// Its bitstream.
+    pub file: Object,
+    /// Its sort of content, which decides how it is read.
+    pub media: Media,
+}
+
 /// The job's file and its sort of content, unless it is gone or no longer one to derive from.
-pub fn source(db: &Db, job: &Job) -> Result<Option<(Object, Media)>> {
+pub fn source(db: &Db, job: &Job) -> Result<Option<Source>> {
     let media_type: Option<String> = db.fetch_optional_value(&sql!(
         "SELECT coalesce(f.mimetype, '') FROM {SOURCES} AND o.id = {} AND {}",
         job.subject,
@@ -54,29 +62,37 @@ pub fn source(db: &Db, job: &Job) -> Result<Option<(Object, Media)>> {
     ))?;
     let Some(media) = media_type.as_deref().and_then(Media::of) else { return Ok(None) };
     let file = objects::by_id(db, &Actor::system(), Kind::Bitstream, job.subject.into())?;
-    Ok(Some((file, media)))
+    Ok(Some(Source { file, media }))
 }
 
-/// Puts the words of the job's file into the index, as stems and as they were written, and ends the job.
-pub fn save_text(tx: &Tx, job: &Job, [stems, forms]: &[String; 2]) -> Result<()> {
-    if let Some((file, _)) = source(tx, job)? {
+/// The words of a file, as the index holds them.
+pub struct FileWords {
+    /// The stem of each word, in the order of the text.
+    pub stems: String,
+    /// The other forms in which the words were written.
+    pub forms: String,
+}
+
+/// Puts the words of the job's file into the index, and ends the job.
+pub fn save_text(tx: &Tx, job: &Job, FileWords { stems, forms }: &FileWords) -> Result<()> {
+    if let Some(Source { file, .. }) = source(tx, job)? {
         let id = file.id;
         tx.execute(&sql!("INSERT INTO file_texts (id) VALUES ({id}) ON CONFLICT DO NOTHING"))?;
         tx.execute(&sql!("INSERT OR REPLACE INTO file_words (rowid, stems, forms) VALUES ({id}, {stems}, {forms})"))?;
     }
-    jobs::advance(tx, job, true)
+    jobs::finish(tx, job)
 }
 
 /// Makes stored bytes the thumbnail of the job's file, and ends the job. If the file is gone, the bytes are given up.
 pub fn save_thumbnail(tx: &Tx, job: &Job, jpeg: &Written) -> Result<()> {
-    if let Some((file, _)) = source(tx, job)?
+    if let Some(Source { file, .. }) = source(tx, job)?
         && let Some(item) = file.item_id
     {
         replace_thumbnail(tx, &file, item, jpeg)?;
     } else {
         blobs::give_up(tx, &jpeg.blob)?;
     }
-    jobs::advance(tx, job, true)
+    jobs::finish(tx, job)
 }
 
 fn replace_thumbnail(tx: &Tx, file: &Object, item: ObjectId, jpeg: &Written) -> Result<()> {

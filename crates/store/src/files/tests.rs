@@ -145,7 +145,7 @@ fn a_thumbnail_has_the_readers_of_its_file_and_goes_with_it() {
     let saved = db.write(|tx| {
         let jpeg = Written { blob: blobs::begin(tx, StoreName::Embedded)?, size: 1, md5: "0".into() };
         derived::save_thumbnail(tx, &for_thumbnail, &jpeg)?;
-        derived::save_text(tx, &for_text, &["bee".into(), "bees".into()])
+        derived::save_text(tx, &for_text, &derived::FileWords { stems: "bee".into(), forms: "bees".into() })
     });
     saved.unwrap();
     let scheduled = |again| {
@@ -198,7 +198,7 @@ fn an_upload_takes_one_step_at_a_time_and_leaves_its_blobs_to_the_sweep() {
     db.write(|tx| upload.end(tx, &[&tail.key])).unwrap();
     blobs::schedule_removals(db).unwrap();
     assert_eq!(take_jobs::<BlobId>(&site, JobKind::RemoveBlob), [blob.id, tail.id]);
-    assert_eq!(blobs::dead(db, blob.id).unwrap().unwrap().1.as_deref(), Some("multipart"));
+    assert_eq!(blobs::dead(db, blob.id).unwrap().unwrap().upload_id.as_deref(), Some("multipart"));
     db.write(|tx| blobs::forget(tx, &blob)).unwrap();
     assert!(blobs::dead(db, blob.id).unwrap().is_none());
 }

@@ -30,8 +30,8 @@ fn mail_goes_first_and_an_unfinished_job_goes_last() {
     add(&db, JobKind::MakeThumbnail, 4);
     let mut order = Vec::new();
     while let Some(job) = next(&db) {
-        let is_finished = job.subject != 1 || order.contains(&1);
-        db.write(|tx| advance(tx, &job, is_finished)).unwrap();
+        let remaining = if job.subject != 1 || order.contains(&1) { Remaining::Nothing } else { Remaining::More };
+        db.write(|tx| advance(tx, &job, remaining)).unwrap();
         order.push(job.subject);
     }
     assert_eq!(order, [3, 1, 2, 1]);
@@ -96,9 +96,9 @@ fn the_health_check_warns_of_silence_and_of_general_jobs_that_were_given_up() {
     let warning = || health_warning(&db).unwrap().unwrap_or("none");
     let give_up = |queue| {
         let job = lease(&db, queue).unwrap().unwrap();
-        db.write(|tx| note_failure(tx, &job, "not yet", false)).unwrap();
+        db.write(|tx| note_failure(tx, &job, "not yet", Retry::AfterLease)).unwrap();
         assert!(is_waiting(&db, job.kind).unwrap());
-        db.write(|tx| note_failure(tx, &job, "broken", true)).unwrap();
+        db.write(|tx| note_failure(tx, &job, "broken", Retry::Never)).unwrap();
     };
     assert!(warning().starts_with("Nothing is running the jobs"));
     note_run(&db, Queue::General).unwrap();

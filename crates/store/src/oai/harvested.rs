@@ -59,30 +59,60 @@ struct KnownItem {
     digest: String,
 }
 
+/// A harvested item whose files are yet to be fetched.
 #[derive(FromRow)]
-struct ItemWithoutFiles {
-    id: ObjectId,
-    identifier: String,
+pub struct ItemWithoutFiles {
+    /// Its id here.
+    pub id: ObjectId,
+    /// The OAI identifier of its record at the source.
+    pub identifier: String,
+}
+
+/// A record as the source gave it.
+pub struct SourceRecord<'a> {
+    /// Its OAI identifier.
+    pub identifier: &'a str,
+    /// When it last changed at the source.
+    pub datestamp: &'a str,
+    /// Its content, in the fields of this site.
+    pub metadata: Metadata,
+}
+
+/// When a record overwrites the item that was made from it earlier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Overwrite {
+    /// Only if the record differs from the last one taken.
+    IfChanged,
+    /// Even if the record is as before.
+    Always,
+}
+
+/// What the source says of a file.
+pub struct SourceFile<'a> {
+    /// The name of the bundle that it belongs in.
+    pub bundle: &'a str,
+    /// Its file name.
+    pub name: &'a str,
+    /// Its media type, if the source gives one.
+    pub mimetype: Option<&'a str>,
 }
 
 impl Intake<'_> {
     /// Creates or overwrites the item of a record. A refusal comes before any write.
-    ///
-    /// With `again`, even a record that is as before overwrites its item.
     pub fn take(
         &self,
         tx: &Tx,
         harvest: &Harvest,
-        (identifier, datestamp): (&str, &str),
-        mut metadata: Metadata,
-        again: bool,
+        record: SourceRecord,
+        when: Overwrite,
         handles: &HandleSettings,
     ) -> Result<Outcome> {
-        let record = format!("{} {datestamp} {}", harvest.kind, metadata.to_document()?);
-        let digest = hex::encode(&Sha256::digest(record)[..10]);
+        let SourceRecord { identifier, datestamp, mut metadata } = record;
+        let content = format!("{} {datestamp} {}", harvest.kind, metadata.to_document()?);
+        let digest = hex::encode(&Sha256::digest(content)[..10]);
         let needs_files = harvest.kind != HarvestType::MetadataOnly;
         if let Some(known) = self.mark_seen(tx, identifier)? {
-            if known.digest == digest && !again {
+            if known.digest == digest && when == Overwrite::IfChanged {
                 return Ok(Outcome::Unchanged);
             }
             overwrite(tx, &load(tx, Kind::Item, known.id)?, metadata)?;
@@ -163,29 +193,22 @@ impl Intake<'_> {
         ))
     }
 
-    /// The id and identifier of the next item whose files are yet to be fetched.
-    pub fn next_without_files(&self, db: &Db, after: ObjectId) -> Result<Option<(ObjectId, String)>> {
-        let next: Option<ItemWithoutFiles> = db.fetch_optional(&sql!(
+    /// The next item whose files are yet to be fetched.
+    pub fn next_without_files(&self, db: &Db, after: ObjectId) -> Result<Option<ItemWithoutFiles>> {
+        db.fetch_optional(&sql!(
             "SELECT id, identifier FROM harvested_items
              WHERE collection_id = {} AND needs_files = 1 AND id > {after}
              ORDER BY id
              LIMIT 1",
             self.collection,
-        ))?;
-        Ok(next.map(|item| (item.id, item.identifier)))
+        ))
     }
 
     /// Gives the item the file, unless it has one of that name and content.
     ///
     /// Returns the id of the file that it then has, or `None` if the item is gone.
-    pub fn add_file(
-        &self,
-        tx: &Tx,
-        item: ObjectId,
-        [bundle, name]: [&str; 2],
-        mimetype: Option<&str>,
-        written: &Written,
-    ) -> Result<Option<ObjectId>> {
+    pub fn add_file(&self, tx: &Tx, item: ObjectId, file: SourceFile, written: &Written) -> Result<Option<ObjectId>> {
+        let SourceFile { bundle, name, mimetype } = file;
         let same = tx.fetch_optional_value(&sql!(
             "SELECT o.id
              FROM objects o

@@ -50,11 +50,25 @@ pub struct Harvest {
     pub format: String,
 }
 
+named_enum! {
+    /// What a collection's harvester is doing, by DSpace's names.
+    HarvestStatus {
+        /// No harvest runs or waits, and the last one did not fail.
+        Ready = "READY",
+        /// A harvest waits to begin.
+        Queued = "QUEUED",
+        /// A harvest is running.
+        Busy = "BUSY",
+        /// The last harvest failed.
+        Failed = "OAI_ERROR",
+    }
+}
+
 /// How a collection's harvesting stands.
 #[derive(FromRow)]
 pub struct Progress {
-    /// `READY`, `QUEUED`, `BUSY` or `OAI_ERROR`, as DSpace names them.
-    pub status: String,
+    /// Whether a harvest runs, waits or has failed.
+    pub status: HarvestStatus,
     /// What the last harvest reported.
     pub message: Option<String>,
     /// When the last harvest began.
@@ -65,17 +79,20 @@ pub struct Progress {
     pub since: Option<String>,
 }
 
+/// All that is stored about the harvesting of one collection.
 #[derive(FromRow)]
-struct HarvestRow {
+pub struct Harvester {
+    /// What is harvested, and from where.
     #[row(flatten)]
-    settings: Harvest,
+    pub settings: Harvest,
+    /// How far that has come.
     #[row(flatten)]
-    progress: Progress,
+    pub progress: Progress,
 }
 
 /// A collection's settings and progress, if it is harvested.
-pub fn load(db: &Db, collection: ObjectId) -> Result<Option<(Harvest, Progress)>> {
-    let row: Option<HarvestRow> = db.fetch_optional(&sql!(
+pub fn load(db: &Db, collection: ObjectId) -> Result<Option<Harvester>> {
+    db.fetch_optional(&sql!(
         "SELECT harvest_type, source, set_id, format, message, started_at, harvested_at, since,
              coalesce(
                  (SELECT min(CASE p.status WHEN {} THEN 'BUSY' ELSE 'QUEUED' END) FROM {UNFINISHED}),
@@ -85,14 +102,13 @@ pub fn load(db: &Db, collection: ObjectId) -> Result<Option<(Harvest, Progress)>
          WHERE collection_id = {collection} AND {}",
         Status::Running.constant(),
         present(O),
-    ))?;
-    Ok(row.map(|row| (row.settings, row.progress)))
+    ))
 }
 
 /// Sets or removes a collection's settings. After a change, its harvest starts from the source's first record again.
 pub fn save(tx: &Tx, collection: &Granted<may::Write>, harvest: Option<&Harvest>) -> Result<()> {
     let id = collection.id;
-    let stored = load(tx, id)?.map(|(settings, _)| settings);
+    let stored = load(tx, id)?.map(|harvester| harvester.settings);
     if stored.as_ref() == harvest {
         return Ok(());
     }

@@ -149,8 +149,16 @@ struct FileRow {
     file: PublicFile,
 }
 
+/// What anyone sees of an item.
+pub struct Contents {
+    /// Its public fields, with those that it borrows from related items.
+    pub metadata: Metadata,
+    /// Its public original files.
+    pub files: Vec<PublicFile>,
+}
+
 /// The metadata and the files that anyone sees of each item, by its id.
-pub fn contents(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, (Metadata, Vec<PublicFile>)>> {
+pub fn contents(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Contents>> {
     let anonymous = Actor::default();
     let targets = links::one_each(db, &anonymous, &links::itself(Kind::Item), items)?;
     let visible: Vec<_> = targets.into_values().filter_map(Target::visible).collect();
@@ -158,10 +166,10 @@ pub fn contents(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, (Metad
     let mut found = BTreeMap::new();
     for item in &visible {
         let metadata = item.metadata_with(&virtuals.remove(&item.id).unwrap_or_default(), Audience::Public)?;
-        found.insert(item.id, (metadata, Vec::new()));
+        found.insert(item.id, Contents { metadata, files: Vec::new() });
     }
     for row in original_files(db, &Permissions::of(&anonymous), items)? {
-        if let Some((_, files)) = found.get_mut(&row.item_id) {
+        if let Some(Contents { files, .. }) = found.get_mut(&row.item_id) {
             files.push(row.file);
         }
     }
@@ -185,23 +193,26 @@ fn original_files(db: &Db, permissions: &Permissions, items: &[ObjectId]) -> Res
     ))
 }
 
+/// A community or collection, as an OAI-PMH set.
 #[derive(FromRow)]
-struct SetRow {
-    id: ObjectId,
-    spec: String,
-    name: String,
+pub struct Set {
+    /// Its id, by which a list is resumed.
+    pub id: ObjectId,
+    /// The `setSpec` by which harvesters ask for it.
+    pub spec: String,
+    /// Its name, or else its handle.
+    pub name: String,
 }
 
-/// The id, spec and name of each open community and collection whose id is above `after`.
-pub fn sets(db: &Db, after: ObjectId) -> Result<Vec<(ObjectId, String, String)>> {
-    let rows: Vec<SetRow> = db.fetch_all(&sql!(
+/// Each open community and collection whose id is above `after`.
+pub fn sets(db: &Db, after: ObjectId) -> Result<Vec<Set>> {
+    db.fetch_all(&sql!(
         "SELECT c.id, {SET_SPEC} AS spec, coalesce(c.name, c.handle) AS name
          FROM objects c
          WHERE c.kind IN ('community', 'collection') AND +c.id > {after} AND {}
          ORDER BY c.id",
         set_is_open(&Permissions::of(&Actor::default())),
-    ))?;
-    Ok(rows.into_iter().map(|row| (row.id, row.spec, row.name)).collect())
+    ))
 }
 
 /// The oldest datestamp of any record, or the present if there is none.

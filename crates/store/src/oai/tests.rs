@@ -5,7 +5,7 @@ use platform::object_store::StoreName;
 use sql::sql;
 
 use super::{
-    harvested::{Intake, Outcome},
+    harvested::{Intake, Outcome, Overwrite, SourceFile, SourceRecord},
     harvests::{self, Harvest, HarvestType},
 };
 use crate::{
@@ -14,6 +14,10 @@ use crate::{
     may,
     testing::{SampleSite, handles, titled},
 };
+
+fn record(title: &str) -> SourceRecord<'static> {
+    SourceRecord { identifier: "oai:1", datestamp: "2001", metadata: titled(title) }
+}
 
 fn settings() -> Harvest {
     let source = "https://example.org/oai".into();
@@ -42,9 +46,9 @@ fn a_harvest_notes_its_progress() {
         harvests::note_success(tx, &job, collection, Some("2001-02-03"))
     });
     noted.unwrap();
-    let (stored, progress) = harvests::load(&site.db, collection).unwrap().unwrap();
+    let harvests::Harvester { settings: stored, progress } = harvests::load(&site.db, collection).unwrap().unwrap();
     assert!(stored == settings());
-    assert_eq!(progress.status, "QUEUED");
+    assert_eq!(progress.status, harvests::HarvestStatus::Queued);
     assert_eq!(progress.message.unwrap(), "Done");
     assert_eq!(progress.since.unwrap(), "2001-02-03");
     assert_eq!(progress.harvested_at.unwrap(), progress.started_at.unwrap());
@@ -56,9 +60,8 @@ fn an_item_follows_its_record() {
     let db = &site.db;
     let job = start(&site);
     let intake = Intake { job: &job, collection: site.collection.id };
-    let take = |title| {
-        db.write(|tx| intake.take(tx, &settings(), ("oai:1", "2001"), titled(title), false, &handles())).unwrap()
-    };
+    let take =
+        |title| db.write(|tx| intake.take(tx, &settings(), record(title), Overwrite::IfChanged, &handles())).unwrap();
     assert!(matches!(take("Owls"), Outcome::Created));
     assert!(matches!(take("Owls"), Outcome::Unchanged));
     assert!(matches!(take("Barn owls"), Outcome::Updated));
@@ -67,11 +70,11 @@ fn an_item_follows_its_record() {
     assert!(intake.unseen(db).unwrap().is_empty());
 
     let start = crate::SITE;
-    let (item, _) = intake.next_without_files(db, start).unwrap().unwrap();
+    let item = intake.next_without_files(db, start).unwrap().unwrap().id;
     let add_file = |name| {
         let added = db.write(|tx| {
             let written = Written { blob: blobs::begin(tx, StoreName::Embedded)?, size: 1, md5: "0".repeat(32) };
-            intake.add_file(tx, item, ["ORIGINAL", name], None, &written)
+            intake.add_file(tx, item, SourceFile { bundle: "ORIGINAL", name, mimetype: None }, &written)
         });
         added.unwrap().unwrap()
     };
@@ -91,7 +94,7 @@ fn an_item_with_a_file_of_its_own_is_withdrawn_and_not_deleted() {
     let db = &site.db;
     let job = start(&site);
     let intake = Intake { job: &job, collection: site.collection.id };
-    db.write(|tx| intake.take(tx, &settings(), ("oai:1", "2001"), titled("Owls"), false, &handles())).unwrap();
+    db.write(|tx| intake.take(tx, &settings(), record("Owls"), Overwrite::IfChanged, &handles())).unwrap();
     let id = db.fetch_value(&sql!("SELECT id FROM harvested_items")).unwrap();
     let item = crate::objects::by_id(db, &site.admin, model::Kind::Item, id).unwrap();
     site.add_file(&site.add_bundle(&item, "ORIGINAL"), "local.pdf");

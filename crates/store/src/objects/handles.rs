@@ -56,14 +56,16 @@ pub(crate) fn is_url_of(text: &str, handle: Option<&str>) -> bool {
     handle.and_then(|handle| text.strip_suffix(handle)).is_some_and(|base| base.ends_with('/'))
 }
 
-/// The kind and UUID of the object that has this handle, with no permission check.
-pub fn resolve(db: &Db, handle: &str) -> Result<Option<(Kind, Uuid)>> {
-    #[derive(FromRow)]
-    struct Row {
-        kind: Kind,
-        uuid: Uuid,
-    }
+/// The object that has a handle.
+#[derive(Clone, Copy, FromRow)]
+pub struct Holder {
+    /// What sort of object it is.
+    pub kind: Kind,
+    /// The UUID by which it can be loaded.
+    pub uuid: Uuid,
+}
 
-    let row: Option<Row> = db.fetch_optional(&sql!("SELECT kind, uuid FROM objects WHERE handle = {handle}"))?;
-    Ok(row.map(|row| (row.kind, row.uuid)))
+/// The kind and UUID of the object that has this handle, with no permission check.
+pub fn resolve(db: &Db, handle: &str) -> Result<Option<Holder>> {
+    db.fetch_optional(&sql!("SELECT kind, uuid FROM objects WHERE handle = {handle}"))
 }

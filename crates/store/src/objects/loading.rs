@@ -110,17 +110,18 @@ pub(crate) fn by_id(db: &Db, actor: &Actor, kind: Kind, id: ObjectId) -> Result<
     columns::read(kind, rows)?.pop().ok_or_else(|| Error::not_found(kind, id))
 }
 
-/// The id and kind behind a UUID, with no check: for naming an object, never for showing one.
-pub fn identify(db: &Db, uuid: Uuid) -> Result<Option<(ObjectId, Kind)>> {
-    #[derive(FromRow)]
-    struct Row {
-        id: ObjectId,
-        kind: Kind,
-    }
+/// The object that a UUID names.
+#[derive(Clone, Copy, Debug, PartialEq, FromRow)]
+pub struct Identified {
+    /// Its id in the database.
+    pub id: ObjectId,
+    /// What sort of object it is.
+    pub kind: Kind,
+}
 
-    let row: Option<Row> =
-        db.fetch_optional(&sql!("SELECT id, kind FROM objects o WHERE uuid = {uuid} AND {}", present(O)))?;
-    Ok(row.map(|row| (row.id, row.kind)))
+/// The id and kind behind a UUID, with no check: for naming an object, never for showing one.
+pub fn identify(db: &Db, uuid: Uuid) -> Result<Option<Identified>> {
+    db.fetch_optional(&sql!("SELECT id, kind FROM objects o WHERE uuid = {uuid} AND {}", present(O)))
 }
 
 /// Whether the container directly holds an object of this kind.

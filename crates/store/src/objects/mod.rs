@@ -18,7 +18,7 @@ pub(crate) use self::{
     writing::{insert, insert_as, remove, remove_row, save_metadata, set_name, touch, touch_ids},
 };
 pub use self::{
-    loading::{Granted, authorize, identify, load, permitted_among, refreshed, require},
+    loading::{Granted, Identified, authorize, identify, load, permitted_among, refreshed, require},
     metadata::MetadataJson,
     writing::{edit_metadata, require_registered_for},
 };

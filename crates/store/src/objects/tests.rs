@@ -110,6 +110,7 @@ fn a_new_handle_follows_those_from_elsewhere() {
     assert_eq!(reserved.unwrap(), "123/701");
 
     let collection = &site.collection;
-    let (kind, uuid) = handles::resolve(&site.db, collection.handle.as_deref().unwrap()).unwrap().unwrap();
-    assert_eq!(objects::identify(&site.db, uuid).unwrap(), Some((collection.id, kind)));
+    let handles::Holder { kind, uuid } =
+        handles::resolve(&site.db, collection.handle.as_deref().unwrap()).unwrap().unwrap();
+    assert_eq!(objects::identify(&site.db, uuid).unwrap(), Some(objects::Identified { id: collection.id, kind }));
 }

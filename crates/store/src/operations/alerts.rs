@@ -33,17 +33,19 @@ pub struct Alert {
     pub active: bool,
 }
 
+/// The alert as it was last saved.
 #[derive(FromRow)]
-struct AlertRow {
+pub struct SavedAlert {
+    /// What it says, and whether it is shown.
     #[row(json)]
-    content: Alert,
-    revision: i64,
+    pub content: Alert,
+    /// How many times it has been saved.
+    pub revision: i64,
 }
 
 /// The alert and its revision, if one was ever saved.
-pub fn load(db: &Db) -> Result<Option<(Alert, i64)>> {
-    let row: Option<AlertRow> = db.fetch_optional(&sql!("SELECT content, revision FROM alerts"))?;
-    Ok(row.map(|row| (row.content, row.revision)))
+pub fn load(db: &Db) -> Result<Option<SavedAlert>> {
+    db.fetch_optional(&sql!("SELECT content, revision FROM alerts"))
 }
 
 /// Creates or replaces the alert. Returns its new revision.

@@ -44,8 +44,8 @@ fn a_process_takes_each_step_once_and_keeps_its_output() {
     })
     .unwrap();
     assert!(resume().is_none());
-    assert_eq!(processes::files(db, &[id]).unwrap()[&id][0].0, processes::OUTPUT);
-    assert_eq!(processes::input(db, &job).unwrap().1, 9);
+    assert_eq!(processes::files(db, &[id]).unwrap()[&id][0].file_type, processes::OUTPUT);
+    assert_eq!(processes::input(db, &job).unwrap().size, 9);
 
     let filter =
         Filter { person_id: site.admin.id(), script: Some("index-discovery"), status: Some(Status::Completed) };
@@ -78,11 +78,17 @@ fn views_and_downloads_are_counted_and_ranked() {
     usage::count(db, &[file.id], Event::Download);
 
     let month = crate::now()[..7].to_owned();
-    assert_eq!(usage::by_month(db, &bats, Event::View).unwrap(), [(month, 2)]);
+    assert_eq!(usage::by_month(db, &bats, Event::View).unwrap(), [usage::MonthlyCount { month, count: 2 }]);
     let downloaded = usage::most_downloaded_files(db, &Actor::default(), &owls).unwrap();
-    assert_eq!(downloaded, [(file.uuid, file.name, 1)]);
+    assert_eq!(downloaded, [usage::Ranked { uuid: file.uuid, name: file.name, total: 1 }]);
     let viewed = usage::most_viewed_items(db, &Actor::default()).unwrap();
-    assert_eq!(viewed, [(bats.uuid, bats.name, 2), (owls.uuid, owls.name, 1)]);
+    assert_eq!(
+        viewed,
+        [
+            usage::Ranked { uuid: bats.uuid, name: bats.name, total: 2 },
+            usage::Ranked { uuid: owls.uuid, name: owls.name, total: 1 }
+        ]
+    );
 
     let gauges = metrics::gauges(db, site.admin.require_site_admin().unwrap()).unwrap();
     let values = |name| &gauges.iter().find(|gauge| gauge.name == name).unwrap().values;
@@ -99,7 +105,7 @@ fn each_save_of_the_alert_raises_its_revision() {
         let alert = Alert { message: message.into(), allow_sessions: None, countdown_to: None, active: true };
         db.write(|tx| alerts::save(tx, system.require_site_admin()?, &alert)).unwrap();
     }
-    let (alert, revision) = alerts::load(&db).unwrap().unwrap();
+    let alerts::SavedAlert { content: alert, revision } = alerts::load(&db).unwrap().unwrap();
     assert_eq!(alert.message, "Now");
     assert_eq!(revision, 2);
 }

@@ -25,20 +25,24 @@ named_enum! {
     }
 }
 
-/// An object's UUID and name, with a count.
-pub type Ranked = (String, Option<String>, u64);
-
-#[derive(FromRow)]
-struct RankedRow {
-    uuid: String,
-    name: Option<String>,
-    total: u64,
+/// An object in a ranking.
+#[derive(Debug, PartialEq, FromRow)]
+pub struct Ranked {
+    /// The UUID by which the API names it.
+    pub uuid: String,
+    /// Its title or file name.
+    pub name: Option<String>,
+    /// How often it was viewed or downloaded, over all months.
+    pub total: u64,
 }
 
-#[derive(FromRow)]
-struct MonthRow {
-    month: String,
-    count: u64,
+/// How often an event happened in one month.
+#[derive(Debug, PartialEq, FromRow)]
+pub struct MonthlyCount {
+    /// The month, as YYYY-MM.
+    pub month: String,
+    /// The number of events.
+    pub count: u64,
 }
 
 /// Counts the event once for each object.
@@ -59,11 +63,9 @@ pub fn count(db: &Db, objects: &[ObjectId], event: Event) {
     }
 }
 
-/// Each month, as YYYY-MM, that has a count.
-pub fn by_month(db: &Db, object: &Object, event: Event) -> Result<Vec<(String, u64)>> {
-    let rows: Vec<MonthRow> =
-        db.fetch_all(&sql!("SELECT month, count FROM usage WHERE object_id = {} AND event = {event}", object.id))?;
-    Ok(rows.into_iter().map(|row| (row.month, row.count)).collect())
+/// Each month that has a count.
+pub fn by_month(db: &Db, object: &Object, event: Event) -> Result<Vec<MonthlyCount>> {
+    db.fetch_all(&sql!("SELECT month, count FROM usage WHERE object_id = {} AND event = {event}", object.id))
 }
 
 /// The discoverable items in the archive that were viewed most, among those that the actor may see.
@@ -88,7 +90,7 @@ pub fn most_downloaded_files(db: &Db, actor: &Actor, item: &Object) -> Result<Ve
 
 /// `counts` has the tables and the `WHERE` clause that give each count `u` with its object `o`.
 fn ranked(db: &Db, actor: &Actor, kind: Kind, counts: Sql) -> Result<Vec<Ranked>> {
-    let rows: Vec<RankedRow> = db.fetch_all(&sql!(
+    db.fetch_all(&sql!(
         "SELECT o.uuid, o.name, sum(u.count) AS total
          FROM {counts} AND {}
          GROUP BY o.id
@@ -96,6 +98,5 @@ fn ranked(db: &Db, actor: &Actor, kind: Kind, counts: Sql) -> Result<Vec<Ranked>
          LIMIT {}",
         Permissions::of(actor).permits(O, kind, Need::View),
         Sql::number(TOP),
-    ))?;
-    Ok(rows.into_iter().map(|row| (row.uuid, row.name, row.total)).collect())
+    ))
 }

@@ -7,7 +7,7 @@ mod writing;
 
 pub(crate) use self::writing::insert;
 pub use self::{
-    reading::{Filter, GrantedPolicy, Policy, authorize, default_access, load, page},
+    reading::{DefaultAccess, Filter, GrantedPolicy, Policy, authorize, default_access, load, page},
     writing::{create, delete, update},
 };
 

@@ -172,8 +172,16 @@ pub fn page(db: &Db, actor: &Actor, filter: &Filter, page: &PageRequest) -> Resu
     Ok(list.page::<PolicyRow>(db, page)?.map(Policy::from))
 }
 
-/// A collection's defaults for the files of new items. Each comes with its group's UUID, unless it is for a person.
-pub fn default_access(db: &Db, collection: &Object, page: &PageRequest) -> Result<Page<(Policy, Option<String>)>> {
+/// One of a collection's defaults for the files of new items.
+pub struct DefaultAccess {
+    /// The policy that such files inherit.
+    pub policy: Policy,
+    /// The UUID of its group, unless it is for a person.
+    pub group_uuid: Option<String>,
+}
+
+/// A collection's defaults for the files of new items.
+pub fn default_access(db: &Db, collection: &Object, page: &PageRequest) -> Result<Page<DefaultAccess>> {
     #[derive(FromRow)]
     struct Row {
         #[row(flatten)]
@@ -186,5 +194,5 @@ pub fn default_access(db: &Db, collection: &Object, page: &PageRequest) -> Resul
         from: sql!("{TABLES} WHERE r.object_id = {} AND r.action = 'DEFAULT_BITSTREAM_READ'", collection.id),
         order: sql!("r.id"),
     };
-    Ok(list.page::<Row>(db, page)?.map(|row| (row.policy.into(), row.group_uuid)))
+    Ok(list.page::<Row>(db, page)?.map(|row| DefaultAccess { policy: row.policy.into(), group_uuid: row.group_uuid }))
 }

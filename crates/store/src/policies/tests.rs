@@ -78,7 +78,7 @@ fn an_embargo_survives_a_move_to_another_collection() {
     let target = site.add_collection("Papers");
     site.change(&item, may::AdminAbove, |tx, item| {
         let target = objects::authorize(tx, &site.admin, Kind::Collection, target.uuid.parse()?, may::Add)?;
-        placement::move_to(tx, &site.admin, &item, &target, true)
+        placement::move_to(tx, &site.admin, &item, &target, placement::Readers::Inherit)
     });
     assert_eq!(site.reload(&site.admin, &open).container_id, Some(target.id));
     assert_eq!(readers(&site, &open), [always(ANONYMOUS)]);
@@ -176,5 +176,5 @@ fn the_default_access_of_a_collection_names_its_groups() {
     let staff = site.add_group("Staff");
     set_policies(&site, &site.collection, Action::DefaultBitstreamRead, &[always(staff.id)]);
     let page = policies::default_access(&site.db, &site.collection, &PageRequest::first(10)).unwrap();
-    assert_eq!(page.map(|(_, group)| group).entries, [Some(staff.uuid)]);
+    assert_eq!(page.map(|access| access.group_uuid).entries, [Some(staff.uuid)]);
 }

@@ -8,7 +8,7 @@ use sql::sql;
 
 use crate::{
     Actor, Db, Tx,
-    submission::submissions::{self, Filter, Submission, Task},
+    submission::submissions::{self, Filter, Submission, Task, TaskState},
 };
 
 /// A task, with the submission that waits at it.
@@ -28,10 +28,14 @@ impl Assignment {
 }
 
 /// A claimed task, or one in the pool. It shows to whoever has it or can claim it, and to site administrators.
-pub fn load(db: &Db, actor: &Actor, id: TaskId, is_claimed: bool) -> Result<Assignment> {
+pub fn load(db: &Db, actor: &Actor, id: TaskId, state: TaskState) -> Result<Assignment> {
     actor.require_login()?;
-    let not_found = || Error::not_found(if is_claimed { "claimed task" } else { "pool task" }, id);
-    let found = submissions::select(db, actor, &[Filter::Task(id, is_claimed)], submissions::is_my_task)?;
+    let name = match state {
+        TaskState::Pooled => "pool task",
+        TaskState::Claimed => "claimed task",
+    };
+    let not_found = || Error::not_found(name, id);
+    let found = submissions::select(db, actor, &[Filter::Task(id, state)], submissions::is_my_task)?;
     let found = found.ok_or_else(not_found)?;
     if !found.verdict.is_permitted() && !actor.is_site_admin() {
         return Err(actor.refusal());
@@ -41,20 +45,20 @@ pub fn load(db: &Db, actor: &Actor, id: TaskId, is_claimed: bool) -> Result<Assi
 
 /// A task that the actor has claimed. Not even a site administrator decides a task that someone else has.
 pub fn load_own(db: &Db, actor: &Actor, id: TaskId) -> Result<Assignment> {
-    let assignment = load(db, actor, id, true)?;
+    let assignment = load(db, actor, id, TaskState::Claimed)?;
     if assignment.task.owner_id == actor.id() { Ok(assignment) } else { Err(actor.refusal()) }
 }
 
 /// Takes a task from the pool. The claimed task has a new id.
 pub fn claim(tx: &Tx, actor: &Actor, id: TaskId) -> Result<Assignment> {
-    let Assignment { task, submission } = load(tx, actor, id, false)?;
+    let Assignment { task, submission } = load(tx, actor, id, TaskState::Pooled)?;
     let claimed = assign(tx, &submission, &task.step, task.group_id, actor.id())?;
-    load(tx, actor, claimed, true)
+    load(tx, actor, claimed, TaskState::Claimed)
 }
 
 /// Gives up a claimed task, so that anyone in its group can claim it.
 pub fn return_to_pool(tx: &Tx, actor: &Actor, id: TaskId) -> Result<()> {
-    let Assignment { task, submission } = load(tx, actor, id, true)?;
+    let Assignment { task, submission } = load(tx, actor, id, TaskState::Claimed)?;
     assign(tx, &submission, &task.step, task.group_id, None)?;
     Ok(())
 }

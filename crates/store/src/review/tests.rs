@@ -72,7 +72,7 @@ fn a_claimed_task_is_its_owners_until_it_is_returned() {
     let stranger = site.add_person("stranger@example.org");
     let id = deposited(&site, &site.admin);
     let in_pool = || {
-        let filters = [Filter::Mine, Filter::Claimed(false)];
+        let filters = [Filter::Mine, Filter::TaskState(submissions::TaskState::Pooled)];
         submissions::page(&site.db, &reviewer, &filters, &PageRequest::first(5)).unwrap().total
     };
     let pooled = submission(&site, id).task.unwrap().id;
@@ -100,12 +100,12 @@ fn a_rejection_makes_a_draft_again_and_tells_the_submitter() {
     let queued: Vec<NoticeId> =
         site.db.fetch_column(&sql!("SELECT subject FROM jobs WHERE kind = 'send_notice' ORDER BY subject")).unwrap();
     let [first, second] = queued.try_into().unwrap();
-    let (address, notice) = notices::load(&site.db, first).unwrap().unwrap();
-    assert_eq!(Some(address), reviewer.email);
-    assert!(matches!(notice.event, Event::Task));
-    let (address, notice) = notices::load(&site.db, second).unwrap().unwrap();
-    assert_eq!(Some(address), submitter.email);
-    assert!(matches!(notice.event, Event::Rejected { reason } if reason == "Too short"));
+    let notices::Addressed { email, content } = notices::load(&site.db, first).unwrap().unwrap();
+    assert_eq!(Some(email), reviewer.email);
+    assert!(matches!(content.event, Event::Task));
+    let notices::Addressed { email, content } = notices::load(&site.db, second).unwrap().unwrap();
+    assert_eq!(Some(email), submitter.email);
+    assert!(matches!(content.event, Event::Rejected { reason } if reason == "Too short"));
     site.db.write(|tx| notices::forget(tx, second)).unwrap();
     assert!(notices::load(&site.db, second).unwrap().is_none());
 }

@@ -17,7 +17,7 @@ use sql::{Literal, Sql, literal, sql};
 use crate::{
     Db, Tx,
     db::facts,
-    jobs::{self, JobKind},
+    jobs::{self, JobKind, Remaining},
     settings::{config, hidden_fields},
 };
 
@@ -193,18 +193,18 @@ pub fn is_being_rewritten(db: &Db) -> Result<bool> {
     jobs::is_waiting(db, JobKind::Reindex)
 }
 
-/// Takes one step of that job. Returns whether all entries have been rewritten.
-pub fn rewrite_some(tx: &Tx) -> Result<bool> {
+/// Takes one step of that job.
+pub fn rewrite_some(tx: &Tx) -> Result<Remaining> {
     // If the progress is missing or unreadable, it is safe to start again.
     let done: i64 = facts::get(tx, PROGRESS)?.and_then(|id| id.parse().ok()).unwrap_or(0);
     let ids: Vec<ObjectId> = tx.fetch_column(&sql!(
         "SELECT id FROM listings WHERE id > {done} ORDER BY id LIMIT {}",
         Sql::number(ENTRIES_AT_ONCE)
     ))?;
-    let Some(last) = ids.last() else { return Ok(true) };
+    let Some(last) = ids.last() else { return Ok(Remaining::Nothing) };
     facts::set(tx, PROGRESS, &last.to_string())?;
     for id in ids {
         tx.changed(id);
     }
-    Ok(false)
+    Ok(Remaining::More)
 }

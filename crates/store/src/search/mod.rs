@@ -35,5 +35,6 @@ pub use self::{
     hits::Hits,
     item_counts::count_items,
     order::Order,
+    sitemap::SitemapEntry,
     span::Span,
 };

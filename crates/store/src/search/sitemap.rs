@@ -8,11 +8,15 @@ use super::hits::Hits;
 /// A sitemap may have 50,000 URLs.
 const IDS_IN_EACH: i64 = 20_000;
 
+/// An object whose page a sitemap lists.
 #[derive(FromRow)]
-struct SitemapRow {
-    kind: Kind,
-    uuid: String,
-    last_modified: String,
+pub struct SitemapEntry {
+    /// What sort of object it is.
+    pub kind: Kind,
+    /// The UUID in its page's address.
+    pub uuid: String,
+    /// When it last changed.
+    pub last_modified: String,
 }
 
 impl Hits<'_> {
@@ -25,16 +29,15 @@ impl Hits<'_> {
         ))
     }
 
-    /// The kind, UUID and last change of each hit in one sitemap.
-    pub fn sitemap(&self, number: u32) -> Result<Vec<(Kind, String, String)>> {
+    /// The hits in one sitemap.
+    pub fn sitemap(&self, number: u32) -> Result<Vec<SitemapEntry>> {
         let first = i64::from(number) * IDS_IN_EACH;
-        let rows: Vec<SitemapRow> = self.db.fetch_all(&sql!(
+        self.db.fetch_all(&sql!(
             "SELECT o.kind, o.uuid, o.last_modified
              FROM {} AND l.id >= {first} AND l.id < {}
              ORDER BY l.id",
             self.tables_with(sql!("CROSS JOIN objects o ON o.id = l.id")),
             first + IDS_IN_EACH,
-        ))?;
-        Ok(rows.into_iter().map(|row| (row.kind, row.uuid, row.last_modified)).collect())
+        ))
     }
 }

@@ -82,7 +82,7 @@ pub fn move_to(
     if draft.task.is_some() {
         return Err(Error::unprocessable("The collection cannot be changed during review"));
     }
-    let (new_licence, _) = licence_of(collection)?;
+    let new_licence = licence_of(collection)?.text;
     if licence_text(tx, actor, draft)? != new_licence {
         attachments::clear(tx, actor, draft, Slot::Licence)?;
     }
@@ -108,14 +108,21 @@ pub(crate) fn collection_of(db: &Db, actor: &Actor, submission: &Submission) -> 
 
 /// The deposit licence that the submitter is asked to grant.
 pub fn licence_text(db: &Db, actor: &Actor, submission: &Submission) -> Result<String> {
-    let (text, _) = licence_of(&collection_of(db, actor, submission)?)?;
-    Ok(text)
+    Ok(licence_of(&collection_of(db, actor, submission)?)?.text)
 }
 
-/// The collection's deposit licence, and whether that is its own rather than the site's.
-pub fn licence_of(collection: &Object) -> Result<(String, bool)> {
+/// A deposit licence.
+pub struct Licence {
+    /// What the submitter is asked to grant.
+    pub text: String,
+    /// Whether it is the collection's own rather than the site's.
+    pub is_custom: bool,
+}
+
+/// The collection's deposit licence, which is the site's unless it has its own.
+pub fn licence_of(collection: &Object) -> Result<Licence> {
     match collection.stored_metadata()?.first("dc.rights.license") {
-        Some(own) if !own.trim().is_empty() => Ok((own.to_owned(), true)),
-        _ => Ok((config::site_licence()?, false)),
+        Some(own) if !own.trim().is_empty() => Ok(Licence { text: own.to_owned(), is_custom: true }),
+        _ => Ok(Licence { text: config::site_licence()?, is_custom: false }),
     }
 }

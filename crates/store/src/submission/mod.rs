@@ -13,13 +13,13 @@ mod tests;
 
 /// DSpace's workspace items and workflow items: finding, beginning and editing them.
 pub mod submissions {
+    pub use super::{
+        drafts::{Licence, create, licence_of, licence_text, move_to},
+        editing::{Editable, authorize, editable_item, require_editable},
+        reading::{Filter, Submission, Task, TaskState, find, load, page},
+    };
     pub(crate) use super::{
         drafts::{begin, collection_of},
         reading::{TABLES, is_my_task, is_visible, select},
-    };
-    pub use super::{
-        drafts::{create, licence_of, licence_text, move_to},
-        editing::{Editable, authorize, editable_item, require_editable},
-        reading::{Filter, Submission, Task, find, load, page},
     };
 }

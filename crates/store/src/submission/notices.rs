@@ -88,19 +88,21 @@ fn queue(tx: &Tx, submission: &Submission, event: Event, people: &[ObjectId]) ->
     jobs::add_each(tx, JobKind::SendNotice, sql!("SELECT value FROM {}", sql::each_number(ids)))
 }
 
-/// The recipient's address and the notice, unless that person has been deleted.
-pub fn load(db: &Db, id: NoticeId) -> Result<Option<(String, Notice)>> {
-    #[derive(FromRow)]
-    struct Row {
-        email: String,
-        #[row(json)]
-        content: Notice,
-    }
+/// A notice that is ready to be mailed.
+#[derive(FromRow)]
+pub struct Addressed {
+    /// The recipient's address.
+    pub email: String,
+    /// What the recipient is told.
+    #[row(json)]
+    pub content: Notice,
+}
 
-    let row: Option<Row> = db.fetch_optional(&sql!(
+/// The recipient's address and the notice, unless that person has been deleted.
+pub fn load(db: &Db, id: NoticeId) -> Result<Option<Addressed>> {
+    db.fetch_optional(&sql!(
         "SELECT p.email, n.content FROM notices n JOIN people p ON p.id = n.person_id WHERE n.id = {id}"
-    ))?;
-    Ok(row.map(|row| (row.email, row.content)))
+    ))
 }
 
 /// Removes a notice that has been sent.

@@ -48,6 +48,15 @@ pub struct Task {
     pub owner_id: Option<ObjectId>,
 }
 
+/// Whether a reviewer has taken a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TaskState {
+    /// It waits for anyone in its group.
+    Pooled,
+    /// One reviewer has it.
+    Claimed,
+}
+
 /// A condition that submissions are chosen by.
 #[derive(Clone, Copy)]
 pub enum Filter<'a> {
@@ -61,10 +70,10 @@ pub enum Filter<'a> {
     Items(&'a [ObjectId]),
     /// Those that this person began.
     Submitter(ObjectId),
-    /// The one with this task, provided that whether the task is claimed is as given.
-    Task(TaskId, bool),
-    /// Those whose task is claimed, or else those whose task is in the pool.
-    Claimed(bool),
+    /// The one with this task, provided that the task is in this state.
+    Task(TaskId, TaskState),
+    /// Those whose task is in this state.
+    TaskState(TaskState),
     /// Those with a task that the actor has claimed, or can claim.
     Mine,
 }
@@ -178,16 +187,16 @@ fn condition(permissions: &Permissions, filter: Filter) -> Sql {
         Filter::Item(item) => sql!("s.item_id = {item}"),
         Filter::Items(items) => sql!("s.item_id IN (SELECT value FROM {})", sql::each_number(items.iter().copied())),
         Filter::Submitter(person) => sql!("d.submitter_id = {person}"),
-        Filter::Task(task, is_claimed) => {
-            sql!("s.id = (SELECT submission_id FROM tasks WHERE id = {task}) AND {}", has_task(is_claimed))
+        Filter::Task(task, state) => {
+            sql!("s.id = (SELECT submission_id FROM tasks WHERE id = {task}) AND {}", has_task(state))
         }
-        Filter::Claimed(is_claimed) => has_task(is_claimed),
+        Filter::TaskState(state) => has_task(state),
         Filter::Mine => is_my_task(permissions),
     }
 }
 
-fn has_task(is_claimed: bool) -> Sql {
-    sql!("t.id IS NOT NULL AND (t.owner_id IS NOT NULL) = {}", boolean(is_claimed))
+fn has_task(state: TaskState) -> Sql {
+    sql!("t.id IS NOT NULL AND (t.owner_id IS NOT NULL) = {}", boolean(state == TaskState::Claimed))
 }
 
 fn submission_columns(permissions: &Permissions) -> Sql {

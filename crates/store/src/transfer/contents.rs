@@ -1,12 +1,12 @@
 //! Files' bytes by the id of their content. They are stored first, and wait for the record that names them.
 
 use model::{Error, Result, ids::BlobId, records::Content};
-use sql::{FromRow, Sql, sql};
+use sql::{Sql, sql};
 use uuid::Uuid;
 
 use crate::{
     Db, SiteAdmin, Tx,
-    files::blobs::{self, Blob, Written},
+    files::blobs::{self, SizedBlob, Written},
     now,
 };
 
@@ -28,20 +28,12 @@ pub fn is_here(db: &Db, _: SiteAdmin, content: &Content) -> Result<bool> {
 }
 
 /// The content's blob, and its size. A damaged one is given only if there is no other.
-pub fn find(db: &Db, _: SiteAdmin, id: Uuid) -> Result<(Blob, u64)> {
-    #[derive(FromRow)]
-    struct Row {
-        #[row(flatten)]
-        blob: Blob,
-        size: u64,
-    }
-
-    let row: Option<Row> = db.fetch_optional(&sql!(
+pub fn find(db: &Db, _: SiteAdmin, id: Uuid) -> Result<SizedBlob> {
+    let found: Option<SizedBlob> = db.fetch_optional(&sql!(
         "SELECT id, key, store, size FROM blobs WHERE {} ORDER BY damage IS NOT NULL LIMIT 1",
         holds(id),
     ))?;
-    let row = row.ok_or_else(|| Error::not_found("content", id))?;
-    Ok((row.blob, row.size))
+    found.ok_or_else(|| Error::not_found("content", id))
 }
 
 /// Keeps bytes that have arrived. They take the place of damaged ones that had the same checksums.

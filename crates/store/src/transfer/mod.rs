@@ -13,5 +13,5 @@ mod tests;
 
 pub use self::{
     import::Import,
-    pages::{changes, items, origins, summary},
+    pages::{OriginPage, changes, items, origins, summary},
 };

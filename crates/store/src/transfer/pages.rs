@@ -150,8 +150,16 @@ fn names_in(db: &Db, items: &[Record]) -> Result<BTreeMap<Uuid, String>> {
     Ok(rows.into_iter().map(|row| (row.uuid, row.name)).collect())
 }
 
+/// A page of the objects that came from one source.
+pub struct OriginPage {
+    /// The objects, in the order of their ids.
+    pub origins: Vec<Origin>,
+    /// The position that the next page comes after.
+    pub position: i64,
+}
+
 /// What came from a source by import, and the position to go on from. The last page is empty.
-pub fn origins(db: &Db, _: SiteAdmin, source: &str, after: i64) -> Result<(Vec<Origin>, i64)> {
+pub fn origins(db: &Db, _: SiteAdmin, source: &str, after: i64) -> Result<OriginPage> {
     #[derive(FromRow)]
     struct Row {
         position: i64,
@@ -170,5 +178,5 @@ pub fn origins(db: &Db, _: SiteAdmin, source: &str, after: i64) -> Result<(Vec<O
     ))?;
     let position = rows.last().map_or(after, |row| row.position);
     let origins = rows.into_iter().map(|row| Origin::new(row.uuid, row.kind, row.digest)).collect();
-    Ok((origins, position))
+    Ok(OriginPage { origins, position })
 }

@@ -88,7 +88,7 @@ fn restore_elsewhere(mut records: Vec<Record>) -> Vec<Record> {
             if !contents::is_here(&db, admin, content).unwrap() {
                 upload(&db, content.id);
             }
-            assert_eq!(contents::find(&db, admin, content.id).unwrap().1, content.size);
+            assert_eq!(contents::find(&db, admin, content.id).unwrap().size, content.size);
         }
         // Items come after their collections, as in a restore.
         records.sort_by_key(|record| (record.kind == Kind::Item, record.number));
@@ -100,7 +100,7 @@ fn restore_elsewhere(mut records: Vec<Record>) -> Vec<Record> {
         for status in statuses(&db, &import, &again) {
             assert!(matches!(status, Status::Changed | Status::Unchanged), "{status}");
         }
-        let (imported, _) = origins(&db, admin, SOURCE, 0).unwrap();
+        let imported = origins(&db, admin, SOURCE, 0).unwrap().origins;
         assert_eq!(imported.len(), records.iter().filter(|record| !record.is_deleted).count());
         backup(&db)
     };

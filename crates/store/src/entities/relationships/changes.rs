@@ -26,24 +26,39 @@ pub fn authorize<'tx>(tx: &'tx Tx, actor: &Actor, id: RelationshipId) -> Result<
     Ok(item.extend_to(relationship))
 }
 
+/// An item at one end of a new relationship.
+#[derive(Clone, Copy)]
+pub struct Participant<'a> {
+    /// The item, loaded for the actor to read.
+    pub item: &'a Object,
+    /// The name that it gives the other item, in place of that item's own.
+    pub other_name: Option<&'a str>,
+}
+
+impl<'a> Participant<'a> {
+    /// An item that shows the other by that item's own name.
+    pub fn new(item: &'a Object) -> Self {
+        Self { item, other_name: None }
+    }
+}
+
 /// Relates two items. Each shows the other last among those of its label.
-///
-/// The items are the left and the right, loaded for the actor to read. Each comes with the name that it gives the other.
 pub fn create(
     tx: &Tx,
     actor: &Actor,
     kind: &RelationshipType,
-    items: [(&Object, Option<&str>); 2],
+    left: Participant,
+    right: Participant,
 ) -> Result<Relationship> {
-    let ids = items.map(|(item, _)| item.id);
+    let participants = [left, right];
+    let ids = [left.item.id, right.item.id];
     require_one_editable(tx, actor, ids)?;
     require_distinct(ids)?;
     for side in Side::BOTH {
-        let (item, _) = side.of(items);
-        require_room(tx, item, kind, side)?;
+        require_room(tx, side.of(participants).item, kind, side)?;
     }
     let ends = Side::BOTH.map(|side| {
-        let (item, other_name) = side.of(items);
+        let Participant { item, other_name } = side.of(participants);
         NewEnd { item: item.id, label: side.role_in(kind).label.get_ref(), other_name }
     });
     let relationship = insert(tx, kind.id(), ends)?;
@@ -76,9 +91,18 @@ pub(super) fn insert(tx: &Tx, type_id: RelationshipTypeId, ends: [NewEnd; 2]) ->
     current(tx, id)
 }
 
-/// Sets, for the left and the right, a new place if there is one, and the name that the item gives the other.
-pub fn update(tx: &Tx, relationship: &Changeable, wanted: [(Option<u64>, Option<&str>); 2]) -> Result<Relationship> {
-    for (end, (place, other_name)) in relationship.ends.iter().zip(wanted) {
+/// What one end of a relationship is to become.
+#[derive(Clone, Copy, Default)]
+pub struct EndChange<'a> {
+    /// Its new place among those of its label. `None` keeps the place.
+    pub place: Option<u64>,
+    /// The name that its item gives the other. `None` removes that name.
+    pub other_name: Option<&'a str>,
+}
+
+/// Sets the places and the name variants of both ends.
+pub fn update(tx: &Tx, relationship: &Changeable, left: EndChange, right: EndChange) -> Result<Relationship> {
+    for (end, EndChange { place, other_name }) in relationship.ends.iter().zip([left, right]) {
         tx.execute(&sql!(
             "UPDATE relationship_ends SET other_name = {other_name} WHERE relationship_id = {} AND is_left = {}",
             end.relationship,
@@ -97,11 +121,10 @@ pub fn replace_item(
     tx: &Tx,
     actor: &Actor,
     relationship: &Changeable,
-    is_left: bool,
+    side: Side,
     item: &Object,
 ) -> Result<Relationship> {
     let id = relationship.id;
-    let side = Side::from_is_left(is_left);
     let replaced = relationship.end(side);
     let kept = relationship.end(side.opposite());
     if replaced.item_id == item.id {

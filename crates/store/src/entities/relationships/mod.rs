@@ -13,7 +13,7 @@ mod tests;
 pub mod virtuals;
 
 pub use self::{
-    changes::{Changeable, authorize, create, replace_item, update},
+    changes::{Changeable, EndChange, Participant, authorize, create, replace_item, update},
     editing::MetadataEdit,
     ends::{End, Relationship, Side},
     reading::{Filter, load, page, page_each},

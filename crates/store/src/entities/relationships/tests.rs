@@ -2,7 +2,7 @@ use model::{Action, Day, Kind, Metadata, ids::RelationshipId, paging::PageReques
 use proptest::prelude::*;
 use sql::sql;
 
-use super::{Copying, Filter, Side, authorize, delete, page, page_each, replace_item, update, virtuals};
+use super::{Copying, EndChange, Filter, Side, authorize, delete, page, page_each, replace_item, update, virtuals};
 use crate::{
     ANONYMOUS, Actor, Object,
     entities::samples::{entity, relate},
@@ -104,7 +104,7 @@ fn a_copied_name_keeps_its_place_and_a_replacement_goes_last() {
 
     let other = entity(&site, "Publication", "Wasps");
     let moved = relate(&site, &other, &entity(&site, "Person", "Date")).id;
-    site.db.write(|tx| replace_item(tx, &site.admin, &authorize(tx, &site.admin, moved)?, true, &paper)).unwrap();
+    site.db.write(|tx| replace_item(tx, &site.admin, &authorize(tx, &site.admin, moved)?, Side::Left, &paper)).unwrap();
     assert_eq!(authors(), ["Ash", "Birch", "Cedar", "Date"]);
     assert!(texts(&borrowed(&site, &site.admin, &other), AUTHOR).is_empty());
 }
@@ -148,8 +148,8 @@ fn places_follow_a_plain_list() {
                 Step::Move { which, to } => {
                     let id = model.remove(which % model.len());
                     model.insert(to.min(model.len()), id);
-                    let wanted = [(Some(to as u64), None), (None, None)];
-                    site.db.write(|tx| update(tx, &authorize(tx, &site.admin, id)?, wanted)).unwrap();
+                    let left = EndChange { place: Some(to as u64), other_name: None };
+                    site.db.write(|tx| update(tx, &authorize(tx, &site.admin, id)?, left, EndChange::default())).unwrap();
                 }
                 Step::Delete { which } => remove(&site, model.remove(which % model.len()), &Copying::NONE),
             }

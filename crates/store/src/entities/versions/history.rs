@@ -63,28 +63,30 @@ fn columns(permissions: &Permissions) -> Sql {
     )
 }
 
-/// Whether the actor may read the version, and the version.
-pub fn find(db: &Db, actor: &Actor, id: VersionId) -> Result<Option<(bool, Version)>> {
-    #[derive(FromRow)]
-    struct Row {
-        is_readable: bool,
-        #[row(flatten)]
-        version: Version,
-    }
+/// A version that exists, but that the actor may not be allowed to read.
+#[derive(FromRow)]
+pub struct Found {
+    /// Whether the actor may read its item.
+    pub is_readable: bool,
+    /// The version, which must not be shown unless it is readable.
+    #[row(flatten)]
+    pub version: Version,
+}
 
+/// Looks a version up, without refusing an actor who may not read it.
+pub fn find(db: &Db, actor: &Actor, id: VersionId) -> Result<Option<Found>> {
     let permissions = Permissions::of(actor);
-    let row: Option<Row> = db.fetch_optional(&sql!(
+    db.fetch_optional(&sql!(
         "SELECT {} AS is_readable, {} FROM {TABLES} WHERE v.id = {id} AND {}",
         permissions.grants(O, Kind::Item, Need::Read),
         columns(&permissions),
         present(O),
-    ))?;
-    Ok(row.map(|row| (row.is_readable, row.version)))
+    ))
 }
 
 /// The version if the actor may read its item; else 404, 401 or 403.
 pub fn load(db: &Db, actor: &Actor, id: VersionId) -> Result<Version> {
-    let (is_readable, version) = find(db, actor, id)?.ok_or_else(|| Error::not_found("version", id))?;
+    let Found { is_readable, version } = find(db, actor, id)?.ok_or_else(|| Error::not_found("version", id))?;
     if is_readable { Ok(version) } else { Err(actor.refusal()) }
 }
 

@@ -9,5 +9,5 @@ mod tests;
 pub(crate) use self::succession::{leave, may_continue, supersede_others};
 pub use self::{
     copying::create,
-    history::{History, Version, find, histories, load, of_each, page, set_summary},
+    history::{Found, History, Version, find, histories, load, of_each, page, set_summary},
 };

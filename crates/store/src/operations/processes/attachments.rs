@@ -13,7 +13,7 @@ use crate::{
     Actor, Db, Tx,
     files::{
         bitstreams,
-        blobs::{self, Blob, Written},
+        blobs::{self, SizedBlob, Written},
     },
     jobs::Job,
     objects,
@@ -30,25 +30,34 @@ struct FileRow {
     id: ObjectId,
 }
 
-/// The type and id of each file, by its process's id.
-pub fn files(db: &Db, processes: &[ProcessId]) -> Result<BTreeMap<ProcessId, Vec<(String, ObjectId)>>> {
+/// A file that a process was given or has made.
+#[derive(Clone)]
+pub struct Attachment {
+    /// What it is to the process, such as [`OUTPUT`].
+    pub file_type: String,
+    /// The id of its bitstream.
+    pub id: ObjectId,
+}
+
+/// The files of each process, by its id.
+pub fn files(db: &Db, processes: &[ProcessId]) -> Result<BTreeMap<ProcessId, Vec<Attachment>>> {
     let rows: Vec<FileRow> = db.fetch_all(&sql!(
         "SELECT process_id, file_type, id FROM process_files WHERE process_id IN (SELECT value FROM {}) ORDER BY id",
         sql::each_number(processes.iter().copied()),
     ))?;
     let mut found = BTreeMap::<_, Vec<_>>::new();
     for row in rows {
-        found.entry(row.process_id).or_default().push((row.file_type, row.id));
+        found.entry(row.process_id).or_default().push(Attachment { file_type: row.file_type, id: row.id });
     }
     Ok(found)
 }
 
 /// The bytes and the size of the file that a job's process was started with.
-pub fn input(db: &Db, job: &Job) -> Result<(Blob, u64)> {
+pub fn input(db: &Db, job: &Job) -> Result<SizedBlob> {
     let id = db.fetch_value(&sql!("SELECT min(id) FROM process_files WHERE process_id = {}", job.subject))?;
     let input = objects::by_id(db, &Actor::system(), Kind::Bitstream, id)?;
     let file = input.file()?;
-    Ok((blobs::of_file(db, file)?, file.size))
+    Ok(SizedBlob { blob: blobs::of_file(db, file)?, size: file.size })
 }
 
 /// Gives a process a file. The file has no policy, so only site administrators read it.

@@ -6,7 +6,7 @@ mod run;
 
 pub(crate) use self::records::forget_old_scheduled;
 pub use self::{
-    attachments::{OUTPUT, attach, files, input},
+    attachments::{Attachment, OUTPUT, attach, files, input},
     records::{Filter, Process, Status, delete, load, page, script_of, start},
     run::Run,
 };

@@ -51,7 +51,7 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
                 job.subject,
             ))?;
             let (Some(resumed), Some(process)) = (resumed, records::find(tx, job.subject.into())?) else {
-                jobs::advance(tx, job, true)?;
+                jobs::finish(tx, job)?;
                 return Ok(None);
             };
             let state = match resumed.state {
@@ -123,6 +123,6 @@ impl<'a, S: Default + Serialize + DeserializeOwned> Run<'a, S> {
             "UPDATE processes SET status = {status}, ended_at = {}, state = NULL, log = '' WHERE id = {id}",
             now()
         ))?;
-        jobs::advance(tx, self.job, true)
+        jobs::finish(tx, self.job)
     }
 }

@@ -8,6 +8,7 @@ use sql::sql;
 use super::{ISSUED, restrict, work};
 use crate::{
     Actor, Object,
+    jobs::Remaining,
     search::{Choice, Criteria, Hits, Order, Span, count_items, index},
     settings::config,
     testing::SampleSite,
@@ -168,7 +169,7 @@ fn a_sitemap_has_only_public_items() {
     assert_eq!(hits.sitemaps().unwrap(), [0]);
     let entries = hits.sitemap(0).unwrap();
     assert_eq!(entries.len(), 2);
-    assert_eq!((entries[0].0, &entries[0].1), (Kind::Item, &library.item_on_owls.uuid));
+    assert_eq!((entries[0].kind, &entries[0].uuid), (Kind::Item, &library.item_on_owls.uuid));
 }
 
 #[test]
@@ -184,7 +185,7 @@ fn a_rewrite_restores_lost_words() {
 
     index::schedule_rewrite(db).unwrap();
     assert!(index::is_being_rewritten(db).unwrap());
-    assert!(!db.write(index::rewrite_some).unwrap());
-    assert!(db.write(index::rewrite_some).unwrap());
+    assert_eq!(db.write(index::rewrite_some).unwrap(), Remaining::More);
+    assert_eq!(db.write(index::rewrite_some).unwrap(), Remaining::Nothing);
     assert_eq!(library.queried("owls"), [library.owls]);
 }

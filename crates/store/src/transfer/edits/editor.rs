@@ -8,7 +8,7 @@ use sql::sql;
 use crate::{
     Actor, Db, Object, SiteAdmin, Tx,
     objects::{
-        self,
+        self, Identified,
         handles::{self, HandleSettings},
     },
 };
@@ -58,12 +58,14 @@ impl<'a> Editor<'a> {
         let uuid = match name.parse() {
             Ok(uuid) => uuid,
             Err(_) => match handles::resolve(self.db, name)? {
-                Some((_, uuid)) => uuid,
+                Some(holder) => holder.uuid,
                 None => return Ok(None),
             },
         };
         match objects::identify(self.db, uuid)? {
-            Some((id, found)) if found == kind => objects::by_id(self.db, self.actor, kind, id).map(Some),
+            Some(Identified { id, kind: found }) if found == kind => {
+                objects::by_id(self.db, self.actor, kind, id).map(Some)
+            }
             _ => Ok(None),
         }
     }

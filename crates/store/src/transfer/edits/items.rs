@@ -19,7 +19,7 @@ use crate::{
     },
     deletion,
     entities::{dois, relationships::virtuals},
-    objects::handles,
+    objects::handles::{self, Holder},
 };
 
 impl Editor<'_> {
@@ -109,7 +109,7 @@ impl Editor<'_> {
 
     /// Makes sure that a new item's handle is nobody else's, and is never given again.
     fn take_handle(&self, run: Run, handle: &str) -> Result<()> {
-        if let Some((kind, holder)) = handles::resolve(self.db, text::handle(handle)?)? {
+        if let Some(Holder { kind, uuid: holder }) = handles::resolve(self.db, text::handle(handle)?)? {
             return Err(Error::unprocessable(format!("The handle {handle} belongs to the {kind} {holder}")));
         }
         if let Run::Real(tx) = run {

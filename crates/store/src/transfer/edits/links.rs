@@ -14,7 +14,7 @@ use super::editor::{Editor, Run};
 use crate::{
     Object, Tx,
     access::{O, predicate::present},
-    entities::relationships::{self, Copying, ENDS, Side},
+    entities::relationships::{self, Copying, ENDS, Participant, Side},
     objects,
     settings::config,
 };
@@ -186,7 +186,7 @@ impl Linking<'_> {
 
     fn create(&self, kind: &RelationshipType, [left, right]: [&Party; 2]) -> Result<()> {
         if let (Run::Real(tx), Some(left), Some(right)) = (self.run, &left.item, &right.item) {
-            relationships::create(tx, self.editor.actor, kind, [(left, None), (right, None)])?;
+            relationships::create(tx, self.editor.actor, kind, Participant::new(left), Participant::new(right))?;
         }
         Ok(())
     }

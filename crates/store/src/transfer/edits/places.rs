@@ -35,7 +35,7 @@ impl Editor<'_> {
             notes.push(format!("move to {}", handle_of(owner)));
             if let Run::Real(tx) = run {
                 let owner = self.admin.grant(tx, Object::clone(owner));
-                placement::move_to(tx, self.actor, &self.admin.grant(tx, item), &owner, false)?;
+                placement::move_to(tx, self.actor, &self.admin.grant(tx, item), &owner, placement::Readers::Keep)?;
             }
         }
 

@@ -36,8 +36,8 @@ pub fn site_record(db: &Db) -> Result<Option<Record>> {
 }
 
 fn alert(db: &Db) -> Result<Option<serde_json::Value>> {
-    let Some((alert, _)) = alerts::load(db)? else { return Ok(None) };
-    Ok(Some(serde_json::to_value(alert).context("exporting the alert")?))
+    let Some(saved) = alerts::load(db)? else { return Ok(None) };
+    Ok(Some(serde_json::to_value(saved.content).context("exporting the alert")?))
 }
 
 fn dois_of_deleted_items(db: &Db) -> Result<Vec<Doi>> {

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     db::clock::now_in_seconds,
-    objects,
+    objects::{self, Identified},
     transfer::numbers::{self, if_free},
 };
 
@@ -124,7 +124,7 @@ impl Writer<'_> {
         let (Some(collections), Some(handle)) = (&record.was_offered_in, &record.handle) else { return Ok(()) };
         let mut places = Vec::new();
         for collection in collections {
-            if let Some((place, _)) = objects::identify(self.tx, *collection)? {
+            if let Some(Identified { id: place, .. }) = objects::identify(self.tx, *collection)? {
                 places.push(place);
             }
         }

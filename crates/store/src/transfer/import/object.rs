@@ -14,7 +14,7 @@ use super::writer::{Known, Place, Writer};
 use crate::{
     db::clock::instant,
     now,
-    objects::handles,
+    objects::handles::{self, Holder},
     operations::usage::Event,
     registry::fields,
     transfer::numbers::{self, if_free},
@@ -63,7 +63,7 @@ impl Writer<'_> {
         let Some(handle) = &record.handle else { return Ok(()) };
         handles::pass(self.tx, handle)?;
         match handles::resolve(self.tx, handle)? {
-            Some((kind, holder)) if holder != record.id => {
+            Some(Holder { kind, uuid: holder }) if holder != record.id => {
                 Err(Error::unprocessable(format!("Here, the handle {handle} belongs to the {kind} {holder}")))
             }
             _ => Ok(()),

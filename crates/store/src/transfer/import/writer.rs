@@ -10,7 +10,7 @@ use crate::{
     Actor, Tx,
     access::{O, predicate::present},
     journal::changes,
-    objects,
+    objects::{self, Identified},
 };
 
 /// An outcome names no more missing objects than this.
@@ -100,7 +100,7 @@ impl Writer<'_> {
 
     fn identify(&self, uuid: Uuid, kinds: &[Kind]) -> Result<Option<ObjectId>> {
         match objects::identify(self.tx, uuid)? {
-            Some((id, kind)) if kinds.contains(&kind) => Ok(Some(id)),
+            Some(Identified { id, kind }) if kinds.contains(&kind) => Ok(Some(id)),
             _ => Ok(None),
         }
     }
