@@ -14,7 +14,7 @@ use crate::manifest::{Manifest, Variables};
 pub struct Application {
     /// Where the manifest and the components come from, unless `--from` names others.
     pub source: Source,
-    /// When and how the components become machine code.
+    /// When and how the components become machine code. Those that `--from` names are always optimized.
     pub compilation: Compilation,
     /// The path of the API. The host shows it at the start, and to a client who asks for a path with no route.
     pub api_path: &'static str,

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use tokio::net::TcpListener;
 
 use crate::{
-    Application, Options, Source, connections, heap,
+    Application, Compilation, Options, Source, connections, heap,
     log::{self, Entry},
     manifest::{Manifest, Variables},
     runtime_config::RuntimeConfig,
@@ -19,6 +19,7 @@ pub fn serve(mut application: Application, options: Options) -> Result<()> {
     heap::tune();
     if let Some(manifest) = &options.from {
         application.source = Source::Manifest(manifest.clone());
+        application.compilation = Compilation::Optimized;
     }
     let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(server::threads()).enable_all().build()?;
     runtime.block_on(run(&application, &options))
