@@ -118,7 +118,7 @@ class BadRequests:
         for body in UNREADABLE_BODIES + HOLLOW_BODIES:
             media_type = self.rng.choice([JSON, URI_LIST, MULTIPART, None])
             statuses = {self.status_of_unreadable_body(body, media_type)}
-            if body == b"" and media_type == URI_LIST and self.case.path.endswith("/format"):
+            if media_type == URI_LIST and self.case.path.endswith("/format"):
                 # The contract names 400 for a list without exactly one format.
                 statuses = {400}
             if body in HOLLOW_BODIES and self.case.json is not None:
