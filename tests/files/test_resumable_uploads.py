@@ -76,6 +76,8 @@ def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
     assert file["checkSum"]["value"] == streams.download_md5(make.admin, file) == streams.md5(size)
     assert file_of(make.admin, url) == make.admin.get(file)
     assert offset_of(make.admin, url) == size
+    # The kill can come between a held piece's row and the upload's note of it. The sweep takes that piece after a day.
+    query(server, "UPDATE blobs SET touched_at = '2000-01-01' WHERE state = 'pending'")
     server.work()
     assert query(server, "SELECT state, damage FROM blobs") == [("live", None)]
     assert store or stored_chunks(server) == -(-size // CHUNK)
