@@ -1,17 +1,7 @@
 //! Users' text, made fit for a place on a page.
 
+pub use formats::text::cut;
 use html5gum::{DefaultEmitter, Token, Tokenizer};
-
-/// At most about so many bytes, so that a page stays small in any script.
-pub fn cut(text: &str, bytes: usize) -> String {
-    let text = text.trim();
-    if text.len() <= bytes {
-        return text.into();
-    }
-    let start = &text[..text.floor_char_boundary(bytes)];
-    let end = start.rfind(char::is_whitespace).filter(|end| *end > bytes / 2).unwrap_or(start.len());
-    format!("{}…", start[..end].trim_end_matches([' ', ',', ';', ':']))
-}
 
 /// DSpace has the introductions of communities and collections, and the alert, in HTML. Only their words are shown.
 pub fn plain(html: &str) -> String {
