@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use model::{Error, Kind, Result, ids::ObjectId};
+use model::{Action, Error, Kind, Result, ids::ObjectId};
 use sql::{FromRow, Sql, sql};
 use uuid::Uuid;
 
@@ -47,11 +47,17 @@ pub fn load(db: &Db, actor: &Actor, kind: Kind, uuid: Uuid, need: Need) -> Resul
     if verdict.is_permitted() {
         return Ok(object);
     }
-    // Anyone may learn that a cited item was withdrawn.
     if need == Need::View && object.is_withdrawn() {
-        return Ok(Object { readable: false, ..object });
+        return tombstone(db, actor, object);
     }
     Err(actor.refusal())
+}
+
+/// Anyone may learn that a cited item was withdrawn. Its title shows only to those who could otherwise read it today.
+fn tombstone(db: &Db, actor: &Actor, item: Object) -> Result<Object> {
+    let is_former_reader = Permissions::of(actor).has_policy(Sql::value(item.id), Action::WithdrawnRead);
+    let name = if db.fetch_value(&sql!("SELECT {is_former_reader}"))? { item.name } else { None };
+    Ok(Object { readable: false, name, ..item })
 }
 
 /// Refuses unless the actor may also do `need` to an object that is already loaded.

@@ -1,0 +1,31 @@
+"""Ways in which something restricted could show, each tried with an ordinary account or with none."""
+
+import pytest
+
+from harness import deposits
+from harness.builder import day, unique
+from harness.client import ids, op
+from support import pages
+from support.records import archive_version, archived, files_in, withdraw
+
+pytestmark = pytest.mark.differs("Carrel reveals less here than DSpace does")
+
+
+@pytest.mark.parametrize("restriction", ["no reader", "an embargo", "one reader"])
+def test_withdrawing_a_restricted_item_does_not_show_its_title(admin, anonymous, make, user, outsider, restriction):
+    title = unique("Secret")
+    item = make.item(title=title)
+    if restriction == "an embargo":
+        make.embargo(item)
+    else:
+        make.restrict(item)
+    if restriction == "one reader":
+        make.policy(item, "READ", user.person)
+    withdraw(admin, item)
+    for client in [anonymous, outsider]:
+        assert client.get(item)["withdrawn"] is True
+        assert title not in client.send("GET", item).text
+        assert title not in client.send("GET", f"statistics/usagereports/{item['id']}_TotalVisits").text
+    assert title not in pages.fetch(anonymous, f"/items/{item['id']}").text
+    assert user.get(item)["name"] == (title if restriction == "one reader" else None)
+    assert admin.get(item)["name"] == title
