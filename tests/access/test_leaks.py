@@ -29,3 +29,21 @@ def test_withdrawing_a_restricted_item_does_not_show_its_title(admin, anonymous,
     assert title not in pages.fetch(anonymous, f"/items/{item['id']}").text
     assert user.get(item)["name"] == (title if restriction == "one reader" else None)
     assert admin.get(item)["name"] == title
+
+
+@pytest.mark.parametrize("chosen", [None, "openaccess"])
+@pytest.mark.parametrize("withdrawn", ["before the version is begun", "while it is a draft"])
+def test_a_new_version_does_not_publish_what_was_withdrawn(admin, anonymous, make, withdrawn, chosen):
+    original = archived(make)
+    if withdrawn == "before the version is begun":
+        withdraw(admin, original)
+    version = make.version(original)
+    if chosen:
+        draft = admin.get(f"{deposits.DRAFTS}/search/item", uuid=admin.get(version, "item")["id"])
+        admin.patch(draft, op("add", f"{deposits.FILES}/0/accessConditions", [{"name": chosen}]))
+    if withdrawn == "while it is a draft":
+        withdraw(admin, original)
+    copy = archive_version(admin, version)
+    [file] = files_in(admin, copy)
+    assert anonymous.status("GET", file, "content") == 401
+    assert anonymous.status("GET", copy) == 401

@@ -136,32 +136,33 @@ fn apply_access_conditions(tx: &Tx, item: ObjectId) -> Result<Vec<ObjectId>> {
 ///
 /// Returns those that took their originals' readers too.
 fn follow_originals(tx: &Tx, item: ObjectId) -> Result<Vec<ObjectId>> {
-    #[derive(FromRow)]
-    struct CopyRow {
-        id: ObjectId,
-        keeps_readers: bool,
-    }
-
     let whole_item = whole_item(item);
     let copies = sql!("version_copies c WHERE c.id IN {whole_item}");
-    let found: Vec<CopyRow> = tx.fetch_all(&sql!("SELECT id, keeps_readers FROM {copies}"))?;
-    if found.is_empty() {
+    if !tx.has_rows(&sql!("SELECT 1 FROM {copies}"))? {
         return Ok(Vec::new());
     }
+    // A withdrawn original has no readers, and no access condition of the depositor's may open its copy.
+    tx.execute(&sql!(
+        "UPDATE version_copies SET keeps_readers = 1
+         WHERE id IN {whole_item} AND EXISTS (
+             SELECT 1 FROM objects original CROSS JOIN items d ON d.id = original.item_id
+             WHERE original.id = version_copies.original_id AND d.state = 'withdrawn'
+         )"
+    ))?;
+    let following = tx.fetch_column(&sql!("SELECT id FROM {copies} AND keeps_readers = 1"))?;
     tx.execute(&sql!(
         "DELETE FROM access_conditions
          WHERE object_id IN (SELECT id FROM {copies} AND keeps_readers = 1 AND original_id IS NOT NULL)"
     ))?;
     tx.execute(&sql!(
         "INSERT INTO policies (object_id, action, principal_id, start_date, end_date, policy_type, name, description)
-         SELECT c.id, replace(action, 'WITHDRAWN_', ''), principal_id, start_date, end_date, policy_type,
-             name, description
+         SELECT c.id, action, principal_id, start_date, end_date, policy_type, name, description
          FROM (SELECT * FROM {copies}) c CROSS JOIN policies p ON p.object_id = c.original_id
-         WHERE c.keeps_readers = 1 OR action NOT IN ('READ', 'WITHDRAWN_READ')
+         WHERE action <> 'WITHDRAWN_READ' AND (c.keeps_readers = 1 OR action <> 'READ')
          ORDER BY p.id"
     ))?;
     tx.execute(&sql!("DELETE FROM version_copies WHERE id IN {whole_item}"))?;
-    Ok(found.into_iter().filter(|copy| copy.keeps_readers).map(|copy| copy.id).collect())
+    Ok(following)
 }
 
 /// Gives an item, its bundles and its files the readers of a new collection. A running embargo stays.
