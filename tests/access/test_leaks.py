@@ -47,3 +47,23 @@ def test_a_new_version_does_not_publish_what_was_withdrawn(admin, anonymous, mak
     [file] = files_in(admin, copy)
     assert anonymous.status("GET", file, "content") == 401
     assert anonymous.status("GET", copy) == 401
+
+
+@pytest.mark.parametrize("kind", ["item", "file"])
+@pytest.mark.parametrize("group", ["Anonymous", "a group of the reader's"])
+def test_the_reason_for_an_embargo_shows_only_to_those_who_may_read(admin, make, user, kind, group):
+    principal = make.anonymous_group if group == "Anonymous" else make.group(user.person)
+    resource = getattr(make, kind)()
+    make.restrict(resource)
+    policy = make.policy(resource, "READ", principal, startDate=day(30), description="Patent pending")
+    search = "authz/resourcepolicies/search/group"
+
+    def listed(client):
+        return ids(client.all(search, uuid=principal["id"], resource=resource["id"]))
+
+    assert listed(admin) == [policy["id"]]
+    assert listed(user) == []
+    assert user.status("GET", policy) == 403
+    make.policy(resource, "READ", user.person)
+    assert listed(user) == [policy["id"]]
+    assert user.status("GET", policy) == 200

@@ -94,9 +94,18 @@ fn is_manageable(permissions: &Permissions) -> Sql {
     )
 }
 
-/// A policy shows to those who manage it and to those whom it names.
+/// A policy shows to those who manage it, and to the person whom it names.
+///
+/// A group's policy shows to a member only while they may read its object.
+/// Otherwise every account could read the dates and reasons of all embargoes, since everyone is in Anonymous.
 fn is_visible(permissions: &Permissions) -> Sql {
-    sql!("(r.principal_id IN {} OR {})", permissions.principals(), is_manageable(permissions))
+    sql!(
+        "({} OR r.principal_id = {} OR (r.principal_id IN {} AND {}))",
+        is_manageable(permissions),
+        permissions.actor.id(),
+        permissions.principals(),
+        permissions.grants(O, Kind::Item, Need::Read),
+    )
 }
 
 /// Neither its object nor its group is waiting to be purged.
@@ -125,7 +134,7 @@ fn not_found(id: PolicyId) -> Error {
     Error::not_found("resource policy", id)
 }
 
-/// The policy, if it names the actor or they administer its object; else 404, 401 or 403.
+/// The policy, if the actor may see it; else 404, 401 or 403.
 pub fn load(db: &Db, actor: &Actor, id: PolicyId) -> Result<Policy> {
     let Checked { verdict, policy } = check(db, actor, id, is_visible)?;
     if verdict.is_permitted() { Ok(policy.into()) } else { Err(actor.refusal()) }
