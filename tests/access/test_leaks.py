@@ -67,3 +67,25 @@ def test_the_reason_for_an_embargo_shows_only_to_those_who_may_read(admin, make,
     make.policy(resource, "READ", user.person)
     assert listed(user) == [policy["id"]]
     assert user.status("GET", policy) == 200
+
+
+@pytest.mark.parametrize("readers", ["nobody", "an inherited group", "everyone after an embargo", "everyone"])
+def test_a_file_that_is_moved_into_a_draft_keeps_its_readers(admin, anonymous, make, user, readers):
+    file = make.file()
+    if readers != "everyone":
+        make.restrict(file)
+    if readers == "an inherited group":
+        make.policy(file, "READ", make.group(user.person), policyType="TYPE_INHERITED")
+    if readers == "everyone after an embargo":
+        make.policy(file, "READ", make.anonymous_group, startDate=day(30), policyType="TYPE_INHERITED")
+
+    def statuses():
+        return [client.status("GET", file, "content") for client in [anonymous, user]]
+
+    before = statuses()
+    assert before[0] == (200 if readers == "everyone" else 401)
+    draft = deposits.complete_draft(admin, make.collection())
+    bundles = admin.all(admin.get(draft, "item"), "bundles")
+    admin.expect(200, "PUT", file, "bundle", uris=[bundle for bundle in bundles if bundle["name"] == "ORIGINAL"])
+    deposits.deposit(admin, draft)
+    assert statuses() == before

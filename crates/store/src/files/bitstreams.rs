@@ -122,7 +122,7 @@ pub fn move_to(tx: &Tx, file: &Granted<may::Detach>, bundle: &Granted<may::Add>)
     if file.item_id != bundle.item_id {
         let sequence = next_sequence(tx, bundle)?;
         tx.execute(&sql!("UPDATE bitstreams SET sequence_id = {sequence} WHERE id = {id}"))?;
-        inheritance::for_moved_file(tx, id, bundle)?;
+        inheritance::for_moved_file(tx, file, bundle)?;
     }
     derive_again(tx, id)?;
     objects::touch(tx, file)?;

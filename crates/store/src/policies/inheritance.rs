@@ -34,8 +34,7 @@ pub(crate) fn for_new_bundle(tx: &Tx, bundle: ObjectId, item: &Object) -> Result
 
 /// A file gets its collection's default readers, but is never opened wider than its bundle and item.
 pub(crate) fn for_new_file(tx: &Tx, file: ObjectId, bundle: &Object) -> Result<()> {
-    let is_in_submission = tx.has_rows(&sql!("SELECT 1 FROM submissions WHERE item_id = {}", bundle.item_id))?;
-    if is_in_submission {
+    if is_in_submission(tx, bundle)? {
         return copy(tx, bundle.id, file, literal!("action <> 'ADMIN'"));
     }
     copy(tx, bundle.id, file, literal!("action NOT IN ('ADMIN', 'READ', 'WITHDRAWN_READ')"))?;
@@ -54,12 +53,29 @@ pub(crate) fn for_logo(tx: &Tx, logo: ObjectId, container: &Object) -> Result<()
 }
 
 /// A file keeps its readers when it moves to another item, but they are parked while that item is withdrawn.
-pub(crate) fn for_moved_file(tx: &Tx, file: ObjectId, bundle: &Object) -> Result<()> {
+pub(crate) fn for_moved_file(tx: &Tx, moved: &Object, bundle: &Object) -> Result<()> {
+    let file = moved.id;
+    if is_in_submission(tx, bundle)? && !is_in_submission(tx, moved)? {
+        keep_readers_through_deposit(tx, file)?;
+    }
     tx.execute(&sql!("DELETE FROM policies WHERE object_id = {file} AND {IS_LENT}"))?;
     copy(tx, bundle.id, file, IS_LENT)?;
     let reading = reading_action(tx, bundle.item_id)?;
     tx.execute(&sql!(
         "UPDATE policies SET action = {reading} WHERE object_id = {file} AND action IN ('READ', 'WITHDRAWN_READ')"
+    ))
+}
+
+fn is_in_submission(tx: &Tx, part: &Object) -> Result<bool> {
+    tx.has_rows(&sql!("SELECT 1 FROM submissions WHERE item_id = {}", part.item_id))
+}
+
+/// Archiving a submission replaces its inherited policies with the collection's defaults. This exempts a file from that.
+fn keep_readers_through_deposit(tx: &Tx, file: ObjectId) -> Result<()> {
+    tx.execute(&sql!("UPDATE policies SET policy_type = 'TYPE_CUSTOM' WHERE object_id = {file}"))?;
+    // A file with no readers has no policy to keep. As a copy whose original is gone, it gets none at the deposit.
+    tx.execute(&sql!(
+        "INSERT INTO version_copies (id, original_id, keeps_readers) VALUES ({file}, NULL, 1) ON CONFLICT DO NOTHING"
     ))
 }
 
