@@ -89,3 +89,15 @@ def test_a_file_that_is_moved_into_a_draft_keeps_its_readers(admin, anonymous, m
     admin.expect(200, "PUT", file, "bundle", uris=[bundle for bundle in bundles if bundle["name"] == "ORIGINAL"])
     deposits.deposit(admin, draft)
     assert statuses() == before
+
+
+def test_an_item_that_is_not_discoverable_is_not_on_its_authors_page(admin, anonymous, make):
+    author = make.entity("Person")
+    listed, unlisted = make.entity("Publication"), make.entity("Publication")
+    for paper in [listed, unlisted]:
+        make.relate(paper, "isAuthorOfPublication", author)
+    admin.patch(unlisted, op("replace", "/discoverable", False))
+    shown = str(pages.page(anonymous, f"/items/{author['id']}"))
+    assert listed["id"] in shown
+    assert unlisted["id"] not in shown
+    assert unlisted["name"] not in shown

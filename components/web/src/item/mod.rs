@@ -145,6 +145,9 @@ fn related(cx: &Context, site: &Site, metadata: &Metadata) -> Result<Vec<Link>> 
             // It is gone, or the public may not read it.
             Err(_) => continue,
         };
+        if !other.status().is_some_and(|status| status.discoverable) {
+            continue;
+        }
         let metadata = listing::metadata_of(cx, &other)?;
         let link = Link::new(text::cut(&work::title(&metadata), 200), site.href(&other));
         links.push(link.noting(text::cut(work::type_name(&metadata), 60)));
