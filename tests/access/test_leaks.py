@@ -101,3 +101,13 @@ def test_an_item_that_is_not_discoverable_is_not_on_its_authors_page(admin, anon
     assert listed["id"] in shown
     assert unlisted["id"] not in shown
     assert unlisted["name"] not in shown
+
+
+@pytest.mark.parametrize("policy_type", ["TYPE_WORKFLOW", "TYPE_SUBMISSION", "TYPE_INHERITED", "TYPE_CUSTOM"])
+def test_no_type_of_policy_lets_an_administrator_join_a_group_with_rights_elsewhere(make, policy_type):
+    collection = make.collection()
+    boss = make.user_in(collection, "adminGroup")
+    group = make.role(collection, "submittersGroup")
+    boss.expect(204, "POST", group, "epersons", uris=[make.person()])
+    make.policy(make.item(), "READ", group, policyType=policy_type)
+    boss.expect(403, "POST", group, "epersons", uris=[boss.person])

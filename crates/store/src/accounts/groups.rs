@@ -74,7 +74,7 @@ pub(crate) fn require_admissible(tx: &Tx, actor: &Actor, group: ObjectId, member
 
 /// Nobody hands out a right that they do not administer, or they could hand it to themselves.
 ///
-/// Policies that items inherited do not count: they came from the group's own collection.
+/// A policy counts whatever its type. The type is only a label, and an item takes its inherited policies along when it moves.
 fn require_within_reach(tx: &Tx, actor: &Actor, groups: &[ObjectId]) -> Result<()> {
     if actor.is_site_admin() {
         return Ok(());
@@ -82,8 +82,7 @@ fn require_within_reach(tx: &Tx, actor: &Actor, groups: &[ObjectId]) -> Result<(
     let beyond_reach = sql!(
         "SELECT 1
          FROM {groups} g
-         CROSS JOIN policies r INDEXED BY policies_given_directly
-             ON r.principal_id = g.value AND coalesce(policy_type, '') IN ('', 'TYPE_CUSTOM')
+         CROSS JOIN policies r INDEXED BY policies_by_principal ON r.principal_id = g.value
          CROSS JOIN objects o ON o.id = r.object_id
          WHERE g.value <> {anonymous} AND NOT {administers} AND {present}
          -- A role is a right too, even where no policy says so.
