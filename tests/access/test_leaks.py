@@ -3,8 +3,8 @@
 import pytest
 
 from harness import deposits
-from harness.builder import day, unique
-from harness.client import ids, op
+from harness.builder import PASSWORD, day, new_token, unique
+from harness.client import Client, ids, op
 from support import pages
 from support.records import archive_version, archived, files_in, withdraw
 
@@ -111,3 +111,24 @@ def test_no_type_of_policy_lets_an_administrator_join_a_group_with_rights_elsewh
     boss.expect(204, "POST", group, "epersons", uris=[make.person()])
     make.policy(make.item(), "READ", group, policyType=policy_type)
     boss.expect(403, "POST", group, "epersons", uris=[boss.person])
+
+
+def change_password(client, person, current):
+    change = op("add", "/password", {"current_password": current, "new_password": "a second password"})
+    return client.status("PATCH", person, json=[change])
+
+
+def test_guesses_at_the_current_password_are_limited(start):
+    make = start(login_attempts="2").builder()
+    user = make.user()
+    assert [change_password(user, user.person, guess) for guess in ["one", "two", PASSWORD]] == [403, 403, 429]
+    other = make.user()
+    assert change_password(other, other.person, PASSWORD) == 200
+
+
+def test_an_api_token_cannot_set_its_owners_password(url, user):
+    script = Client(url)
+    script.use_token(new_token(user)["token"])
+    assert script.status("GET", user.person) == 200
+    assert change_password(script, user.person, PASSWORD) == 403
+    assert change_password(user, user.person, PASSWORD) == 200

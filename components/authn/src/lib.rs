@@ -3,7 +3,6 @@
 mod api_tokens;
 mod login;
 mod status;
-mod throttle;
 
 use api::Route;
 

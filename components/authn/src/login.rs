@@ -1,11 +1,9 @@
 //! Opening and closing sessions, and the tokens that stand for them.
 
-use api::{Context, Reply, first_start, hal::Resource, settings, tokens::Session};
+use api::{Context, Reply, first_start, hal::Resource, settings, throttle::Throttle, tokens::Session};
 use http::{StatusCode, header};
 use model::{Error, Result, password};
 use store::{accounts::sessions, settings::replicas};
-
-use crate::throttle::Throttle;
 
 /// With credentials, opens a session. Without them, gives a fresh token for the present session.
 pub fn log_in(cx: &Context) -> Result<Reply> {

@@ -3,6 +3,7 @@
 use api::{
     Context, Reply,
     objects::{self, Described},
+    throttle::Throttle,
 };
 use model::{
     Error,
@@ -122,10 +123,17 @@ fn password_change(operation: &Operation) -> Result<PasswordChange> {
 fn checked_hash(cx: &Context, person: &store::Object, operation: &Operation) -> Result<String> {
     let change = password_change(operation)?;
     if cx.actor.id() == Some(person.id) {
+        // Otherwise a token that has leaked could be turned into a login, which outlives the token.
+        if cx.api_token.is_some() {
+            return Err(Error::Forbidden("An API token cannot change its owner's password. Log in to do that.".into()));
+        }
+        let throttle = Throttle::of_person(&person.uuid)?;
+        throttle.admit()?;
         let current = people::password_hash(&cx.db, person)?;
         if !password::verify(&change.current_password.unwrap_or_default(), current.as_deref()) {
             return Err(Error::Forbidden("The current_password is wrong".into()));
         }
+        throttle.succeeded()?;
     }
     hash(&change.new_password)
 }

@@ -20,6 +20,7 @@ pub mod roles;
 mod route;
 pub mod settings;
 pub mod stored;
+pub mod throttle;
 pub mod tokens;
 pub mod upload;
 

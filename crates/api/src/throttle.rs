@@ -1,15 +1,17 @@
-//! Limits failed logins, with counts in the key-value store so that all instances share them.
+//! Limits guesses at passwords, with counts in the key-value store so that all instances share them.
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use api::settings;
 use model::{Error, Result};
 use platform::key_value::KeyValue;
 use sha2::{Digest, Sha256};
 
+use crate::settings;
+
 /// An address may fail this many times as often as one account, since it may stand for a whole campus.
 const ACCOUNTS_PER_ADDRESS: u64 = 20;
 
+/// The counts of failures that one attempt with a password is held to.
 pub struct Throttle {
     store: KeyValue,
     account_key: String,
@@ -38,6 +40,11 @@ impl Throttle {
         })
     }
 
+    /// For the `current_password` of someone who is logged in. It is one count for the person, from whatever address.
+    pub fn of_person(uuid: &str) -> Result<Self> {
+        Self::new(uuid, "", true)
+    }
+
     /// Counts the attempt before the slow password check, so that parallel guesses are counted too.
     pub fn admit(&self) -> Result<()> {
         let limits = [
@@ -55,10 +62,12 @@ impl Throttle {
         self.add_one(&self.account_key)
     }
 
+    /// Clears the account's count.
     pub fn succeeded(&self) -> Result<()> {
         Ok(self.store.delete(&self.account_key)?)
     }
 
+    /// Counts the failure against the address too.
     pub fn failed(&self) -> Result<()> {
         self.add_one(&self.address_key)
     }
