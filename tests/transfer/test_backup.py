@@ -280,3 +280,18 @@ def test_a_record_is_stored_whole_or_not_at_all(make, admin, anonymous):
     assert anonymous.status("GET", f"core/items/{record['id']}") == 401
     assert "unknown field `later`" in admin.expect(422, method, url, json=[record | {"later": 1}])["message"]
     assert admin.status(method, url, json=[record] * 501) == 413
+
+
+def test_a_restore_refuses_a_site_that_would_show_hidden_fields(start, tmp_path):
+    hidden = "dc.description.provenance, person.email, dc.subject"
+    source = start(hidden_metadata=hidden)
+    item = source.builder().item(dc_subject="Patient 17")
+    carrel(source.url, "backup", tmp_path / "backup")
+    careless = start()
+    assert "hid dc.subject, which this one would show" in carrel(careless.url, "restore", tmp_path / "backup", fails=True)
+    assert careless.builder().admin.all("core/communities") == []
+    careful = start(hidden_metadata=hidden)
+    carrel(careful.url, "restore", tmp_path / "backup")
+    path = f"core/items/{item['id']}"
+    assert "dc.subject" in careful.builder().admin.get(path)["metadata"]
+    assert "dc.subject" not in careful.client().get(path)["metadata"]

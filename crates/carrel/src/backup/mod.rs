@@ -45,6 +45,8 @@ struct Run {
     is_full: bool,
     /// Files that could not be read, by their record. The next run tries them again.
     lacking: HashMap<Uuid, Vec<Content>>,
+    /// The fields that the site hid. A run by an earlier release does not say.
+    hidden_metadata: Option<Vec<String>>,
 }
 
 pub struct Backup {

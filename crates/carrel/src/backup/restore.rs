@@ -47,6 +47,22 @@ struct Line {
     offset: u64,
 }
 
+/// A backup holds the hidden fields too, and a site that does not hide one would publish it.
+fn require_same_fields_hidden(runs: &[Run], site: &Summary) -> Result<()> {
+    let Some(hidden) = runs.last().and_then(|run| run.hidden_metadata.as_ref()) else {
+        eprintln!("Warning: this backup does not say which fields its site hid. Check `hidden_metadata` here.");
+        return Ok(());
+    };
+    let exposed: Vec<_> = hidden.iter().filter(|field| !site.hidden_metadata.contains(field)).cloned().collect();
+    ensure!(
+        exposed.is_empty(),
+        "the site that was backed up hid {}, which this one would show. Set `hidden_metadata` to \"{}\", and restart.",
+        exposed.join(", "),
+        [&site.hidden_metadata[..], &exposed].concat().join(", "),
+    );
+    Ok(())
+}
+
 pub fn run(options: Options) -> Result<()> {
     let backup = Backup::open(&options.folder)?;
     let report = Report::new();
@@ -63,7 +79,9 @@ pub fn run(options: Options) -> Result<()> {
         &format!("backup of {}", backup.index.site),
         Mode { overwrites: options.overwrite, is_dry_run: options.common.dry_run },
     )?;
-    let is_empty = !client.get::<Summary>("transfer")?.counts.contains_key(&Kind::Community);
+    let site: Summary = client.get("transfer")?;
+    require_same_fields_hidden(runs, &site)?;
+    let is_empty = !site.counts.contains_key(&Kind::Community);
     ensure!(is_empty || !loader.is_first_run(), "the repository is not empty. Restore into a new one.");
     report.stage("Restoring", lines.len() as u64);
     for group in lines.chunk_by(|one, other| one.turn == other.turn) {

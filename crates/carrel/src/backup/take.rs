@@ -101,7 +101,16 @@ pub fn run(options: Options) -> Result<()> {
         })?;
     let taken_at = chrono::Utc::now().format("%FT%TZ").to_string();
     let is_full = last.is_none();
-    backup.index.runs.push(Run { number, taken_at, lineage: site.lineage, position, audit_position, is_full, lacking });
+    backup.index.runs.push(Run {
+        number,
+        taken_at,
+        lineage: site.lineage,
+        position,
+        audit_position,
+        is_full,
+        lacking,
+        hidden_metadata: Some(site.hidden_metadata),
+    });
     save_index(&backup)?;
     report.end(format!("Run {number} added {summary}."))
 }
