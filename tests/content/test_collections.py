@@ -44,7 +44,7 @@ def test_submitters_find_their_collections(anonymous, user, make):
         ("ByCommunity?uuid=x", 400),
         (f"ByCommunity?uuid={NOWHERE}", 404),
         ("ByEntityType", 400),
-        ("ByEntityType?entityType=Wasp", 404),
+        ("ByEntityType?entityType=Wasp", 400),
         ("ByCommunityAndEntityType?entityType=Person", 400),
     ],
 )

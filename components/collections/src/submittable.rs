@@ -45,5 +45,6 @@ fn in_community(cx: &Context) -> Result<Filter<'static>> {
 }
 
 fn entity_type(cx: &Context) -> Result<String> {
-    Ok(entity_types::labelled(cx.required_parameter("entityType")?)?.label)
+    let found = entity_types::labelled(cx.required_parameter("entityType")?);
+    Ok(found.map_err(|error| error.missing_as(Error::BadRequest))?.label)
 }

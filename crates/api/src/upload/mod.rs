@@ -149,7 +149,12 @@ async fn receive<'a>(
     let mut form = Form::default();
     let mut properties = Properties::default();
     while let Some(mut part) = parts.next().await? {
-        match part.name() {
+        let name = match part.name() {
+            // The contract names a submission's file part for its section.
+            Some("upload" | "uploads") if wanted == Wanted::AllFiles => Some("file"),
+            other => other,
+        };
+        match name {
             Some("file") if begun.len() == MAX_FILES => {
                 return Err(Error::TooLarge(format!("One request may bring {MAX_FILES} files")));
             }
@@ -176,7 +181,7 @@ async fn receive<'a>(
 }
 
 async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incoming<'_>) -> Result<Received> {
-    let file_name = base_name(part.file_name().unwrap_or_default());
+    let sent_name = part.file_name().unwrap_or_default().to_owned();
     let mut beginning = Vec::new();
     let digest = part.headers().get("content-md5").map(|md5| String::from_utf8_lossy(md5.as_bytes()).into_owned());
     while let Some(piece) = parts.piece_of(part).await? {
@@ -186,5 +191,5 @@ async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incomi
         beginning.extend_from_slice(&piece[..piece.len().min(citation::MAX_BYTES - beginning.len())]);
         incoming.write(&piece).await?;
     }
-    Received::new(incoming.finish().await?, file_name, beginning, digest)
+    Received::new(incoming.finish().await?, sent_name, beginning, digest)
 }

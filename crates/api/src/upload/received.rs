@@ -29,21 +29,24 @@ pub struct Received {
     pub metadata: Metadata,
     /// The name that the file came with, without folders.
     pub file_name: String,
+    /// That name as it was sent, with any folders.
+    sent_name: String,
     /// Its first bytes, to tell its format and to read a reference from.
     beginning: Vec<u8>,
 }
 
 impl Received {
     /// Fails unless the bytes have the MD5 that was declared, in hex or in Base64.
-    pub fn new(written: Written, file_name: String, beginning: Vec<u8>, md5: Option<String>) -> Result<Self> {
+    pub fn new(written: Written, sent_name: String, beginning: Vec<u8>, md5: Option<String>) -> Result<Self> {
         verify_md5(&written.md5, md5.as_deref())?;
-        Ok(Self { written, metadata: describe(Described::default(), &file_name), file_name, beginning })
+        let file_name = super::base_name(&sent_name);
+        Ok(Self { written, metadata: describe(Described::default(), &file_name), file_name, sent_name, beginning })
     }
 
     /// Makes it the last of a submission's uploads.
     pub fn attach_to_submission(mut self, cx: &Context, tx: &Tx, submission: &Editable) -> Result<Object> {
         require_upload_section(submission)?;
-        self.metadata.set("dc.source", &self.file_name);
+        self.metadata.set("dc.source", &self.sent_name);
         self.attach(cx, tx, Holder::Bundle(&attachments::uploads_to_add_to(tx, &cx.actor, submission)?))
     }
 
