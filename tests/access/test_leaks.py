@@ -5,10 +5,10 @@ import pytest
 from harness import deposits
 from harness.builder import PASSWORD, day, new_token, unique
 from harness.client import Client, ids, op
-from support import pages
+from support import differs, pages
 from support.records import archive_version, archived, files_in, withdraw
 
-pytestmark = pytest.mark.differs("Carrel reveals less here than DSpace does")
+pytestmark = differs("Carrel reveals less here than DSpace does")
 
 
 @pytest.mark.parametrize("restriction", ["no reader", "an embargo", "one reader"])
@@ -127,8 +127,7 @@ def test_guesses_at_the_current_password_are_limited(start):
 
 
 def test_an_api_token_cannot_set_its_owners_password(url, user):
-    script = Client(url)
-    script.use_token(new_token(user)["token"])
+    script = Client(url).use_token(new_token(user)["token"])
     assert script.status("GET", user.person) == 200
     assert change_password(script, user.person, PASSWORD) == 403
     assert change_password(user, user.person, PASSWORD) == 200

@@ -222,9 +222,10 @@ def test_drafts_go_with_their_collection(start):
     assert stored_chunks(server) == 0
 
 
+@differs("DSpace takes only a part that is named file")
 @pytest.mark.parametrize("part", ["file", "upload", "uploads"])
 def test_an_upload_may_be_named_for_its_section_and_keeps_its_path_as_its_source(admin, make, part):
-    draft = deposits.new_draft(admin, make.collection())
+    draft = new_draft(admin, make.collection())
     draft = admin.expect(201, "POST", draft, files={part: ("/local/path/thesis.pdf", b"the work")})
     [file] = draft["sections"]["upload"]["files"]
     assert file["metadata"]["dc.title"][0]["value"] == "thesis.pdf"

@@ -288,7 +288,9 @@ def test_a_restore_refuses_a_site_that_would_show_hidden_fields(start, tmp_path)
     item = source.builder().item(dc_subject="Patient 17")
     carrel(source.url, "backup", tmp_path / "backup")
     careless = start()
-    assert "hid dc.subject, which this one would show" in carrel(careless.url, "restore", tmp_path / "backup", fails=True)
+    assert "hid dc.subject, which this one would show" in carrel(
+        careless.url, "restore", tmp_path / "backup", fails=True
+    )
     assert careless.builder().admin.all("core/communities") == []
     careful = start(hidden_metadata=hidden)
     carrel(careful.url, "restore", tmp_path / "backup")
