@@ -197,6 +197,7 @@ pub struct RowReader<'a> {
 
 impl RowReader<'_> {
     /// Reads the next of the listed columns.
+    #[inline]
     pub fn next_value<T: FromSql>(&mut self) -> Result<T, ReadError> {
         let (name, value) = self.next_cell()?;
         convert(value, name, self.statement)
@@ -214,6 +215,7 @@ impl RowReader<'_> {
         })
     }
 
+    #[inline]
     fn next_cell(&mut self) -> Result<(&'static str, Value), ReadError> {
         let Some(source) = self.sources.split_off_first() else {
             return Err(ReadError::new("more columns were read than were listed".into(), self.statement));
@@ -230,11 +232,13 @@ impl RowReader<'_> {
     }
 }
 
+#[inline]
 fn convert<T: FromSql>(value: Value, column: &str, statement: &str) -> Result<T, ReadError> {
     let found = value.description();
     T::from_sql(value).ok_or_else(|| mistyped(column, found, type_name::<T>(), statement))
 }
 
+#[cold]
 fn mistyped(column: &str, found: &str, wanted: &str, statement: &str) -> ReadError {
     ReadError::new(format!("the column `{column}` holds {found}, which is not a valid {wanted}"), statement)
 }

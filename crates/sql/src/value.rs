@@ -19,6 +19,7 @@ pub enum Value {
 
 impl Value {
     /// What sort of value this is, for an error that must not show the value itself.
+    #[inline]
     pub(crate) fn description(&self) -> &'static str {
         match self {
             Self::Integer(_) => "an integer",
@@ -61,6 +62,7 @@ impl ToSql for Value {
 }
 
 impl FromSql for Value {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         Some(value)
     }
@@ -73,6 +75,7 @@ impl ToSql for i64 {
 }
 
 impl FromSql for i64 {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         match value {
             Value::Integer(number) => Some(number),
@@ -107,6 +110,7 @@ impl ToSql for bool {
 }
 
 impl FromSql for bool {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         i64::from_sql(value).map(|number| number != 0)
     }
@@ -129,6 +133,7 @@ impl ToSql for String {
 }
 
 impl FromSql for String {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         match value {
             Value::Text(text) => Some(text),
@@ -154,6 +159,7 @@ impl ToSql for Vec<u8> {
 }
 
 impl FromSql for Vec<u8> {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         match value {
             Value::Blob(bytes) => Some(bytes),
@@ -169,6 +175,7 @@ impl ToSql for Uuid {
 }
 
 impl FromSql for Uuid {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         String::from_sql(value)?.parse().ok()
     }
@@ -181,6 +188,7 @@ impl<T: ToSql> ToSql for Option<T> {
 }
 
 impl<T: FromSql> FromSql for Option<T> {
+    #[inline]
     fn from_sql(value: Value) -> Option<Self> {
         match value {
             Value::Null => Some(None),

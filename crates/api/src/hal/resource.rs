@@ -1,5 +1,7 @@
 //! One HAL object, written as text so that stored JSON is copied rather than rebuilt.
 
+use std::cell::Cell;
+
 use serde::Serialize;
 
 const USUAL_BYTES: usize = 256;
@@ -19,6 +21,24 @@ pub struct Resource {
 /// Serialising the plain values that resources hold cannot fail.
 pub(super) fn json(value: impl Serialize) -> String {
     serde_json::to_string(&value).unwrap_or_else(|_| "null".into())
+}
+
+/// Hands the value's JSON to `read`. A page has hundreds of fields, so all are written in one buffer that is kept.
+fn with_json(value: &impl Serialize, read: impl FnOnce(&str)) {
+    thread_local! {
+        static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+    }
+    let mut buffer = BUFFER.take();
+    buffer.clear();
+    let is_written = serde_json::to_writer(&mut buffer, value).is_ok();
+    match std::str::from_utf8(&buffer) {
+        Ok(text) if is_written => read(text),
+        _ => read(&json(value)),
+    }
+    // A very long field must not hold its memory for the instance's life.
+    if buffer.capacity() <= USUAL_BYTES {
+        BUFFER.set(buffer);
+    }
 }
 
 fn push_member(members: &mut String, name: &str, json: &[&str]) {
@@ -46,8 +66,9 @@ impl Resource {
     }
 
     /// Adds a field. `None` and `()` are written as null.
-    pub fn field(self, name: &str, value: impl Serialize) -> Self {
-        self.json_field(name, &json(value))
+    pub fn field(mut self, name: &str, value: impl Serialize) -> Self {
+        with_json(&value, |json| push_member(&mut self.fields, name, &[json]));
+        self
     }
 
     /// Adds a field if there is a value. Otherwise the field is left out, rather than null.
@@ -67,7 +88,7 @@ impl Resource {
     /// Adds a link. One whose URL has a `{` is marked as a template.
     pub fn link(mut self, name: &str, href: &str) -> Self {
         let templated = if href.contains('{') { ",\"templated\":true}" } else { "}" };
-        push_member(&mut self.links, name, &["{\"href\":", &json(href), templated]);
+        with_json(&href, |href| push_member(&mut self.links, name, &["{\"href\":", href, templated]));
         self
     }
 
