@@ -74,7 +74,8 @@ pub(crate) fn require_admissible(tx: &Tx, actor: &Actor, group: ObjectId, member
 
 /// Nobody hands out a right that they do not administer, or they could hand it to themselves.
 ///
-/// A policy counts whatever its type. The type is only a label, and an item takes its inherited policies along when it moves.
+/// A policy counts whatever its type.
+/// The type is only a label, and an item takes its inherited policies along when it moves.
 fn require_within_reach(tx: &Tx, actor: &Actor, groups: &[ObjectId]) -> Result<()> {
     if actor.is_site_admin() {
         return Ok(());
