@@ -20,6 +20,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../../migrations/0011_tokens_and_uploads.sql"),
     include_str!("../../../../migrations/0012_audit.sql"),
     include_str!("../../../../migrations/0013_container_terms.sql"),
+    include_str!("../../../../migrations/0014_logins.sql"),
 ];
 
 /// What PostgreSQL needs beside them. Each script runs once the schema has reached the version beside it.
