@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
-use crate::{ToSql, Value, lists::ListKind};
+use crate::{ToSql, Value, lists::ListKind, macro_support::Part};
 
 /// A statement, or a part of one. Make it with [`sql!`](crate::sql).
 ///
 /// A clone shares the bound values of its original, so a statement that holds both binds each value once.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[must_use]
-pub struct Sql {
-    pub(crate) pieces: Vec<Piece>,
-}
+pub struct Sql(pub(crate) Piece);
 
+/// Pieces form a tree, and share their branches. So splicing a fragment costs the same however long it is.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Piece {
     Text(&'static str),
@@ -24,13 +23,34 @@ pub(crate) enum Piece {
     ListFunction(ListKind),
     /// The name of a common table expression, which rendering must also define.
     Table(Rc<Table>),
+    /// A `sql!` template, and what fills its placeholders.
+    Filled {
+        template: &'static [Part],
+        arguments: Rc<[Piece]>,
+    },
+    /// Pieces that stand end to end.
+    Sequence(Rc<Vec<Piece>>),
+}
+
+impl Piece {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Text(text) => text.is_empty(),
+            Self::Filled { template, arguments } => template.iter().all(|part| match *part {
+                Part::Text(text) => text.is_empty(),
+                Part::Argument(index) => arguments[index].is_empty(),
+            }),
+            Self::Sequence(pieces) => pieces.iter().all(Self::is_empty),
+            _ => false,
+        }
+    }
 }
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Table {
     pub name: Literal,
     pub columns: Literal,
-    pub definition: Vec<Piece>,
+    pub definition: Piece,
 }
 
 /// SQL text that is fixed at compile time, such as a table's alias or a list of columns.
@@ -48,27 +68,27 @@ impl Literal {
 impl Sql {
     /// A fragment with no text, for a clause that is left out or is yet to be built with [`push`](Self::push).
     pub const fn empty() -> Self {
-        Self { pieces: Vec::new() }
+        Self(Piece::Text(""))
     }
 
     /// A bound value. However often the fragment is used in a statement, it is one parameter.
     pub fn value(value: impl ToSql) -> Self {
-        Self::of(Piece::Bound(Rc::new(value.into_sql())))
+        Self(Piece::Bound(Rc::new(value.into_sql())))
     }
 
     /// An integer that is written into the text. Each different number makes another statement to prepare.
     pub fn number(number: i64) -> Self {
-        Self::of(Piece::Number(number))
+        Self(Piece::Number(number))
     }
 
     /// A text constant that is written into the statement in quotes, as a partial index needs in order to be used.
     pub fn constant(text: &'static str) -> Self {
-        Self::of(Piece::Constant(text))
+        Self(Piece::Constant(text))
     }
 
     /// A PostgreSQL array constant such as `'{1,2}'`, for `= ANY (…)` where the planner must see the numbers.
     pub fn number_array(numbers: impl IntoIterator<Item: Into<i64>>) -> Self {
-        Self::of(Piece::NumberArray(numbers.into_iter().map(Into::into).collect()))
+        Self(Piece::NumberArray(numbers.into_iter().map(Into::into).collect()))
     }
 
     /// A fragment that reads as `name`, and has its statement start with `WITH RECURSIVE name (columns) AS (…)`.
@@ -88,7 +108,7 @@ impl Sql {
     /// # Ok::<(), sql::RenderError>(())
     /// ```
     pub fn recursive_table(name: Literal, columns: Literal, definition: Sql) -> Self {
-        Self::of(Piece::Table(Rc::new(Table { name, columns, definition: definition.pieces })))
+        Self(Piece::Table(Rc::new(Table { name, columns, definition: definition.0 })))
     }
 
     /// The parts in order, with `separator` between each two. No parts give an empty fragment.
@@ -105,69 +125,72 @@ impl Sql {
 
     /// Appends a fragment or a bound value. No space is put before it.
     pub fn push(&mut self, fragment: impl Fragment) {
-        fragment.append_to(self);
+        let Self(next) = fragment.to_fragment();
+        match &mut self.0 {
+            Piece::Sequence(pieces) => Rc::make_mut(pieces).push(next),
+            Piece::Text("") => self.0 = Piece::Sequence(Rc::new(vec![next])),
+            first => self.0 = Piece::Sequence(Rc::new(vec![first.clone(), next])),
+        }
     }
 
     /// Whether nothing has been written into the fragment.
     pub fn is_empty(&self) -> bool {
-        self.pieces.is_empty()
+        self.0.is_empty()
     }
+}
 
-    pub(crate) fn of(piece: Piece) -> Self {
-        Self { pieces: vec![piece] }
+impl Default for Sql {
+    fn default() -> Self {
+        Self::empty()
     }
 }
 
 impl From<Literal> for Sql {
     fn from(literal: Literal) -> Self {
-        let mut sql = Self::empty();
-        sql.push(literal);
-        sql
+        Self(Piece::Text(literal.0))
     }
 }
 
 /// Puts fragments end to end, with nothing between them.
 impl FromIterator<Sql> for Sql {
     fn from_iter<I: IntoIterator<Item = Sql>>(parts: I) -> Self {
-        Self { pieces: parts.into_iter().flat_map(|part| part.pieces).collect() }
+        Self(Piece::Sequence(Rc::new(parts.into_iter().map(|part| part.0).collect())))
     }
 }
 
 /// What can fill a placeholder: an [`Sql`] or a [`Literal`], which is spliced in, or a [`ToSql`] value, which is bound.
 #[diagnostic::on_unimplemented(note = "a placeholder takes an `Sql`, a `Literal` or a value that implements `ToSql`")]
 pub trait Fragment {
-    /// Adds this to the end of `sql`.
-    fn append_to(&self, sql: &mut Sql);
+    /// This as a part of a statement.
+    fn to_fragment(&self) -> Sql;
 }
 
 impl<T: ToSql + ?Sized> Fragment for T {
-    fn append_to(&self, sql: &mut Sql) {
-        sql.pieces.push(Piece::Bound(Rc::new(self.to_sql())));
+    fn to_fragment(&self) -> Sql {
+        Sql(Piece::Bound(Rc::new(self.to_sql())))
     }
 }
 
 impl Fragment for Sql {
-    fn append_to(&self, sql: &mut Sql) {
-        sql.pieces.extend_from_slice(&self.pieces);
+    fn to_fragment(&self) -> Sql {
+        self.clone()
     }
 }
 
 impl Fragment for &Sql {
-    fn append_to(&self, sql: &mut Sql) {
-        Sql::append_to(self, sql);
+    fn to_fragment(&self) -> Sql {
+        Sql::clone(self)
     }
 }
 
 impl Fragment for Literal {
-    fn append_to(&self, sql: &mut Sql) {
-        if !self.0.is_empty() {
-            sql.pieces.push(Piece::Text(self.0));
-        }
+    fn to_fragment(&self) -> Sql {
+        Sql::from(*self)
     }
 }
 
 impl Fragment for &Literal {
-    fn append_to(&self, sql: &mut Sql) {
-        Literal::append_to(self, sql);
+    fn to_fragment(&self) -> Sql {
+        Sql::from(**self)
     }
 }

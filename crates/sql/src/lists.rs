@@ -29,10 +29,7 @@ impl ListKind {
     }
 
     fn table(self, arguments: &dyn Fragment) -> Sql {
-        let mut table = Sql { pieces: vec![Piece::ListFunction(self), Piece::Text("(")] };
-        arguments.append_to(&mut table);
-        table.pieces.push(Piece::Text(")"));
-        table
+        sql!("{}({})", Sql(Piece::ListFunction(self)), arguments.to_fragment())
     }
 }
 

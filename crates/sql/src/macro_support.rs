@@ -1,12 +1,11 @@
 //! What the macros expand to. Nothing else may call it, as it trusts its text to be a literal.
 
-use std::ops::Range;
-
 pub use sql_macros::{expand_literal, expand_sql};
 
 use crate::{Fragment, Literal, Sql, fragment::Piece};
 
 /// A stretch of a `sql!` template.
+#[derive(Debug, PartialEq)]
 pub enum Part {
     /// Text of the template itself.
     Text(&'static str),
@@ -14,25 +13,13 @@ pub enum Part {
     Argument(usize),
 }
 
-/// Fills a template's placeholders.
-pub fn assemble(template: &[Part], arguments: &[&dyn Fragment]) -> Sql {
-    let mut sql = Sql { pieces: Vec::with_capacity(template.len()) };
-    // An argument's second use copies the pieces of its first, so that both share one parameter.
-    let mut first_uses: Vec<Option<Range<usize>>> = vec![None; arguments.len()];
-    for part in template {
-        match *part {
-            Part::Text(text) => sql.pieces.push(Piece::Text(text)),
-            Part::Argument(index) => match first_uses[index].clone() {
-                Some(first_use) => sql.pieces.extend_from_within(first_use),
-                None => {
-                    let start = sql.pieces.len();
-                    arguments[index].append_to(&mut sql);
-                    first_uses[index] = Some(start..sql.pieces.len());
-                }
-            },
-        }
+/// Fills a template's placeholders. All uses of one argument share its parameters.
+pub fn assemble(template: &'static [Part], arguments: &[&dyn Fragment]) -> Sql {
+    if let [Part::Text(text)] = template {
+        return Sql(Piece::Text(text));
     }
-    sql
+    let arguments = arguments.iter().map(|argument| argument.to_fragment().0).collect();
+    Sql(Piece::Filled { template, arguments })
 }
 
 /// Wraps the checked text of a `literal!`.

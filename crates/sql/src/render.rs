@@ -5,10 +5,11 @@ use std::{fmt, rc::Rc};
 use crate::{
     Sql, Value,
     fragment::{Piece, Table},
+    macro_support::Part,
 };
 
 /// A guess that spares most statements a reallocation.
-const BYTES_PER_PIECE: usize = 24;
+const USUAL_BYTES: usize = 1024;
 
 /// The database that a statement is rendered for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +47,8 @@ impl Sql {
     /// Numbers the parameters, and puts the definitions of common table expressions in front.
     pub fn render(&self, dialect: Dialect) -> Result<Statement, RenderError> {
         let mut renderer = Renderer { dialect, parameters: Vec::new(), tables: Vec::new() };
-        let mut text = String::with_capacity(self.pieces.len() * BYTES_PER_PIECE);
-        renderer.write(&self.pieces, &mut text)?;
+        let mut text = String::with_capacity(USUAL_BYTES);
+        renderer.write(&self.0, &mut text)?;
         if !renderer.tables.is_empty() {
             text = renderer.with_tables(text.trim())?;
         } else if text.trim().len() < text.len() {
@@ -64,23 +65,38 @@ struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    fn write(&mut self, pieces: &'a [Piece], text: &mut String) -> Result<(), RenderError> {
-        for piece in pieces {
-            match piece {
-                Piece::Text(literal) => text.push_str(literal),
-                // After a minus, a bare negative number would start a comment.
-                Piece::Number(number) if *number < 0 => text.push_str(&format!("({number})")),
-                Piece::Number(number) => write_digits(number.unsigned_abs(), text),
-                Piece::Constant(constant) => write_quoted(constant, text),
-                Piece::NumberArray(numbers) => write_array(numbers, text),
-                Piece::Bound(value) => {
-                    text.push('?');
-                    write_digits(self.parameter_number(value) as u64, text);
+    fn write(&mut self, piece: &'a Piece, text: &mut String) -> Result<(), RenderError> {
+        match piece {
+            Piece::Text(literal) => text.push_str(literal),
+            // After a minus, a bare negative number would start a comment.
+            Piece::Number(number) if *number < 0 => text.push_str(&format!("({number})")),
+            Piece::Number(number) => write_digits(number.unsigned_abs(), text),
+            Piece::Constant(constant) => write_quoted(constant, text),
+            Piece::NumberArray(numbers) => write_array(numbers, text),
+            Piece::Bound(value) => {
+                text.push('?');
+                write_digits(self.parameter_number(value) as u64, text);
+            }
+            Piece::ListFunction(kind) => text.push_str(kind.function(self.dialect)),
+            Piece::Table(table) => {
+                self.note_table(table)?;
+                text.push_str(table.name.as_str());
+            }
+            Piece::Filled { template, arguments } => {
+                for part in *template {
+                    match *part {
+                        Part::Text(literal) => text.push_str(literal),
+                        Part::Argument(index) => match &arguments[index] {
+                            // Most arguments are aliases, which are not worth a call.
+                            Piece::Text(literal) => text.push_str(literal),
+                            argument => self.write(argument, text)?,
+                        },
+                    }
                 }
-                Piece::ListFunction(kind) => text.push_str(kind.function(self.dialect)),
-                Piece::Table(table) => {
-                    self.note_table(table)?;
-                    text.push_str(table.name.as_str());
+            }
+            Piece::Sequence(pieces) => {
+                for piece in pieces.iter() {
+                    self.write(piece, text)?;
                 }
             }
         }
@@ -143,11 +159,10 @@ fn write_digits(number: u64, text: &mut String) {
 
 fn write_quoted(constant: &str, text: &mut String) {
     text.push('\'');
-    for character in constant.chars() {
-        if character == '\'' {
-            text.push('\'');
-        }
-        text.push(character);
+    if constant.contains('\'') {
+        text.push_str(&constant.replace('\'', "''"));
+    } else {
+        text.push_str(constant);
     }
     text.push('\'');
 }

@@ -154,20 +154,25 @@ impl Rows {
         }
         let mut names = Vec::with_capacity(self.columns.len());
         list_columns(&mut names);
-        let mut sources = Vec::with_capacity(names.len());
-        for (index, name) in names.iter().enumerate() {
-            let is_read_again = names[index + 1..].contains(name);
-            sources.push(Source { name, position: self.position_of(name)?, is_read_again });
+        let mut sources: Vec<Source> = Vec::with_capacity(names.len());
+        for name in names {
+            let position = self.position_of(name)?;
+            for earlier in &mut sources {
+                earlier.is_read_again |= earlier.position == position;
+            }
+            sources.push(Source { name, position, is_read_again: false });
         }
         Ok(sources)
     }
 
     fn position_of(&self, name: &str) -> Result<usize, ReadError> {
-        let Some(position) = self.columns.iter().position(|column| column == name) else {
+        // Most names differ in length or in their first letter, which is far quicker to see than the whole.
+        let is_named = |column: &String| column.bytes().next() == name.bytes().next() && column == name;
+        let Some(position) = self.columns.iter().position(is_named) else {
             let problem = format!("there is no column `{name}` among [{}]", self.columns.join(", "));
             return Err(ReadError::new(problem, &self.statement));
         };
-        if self.columns[position + 1..].iter().any(|column| column == name) {
+        if self.columns[position + 1..].iter().any(is_named) {
             return Err(ReadError::new(format!("more than one column is named `{name}`"), &self.statement));
         }
         Ok(position)
