@@ -477,7 +477,7 @@ CREATE TABLE people (
     password_hash TEXT,
     -- Signs this person's tokens. Clearing it ends all their logins.
     session_key TEXT
-);
+, last_login_number INTEGER NOT NULL DEFAULT 0, first_valid_login INTEGER NOT NULL DEFAULT 0, kept_login INTEGER);
 CREATE TRIGGER audit_person AFTER UPDATE OF email, netid, can_log_in, require_certificate, password_hash ON people FOR EACH ROW BEGIN
     INSERT INTO audit_notes SELECT NEW.id, 'email',
         json_array(OLD.email), json_array(NEW.email)

@@ -61,6 +61,20 @@ def test_people_change_only_their_own_names_and_password(url, user, outsider):
     assert Client(url).log_in(user.person["email"], "a second password").person["id"] == user.person["id"]
 
 
+@differs("DSpace ends no login when a password changes")
+def test_changing_ones_own_password_ends_the_other_logins(url, user):
+    email = user.person["email"]
+    elsewhere = Client(url).log_in(email, PASSWORD)
+    user.patch(user.person, op("add", "/password", {"current_password": PASSWORD, "new_password": "a new password"}))
+
+    assert elsewhere.get("authn/status")["authenticated"] is False
+    elsewhere.expect(401, "POST", "authn/login")
+    assert user.get("authn/status")["authenticated"] is True
+    user.session.headers["Authorization"] = user.send("POST", "authn/login").headers["Authorization"]
+    assert user.get("authn/status")["authenticated"] is True
+    assert Client(url).log_in(email, "a new password").get("authn/status")["authenticated"] is True
+
+
 @differs("a name or an address that is taken gets 422, not 500")
 def test_names_and_addresses_are_unique(admin, make):
     person = make.person()

@@ -29,10 +29,10 @@ fn open_session(cx: &Context, user: &str, secret: &str) -> Result<Session> {
     let stored_hash = credentials.as_ref().and_then(|found| found.password_hash.as_deref());
     if password::verify(secret, stored_hash)
         && let Some(credentials) = credentials
-        && let Some(key) = cx.db.write(|tx| sessions::open(tx, &credentials))?
+        && let Some(login) = cx.db.write(|tx| sessions::open(tx, &credentials))?
     {
         throttle.succeeded()?;
-        return Ok(Session::new(credentials.uuid, key));
+        return Ok(Session::new(credentials.uuid, login));
     }
     throttle.failed()?;
     Err(Error::Unauthorized("Authentication failed: the email address or the password is wrong".into()))
@@ -61,7 +61,7 @@ pub fn log_out(cx: &Context) -> Result<Reply> {
 pub fn short_lived_token(cx: &Context) -> Result<Reply> {
     let token = match &cx.api_token {
         Some(api_token) => {
-            let mut session = Session::new(api_token.person.clone(), sessions::key_of(&cx.db, &cx.actor)?);
+            let mut session = Session::new(api_token.person.clone(), sessions::for_api_token(&cx.db, &cx.actor)?);
             session.is_read_only = true;
             session.short_lived_token()?
         }

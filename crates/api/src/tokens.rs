@@ -12,7 +12,7 @@ use store::{
     Actor, Db,
     accounts::{
         api_tokens::{self, Token},
-        sessions,
+        sessions::{self, Login},
     },
 };
 
@@ -32,6 +32,9 @@ struct Payload {
     /// DSpace's "special groups". Carrel has none.
     sg: Vec<String>,
     authentication_method: String,
+    /// The number of the login.
+    #[serde(default)]
+    login: u64,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     short_lived: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -41,7 +44,7 @@ struct Payload {
 /// A person's login, for which tokens can be signed.
 pub struct Session {
     person: String,
-    key: String,
+    login: Login,
     /// Whether the request's token is one for a download. Those travel in URLs, so they must never be exchanged for a
     /// longer one.
     pub is_short_lived: bool,
@@ -58,9 +61,9 @@ pub(crate) struct Caller {
 }
 
 impl Session {
-    /// The session of the person with this UUID, whose tokens are signed with `key`.
-    pub fn new(person: String, key: String) -> Self {
-        Self { person, key, is_short_lived: false, is_read_only: false }
+    /// The session of the person with this UUID.
+    pub fn new(person: String, login: Login) -> Self {
+        Self { person, login, is_short_lived: false, is_read_only: false }
     }
 
     /// Signs a token that lasts so many seconds.
@@ -78,11 +81,12 @@ impl Session {
             eid: self.person.clone(),
             sg: Vec::new(),
             authentication_method: "password".into(),
+            login: self.login.number,
             short_lived,
             read_only: self.is_read_only,
         });
         claims.expiration = Some(Utc::now() + TimeDelta::seconds(seconds.into()));
-        Ok(Hs256.token(&Header::empty(), &claims, &Hs256Key::new(&self.key))?)
+        Ok(Hs256.token(&Header::empty(), &claims, &Hs256Key::new(&self.login.key))?)
     }
 }
 
@@ -112,11 +116,12 @@ fn resume_login(db: &Db, in_header: Option<&str>, query: &[(String, String)]) ->
     let Some(Ok(token)) = in_header.or(in_query).map(UntrustedToken::new) else { return Ok(None) };
     let Ok(claims) = token.deserialize_claims_unchecked::<Payload>() else { return Ok(None) };
     let is_current = claims.expiration.is_some_and(|last| Utc::now().timestamp() <= last.timestamp());
-    let Payload { eid: person, short_lived: is_short_lived, read_only: is_read_only, .. } = claims.custom;
+    let Payload { eid: person, login: number, short_lived: is_short_lived, read_only: is_read_only, .. } =
+        claims.custom;
     if !is_current || (in_header.is_none() && !is_short_lived) {
         return Ok(None);
     }
     let is_signed_with = |key: &str| Hs256.validator::<Payload>(&Hs256Key::new(key)).validate(&token).is_ok();
-    let resumed = sessions::resume(db, &person, is_signed_with)?;
-    Ok(resumed.map(|sessions::Resumed { actor, key }| (actor, Session { person, key, is_short_lived, is_read_only })))
+    let Some(resumed) = sessions::resume(db, &person, number, is_signed_with)? else { return Ok(None) };
+    Ok(Some((resumed.actor, Session { person, login: resumed.login, is_short_lived, is_read_only })))
 }

@@ -10,6 +10,8 @@ pub struct Actor {
     pub(super) person: Option<Person>,
     pub(crate) email: Option<String>,
     pub(super) is_site_admin: bool,
+    /// The number of the login that the request came with, if it came with one.
+    pub(crate) login_number: Option<u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -21,7 +23,12 @@ pub(super) struct Person {
 impl Actor {
     /// The person whose login or token has been verified. `is_site_admin` is the database's answer about their groups.
     pub(crate) fn verified(id: ObjectId, uuid: String, email: String, is_site_admin: Verdict) -> Self {
-        Self { person: Some(Person { id, uuid }), email: Some(email), is_site_admin: is_site_admin.is_permitted() }
+        Self {
+            person: Some(Person { id, uuid }),
+            email: Some(email),
+            is_site_admin: is_site_admin.is_permitted(),
+            login_number: None,
+        }
     }
 
     /// The id of the person who is logged in. A visitor has none, and nor has a job.

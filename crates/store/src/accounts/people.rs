@@ -82,7 +82,7 @@ pub fn password_hash(db: &Db, person: &Object) -> Result<Option<String>> {
 /// Sets a person's password.
 ///
 /// One that is set by someone else also ends the person's logins and tokens.
-/// Their own change does not, as DSpace's UI goes on with the same token.
+/// Their own change ends their other logins. It keeps the one that made it, as DSpace's UI goes on with that token.
 pub fn set_password(tx: &Tx, actor: &Actor, person: &Granted<may::Write>, hash: &str) -> Result<()> {
     write_password(tx, actor, person, hash)
 }
@@ -95,7 +95,9 @@ pub(super) fn write_password(tx: &Tx, actor: &Actor, person: &Object, hash: &str
         actor_id = actor.id(),
         person_id = person.id,
     ))?;
-    if actor.id() != Some(person.id) {
+    if actor.id() == Some(person.id) {
+        sessions::close_others(tx, actor)?;
+    } else {
         api_tokens::revoke_all(tx, person.id)?;
     }
     void_mailed_tokens(tx, &person.account()?.email)?;

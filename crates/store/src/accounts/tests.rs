@@ -117,15 +117,41 @@ fn a_login_lasts_until_it_is_closed() {
     let admin = site.admin.require_site_admin().unwrap();
     assert!(db.write(|tx| people::set_up_login(tx, admin, "ada@example.org", "a hash", true)).unwrap());
     let credentials = sessions::credentials(db, "ada@example.org").unwrap().unwrap();
-    let key = db.write(|tx| sessions::open(tx, &credentials)).unwrap().unwrap();
-    let resume = || sessions::resume(db, &credentials.uuid, |stored| stored == key).unwrap();
+    let login = db.write(|tx| sessions::open(tx, &credentials)).unwrap().unwrap();
+    let resume = || sessions::resume(db, &credentials.uuid, login.number, |stored| stored == login.key).unwrap();
 
     let actor = resume().unwrap().actor;
     assert!(actor.is_site_admin());
     db.write(|tx| sessions::close(tx, &actor)).unwrap();
     assert!(resume().is_none());
-    assert_ne!(sessions::key_of(db, &actor).unwrap(), key);
+    assert_ne!(sessions::for_api_token(db, &actor).unwrap().key, login.key);
     assert!(resume().is_none());
+}
+
+#[test]
+fn closing_the_other_logins_keeps_only_the_present_one_and_later_ones() {
+    let site = SampleSite::new();
+    let db = &site.db;
+    let admin = site.admin.require_site_admin().unwrap();
+    db.write(|tx| people::set_up_login(tx, admin, "ada@example.org", "a hash", true)).unwrap();
+    let credentials = sessions::credentials(db, "ada@example.org").unwrap().unwrap();
+    let open = || db.write(|tx| sessions::open(tx, &credentials)).unwrap().unwrap().number;
+    let resume = |number| sessions::resume(db, &credentials.uuid, number, |_| true).unwrap();
+    let close_others = |number| db.write(|tx| sessions::close_others(tx, &resume(number).unwrap().actor)).unwrap();
+    let holds = |numbers: [u64; 3]| numbers.map(|number| resume(number).is_some());
+
+    let unnumbered = 0;
+    let first = open();
+    close_others(unnumbered);
+    let second = open();
+    assert_eq!(holds([unnumbered, first, second]), [false, false, true]);
+
+    let third = open();
+    close_others(second);
+    let fourth = open();
+    assert_eq!(holds([second, third, fourth]), [true, false, true]);
+    close_others(fourth);
+    assert_eq!(holds([second, third, fourth]), [false, false, true]);
 }
 
 #[test]
