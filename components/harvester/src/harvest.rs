@@ -19,7 +19,8 @@ use store::{
 use crate::{
     fetch::Failure,
     files,
-    source::{Page, Record, Source, real_set},
+    replies::{Page, Record},
+    source::{Source, real_set},
 };
 
 /// How often a list is begun again because its token has expired.

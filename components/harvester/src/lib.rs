@@ -7,6 +7,7 @@ mod files;
 mod harvest;
 mod ping;
 mod queue;
+mod replies;
 mod source;
 
 use api::Route;

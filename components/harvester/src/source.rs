@@ -1,39 +1,17 @@
-//! The requests of OAI-PMH, and what their replies hold.
+//! The requests of OAI-PMH.
 
-use formats::dublin_core::{self, FileLink, Format};
-use model::Metadata;
+use formats::dublin_core::{FileLink, Format};
 use roxmltree::Node;
-use sources::markup::{self, all, first};
+use sources::markup::{self, all};
 
-use crate::fetch::{self, Failure};
+use crate::{
+    fetch::{self, Failure},
+    replies::{self, Identity, Page},
+};
 
 /// An OAI-PMH repository, by its base URL.
 #[derive(Clone, Copy)]
 pub struct Source<'a>(pub &'a str);
-
-pub struct Identity {
-    pub name: String,
-    /// The time by the source's clock.
-    pub now: String,
-    pub knows_seconds: bool,
-}
-
-pub struct Record {
-    pub identifier: String,
-    pub datestamp: String,
-    /// `None` if it is deleted.
-    pub metadata: Option<Metadata>,
-}
-
-#[derive(Default)]
-pub struct Page {
-    pub records: Vec<Record>,
-    pub token: Option<String>,
-}
-
-fn trimmed(node: Node, path: &str) -> String {
-    first(node, path).trim().to_owned()
-}
 
 /// The set to ask for. DSpace's UI sends `all` when it means no set.
 pub fn real_set(set: Option<&str>) -> Option<&str> {
@@ -70,27 +48,14 @@ impl Source<'_> {
     }
 
     pub async fn identify(self) -> Result<Identity, Failure> {
-        let read = |answer: Node, _: &str| Identity {
-            name: trimmed(answer, "repositoryName"),
-            now: trimmed(answer.document().root_element(), "responseDate"),
-            knows_seconds: trimmed(answer, "granularity").contains('T'),
-        };
-        self.ask("Identify", &[], read)
+        self.ask("Identify", &[], |answer, _| replies::identity(answer))
             .await?
             .ok_or_else(|| Failure::Lasting("The source did not identify itself".into()))
     }
 
     /// The source's own prefix for each format that it has.
     pub async fn prefixes<const N: usize>(self, formats: [Format; N]) -> Result<[Option<String>; N], Failure> {
-        let read = |answer: Node, _: &str| {
-            let offered = all(answer, "metadataFormat");
-            let having = |path, wanted| offered.iter().find(|one| trimmed(**one, path) == wanted);
-            formats.map(|format| {
-                let found =
-                    having("metadataNamespace", format.namespace()).or(having("metadataPrefix", format.as_str()));
-                found.map(|one| trimmed(*one, "metadataPrefix"))
-            })
-        };
+        let read = |answer: Node, _: &str| formats.map(|format| replies::prefix_of(format, answer));
         Ok(self.ask("ListMetadataFormats", &[], read).await?.unwrap_or([const { None }; N]))
     }
 
@@ -100,34 +65,13 @@ impl Source<'_> {
     }
 
     pub async fn records(self, format: Format, arguments: &[(&str, &str)]) -> Result<Page, Failure> {
-        let record = |node: Node| {
-            let is_deleted = all(node, "header").iter().any(|header| header.attribute("status") == Some("deleted"));
-            let read =
-                || all(node, "metadata").first().map(|found| dublin_core::metadata(format, *found)).unwrap_or_default();
-            Record {
-                identifier: trimmed(node, "header/identifier"),
-                datestamp: trimmed(node, "header/datestamp"),
-                metadata: (!is_deleted).then(read),
-            }
-        };
-        let read = |answer: Node, _: &str| {
-            let token = trimmed(answer, "resumptionToken");
-            Page {
-                records: all(answer, "record").into_iter().map(record).collect(),
-                token: (!token.is_empty()).then_some(token),
-            }
-        };
-        Ok(self.ask("ListRecords", arguments, read).await?.unwrap_or_default())
+        Ok(self.ask("ListRecords", arguments, |answer, _| replies::page(format, answer)).await?.unwrap_or_default())
     }
 
     /// A record's resource map as a document of its own, and the files that it names.
     pub async fn resource_map(self, prefix: &str, identifier: &str) -> Result<(String, Vec<FileLink>), Failure> {
-        let read = |answer: Node, text: &str| {
-            all(answer, "record/metadata/entry")
-                .first()
-                .map(|entry| (formats::xml::standalone(*entry, text), dublin_core::file_links(*entry)))
-        };
-        let found = self.ask("GetRecord", &[("identifier", identifier), ("metadataPrefix", prefix)], read).await?;
+        let arguments = [("identifier", identifier), ("metadataPrefix", prefix)];
+        let found = self.ask("GetRecord", &arguments, replies::resource_map).await?;
         found.flatten().ok_or_else(|| Failure::Lasting("The source gave no resource map".into()))
     }
 }

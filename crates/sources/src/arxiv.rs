@@ -33,7 +33,11 @@ pub(crate) async fn entry(id: &str) -> Result<Option<Entry>> {
 
 async fn feed(parameters: &[(&str, &str)]) -> Result<Page<Entry>> {
     let xml = Arxiv.get("/api/query", parameters, "application/atom+xml").await?.unwrap_or_default();
-    let document = markup::parse(Arxiv, &xml)?;
+    results(&xml)
+}
+
+pub(crate) fn results(xml: &str) -> Result<Page<Entry>> {
+    let document = markup::parse(Arxiv, xml)?;
     let entries = all(document.root_element(), "entry");
     // An error comes as a feed with one entry.
     if let Some(error) = entries.iter().find(|entry| first(**entry, "id").contains("/api/errors")) {

@@ -25,7 +25,11 @@ pub(crate) async fn search(query: &str, page: &PageRequest) -> Result<Page<Entry
         ("rows", &page.size.to_string()),
         ("select", WANTED),
     ];
-    let found = &Crossref.json("/works", &parameters).await?.unwrap_or_default()["message"];
+    results(&Crossref.json("/works", &parameters).await?.unwrap_or_default())
+}
+
+pub(crate) fn results(reply: &Value) -> Result<Page<Entry>> {
+    let found = &reply["message"];
     Ok(Page {
         total: Crossref.total(found["total-results"].as_u64())?,
         entries: list(&found["items"]).iter().map(describe).collect::<Result<_>>()?,

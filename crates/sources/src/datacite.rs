@@ -23,7 +23,10 @@ pub(crate) async fn search(query: &str, page: &PageRequest) -> Result<Page<Entry
         ("page[size]", &page.size.to_string()),
         ("sort", "relevance"),
     ];
-    let found = DataCite.json("/dois", &parameters).await?.unwrap_or_default();
+    results(&DataCite.json("/dois", &parameters).await?.unwrap_or_default())
+}
+
+pub(crate) fn results(found: &Value) -> Result<Page<Entry>> {
     Ok(Page {
         total: DataCite.total(found["meta"]["total"].as_u64())?,
         entries: list(&found["data"]).iter().map(describe).collect::<Result<_>>()?,

@@ -118,6 +118,18 @@ impl Source {
         })
     }
 
+    /// The records in a reply that lists some. It makes no request, so the fuzzer can call it.
+    pub fn records_in(self, reply: &str) -> Result<Vec<Entry>> {
+        let json = || serde_json::from_str(reply).map_err(|cause| self.failed(cause));
+        Ok(match self {
+            Self::Orcid => orcid::results(&json()?)?.entries,
+            Self::Crossref => crossref::results(&json()?)?.entries,
+            Self::DataCite => datacite::results(&json()?)?.entries,
+            Self::Arxiv => arxiv::results(reply)?.entries,
+            Self::PubMed => pubmed::results(reply)?,
+        })
+    }
+
     /// The source's identifier in a text, which may be its URL.
     fn identifier(self, text: &str) -> Option<&str> {
         let pattern = match self {

@@ -26,7 +26,10 @@ pub(crate) async fn entry(id: &str) -> Result<Option<Entry>> {
 
 async fn select(query: &str, page: &PageRequest) -> Result<Page<Entry>> {
     let parameters = [("q", query), ("start", &page.offset().to_string()), ("rows", &page.size.to_string())];
-    let found = Orcid.json("/v3.0/expanded-search/", &parameters).await?.unwrap_or_default();
+    results(&Orcid.json("/v3.0/expanded-search/", &parameters).await?.unwrap_or_default())
+}
+
+pub(crate) fn results(found: &Value) -> Result<Page<Entry>> {
     Ok(Page {
         total: Orcid.total(found["num-found"].as_u64())?,
         entries: list(&found["expanded-result"]).iter().map(describe).collect(),

@@ -44,8 +44,11 @@ pub(crate) async fn entry(id: &str) -> Result<Option<Entry>> {
 }
 
 async fn records(ids: &str) -> Result<Vec<Entry>> {
-    let xml = call("efetch", &[("id", ids)]).await?;
-    let document = markup::parse(PubMed, &xml)?;
+    results(&call("efetch", &[("id", ids)]).await?)
+}
+
+pub(crate) fn results(xml: &str) -> Result<Vec<Entry>> {
+    let document = markup::parse(PubMed, xml)?;
     if !document.root_element().has_tag_name("PubmedArticleSet") {
         return Err(PubMed.failed("it sent no records"));
     }
