@@ -122,6 +122,7 @@ def test_a_depositor_uploads_into_a_draft(make, outsider):
     client.uploader(file_stream=BytesIO(image), chunk_size=1000, metadata={"name": r"C:\photos\bee"}).upload()
     file = user.get(draft)["sections"]["upload"]["files"][1]
     assert values(file, "dc.title") == ["bee"]
+    assert values(file, "dc.source") == [r"C:\photos\bee"]
     assert user.get(f"core/bitstreams/{file['uuid']}", "format")["mimetype"] == "image/png"
     outsider.expect(403, "POST", url, headers=creation(1))
     outsider.expect(403, "GET", f"core/bitstreams/{file['uuid']}", "content")

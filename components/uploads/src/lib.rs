@@ -1,5 +1,6 @@
 //! Resumable uploads by tus 1.0, into a bundle or a draft.
 
+mod declared;
 mod headers;
 mod progress;
 mod receiver;

@@ -7,7 +7,7 @@ use md5::{
 use model::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::{headers::Described, target::Target};
+use crate::{declared::Described, target::Target};
 
 pub type Upload = store::files::uploads::Upload<Progress>;
 

@@ -199,7 +199,9 @@ impl<'a> Receiver<'a> {
         self.read(&self.upload.blob.key, size.min(SNIFFED_BYTES), &mut beginning).await?;
         let described = &self.upload.progress.described;
         let written = Written { blob: self.upload.blob.clone(), size, md5 };
-        let mut file = Received::new(written, described.name.clone(), beginning, None)?;
+        let sent_name = described.sent_name.as_ref().unwrap_or(&described.name);
+        let mut file = Received::new(written, sent_name.clone(), beginning, None)?;
+        file.metadata.set(model::fields::TITLE, &described.name);
         if let Some(text) = &described.description {
             file.metadata.set("dc.description", text);
         }
