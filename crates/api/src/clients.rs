@@ -3,7 +3,7 @@
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::Context;
-use http::request::Parts;
+use http::{HeaderValue, request::Parts};
 use ipnet::IpNet;
 use platform::variables;
 
@@ -37,8 +37,8 @@ pub enum Proxies {
 }
 
 /// Reads an IP address, with or without the port that some proxies add.
-fn parse(text: &str) -> Option<IpAddr> {
-    let text = text.trim();
+fn parse(entry: &[u8]) -> Option<IpAddr> {
+    let Ok(text) = str::from_utf8(entry.trim_ascii()) else { return None };
     let address = match text.parse::<IpAddr>() {
         Ok(address) => address,
         Err(_) => text.parse::<SocketAddr>().ok()?.ip(),
@@ -47,8 +47,10 @@ fn parse(text: &str) -> Option<IpAddr> {
 }
 
 /// The values of a header that may be repeated, from the last to the first.
-fn values<'a>(head: &'a Parts, name: &str) -> impl Iterator<Item = &'a str> {
-    head.headers.get_all(name).into_iter().rev().filter_map(|value| value.to_str().ok())
+///
+/// They stay bytes, so that what a client writes in a line cannot hide the address that a proxy adds to it.
+fn values<'a>(head: &'a Parts, name: &str) -> impl Iterator<Item = &'a [u8]> {
+    head.headers.get_all(name).into_iter().rev().map(HeaderValue::as_bytes)
 }
 
 /// The other end of the connection. The host appends it after any value that the client sent.
@@ -75,7 +77,8 @@ impl Proxies {
 
     /// The client's address: the nearest one on the request's way that is not a trusted proxy's.
     pub fn client(&self, head: &Parts) -> Option<IpAddr> {
-        let mut forwarded = values(head, "x-forwarded-for").flat_map(|list| list.rsplit(',')).map(parse);
+        let mut forwarded =
+            values(head, "x-forwarded-for").flat_map(|list| list.rsplit(|byte| *byte == b',')).map(parse);
         match self {
             Self::Counted(0) => peer(head),
             Self::Counted(count) => forwarded.nth(count - 1).flatten().or_else(|| peer(head)),
@@ -128,6 +131,13 @@ mod tests {
         assert_eq!(client("2", "10.0.0.1", &["6.6.6.6, 192.0.2.1:80", "10.0.0.2"]), "192.0.2.1");
         assert_eq!(client("2", "10.0.0.1", &["192.0.2.1"]), "10.0.0.1");
         assert_eq!(client("1", "10.0.0.1", &["6.6.6.6, unknown"]), "10.0.0.1");
+    }
+
+    #[test]
+    fn bytes_that_are_not_ascii_do_not_hide_the_address_after_them() {
+        for setting in ["1", "10.0.0.0/8"] {
+            assert_eq!(client(setting, "10.0.0.1", &["6.6.6.6", "é, 192.0.2.1"]), "192.0.2.1");
+        }
     }
 
     #[test]
