@@ -10,8 +10,8 @@ use super::{Column, RELATION, cells};
 const MAX_ROWS_ABOVE_HEADER: u64 = 50;
 const MAX_BYTES_TO_HEADER: u64 = 1 << 20;
 const MAX_COLUMNS: usize = 2000;
-/// Follows the file as a last row. A quote that is never closed swallows it.
-const END: &str = "\u{1}end";
+/// Follows the file as a last row. A quote that is never closed swallows it. No cell may have a NUL.
+const END: &str = "\0end";
 
 /// What a column is for.
 #[derive(PartialEq)]
@@ -213,7 +213,11 @@ impl Iterator for Rows<'_> {
                 Err(error) => return Some(self.end_with_fault(self.last_number + 1, error.to_string())),
             };
             if record.get(0) == Some(END) {
-                return None;
+                // The file's own bytes may look like the mark. Then the true one is still to come.
+                if matches!(self.records.next(MAX_BYTES as u64), Ok(None)) {
+                    return None;
+                }
+                return Some(self.end_with_fault(number, "column A: it has a NUL character".into()));
             }
             // DOS ends a file with U+001A.
             if record.iter().all(|cell| cell.trim_matches('\u{1a}').trim().is_empty()) {

@@ -152,6 +152,22 @@ fn subjects(texts: &[String]) -> Metadata {
     metadata(&texts.iter().map(|text| (SUBJECT, text.as_str())).collect::<Vec<_>>())
 }
 
+#[test]
+fn a_value_may_look_like_a_mark_of_the_end() {
+    let original = subjects(&["a\u{1}end".to_owned()]);
+    let mut item = Metadata::default();
+    import(&export(&original), &mut item).unwrap();
+    assert_eq!(item, original);
+}
+
+#[test]
+fn no_row_ends_a_file_in_silence() {
+    for row in ["\u{1}end", "\0end"] {
+        let file = format!("id,collection,dc.title\n{row}\n+,1/2,A title that comes after it\n");
+        assert!(import(file.as_bytes(), &mut Metadata::default()).is_err(), "{row:?}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
