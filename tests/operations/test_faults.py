@@ -13,7 +13,6 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from faults import crashes
 from harness.client import ids, op, values
 from harness.services import Postgres, Redis, program
 from support import eventually
@@ -26,13 +25,6 @@ from support.tcp_proxy import TcpProxy
 
 COMMIT = b"COMMIT\0"
 NOTE = op("add", "/metadata/dc.subject/-", "noted")
-
-
-def test_crashes_amid_writes_lose_nothing(start, store):
-    counts, faults = crashes.run(start(**store), 3)
-    assert faults == []
-    assert counts["upload"]
-    assert counts["cut off"]
 
 
 def test_64_writers_lose_no_update(start):

@@ -69,6 +69,8 @@ class Process:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
         self.port = free_port()
+        # Variables to add to its environment at each start.
+        self.environment: dict[str, str] = {}
         self.process: subprocess.Popen[bytes] | None = None
 
     @property
@@ -90,7 +92,7 @@ class Process:
             self.process = subprocess.Popen(
                 [str(word) for word in command],
                 cwd=self.folder,
-                env=inherited | dict(environment),
+                env=inherited | self.environment | dict(environment),
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
