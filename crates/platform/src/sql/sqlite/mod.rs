@@ -19,16 +19,21 @@ use super::{Error, Failure, LockWait};
 
 /// Each try for the write lock waits 50 ms, so this many make the five seconds of [`LockWait::Full`].
 const TRIES_IN_FULL_WAIT: u32 = 100;
-/// This many tries make the quarter of a second of [`LockWait::Brief`].
-const TRIES_IN_BRIEF_WAIT: u32 = 5;
 /// A file of this size or more is read through a memory map.
 /// In a smaller one, the pages that searches read most fit in a connection's own cache.
 const MAPPED_FROM_BYTES: u64 = 256 << 20;
 
+/// How long SQLite itself waits for a lock. Once that is cut, a statement that finds the database busy must try again.
+#[derive(Clone, Copy, PartialEq)]
+enum Timeout {
+    Default,
+    Short,
+    Zero,
+}
+
 pub struct Connection {
     driver: Driver,
-    /// SQLite's own wait for a lock has been cut to 50 ms, so a statement that finds the database busy must try again.
-    has_short_timeout: Cell<bool>,
+    timeout: Cell<Timeout>,
     has_considered_mapping: Cell<bool>,
     deferred: RefCell<Batch>,
 }
@@ -37,7 +42,7 @@ impl Connection {
     pub fn open() -> Result<Self, Error> {
         Ok(Self {
             driver: Driver::open()?,
-            has_short_timeout: Cell::new(false),
+            timeout: Cell::new(Timeout::Default),
             has_considered_mapping: Cell::new(false),
             deferred: RefCell::default(),
         })
@@ -89,19 +94,19 @@ impl Connection {
     /// SQLite's own wait polls ever more slowly, so that among many writers the one who has waited longest starves.
     /// Short waits in a row give each the same chance.
     pub fn begin_write(&self, wait: LockWait) -> Result<(), Error> {
-        if !self.has_short_timeout.get() {
+        if self.timeout.get() == Timeout::Default {
             // Without this, a statement that changes many pages would open a file for its journal.
             self.run_text("PRAGMA temp_store = MEMORY")?;
-            self.run_text("PRAGMA busy_timeout = 50")?;
-            self.has_short_timeout.set(true);
         }
-        let tries = match wait {
-            LockWait::Full => TRIES_IN_FULL_WAIT,
-            LockWait::Brief => TRIES_IN_BRIEF_WAIT,
-        };
         let begin = "BEGIN IMMEDIATE";
-        retry_while_busy(tries, || self.driver.execute(begin, &[])).map_err(|error| error.in_statement(begin))?;
-        Ok(())
+        let outcome = if wait == LockWait::Full {
+            self.set_timeout(Timeout::Short)?;
+            self.run_now(begin, &[])
+        } else {
+            self.set_timeout(Timeout::Zero)?;
+            self.driver.execute(begin, &[])
+        };
+        outcome.map(drop).map_err(|error| error.in_statement(begin))
     }
 
     /// A rollback can undo a batch's definition, so only SQLite knows whether it is there.
@@ -119,8 +124,22 @@ impl Connection {
     }
 
     fn run_now(&self, text: &str, parameters: &[Rc<Value>]) -> Result<Rows, Error> {
-        let tries = if self.has_short_timeout.get() { TRIES_IN_FULL_WAIT } else { 1 };
-        retry_while_busy(tries, || self.driver.execute(text, parameters))
+        for _ in 1..TRIES_IN_FULL_WAIT {
+            match self.driver.execute(text, parameters) {
+                Err(Error::Busy) if self.timeout.get() != Timeout::Default => self.set_timeout(Timeout::Short)?,
+                outcome => return outcome,
+            }
+        }
+        self.driver.execute(text, parameters)
+    }
+
+    fn set_timeout(&self, timeout: Timeout) -> Result<(), Error> {
+        if self.timeout.get() != timeout {
+            let milliseconds = if timeout == Timeout::Zero { 0 } else { 50 };
+            self.driver.execute(&format!("PRAGMA busy_timeout = {milliseconds}"), &[])?;
+            self.timeout.set(timeout);
+        }
+        Ok(())
     }
 
     /// Spin's SQLite is built so that all connections' caches share one lock. There a map gains at any size.
@@ -132,16 +151,6 @@ impl Connection {
         );
         Ok(!self.run(&query, &[])?.is_empty())
     }
-}
-
-fn retry_while_busy(tries: u32, mut attempt: impl FnMut() -> Result<Rows, Error>) -> Result<Rows, Error> {
-    for _ in 1..tries {
-        match attempt() {
-            Err(Error::Busy) => {}
-            outcome => return outcome,
-        }
-    }
-    attempt()
 }
 
 /// Spin passes on SQLite's errors as text, without their codes.
