@@ -18,6 +18,9 @@ use crate::{
     today,
 };
 
+/// The objects that are read together have equal shares of this.
+const METADATA_BYTES_AT_ONCE: u64 = 16 << 20;
+
 named_enum! {
     /// Whether an object is an item in the archive that everyone may read today.
     Openness { Restricted = "restricted", OpenUntilADay = "open_until_a_day", OpenForGood = "open_for_good" }
@@ -32,8 +35,8 @@ struct Changed {
     /// These two are `None` if it has no index entry yet.
     old_signature: Option<String>,
     old_digest: Option<String>,
-    /// It is parsed when the object's turn comes, to bound the memory.
-    metadata: String,
+    /// To bound the memory, it is parsed when the object's turn comes. A large one is not even loaded before that.
+    metadata: Option<String>,
     openness: Openness,
     is_related: bool,
     has_doi: bool,
@@ -54,7 +57,8 @@ pub(super) fn rebuild(tx: &Tx, changed: &[ObjectId]) -> Result<()> {
 
 fn read(tx: &Tx, changed: &[ObjectId]) -> Result<Vec<Changed>> {
     tx.fetch_all(&sql!(
-        "SELECT o.id, {signature}, c.signature AS old_signature, l.digest AS old_digest, o.metadata,
+        "SELECT o.id, {signature}, c.signature AS old_signature, l.digest AS old_digest,
+             CASE WHEN octet_length(o.metadata) <= {share} THEN o.metadata END AS metadata,
              {openness} AS openness,
              EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id) AS is_related,
              EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) AS has_doi,
@@ -70,6 +74,7 @@ fn read(tx: &Tx, changed: &[ObjectId]) -> Result<Vec<Changed>> {
          WHERE +o.kind IN ('community', 'collection', 'item')
          ORDER BY o.id",
         signature = Signature::COLUMNS,
+        share = METADATA_BYTES_AT_ONCE / changed.len().max(1) as u64,
         openness = openness(),
         facts = ItemFacts::columns(),
         changed = sql::each_number(changed.iter().copied()),
@@ -103,11 +108,15 @@ fn rebuild_one(tx: &Tx, words: &mut PendingWords, changed: Changed) -> Result<()
         ))?;
     }
     let kind = signature.class.kind();
+    let document = match changed.metadata {
+        Some(document) => document,
+        None => tx.fetch_value(&sql!("SELECT metadata FROM objects WHERE id = {id}"))?,
+    };
     let object = ObjectAtCommit {
         id,
         is_listed: signature.class == Class::Listed,
         places: signature.places,
-        metadata: serde_json::from_str(&changed.metadata)
+        metadata: serde_json::from_str(&document)
             .with_context(|| format!("reading the metadata of the object {id} for the index"))?,
         is_open: changed.openness != Openness::Restricted,
         stays_open: changed.openness == Openness::OpenForGood,
