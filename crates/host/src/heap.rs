@@ -8,6 +8,8 @@ pub fn tune() {
     for (setting, value) in [
         // Instances move between many threads, and each would leave a heap of its own half used.
         (libc::M_ARENA_MAX, crate::server::cores().min(64)),
+        // The bins for small blocks are emptied at each large allocation, and each statement makes one.
+        (libc::M_MXFAST, 0),
         // Without these two, each chunk of a file would be given new pages, at the cost of a fault for each page.
         (libc::M_MMAP_THRESHOLD, 32 << 20),
         (libc::M_TRIM_THRESHOLD, 64 << 20),
