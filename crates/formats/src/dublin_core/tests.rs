@@ -89,6 +89,16 @@ fn an_element_that_is_cut_out_keeps_its_namespaces() {
     assert_eq!(texts(&read, TITLE), ["A"]);
 }
 
+#[test]
+fn an_element_is_well_formed_alone_however_its_attributes_are_written() {
+    for attributes in [r#"c=">" xmlns:b="e""#, "xmlns:b = 'e'", r#"c=" xmlns:b='e'""#] {
+        let text = format!(r#"<a xmlns:b="urn:b"><b:entry {attributes}>x="y"</b:entry></a>"#);
+        let document = Document::parse(&text).unwrap();
+        let cut = standalone(all(document.root_element(), "entry")[0], &text);
+        assert!(Document::parse(&cut).is_ok(), "{cut}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded())]
 

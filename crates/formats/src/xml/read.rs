@@ -22,18 +22,32 @@ pub fn standalone(node: Node, document: &str) -> String {
     let text = &document[node.range()];
     let name_end = text.find(|c: char| c.is_whitespace() || c == '>' || c == '/').unwrap_or(0);
     let (opening, rest) = text.split_at(name_end);
-    let own_attributes = rest.split('>').next().unwrap_or_default();
+    let declared = attribute_names(rest);
 
     let mut xml = opening.to_owned();
     for namespace in node.namespaces() {
         let key = match namespace.name() {
-            Some(prefix) => format!("xmlns:{prefix}="),
-            None => "xmlns=".to_owned(),
+            Some(prefix) => format!("xmlns:{prefix}"),
+            None => "xmlns".to_owned(),
         };
-        if !own_attributes.contains(&key) {
+        if !declared.contains(&key.as_str()) {
             let uri = namespace.uri().replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-            xml += &format!(" {key}\"{uri}\"");
+            xml += &format!(" {key}=\"{uri}\"");
         }
     }
     xml + rest
+}
+
+/// The names of a tag's attributes, from the well-formed text after the tag's own name. A value may hold `>` or `=`.
+fn attribute_names(mut rest: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    while let Some((name, after)) = rest.split_once('=')
+        && !name.contains('>')
+        && let Some((quote, value)) = after.trim_start().split_at_checked(1)
+        && let Some((_, later)) = value.split_once(quote)
+    {
+        names.push(name.trim());
+        rest = later;
+    }
+    names
 }
