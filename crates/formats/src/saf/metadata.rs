@@ -7,10 +7,14 @@ use model::{
     Metadata,
     metadata::{NO_CONFIDENCE, Value},
 };
+use quick_xml::events::Event;
 use roxmltree::{Document, Node};
 
 use super::DUBLIN_CORE;
 use crate::xml::content;
+
+/// The parser recurses once for each level.
+const MAX_DEPTH: usize = 100;
 
 /// The schema that a file's name stands for.
 pub fn schema_of(file_name: &str) -> Option<String> {
@@ -45,6 +49,7 @@ fn starts_with_reference(text: &str) -> bool {
 /// Adds the values of one file to `metadata`. `schema` is that of the file's name, which its root may override.
 pub fn read(text: &str, schema: &str, metadata: &mut Metadata) -> Result<()> {
     let text = if text.contains("<![CDATA[") { text.into() } else { with_bare_signs_escaped(text) };
+    ensure!(!is_too_deep(&text), "its XML is nested more than {MAX_DEPTH} deep");
     let document = Document::parse(text.trim_start())?;
     let root = document.root_element();
     ensure!(root.has_tag_name("dublin_core"), "its root must be <dublin_core>");
@@ -65,6 +70,21 @@ pub fn read(text: &str, schema: &str, metadata: &mut Metadata) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// It stops at a mistake in the XML, which the parser then reports.
+fn is_too_deep(text: &str) -> bool {
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0_usize;
+    while depth <= MAX_DEPTH {
+        match reader.read_event() {
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            Ok(Event::Eof) | Err(_) => return false,
+            Ok(_) => {}
+        }
+    }
+    true
 }
 
 /// A blank attribute counts as missing.

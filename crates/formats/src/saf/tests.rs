@@ -15,6 +15,13 @@ fn read_entries(entries: &str) -> anyhow::Result<Metadata> {
 }
 
 #[test]
+fn deep_nesting_is_refused_before_it_can_overflow_the_stack() {
+    let text = format!("<dublin_core>{}", "<a>".repeat(100_000));
+    let refusal = super::metadata::read(&text, "dc", &mut model::Metadata::default()).unwrap_err();
+    assert!(refusal.to_string().contains("nested"));
+}
+
+#[test]
 fn a_line_has_a_path_and_options() {
     let line =
         Line::parse("sub\\a.pdf\t Bundle: TEXT\t\tprimary:TRUE\tpermissions:-w \"A: B\"\tdescription:x").unwrap();
