@@ -42,12 +42,14 @@ def test_submitters_find_their_collections(anonymous, user, make):
     [
         ("ByCommunity", 400),
         ("ByCommunity?uuid=x", 400),
-        (f"ByCommunity?uuid={NOWHERE}", 404),
+        (f"ByCommunity?uuid={NOWHERE}", 400),
+        (f"ByCommunityAndEntityType?uuid={NOWHERE}&entityType=Person", 400),
         ("ByEntityType", 400),
         ("ByEntityType?entityType=Wasp", 400),
         ("ByCommunityAndEntityType?entityType=Person", 400),
     ],
 )
+@differs("an unknown community or entity type is 400, as the contract says")
 def test_a_bad_search(admin, search, status):
     assert admin.status("GET", f"{SEARCH}/findSubmitAuthorized{search}") == status
 

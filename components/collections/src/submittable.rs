@@ -40,7 +40,7 @@ fn in_community(cx: &Context) -> Result<Filter<'static>> {
     let uuid = cx.required_uuid_parameter("uuid")?;
     match store::objects::identify(&cx.db, uuid)? {
         Some(Identified { id, kind: Community }) => Ok(Filter::ChildOf(id)),
-        _ => Err(Error::not_found(Community, uuid)),
+        _ => Err(Error::bad_request(format!("There is no community {uuid}"))),
     }
 }
 
