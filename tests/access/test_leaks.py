@@ -131,3 +131,12 @@ def test_an_api_token_cannot_set_its_owners_password(url, user):
     assert script.status("GET", user.person) == 200
     assert change_password(script, user.person, PASSWORD) == 403
     assert change_password(user, user.person, PASSWORD) == 200
+
+
+def test_nor_can_an_administrators_token_do_so_as_the_admin_command(start):
+    server = start()
+    admin = server.builder().admin
+    script = server.client().use_token(new_token(admin)["token"])
+    wanted = {"email": admin.person["email"].upper(), "password": "a password for a thief"}
+    assert "API token" in script.expect(403, "POST", "transfer/accounts", json=wanted)["message"]
+    assert admin.status("POST", "transfer/accounts", json=wanted) == 200

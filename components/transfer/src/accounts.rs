@@ -33,6 +33,9 @@ pub fn set_up(cx: &Context) -> Result<Reply> {
     let admin = permission(cx)?;
     let wanted = cx.json::<Wanted>()?;
     let email = text::email(Some(&wanted.email))?;
+    if cx.api_token.is_some() && cx.actor.has_email(&email) {
+        return Err(Error::Forbidden("An API token cannot change its owner's password. Log in to do that.".into()));
+    }
     password::check_strength(&wanted.password)?;
     let hash = password::hash(&wanted.password, platform::random_bytes()?)?;
     let is_new = cx.db.write(|tx| people::set_up_login(tx, admin, &email, &hash, wanted.as_administrator))?;

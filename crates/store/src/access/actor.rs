@@ -41,6 +41,11 @@ impl Actor {
         self.person.as_ref().map(|person| person.uuid.as_str())
     }
 
+    /// Whether this is the address of the person who is logged in.
+    pub fn has_email(&self, email: &str) -> bool {
+        self.email.as_deref() == Some(email)
+    }
+
     /// Whether the actor is in the group Administrator, however deeply, and so may do everything.
     pub fn is_site_admin(&self) -> bool {
         self.is_site_admin
