@@ -128,9 +128,10 @@ fn search(cx: &Context, kind: Kind, among: Among) -> Result<Reply> {
     if !query.trim().is_empty() {
         filters.push(Filter::Matching(query));
     }
-    if let Some(uuid) = group
-        && let Some(Identified { id, .. }) = store::objects::identify(&cx.db, uuid)?
-    {
+    if let Some(uuid) = group {
+        let Some(Identified { id, kind: Group }) = store::objects::identify(&cx.db, uuid)? else {
+            return Err(model::Error::bad_request(format!("There is no group {uuid}")));
+        };
         filters.push(Filter::NotInGroup(id));
     }
     objects::list(cx, kind, &filters)
