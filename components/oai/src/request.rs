@@ -1,7 +1,7 @@
 //! A request's verb and arguments, and the resumption tokens that stand for them.
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
-use chrono::{NaiveDate, NaiveDateTime};
+use chrono::NaiveDateTime;
 use formats::dublin_core::Format;
 use model::{ids::ObjectId, named_enum};
 use serde::{Deserialize, Serialize};
@@ -132,6 +132,7 @@ impl Request {
             && let Ok(request) = serde_json::from_slice::<Self>(&json)
             && request.verb == verb
             && request.position.is_some()
+            && request.from.iter().chain(&request.until).all(|text| is_instant(text))
         {
             return Ok(request);
         }
@@ -145,21 +146,32 @@ impl Request {
 
 /// A day stands for the given time of it.
 fn instant(text: Option<&str>, time: &str) -> Result<Option<String>, Failure> {
-    match text {
-        None => Ok(None),
-        Some(day) if day.len() == 10 && NaiveDate::parse_from_str(day, "%Y-%m-%d").is_ok() => {
-            Ok(Some(format!("{day}T{time}Z")))
-        }
-        Some(whole) if whole.len() == 20 && NaiveDateTime::parse_from_str(whole, INSTANT).is_ok() => {
-            Ok(Some(whole.into()))
-        }
-        Some(_) => refuse("badArgument", "A date must be YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ"),
+    let Some(text) = text else { return Ok(None) };
+    let whole = if text.contains('T') { text.to_owned() } else { format!("{text}T{time}Z") };
+    if !is_instant(&whole) {
+        return refuse("badArgument", "A date must be YYYY-MM-DD or YYYY-MM-DDThh:mm:ssZ");
     }
+    Ok(Some(whole))
+}
+
+/// Instants are compared as text, so the signs, spaces and short numbers that chrono allows are not allowed here.
+fn is_instant(text: &str) -> bool {
+    let parsed = NaiveDateTime::parse_from_str(text, INSTANT);
+    text.len() == 20 && parsed.is_ok_and(|parsed| parsed.format(INSTANT).to_string() == text)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_date_must_be_in_the_form_that_sorts() {
+        for date in ["2020- 1-01", "+2020-1-01", "2020-01-01T 0:00:00Z", "2020-01-01T00:00:00"] {
+            assert!(instant(Some(date), "00:00:00").is_err(), "{date}");
+        }
+        let json = r#"{"verb":"ListRecords","format":"oai_dc","from":"soon","position":[9,100,250]}"#;
+        assert!(Request::resumed(Verb::ListRecords, &BASE64_URL_SAFE_NO_PAD.encode(json)).is_err());
+    }
 
     #[test]
     fn a_token_has_its_position_as_an_array() {
