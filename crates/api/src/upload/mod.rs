@@ -38,7 +38,6 @@ pub enum Wanted {
 /// What a multipart upload brought.
 #[derive(Default)]
 pub struct Form {
-    /// One at least.
     /// The files in their order. An upload has at least one.
     pub files: Vec<Received>,
     /// The text of the part `owningCollection`, which names the collection of a new deposit.
@@ -116,7 +115,7 @@ pub fn script_form<'a>(
                     return Err(Error::bad_request("No such file is wanted here"));
                 }
                 Some("file") => {
-                    let received = receive_file(&parts, &mut part, &mut Incoming::begin(&cx.db)?).await?;
+                    let received = receive_file(&mut parts, &mut part, &mut Incoming::begin(&cx.db)?).await?;
                     form.file = Some((received.file_name, received.written));
                 }
                 Some("properties") => form.properties = parts.small(&mut part).await?,
@@ -160,13 +159,19 @@ async fn receive<'a>(
             }
             Some("file") if begun.is_empty() || wanted == Wanted::AllFiles => {
                 let incoming = begun.push_mut(Incoming::begin(&cx.db)?);
-                form.files.push(receive_file(&parts, &mut part, incoming).await?);
+                form.files.push(receive_file(&mut parts, &mut part, incoming).await?);
             }
             Some("properties") => properties = Properties::parse(&parts.small(&mut part).await?)?,
             Some("owningCollection") => {
                 form.owning_collection = Some(String::from_utf8_lossy(&parts.small(&mut part).await?).into())
             }
-            _ => while parts.piece_of(&mut part).await?.is_some() {},
+            // What is ignored counts towards the limits too.
+            _ if name == Some("file") || part.file_name().is_some() => {
+                while parts.piece_of_file(&mut part).await?.is_some() {}
+            }
+            _ => {
+                parts.small(&mut part).await?;
+            }
         }
     }
     let first = form
@@ -180,16 +185,15 @@ async fn receive<'a>(
     Ok(form)
 }
 
-async fn receive_file(parts: &Parts, part: &mut Field<'_>, incoming: &mut Incoming<'_>) -> Result<Received> {
+async fn receive_file(parts: &mut Parts, part: &mut Field<'_>, incoming: &mut Incoming<'_>) -> Result<Received> {
     let sent_name = part.file_name().unwrap_or_default().to_owned();
     let mut beginning = Vec::new();
     let digest = part.headers().get("content-md5").map(|md5| String::from_utf8_lossy(md5.as_bytes()).into_owned());
-    while let Some(piece) = parts.piece_of(part).await? {
-        if incoming.size() + piece.len() as u64 > parts.max_file_bytes {
-            return Err(too_large(parts.max_file_bytes));
-        }
+    while let Some(piece) = parts.piece_of_file(part).await? {
         beginning.extend_from_slice(&piece[..piece.len().min(citation::MAX_BYTES - beginning.len())]);
         incoming.write(&piece).await?;
     }
+    let length = part.headers().get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
+    verify_size(incoming.size(), length)?;
     Received::new(incoming.finish().await?, sent_name, beginning, digest)
 }
