@@ -15,7 +15,10 @@ use store::{
     Actor, Tx,
     audit::Author,
     jobs::{self, Job, Queue},
-    operations::processes::{Run, Status},
+    operations::{
+        processes::{Run, Status},
+        usage,
+    },
 };
 use subtle::ConstantTimeEq;
 
@@ -40,6 +43,12 @@ pub async fn run(
     // A step that traps must take no other request with it.
     let _instance = Reserved::for_this_request();
     jobs::note_run(&cx.db, queue)?;
+    // A failing key-value store must not hold up the jobs.
+    if queue == Queue::General
+        && let Err(error) = usage::merge_backlog(&cx.db)
+    {
+        log::warn!("the counts that were set aside could not be merged: {error}");
+    }
     plan()?;
     let step = &step;
     take_steps(cx, queue, &|job| async move { step(&job).await }.boxed_local()).await

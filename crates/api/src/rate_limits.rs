@@ -3,7 +3,7 @@
 //! Instances are short-lived, so the counts are kept in the database. A write is slow, so only a random sample of
 //! requests is counted, and each of those stands for many.
 
-use std::{cell::RefCell, net::IpAddr};
+use std::{cell::RefCell, collections::BTreeSet, net::IpAddr};
 
 use model::{Error, Result};
 use platform::variables;
@@ -25,7 +25,18 @@ thread_local! {
 struct OverLimit {
     /// The Unix time, in seconds, at which it last asked.
     asked_at: i64,
-    clients: Vec<String>,
+    clients: BTreeSet<String>,
+}
+
+impl OverLimit {
+    /// Those that are known stay until the minute ends, since the database lacks the counts that were set aside.
+    fn update(&mut self, now: i64, listed: Vec<String>) {
+        if self.asked_at / 60 != now / 60 {
+            self.clients.clear();
+        }
+        self.asked_at = now;
+        self.clients.extend(listed);
+    }
 }
 
 /// How many requests and searches a client may make in a minute. With 0 there is no limit.
@@ -67,7 +78,8 @@ pub fn admit(cx: &Context) -> Result<()> {
     let minute = now / 60;
     let client = format!("{:x}", xxh3_64(format!("{what} {who}").as_bytes()));
     if OVER_LIMIT.with_borrow(|over| over.asked_at != now) {
-        OVER_LIMIT.set(OverLimit { asked_at: now, clients: rates::over_their_limit(&cx.db, minute)? });
+        let listed = rates::over_their_limit(&cx.db, minute)?;
+        OVER_LIMIT.with_borrow_mut(|over| over.update(now, listed));
     }
     if OVER_LIMIT.with_borrow(|over| over.clients.contains(&client)) {
         let retry_after = 60 - now.unsigned_abs() % 60;
@@ -77,7 +89,7 @@ pub fn admit(cx: &Context) -> Result<()> {
     let stands_for = limit.div_ceil(SAMPLES);
     let is_sampled = u64::from_le_bytes(platform::random_bytes()?) % stands_for == 0;
     if is_sampled && rates::add(&cx.db, minute, &client, stands_for, limit) {
-        OVER_LIMIT.with_borrow_mut(|over| over.clients.push(client));
+        OVER_LIMIT.with_borrow_mut(|over| over.clients.insert(client));
     }
     Ok(())
 }

@@ -2,7 +2,11 @@
 
 use anyhow::{Context, Result};
 
-use crate::bindings::fermyon::spin::key_value::{Error, Store};
+use crate::bindings::fermyon::spin::key_value::Error;
+#[cfg(target_family = "wasm")]
+use crate::bindings::fermyon::spin::key_value::Store;
+#[cfg(not(target_family = "wasm"))]
+use crate::testing::KeyValueStore as Store;
 
 /// The key-value store cannot be reached, or is failing.
 #[derive(Debug)]

@@ -1,4 +1,4 @@
-//! Variables and site files for tests that run outside a host.
+//! Variables, site files and a key-value store for tests that run outside a host.
 //!
 //! A variable has its default from the repository's `spin.toml`, and a site file is the one in its `config/`, unless
 //! the test sets another. What a test sets holds for its own thread, so tests can run side by side.
@@ -7,6 +7,8 @@ use std::{cell::RefCell, collections::BTreeMap, fs, io, path::Path, sync::LazyLo
 
 use anyhow::{Context, Result, anyhow};
 
+use crate::bindings::fermyon::spin::key_value;
+
 const REPOSITORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 
 static DEFAULTS: LazyLock<Result<BTreeMap<String, String>>> = LazyLock::new(read_defaults);
@@ -14,6 +16,7 @@ static DEFAULTS: LazyLock<Result<BTreeMap<String, String>>> = LazyLock::new(read
 thread_local! {
     static VARIABLES: RefCell<BTreeMap<String, String>> = RefCell::default();
     static SITE_FILES: RefCell<BTreeMap<String, Vec<u8>>> = RefCell::default();
+    static VALUES: RefCell<BTreeMap<String, Vec<u8>>> = RefCell::default();
 }
 
 /// Gives a variable a value for the rest of this thread's life.
@@ -73,5 +76,32 @@ mod tests {
         assert_eq!(site_files::read("missing.txt").unwrap(), None);
         set_site_file("licence.txt", "Ours");
         assert_eq!(site_files::read("licence.txt").unwrap().unwrap(), "Ours");
+    }
+}
+
+/// A key-value store that lasts as long as its thread. It has the methods of the host's.
+pub(crate) struct KeyValueStore;
+
+impl KeyValueStore {
+    pub fn open(_label: &str) -> Result<Self, key_value::Error> {
+        Ok(Self)
+    }
+
+    pub fn get(&self, key: &str) -> Result<Option<Vec<u8>>, key_value::Error> {
+        Ok(VALUES.with_borrow(|values| values.get(key).cloned()))
+    }
+
+    pub fn set(&self, key: &str, value: &[u8]) -> Result<(), key_value::Error> {
+        VALUES.with_borrow_mut(|values| values.insert(key.to_owned(), value.to_owned()));
+        Ok(())
+    }
+
+    pub fn exists(&self, key: &str) -> Result<bool, key_value::Error> {
+        Ok(self.get(key)?.is_some())
+    }
+
+    pub fn delete(&self, key: &str) -> Result<(), key_value::Error> {
+        VALUES.with_borrow_mut(|values| values.remove(key));
+        Ok(())
     }
 }

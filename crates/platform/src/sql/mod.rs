@@ -30,8 +30,8 @@ enum Backend {
 pub enum LockWait {
     /// Five seconds.
     Full,
-    /// A quarter of a second, for a write that a reader should not wait for.
-    Brief,
+    /// Not at all, for a write that a reader makes.
+    Never,
 }
 
 /// Whether the site's database is PostgreSQL.
@@ -88,6 +88,16 @@ impl Connection {
         match &self.0 {
             Backend::Sqlite(connection) => connection.begin_write(wait),
             Backend::Postgresql(pool) => pool.begin_write(wait),
+        }
+    }
+
+    /// Starts a transaction on rows that no holder of the write lock touches. On PostgreSQL it takes no lock.
+    ///
+    /// SQLite has only the one lock, so there it is as `begin` with [`LockWait::Never`].
+    pub fn begin_beside_writers(&self) -> Result<(), Error> {
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.begin_write(LockWait::Never),
+            Backend::Postgresql(pool) => pool.begin_without_lock(),
         }
     }
 

@@ -98,7 +98,7 @@ fn a_batch_is_defined_again_after_a_rollback() {
         let triggers = connection.rows(&sql!("SELECT name FROM sqlite_temp_master WHERE type = 'trigger'")).unwrap();
         assert_eq!(triggers.len(), 1);
         connection.rollback().unwrap();
-        connection.begin(LockWait::Brief).unwrap();
+        connection.begin(LockWait::Never).unwrap();
     }
 }
 

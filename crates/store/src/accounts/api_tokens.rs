@@ -5,7 +5,7 @@ use model::{
     ids::{ObjectId, TokenId},
     paging::{Page, PageRequest},
 };
-use platform::log::debug;
+use platform::log;
 use sha2::{Digest, Sha256};
 use sql::{FromRow, Literal, literal, sql};
 
@@ -16,6 +16,7 @@ use crate::{
         clock::in_seconds,
         paging::{self, List},
     },
+    journal::counts::{self, Count},
     now, today,
 };
 
@@ -146,13 +147,12 @@ pub fn resume(db: &Db, secret: &str) -> Result<Bearer> {
     Ok(Bearer { actor, token })
 }
 
-/// A request does not wait or fail for this note. The next one tries again.
+/// A request does not wait or fail for this note.
 fn note_use(db: &Db, token: &Token) {
     if token.last_used_on == Some(today()) {
         return;
     }
-    let update = sql!("UPDATE api_tokens SET last_used_on = {} WHERE id = {}", today(), token.id);
-    if let Err(error) = db.write_if_free(|tx| tx.execute(&update)) {
-        debug!("the day on which an API token was used could not be noted: {error:?}");
+    if let Err(error) = counts::add(db, Count::TokenUse { token: token.id, day: today().to_string() }) {
+        log::warn!("the day on which an API token was used could not be noted: {error}");
     }
 }

@@ -15,8 +15,10 @@ const SAVEPOINT: Literal = literal!("part");
 enum Purpose {
     /// A change to records. It waits its turn for the lock, and goes into the audit trail.
     Change,
-    /// A count or a note that a reader should not wait for. It gives up soon, and the audit trail leaves it out.
-    Bookkeeping,
+    /// Counts and notes, which the audit trail leaves out.
+    Bookkeeping(LockWait),
+    /// Notes in rows that no other transaction touches, so that PostgreSQL needs no lock for them.
+    BesideWriters,
 }
 
 impl Db {
@@ -31,9 +33,16 @@ impl Db {
         self.write(change)
     }
 
-    /// As [`write`](Self::write), but gives up soon if another writer has the lock, and writes no audit entry.
+    /// As [`write`](Self::write), but with no audit entry, and perhaps with no wait for the lock.
+    pub(crate) fn write_counts<T>(&self, wait: LockWait, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
+        self.transact(Purpose::Bookkeeping(wait), change)
+    }
+
+    /// Writes rows that have no foreign key, and that no change touches.
+    ///
+    /// PostgreSQL needs no lock for them. On SQLite this fails at once if the lock is taken.
     pub(crate) fn write_if_free<T>(&self, change: impl FnOnce(&Tx) -> Result<T>) -> Result<T> {
-        self.transact(Purpose::Bookkeeping, change)
+        self.transact(Purpose::BesideWriters, change)
     }
 
     /// This is compiled again for each closure, so the work is in `begin` and `commit`.
@@ -50,11 +59,11 @@ impl Db {
     }
 
     fn begin(&self, purpose: Purpose) -> Result<Tx<'_>> {
-        let wait = match purpose {
-            Purpose::Change => LockWait::Full,
-            Purpose::Bookkeeping => LockWait::Brief,
-        };
-        self.connection.begin(wait)?;
+        match purpose {
+            Purpose::Change => self.connection.begin(LockWait::Full)?,
+            Purpose::Bookkeeping(wait) => self.connection.begin(wait)?,
+            Purpose::BesideWriters => self.connection.begin_beside_writers()?,
+        }
         Ok(Tx { db: self, changed: RefCell::default() })
     }
 }

@@ -1,4 +1,5 @@
-//! What a transaction notes about its own writes, for backups and for the audit trail.
+//! What a transaction notes about its own writes, for backups and for the audit trail, and what reads count.
 
 pub(crate) mod changes;
+pub(crate) mod counts;
 pub(crate) mod notes;

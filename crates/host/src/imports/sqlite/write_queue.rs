@@ -37,6 +37,8 @@ struct State {
 /// The right to write. Dropping it undoes the transaction that is open in the batch, and lets the next writer in.
 pub struct WriteLock {
     queue: Arc<WriteQueue>,
+    /// A writer who would not wait for the lock does not wait for later writers to share the commit either.
+    commits_at_once: bool,
     /// The batch as the last writer left it. It is `None` at first, and after one has been lost.
     pub batch: Option<Batch>,
 }
@@ -66,7 +68,7 @@ impl WriteQueue {
         }
         state.waiting.remove(&ticket);
         state.is_locked = true;
-        Some(WriteLock { queue: self.clone(), batch: state.batch.take() })
+        Some(WriteLock { queue: self.clone(), commits_at_once: timeout.is_zero(), batch: state.batch.take() })
     }
 
     /// How many writers are waiting.
@@ -94,7 +96,8 @@ impl Drop for WriteLock {
         let mut batch = advance(self.batch.take(), "undoing a transaction in", Batch::undo_transaction);
         let mut state = lock(&self.queue.state);
         // A batch stays open only for a writer who is sure to take it.
-        let stays_open = !state.waiting.is_empty() && batch.as_ref().is_some_and(Batch::has_room);
+        let stays_open =
+            !self.commits_at_once && !state.waiting.is_empty() && batch.as_ref().is_some_and(Batch::has_room);
         if !stays_open {
             // Writers can join the queue during the wait for the disk.
             drop(state);

@@ -38,6 +38,7 @@ const PREPARE_CONNECTION: &str = "SELECT current_setting('transaction_deferrable
     set_config('enable_mergejoin', 'off', false)";
 /// The lock's number is "carrel" in ASCII.
 const LOCK_OUT_WRITERS: &str = "SELECT 1 FROM pg_advisory_xact_lock(109270385386860)";
+const TRY_TO_LOCK_OUT_WRITERS: &str = "SELECT pg_try_advisory_xact_lock(109270385386860)";
 
 thread_local! {
     /// The connection that the running request has taken from the pool.
@@ -83,8 +84,12 @@ impl Pool {
         self.run_untranslated("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY DEFERRABLE")
     }
 
+    pub fn begin_without_lock(&self) -> Result<(), Error> {
+        self.run_untranslated("BEGIN ISOLATION LEVEL READ COMMITTED DEFERRABLE")
+    }
+
     pub fn begin_write(&self, wait: LockWait) -> Result<(), Error> {
-        self.run_untranslated("BEGIN ISOLATION LEVEL READ COMMITTED DEFERRABLE")?;
+        self.begin_without_lock()?;
         let outcome = self.lock_out_writers(wait);
         if outcome.is_err()
             && let Err(error) = self.run_untranslated("ROLLBACK")
@@ -95,10 +100,12 @@ impl Pool {
     }
 
     fn lock_out_writers(&self, wait: LockWait) -> Result<(), Error> {
-        if wait == LockWait::Brief {
-            self.run_untranslated("SET LOCAL lock_timeout = '250ms'")?;
+        if wait == LockWait::Full {
+            return self.run_untranslated(LOCK_OUT_WRITERS);
         }
-        self.run_untranslated(LOCK_OUT_WRITERS)
+        let answer = self.with_connection(|connection| connection.query(TRY_TO_LOCK_OUT_WRITERS, &[]))?;
+        let has_lock = answer.rows.first().is_some_and(|row| starts_with_true(row));
+        if has_lock { Ok(()) } else { Err(Error::Busy) }
     }
 
     fn translate_and_run(&self, text: &str, parameters: &[Rc<Value>]) -> Result<Rows, Error> {
