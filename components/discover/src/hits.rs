@@ -7,7 +7,7 @@ use api::{
     hal::{Rendered, Represent},
 };
 use model::{
-    Result,
+    Metadata, Result,
     config::search::Coverage,
     ids::ObjectId,
     paging::PageRequest,
@@ -15,7 +15,7 @@ use model::{
 };
 use serde_json::json;
 use store::{
-    Audience, Object,
+    Object,
     entities::relationships::virtuals,
     review::Assignment,
     search::Criteria,
@@ -70,11 +70,8 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Obje
     }
     let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter().filter(|_| !criteria.text.is_empty()))?;
     let hit = |object: &Object, Rendered { href, json }| {
-        let metadata = match virtuals.get(&object.id) {
-            _ if criteria.text.is_empty() => Default::default(),
-            Some(virtuals) => object.metadata_with(virtuals, Audience::Public)?,
-            None => object.metadata(Audience::Public)?,
-        };
+        let metadata =
+            if criteria.text.is_empty() { Metadata::default() } else { virtuals.public(&cx.db, &cx.actor, object)?.1 };
         let marked = highlights(query, &metadata, &criteria.search.text.highlighted);
         let marked = if marked.is_empty() { json!(null) } else { json!(marked) };
         let links = json!({"indexableObject": {"href": href}});

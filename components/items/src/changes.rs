@@ -75,19 +75,31 @@ pub async fn create(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
 
 /// Besides changing metadata, a patch can hide an item from searches, withdraw it or reinstate it.
 pub fn patch(cx: &Context) -> Result<Reply> {
-    objects::patch_with(cx, Item, |tx, item, operation| match (operation.op, operation.path.as_str()) {
-        (Op::Replace, "/discoverable") => items::set_discoverable(tx, item, operation.boolean()?),
-        (Op::Replace, "/withdrawn") => {
-            let uuid = cx.uuid()?;
-            if operation.boolean()? {
-                let item = store::objects::authorize(tx, &cx.actor, Item, uuid, may::Withdraw)?;
-                items::withdraw(tx, &cx.actor, &item)
-            } else {
-                let item = store::objects::authorize(tx, &cx.actor, Item, uuid, may::Reinstate)?;
-                items::reinstate(tx, &cx.actor, &item)
+    objects::patch_together(cx, Item, &mut |tx, item, operations| {
+        let mut discoverable = None;
+        let mut withdrawals = Vec::new();
+        for operation in operations {
+            match (operation.op, operation.path.as_str()) {
+                (Op::Replace, "/discoverable") => discoverable = Some(operation.boolean()?),
+                (Op::Replace, "/withdrawn") => withdrawals.push(operation.boolean()?),
+                _ => return Err(operation.unsupported()),
             }
         }
-        _ => Err(operation.unsupported()),
+        if let Some(discoverable) = discoverable {
+            items::set_discoverable(tx, item, discoverable)?;
+        }
+        // Going back and forth again and again ends as doing it once does, and needs the same rights.
+        withdrawals.dedup();
+        for &withdraws in &withdrawals[withdrawals.len().saturating_sub(2)..] {
+            if withdraws {
+                let item = store::objects::authorize(tx, &cx.actor, Item, cx.uuid()?, may::Withdraw)?;
+                items::withdraw(tx, &cx.actor, &item)?;
+            } else {
+                let item = store::objects::authorize(tx, &cx.actor, Item, cx.uuid()?, may::Reinstate)?;
+                items::reinstate(tx, &cx.actor, &item)?;
+            }
+        }
+        Ok(())
     })
 }
 

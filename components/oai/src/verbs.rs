@@ -104,13 +104,16 @@ impl Provider<'_> {
         if sets.is_empty() {
             return refuse("noSetHierarchy", "There are no more communities or collections");
         }
-        for provider::Set { spec, name, .. } in sets.iter().take(PAGE) {
+        let mut sent = 0;
+        while sent < sets.len().min(PAGE) && xml.bytes() <= PAGE_BYTES {
+            let name = sets[sent].name(&self.cx.db)?;
             xml.within("set", &[], |xml| {
-                xml.text("setSpec", spec);
-                xml.text("setName", name);
+                xml.text("setSpec", &sets[sent].spec);
+                xml.text("setName", &name);
             });
+            sent += 1;
         }
-        self.resumption(xml, (sets.len() > PAGE).then(|| (sets[PAGE - 1].id, PAGE)), || Ok(sets.len() as u64))
+        self.resumption(xml, (sent < sets.len()).then(|| (sets[sent - 1].id, sent)), || Ok(sets.len() as u64))
     }
 
     fn list(&self, xml: &mut Xml) -> Result<(), Failure> {
@@ -159,15 +162,16 @@ impl Provider<'_> {
             return Ok(records.len());
         }
         let live: Vec<_> = records.iter().filter(|record| !record.is_deleted).map(|record| record.id).collect();
-        let contents = provider::contents(&self.cx.db, &live)?;
+        let mut items = provider::Items::load(&self.cx.db, &live)?;
         let site = metadata_formats::Site::of(self.cx)?;
         for (sent, record) in records.iter().enumerate() {
             if xml.bytes() > PAGE_BYTES {
                 return Ok(sent);
             }
+            let contents = items.take(&self.cx.db, record.id)?;
             xml.within("record", &[], |xml| {
                 self.header(xml, record);
-                if let Some(provider::Contents { metadata, files }) = contents.get(&record.id) {
+                if let Some(provider::Contents { metadata, files }) = &contents {
                     let work = metadata_formats::Work { record, metadata, files };
                     xml.within("metadata", &[], |xml| work.write(xml, self.request.format, &site));
                 }

@@ -36,7 +36,9 @@ fn collection(cx: &Context, in_form: Option<&str>) -> Result<Object> {
     let Some(named) = in_form.or(cx.parameter("owningCollection")) else {
         let mut first =
             lists::page(&cx.db, &cx.actor, Kind::Collection, &[Filter::Permitted(Need::Add)], &PageRequest::first(1))?;
-        return first.entries.pop().ok_or_else(|| Error::Forbidden("You may not deposit in any collection".into()));
+        let first =
+            first.entries.pop().ok_or_else(|| Error::Forbidden("You may not deposit in any collection".into()))?;
+        return store::objects::whole(&cx.db, &cx.actor, &first);
     };
     let uuid = parse_uuid(named.trim()).ok_or_else(|| Error::bad_request("The owningCollection is not a UUID"))?;
     store::objects::load(&cx.db, &cx.actor, Kind::Collection, uuid, Need::Add)

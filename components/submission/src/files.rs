@@ -1,4 +1,4 @@
-//! The upload section: adding files, and patching their list.
+//! Adds files to the upload section.
 
 use api::{
     BodyStream, Context, Reply,
@@ -6,27 +6,18 @@ use api::{
 };
 use formats::citation;
 use model::{
-    Error, Kind, Result,
-    config::{
-        forms::Form,
-        submission::{Section, Submissions},
-    },
+    Result,
+    config::{forms::Form, submission::Submissions},
     kind::ItemState,
-    patch::{Op, Operation},
 };
 use store::{
-    Audience, Granted, Tx, deletion,
-    files::bundles,
-    may, objects,
+    Audience, Tx, objects,
     registry::fields,
     settings::config,
-    submission::{
-        attachments,
-        submissions::{self, Editable},
-    },
+    submission::submissions::{self, Editable},
 };
 
-use crate::{change, conditions, load, patch};
+use crate::{change, load};
 
 pub async fn upload(cx: &Context<'_>, stage: ItemState, body: BodyStream) -> Result<Reply> {
     submissions::require_editable(&cx.actor, &load(cx, stage)?)?;
@@ -61,50 +52,4 @@ fn fill_forms(tx: &Tx, submission: &Editable, files: &[Received]) -> Result<()> 
         metadata.append(fields::keep_registered(tx, reference.split_off(&in_forms))?);
         Ok(())
     })
-}
-
-/// `path` is what follows the section's id.
-pub fn apply(
-    cx: &Context,
-    tx: &Tx,
-    submission: &Editable,
-    section: &Section,
-    path: &[&str],
-    operation: &Operation,
-) -> Result<()> {
-    let forms = config::load::<Submissions>()?;
-    let bundle = attachments::uploads(tx, &cx.actor, submission)?;
-    let file = |place| attachments::upload_at(tx, &cx.actor, submission, patch::place(place)?);
-    match (operation.op, path) {
-        (_, ["primary"]) => set_primary(cx, tx, &bundle, operation),
-        (Op::Remove, ["files", place]) => {
-            deletion::delete(tx, attachments::upload_to_delete(tx, &cx.actor, submission, patch::place(place)?)?)
-        }
-        (Op::Move, ["files", place]) => {
-            let from = operation.source()?.strip_prefix(&format!("/sections/{}/files/", section.id.get_ref()));
-            bundles::move_file(tx, &bundle, patch::place(from.unwrap_or_default())?, patch::place(place)?)
-        }
-        (_, ["files", place, "metadata", _, ..]) => {
-            let stem = format!("/sections/{}/files/{place}/metadata", section.id.get_ref());
-            objects::edit_metadata(tx, &file(place)?, Audience::Depositor, |metadata| {
-                patch::in_form(metadata, forms.form_of(section), &stem, operation)
-            })
-        }
-        (_, ["files", place, "accessConditions", rest @ ..]) => {
-            conditions::apply(tx, &file(place)?, section, rest, operation)
-        }
-        _ => Err(operation.unsupported()),
-    }
-}
-
-fn set_primary(cx: &Context, tx: &Tx, bundle: &Granted<may::Write>, operation: &Operation) -> Result<()> {
-    let file = match operation.op {
-        Op::Replace if !bundles::has_primary(tx, bundle)? => {
-            return Err(Error::unprocessable("There is no primary file to replace"));
-        }
-        Op::Add | Op::Replace => Some(cx.referent(operation.text()?, Kind::Bitstream)?),
-        Op::Remove => None,
-        _ => return Err(operation.unsupported()),
-    };
-    bundles::set_primary(tx, bundle, file)
 }

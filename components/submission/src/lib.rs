@@ -2,6 +2,7 @@
 
 mod conditions;
 mod create;
+mod file_list;
 mod files;
 mod licences;
 mod lists;

@@ -83,8 +83,9 @@ fn patch(cx: &Context) -> Result<Reply> {
         let version = load(cx)?;
         let item = authorize_referent(cx, tx, &version.item_uuid, Item, may::Admin)?;
         etag::require_match(cx, version.revision)?;
-        for operation in cx.patch()? {
-            let summary = new_summary(&operation).map_err(Error::into_unprocessable)?;
+        let operations = cx.patch()?;
+        let summaries = operations.iter().map(new_summary).collect::<Result<Vec<_>>>();
+        if let Some(summary) = summaries.map_err(Error::into_unprocessable)?.last() {
             versions::set_summary(tx, &item, summary)?;
         }
         load(cx)

@@ -72,10 +72,10 @@ struct Container {
 fn places(cx: &Context, site: &Site, kind: Kind, filter: Filter, page: &PageRequest) -> Result<Page<Link>> {
     let Page { entries, total } = lists::page(&cx.db, &cx.actor, kind, &[filter], page)?;
     let counts = search::count_items(&cx.db, &cx.actor, &entries.iter().map(|place| place.id).collect::<Vec<_>>())?;
-    let link = |place: &Object| {
+    let link = |place: &Object, _| {
         Ok(Link::to(site, place)?.noting(text::counted(counts.get(&place.id).copied().unwrap_or(0), "item")))
     };
-    Ok(Page { entries: entries.iter().map(link).collect::<Result<_>>()?, total })
+    Ok(Page { entries: listing::summarize(cx, &entries, link)?, total })
 }
 
 fn introduction(metadata: &Metadata) -> String {

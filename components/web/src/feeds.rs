@@ -107,8 +107,7 @@ pub fn search(cx: &Context) -> Result<Reply> {
         items.extend(hits.objects(order, descending, &PageRequest { number, size, sort: None }, total)?);
     }
     let items: Vec<_> = items.into_iter().skip((start % size) as usize).take(size as usize).collect();
-    let entries =
-        items.iter().zip(listing::public_metadata(cx, &items)?).map(|(item, metadata)| entry(&site, item, &metadata));
+    let entries = listing::summarize(cx, &items, |item, metadata| Ok(entry(&site, item, &metadata)))?;
     let at = |start: u64| {
         let start = if start == 0 { String::new() } else { start.to_string() };
         let pairs = links::kept(cx, |name, _| name == "start").into_iter().chain([("start", start.as_str())]);
@@ -127,7 +126,7 @@ pub fn search(cx: &Context) -> Result<Reply> {
         total,
         start,
         size,
-        entries: entries.collect(),
+        entries,
         site,
     };
     page::render("application/atom+xml;charset=UTF-8", &feed)

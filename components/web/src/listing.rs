@@ -8,7 +8,7 @@ use model::{
     paging::{Page, PageRequest},
 };
 use store::{
-    Audience, Object,
+    Object,
     entities::relationships::virtuals,
     search::{Criteria, Hits, Order},
     settings::config,
@@ -25,16 +25,23 @@ pub struct Entry {
     pub summary: String,
 }
 
-/// Each object's metadata with what it borrows, and without what is hidden.
-pub fn public_metadata(cx: &Context, objects: &[Object]) -> Result<Vec<Metadata>> {
-    let mut borrowed = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
-    let public =
-        |object: &Object| object.metadata_with(&borrowed.remove(&object.id).unwrap_or_default(), Audience::Public);
-    objects.iter().map(public).collect()
+/// Makes something small of each whole object and its public metadata. Large objects are loaded one at a time.
+pub fn summarize<T>(
+    cx: &Context,
+    objects: &[Object],
+    mut summary: impl FnMut(&Object, Metadata) -> Result<T>,
+) -> Result<Vec<T>> {
+    let borrowed = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
+    let mut summaries = Vec::new();
+    for object in objects {
+        let (whole, metadata) = borrowed.public(&cx.db, &cx.actor, object)?;
+        summaries.push(summary(&whole, metadata)?);
+    }
+    Ok(summaries)
 }
 
 pub fn entries(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Entry>> {
-    let entry = |(object, metadata): (&Object, Metadata)| {
+    summarize(cx, objects, |object, metadata| {
         let authors: Vec<_> =
             work::authors(&metadata).map(|author| text::cut(&author.value, 80)).take(AUTHORS + 1).collect();
         let parts = match object.kind {
@@ -45,14 +52,13 @@ pub fn entries(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Entr
             ],
             kind => [text::label(kind.as_str()), String::new(), String::new()],
         };
-        Entry {
+        Ok(Entry {
             title: text::cut(&work::title(&metadata), 350),
             href: site.href(object),
             byline: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · "),
             summary: text::cut(metadata.first(work::ABSTRACT).unwrap_or_default(), 220),
-        }
-    };
-    Ok(objects.iter().zip(public_metadata(cx, objects)?).map(entry).collect())
+        })
+    })
 }
 
 /// Where a site's settings have no such sort, the order of ids is nearly the same.
@@ -77,5 +83,5 @@ pub fn count_view(cx: &Context, object: &Object) {
 }
 
 pub fn metadata_of(cx: &Context, object: &Object) -> Result<Metadata> {
-    Ok(public_metadata(cx, std::slice::from_ref(object))?.pop().unwrap_or_default())
+    Ok(summarize(cx, std::slice::from_ref(object), |_, metadata| Ok(metadata))?.pop().unwrap_or_default())
 }

@@ -1,9 +1,10 @@
 //! One request: who asks, for what, and with which parameters.
 
+mod detached;
 mod parameters;
 
 use std::{
-    cell::{Cell, OnceCell},
+    cell::{Cell, OnceCell, RefCell},
     rc::Rc,
 };
 
@@ -14,9 +15,10 @@ use platform::instance::Reserved;
 use store::{Actor, Db, Object, accounts::api_tokens::Token, audit::Author};
 use uuid::Uuid;
 
+pub(crate) use self::detached::Detached;
 use crate::{
     BASE_PATH, Route,
-    hal::Embeds,
+    hal::{Embeds, later::Render},
     route::PathParameters,
     settings::Settings,
     tokens::{self, Caller, Session},
@@ -35,6 +37,8 @@ pub struct Context<'a> {
     pub(crate) embeds: Embeds,
     /// How many resources the reply holds so far.
     pub(crate) rendered: Cell<u64>,
+    /// The parts of the reply that are rendered while it is sent.
+    pub(crate) later_parts: RefCell<Vec<Render>>,
     /// This request's connection to the database.
     pub db: Db,
     /// The variables that every component reads.
@@ -120,6 +124,7 @@ impl<'a> Context<'a> {
             instance: Cell::default(),
             embeds,
             rendered: Cell::new(0),
+            later_parts: RefCell::default(),
             db,
             settings,
             actor,

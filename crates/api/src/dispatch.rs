@@ -12,7 +12,9 @@ use spin_sdk::{
 };
 
 use crate::{
-    BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag, request_body,
+    BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag,
+    hal::later,
+    request_body,
     route::{self, Handler},
     settings::Settings,
     tokens,
@@ -134,9 +136,13 @@ async fn answer(
             }
             let cx = context()?;
             cx.body.get_or_init(|| body);
-            handler(&cx)
+            later::stream_if_needed(&cx, handler(&cx)?)
         }
-        Handler::Streaming(handler) => handler(&context()?, body).await,
+        Handler::Streaming(handler) => {
+            let cx = context()?;
+            let reply = handler(&cx, body).await?;
+            later::stream_if_needed(&cx, reply)
+        }
         Handler::Unsupported => Err(Error::MethodNotAllowed { allow: String::new() }),
     }
 }

@@ -36,7 +36,13 @@ fn names_revision(list: &str, revision: i64) -> bool {
 
 /// Tags a successful reply, and empties it if the client already has it.
 pub(crate) fn apply(head: &Parts, reply: &mut Reply) {
-    let Body::Whole(body) = &reply.body else { return };
+    let Body::Whole(body) = &reply.body else {
+        // A streamed record has no hash. Its tag serves `If-Match`, and never gives a 304.
+        if let Some(revision) = reply.revision {
+            reply.set_header(header::ETAG, format!("W/\"{revision}-streamed\""));
+        }
+        return;
+    };
     if !reply.status.is_success() || body.is_empty() {
         return;
     }

@@ -1,6 +1,11 @@
 //! The handlers that every kind of object shares.
 
-use model::{Error, Kind, Metadata, Result, config::Home, metadata_patch, patch::Operation};
+use model::{
+    Error, Kind, Metadata, Result,
+    config::Home,
+    metadata_patch::{self, Patching},
+    patch::Operation,
+};
 use serde::Deserialize;
 use store::{
     Audience, Granted, Need, Object, Right, Tx, deletion,
@@ -147,23 +152,31 @@ pub fn patch_with(
     kind: Kind,
     mut other: impl FnMut(&Tx, &Granted<may::Write>, &Operation) -> Result<()>,
 ) -> Result<Reply> {
-    apply_patch(cx, kind, &mut other)
+    patch_together(cx, kind, &mut |tx, object, operations| {
+        operations.iter().try_for_each(|operation| other(tx, object, operation))
+    })
 }
 
-type OtherOperation<'a> = dyn FnMut(&Tx, &Granted<may::Write>, &Operation) -> Result<()> + 'a;
+/// Applies the operations of a patch that are not on metadata.
+pub type OtherOperations<'a> = dyn FnMut(&Tx, &Granted<may::Write>, &[Operation]) -> Result<()> + 'a;
 
-/// The body of [`patch_with`]. It is not generic, so that it is compiled only once.
-fn apply_patch(cx: &Context, kind: Kind, other: &mut OtherOperation) -> Result<Reply> {
+/// As [`patch_with`], but `other` takes all of its operations at once, if there are any.
+///
+/// Each write to an object costs as much as the object is large, so `other` should write only their net effect.
+pub fn patch_together(cx: &Context, kind: Kind, other: &mut OtherOperations) -> Result<Reply> {
     cx.one(change(cx, kind, may::Write, |tx, object| {
         let (on_metadata, others): (Vec<_>, Vec<_>) = cx.patch()?.into_iter().partition(Operation::targets_metadata);
         if !on_metadata.is_empty() {
             objects::require_registered_for(tx, &object, on_metadata.iter().flat_map(metadata_patch::named_fields))?;
             edit_metadata(cx, tx, &object, |metadata| {
-                on_metadata.iter().try_for_each(|operation| metadata_patch::apply(metadata, operation))
+                let mut patching = Patching::from(std::mem::take(metadata));
+                on_metadata.iter().try_for_each(|operation| patching.apply(operation))?;
+                *metadata = patching.finish()?;
+                Ok(())
             })?;
         }
-        for operation in &others {
-            other(tx, &object, operation)?;
+        if !others.is_empty() {
+            other(tx, &object, &others)?;
         }
         objects::refreshed(tx, &cx.actor, &object)
     })?)

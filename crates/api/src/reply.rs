@@ -29,7 +29,7 @@ impl Body {
         match self {
             Self::Whole(bytes) => stream::iter([Ok(bytes)]).boxed_local(),
             Self::Stream { bytes, .. } => {
-                bytes.inspect_err(|error| log::warn!("a download broke off: {error:#}")).boxed_local()
+                bytes.inspect_err(|error| log::warn!("a reply broke off: {error:#}")).boxed_local()
             }
         }
     }

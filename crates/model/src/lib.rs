@@ -20,6 +20,7 @@ pub mod records;
 pub mod role;
 pub mod scripts;
 pub mod search;
+pub mod sequence;
 pub mod submission;
 #[cfg(test)]
 mod testing;

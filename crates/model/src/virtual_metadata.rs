@@ -1,10 +1,14 @@
 //! The values that an item has through its relationships. They are mixed into its metadata for a read,
 //! and taken out again after an edit.
 
-use crate::{Error, Metadata, Result, ids::RelationshipId, metadata::Value};
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{Error, Metadata, Result, ids::RelationshipId, metadata::Value, sequence::Sequence};
 
 /// What the authority of a virtual value starts with. The relationship's id follows.
 const MARK: &str = "virtual::";
+/// About how many bytes a value has in a reply, beside its text.
+const BYTES_AROUND_A_TEXT: usize = 100;
 
 /// One relationship, as one reader sees it from one of its items.
 pub struct Lent {
@@ -25,7 +29,39 @@ pub fn is_marked(value: &Value) -> bool {
     value.authority.as_deref().is_some_and(|authority| authority.starts_with(MARK))
 }
 
+/// Cuts what an item lends down to about `bytes`, and returns whether it had more.
+///
+/// Each field that is cut has an equal part of them, and its last value then ends in an ellipsis.
+pub fn cut_to_lend(metadata: &mut Metadata, bytes: usize) -> bool {
+    let size = |value: &Value| value.value.len() + BYTES_AROUND_A_TEXT;
+    if metadata.0.values().flatten().map(size).sum::<usize>() <= bytes {
+        return false;
+    }
+    let share = bytes / metadata.0.len();
+    for values in metadata.0.values_mut() {
+        let mut room = share;
+        let is_past_the_share = |value: &Value| match room.checked_sub(size(value)) {
+            Some(rest) => {
+                room = rest;
+                false
+            }
+            None => true,
+        };
+        let Some(last) = values.iter().position(is_past_the_share) else { continue };
+        values.truncate(last + 1);
+        values.shrink_to_fit();
+        let text = &values[last].value;
+        values[last] = Value::new(format!("{}…", &text[..text.floor_char_boundary(room)]));
+    }
+    true
+}
+
 impl Lent {
+    /// About how many bytes its values have in a reply.
+    pub fn bytes(&self) -> usize {
+        self.values.iter().map(|(_, text)| text.len() + BYTES_AROUND_A_TEXT).sum()
+    }
+
     fn value(&self, text: &str) -> Value {
         Value { authority: Some(format!("{MARK}{}", self.relationship)), ..Value::new(text) }
     }
@@ -40,7 +76,7 @@ impl Lent {
 }
 
 impl Virtuals {
-    fn shared_fields(&self) -> std::collections::BTreeSet<&str> {
+    fn shared_fields(&self) -> BTreeSet<&str> {
         self.0.iter().filter_map(|lent| Some(lent.slot.as_ref()?.0.as_str())).collect()
     }
 
@@ -52,9 +88,9 @@ impl Virtuals {
     pub fn mixed_into(&self, mut metadata: Metadata) -> Metadata {
         for field in self.shared_fields() {
             let values = metadata.0.entry(field.to_owned()).or_default();
-            let mut slots: Vec<_> = values.drain(..).map(Some).collect();
+            let mut slots: Sequence<_> = values.drain(..).map(Some).collect();
             for (lent, place) in self.placed_in(field) {
-                slots.insert(place.min(slots.len()), lent.texts(field).next().map(|text| lent.value(text)));
+                slots.insert(place, lent.texts(field).next().map(|text| lent.value(text)));
             }
             values.extend(slots.into_iter().flatten());
         }
@@ -70,28 +106,31 @@ impl Virtuals {
     /// A virtual value that was left out keeps its relationship and its place. `stored` is the item before the edit.
     pub fn take_out_of(&self, edited: &mut Metadata, stored: &Metadata) -> Result<Vec<(RelationshipId, usize)>> {
         let shared = self.shared_fields();
+        let lenders = self.lenders();
         let mut places = Vec::new();
         for field in &shared {
             edited.0.entry((*field).to_owned()).or_default();
         }
         for (field, values) in &mut edited.0 {
+            let stored_marks: BTreeSet<_> = stored.values(field).iter().map(|known| &known.authority).collect();
             // For each place in the field, its relationship, or `None` for a plain value.
-            let mut slots = Vec::new();
+            let mut slots = Sequence::default();
+            let mut placed = BTreeSet::new();
             for value in std::mem::take(values) {
-                if !is_marked(&value) || stored.values(field).iter().any(|known| known.authority == value.authority) {
+                if !is_marked(&value) || stored_marks.contains(&value.authority) {
                     values.push(value);
                     slots.push(None);
                     continue;
                 }
-                let lent = self.lender(field, &value)?;
-                if lent.place_in(field).is_some() && !slots.contains(&Some(lent.relationship)) {
+                let lent = lender(&lenders, field, &value)?;
+                if lent.place_in(field).is_some() && placed.insert(lent.relationship) {
                     slots.push(Some(lent.relationship));
                 }
             }
             if shared.contains(field.as_str()) {
                 for (lent, place) in self.placed_in(field) {
-                    if !slots.contains(&Some(lent.relationship)) {
-                        slots.insert(place.min(slots.len()), Some(lent.relationship));
+                    if placed.insert(lent.relationship) {
+                        slots.insert(place, Some(lent.relationship));
                     }
                 }
                 places.extend(slots.into_iter().enumerate().filter_map(|(place, id)| Some((id?, place))));
@@ -100,15 +139,14 @@ impl Virtuals {
         Ok(places)
     }
 
-    fn lender(&self, field: &str, value: &Value) -> Result<&Lent> {
-        let authority = value.authority.as_deref().unwrap_or_default();
-        let id = authority.strip_prefix(MARK).and_then(|id| id.parse().ok());
-        let found = self.0.iter().find(|lent| Some(lent.relationship) == id);
-        found.filter(|lent| lent.texts(field).any(|text| text == value.value)).ok_or_else(|| {
-            Error::unprocessable(format!(
-                "No relationship gives {field} the value marked {authority}. Change the relationship or the related item."
-            ))
-        })
+    fn lenders(&self) -> Lenders<'_> {
+        let mut lenders = Lenders::new();
+        for lent in &self.0 {
+            for (field, text) in &lent.values {
+                lenders.insert((lent.relationship, field, text), lent);
+            }
+        }
+        lenders
     }
 
     /// Makes one relationship's values plain ones. Returns whether one of them took its place.
@@ -131,6 +169,19 @@ impl Virtuals {
         }
         took_place
     }
+}
+
+/// What gives each virtual value, by the value's relationship, field and text.
+type Lenders<'a> = BTreeMap<(RelationshipId, &'a str, &'a str), &'a Lent>;
+
+fn lender<'a>(lenders: &Lenders<'a>, field: &'a str, value: &'a Value) -> Result<&'a Lent> {
+    let authority = value.authority.as_deref().unwrap_or_default();
+    let id = authority.strip_prefix(MARK).and_then(|id| id.parse().ok());
+    id.and_then(|id| lenders.get(&(id, field, value.value.as_str())).copied()).ok_or_else(|| {
+        Error::unprocessable(format!(
+            "No relationship gives {field} the value marked {authority}. Change the relationship or the related item."
+        ))
+    })
 }
 
 /// Ends the fields that name the related items which show this one.

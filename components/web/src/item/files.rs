@@ -54,9 +54,9 @@ pub fn page(cx: &Context, site: &Site, item: &Object, page: &PageRequest) -> Res
 pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<File>> {
     let format_ids = objects.iter().map(|object| Ok(object.file()?.format_id)).collect::<Result<Vec<_>>>()?;
     let formats = bitstream_formats::load_each(&cx.db, &format_ids)?;
-    let statuses = access_status::of_each(&cx.db, &cx.actor, objects)?;
-    let mut files = Vec::new();
-    for ((object, status), metadata) in objects.iter().zip(statuses).zip(listing::public_metadata(cx, objects)?) {
+    let mut statuses = access_status::of_each(&cx.db, &cx.actor, objects)?.into_iter();
+    listing::summarize(cx, objects, |object, metadata| {
+        let status = statuses.next();
         let file = object.file()?;
         let path = format!("/bitstreams/{}/download", object.uuid);
         let format = formats
@@ -65,7 +65,7 @@ pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Fi
             .map(|format| &format.about);
         let about =
             format.map(|format| text::cut(&format.short_description, 60)).into_iter().chain([text::size(file.size)]);
-        files.push(File {
+        Ok(File {
             name: text::cut(
                 object.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or("Unnamed file"),
                 200,
@@ -80,10 +80,9 @@ pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Fi
             about: about.collect::<Vec<_>>().join(", "),
             size: file.size,
             is_open: object.readable,
-            embargo: if let AccessStatus::Embargo(day) = status { Some(day.to_string()) } else { None },
-        });
-    }
-    Ok(files)
+            embargo: if let Some(AccessStatus::Embargo(day)) = status { Some(day.to_string()) } else { None },
+        })
+    })
 }
 
 pub fn embargo_notice(files: &[File]) -> Option<String> {

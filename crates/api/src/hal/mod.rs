@@ -1,11 +1,12 @@
 //! HAL replies. Records are rendered in batches, so an embed costs the same statements for a page as for one.
 
 mod embeds;
+pub(crate) mod later;
 mod pages;
 mod replies;
 mod resource;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, rc::Rc};
 
 use model::{
     Error, Result,
@@ -33,11 +34,19 @@ pub trait Represent: Sized + 'static {
         &[]
     }
 
+    /// How to load the record by itself. A kind whose resources can be [postponed](Resource::postponed) needs this.
+    fn reload(&self) -> Option<Reload<Self>> {
+        None
+    }
+
     /// What `If-Match` is compared with, for a record that can be changed.
     fn revision(&self) -> i64 {
         0
     }
 }
+
+/// Loads a record whole, with a new check of the actor's right to see it. It should hold little memory itself.
+pub type Reload<T> = Box<dyn Fn(&Context) -> Result<T>>;
 
 /// A link of records of the type `T`. It serves both the link's own endpoint and its embed.
 pub struct Link<T> {
@@ -99,12 +108,32 @@ fn build<T: Represent>(cx: &Context, records: &[T], embeds: &Embeds) -> Result<V
     cx.rendered.set(cx.rendered.get() + records.len() as u64);
     require_room(cx.rendered.get())?;
     let mut resources = T::resources(cx, records)?;
-    for link in first.links() {
-        add_link(&mut resources, link.name, embeds, first.always_embedded(), &|wanted| {
-            (link.follow)(cx, records, wanted)
-        })?;
+    let mut shared_embeds = None;
+    let mut done = 0;
+    // Unless a record is postponed, all are one run.
+    for run in resources.chunk_by_mut(|one, next| !one.is_postponed() && !next.is_postponed()) {
+        let records = &records[done..done + run.len()];
+        done += run.len();
+        if run[0].is_postponed() {
+            let embeds = shared_embeds.get_or_insert_with(|| Rc::new(embeds.clone()));
+            run[0].set_marker(postpone(cx, &records[0], Rc::clone(embeds))?);
+            continue;
+        }
+        for link in first.links() {
+            add_link(run, link.name, embeds, first.always_embedded(), &|wanted| (link.follow)(cx, records, wanted))?;
+        }
     }
     Ok(resources)
+}
+
+/// Has the record rendered with its embeds while the reply is sent, and returns the marker that stands for it.
+fn postpone<T: Represent>(cx: &Context, record: &T, embeds: Rc<Embeds>) -> Result<String> {
+    let reload = record.reload().ok_or_else(|| anyhow::anyhow!("a record that cannot be reloaded was postponed"))?;
+    Ok(cx.later(move |cx| {
+        // It was counted with its list.
+        cx.rendered.set(cx.rendered.get() - 1);
+        Ok(render(cx, &[reload(cx)?], &embeds)?.pop().unwrap_or_default())
+    }))
 }
 
 type Follow<'a> = dyn Fn(&Wanted) -> Result<Vec<Linked>> + 'a;

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use serde::Serialize;
 
 const USUAL_BYTES: usize = 256;
+const LONG_BYTES: usize = 256 << 10;
 
 /// Builds one HAL object: its fields, its `_embedded` and its `_links`.
 ///
@@ -16,6 +17,8 @@ pub struct Resource {
     fields: String,
     links: String,
     embedded: String,
+    /// Set if the record is rendered later. It is empty until the marker that stands for it is known.
+    marker: Option<String>,
 }
 
 /// Serialising the plain values that resources hold cannot fail.
@@ -42,6 +45,12 @@ fn with_json(value: &impl Serialize, read: impl FnOnce(&str)) {
 }
 
 fn push_member(members: &mut String, name: &str, json: &[&str]) {
+    // A string that is full doubles, which a long member cannot afford.
+    if let [long] = json
+        && long.len() > LONG_BYTES
+    {
+        members.reserve_exact(long.len() + LONG_BYTES);
+    }
     members.extend(["\"", name, "\":"]);
     members.extend(json.iter().copied());
     members.push(',');
@@ -52,7 +61,20 @@ impl Resource {
     pub fn at(href: String) -> Self {
         let fields = String::with_capacity(USUAL_BYTES);
         let links = String::with_capacity(USUAL_BYTES);
-        Self { href_json: json(&href), href, fields, links, embedded: String::new() }
+        Self { href_json: json(&href), href, fields, links, embedded: String::new(), marker: None }
+    }
+
+    /// Stands for a record that is too large for its list. [`Represent::reload`](super::Represent::reload) loads it.
+    pub fn postponed(href: String) -> Self {
+        Self { marker: Some(String::new()), ..Self::at(href) }
+    }
+
+    pub(super) fn is_postponed(&self) -> bool {
+        self.marker.is_some()
+    }
+
+    pub(super) fn set_marker(&mut self, marker: String) {
+        self.marker = Some(marker);
     }
 
     /// A resource with the field `type`, by which DSpace's clients tell resources apart.
@@ -112,6 +134,9 @@ impl Resource {
 
     /// The finished object.
     pub fn into_json(self) -> String {
+        if let Some(marker) = self.marker {
+            return marker;
+        }
         let links = ["\"_links\":{", &self.links, "\"self\":{\"href\":", &self.href_json, "}}}"];
         let embedded = self.embedded.strip_suffix(',').map_or([""; 3], |members| ["\"_embedded\":{", members, "},"]);
         [&["{", &self.fields][..], &embedded, &links].concat().concat()

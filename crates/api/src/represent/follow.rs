@@ -44,7 +44,7 @@ pub(super) fn one_or_nothing(
 
 /// For each id, the one object that the relation leads to.
 pub fn targets(cx: &Context, ids: &[ObjectId], wanted: &Wanted, relation: &ToOne) -> Result<Vec<Linked>> {
-    let found = links::one_each(&cx.db, &cx.actor, relation, ids)?;
+    let found = links::one_each_in_list(&cx.db, &cx.actor, relation, ids)?;
     let visible = ids.iter().filter_map(|id| match found.get(id)? {
         Target::Visible(object) => Some(Object::clone(object)),
         Target::Forbidden => None,

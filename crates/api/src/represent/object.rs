@@ -11,7 +11,7 @@ use store::{
 use super::links;
 use crate::{
     Context,
-    hal::{Link, Represent, Resource},
+    hal::{Link, Reload, Represent, Resource},
 };
 
 /// What DSpace sends in place of a count that is switched off.
@@ -27,7 +27,10 @@ impl Represent for Object {
             if counted.is_empty() { BTreeMap::new() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
         let resource = |object: &Object| {
-            let metadata = object.metadata_json(virtuals.get(&object.id), Audience::Caller)?;
+            if virtuals.lacks(object) {
+                return Ok(Resource::postponed(cx.url_of(object)));
+            }
+            let metadata = object.metadata_json(virtuals.of(object), Audience::Caller)?;
             let resource = resource(cx, object, &metadata)?;
             let count = counts.get(&object.id).map_or(NOT_COUNTED, |count| *count as i64);
             Ok(if object.kind.is_container() { resource.field("archivedItemsCount", count) } else { resource })
@@ -41,6 +44,11 @@ impl Represent for Object {
 
     fn always_embedded(&self) -> &'static [&'static str] {
         if self.kind == Kind::Template { &["templateItemOf"] } else { &[] }
+    }
+
+    fn reload(&self) -> Option<Reload<Self>> {
+        let outline = self.outline();
+        Some(Box::new(move |cx| store::objects::whole(&cx.db, &cx.actor, &outline)))
     }
 
     fn revision(&self) -> i64 {

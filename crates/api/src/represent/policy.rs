@@ -1,18 +1,22 @@
 //! Resource policies.
 
 use model::{Kind, Result};
-use store::policies::Policy;
+use store::policies::{self, Policy};
 
 use super::follow;
 use crate::{
     Context,
-    hal::{Link, Linked, Represent, Resource, Wanted},
+    hal::{Link, Linked, Reload, Represent, Resource, Wanted},
 };
 
 impl Represent for Policy {
     fn resources(cx: &Context, policies: &[Self]) -> Result<Vec<Resource>> {
-        let resource = |Policy { id, terms, .. }: &Policy| {
-            Resource::of_type("resourcepolicy", cx.url(format_args!("authz/resourcepolicies/{id}")))
+        let resource = |Policy { id, terms, is_outline, .. }: &Policy| {
+            let href = cx.url(format_args!("authz/resourcepolicies/{id}"));
+            if *is_outline {
+                return Resource::postponed(href);
+            }
+            Resource::of_type("resourcepolicy", href)
                 .field("id", id)
                 .field("name", &terms.name)
                 .field("description", &terms.description)
@@ -34,6 +38,11 @@ impl Represent for Policy {
 
     fn always_embedded(&self) -> &'static [&'static str] {
         &["eperson", "group", "resource"]
+    }
+
+    fn reload(&self) -> Option<Reload<Self>> {
+        let id = self.id;
+        Some(Box::new(move |cx| policies::load(&cx.db, &cx.actor, id)))
     }
 
     fn revision(&self) -> i64 {

@@ -11,7 +11,7 @@ use model::{
 };
 use serde_json::{Value, json};
 use store::{
-    Audience, Details, Object,
+    Audience, Details, Object, objects,
     registry::bitstream_formats::{self, Format},
     submission::{
         attachments::{self, Files, GRANTED_AT},
@@ -26,7 +26,7 @@ use crate::{Context, hal, settings};
 /// What a page of submissions holds, loaded at once.
 pub(super) struct Contents {
     files: BTreeMap<ObjectId, Files>,
-    conditions: BTreeMap<ObjectId, Vec<Condition>>,
+    conditions: BTreeMap<ObjectId, Option<Vec<Condition>>>,
     formats: Vec<Format>,
 }
 
@@ -48,78 +48,103 @@ impl Contents {
             .ok_or_else(|| anyhow::anyhow!("a submission's files were not loaded"))?)
     }
 
+    /// The JSON object that has each section's data. It is built as text, since parts of it may be rendered later.
     pub fn sections(
         &self,
         cx: &Context,
         forms: &Submissions,
         submission: &Submission,
         metadata: &Metadata,
-    ) -> Result<Value> {
+    ) -> Result<String> {
         let item = &submission.item;
         let files = self.files(submission)?;
-        let data = |section: &Section| -> Result<Value> {
+        let data = |section: &Section| -> Result<String> {
             Ok(match section.kind {
-                SectionType::Collection => json!(submission.collection.uuid),
+                SectionType::Collection => json!(submission.collection.uuid).to_string(),
                 SectionType::Form => {
                     let fields = forms.form_of(section).map(|form| form.targets_for(metadata)).unwrap_or_default();
-                    json!(metadata.clone().split_off(&fields))
+                    serde_json::to_string(&metadata.clone().split_off(&fields))?
                 }
                 SectionType::Upload => {
                     let uploads = files.uploads.iter().map(|file| self.upload(cx, file)).collect::<Result<Vec<_>>>()?;
-                    json!({"primary": files.primary, "files": uploads})
+                    format!(r#"{{"primary":{},"files":[{}]}}"#, json!(files.primary), uploads.join(","))
                 }
-                SectionType::Licence => {
-                    let file = files.licence.as_ref();
-                    let about = file.map(|licence| licence.metadata(Audience::Depositor)).transpose()?;
-                    let date = about.as_ref().and_then(|about| about.first(GRANTED_AT));
-                    let url = file.map(|file| content_url(cx, file));
-                    json!({"url": url, "acceptanceDate": date, "granted": file.is_some()})
-                }
+                SectionType::Licence => licence(cx, files.licence.as_ref())?.to_string(),
                 SectionType::Access => {
                     let is_discoverable = matches!(&item.details, Details::Item(status) if status.discoverable);
-                    json!({"discoverable": is_discoverable, "accessConditions": self.conditions_of(item)})
+                    let conditions = self.conditions_of(cx, item);
+                    format!(r#"{{"discoverable":{is_discoverable},"accessConditions":{conditions}}}"#)
                 }
                 SectionType::CreativeCommons => {
                     let file = hal::render(cx, files.creative_commons.as_slice(), &hal::Embeds::default())?.pop();
-                    let file = file.as_deref().map(serde_json::from_str::<Value>).transpose()?;
-                    let uri = metadata.first(creative_commons::URI_FIELD);
-                    let rights = metadata.first(creative_commons::NAME_FIELD);
-                    json!({"uri": uri, "rights": rights, "file": file})
+                    let uri = json!(metadata.first(creative_commons::URI_FIELD));
+                    let rights = json!(metadata.first(creative_commons::NAME_FIELD));
+                    format!(r#"{{"uri":{uri},"rights":{rights},"file":{}}}"#, file.as_deref().unwrap_or("null"))
                 }
                 SectionType::Identifiers => {
                     let base = settings::handle_url(cx)?;
                     let identifiers: Vec<_> =
                         item.handle.iter().map(|handle| Identifier::handle(&base, handle)).collect();
-                    json!({"identifiers": identifiers, "displayTypes": ["handle"]})
+                    json!({"identifiers": identifiers, "displayTypes": ["handle"]}).to_string()
                 }
             })
         };
-        forms.sections_for(&submission.collection).map(|section| Ok((section.id.get_ref(), data(section)?))).collect()
+        let member = |section: &Section| Ok(format!("{}:{}", json!(section.id.get_ref()), data(section)?));
+        let members = forms.sections_for(&submission.collection).map(member).collect::<Result<Vec<_>>>()?;
+        Ok(format!("{{{}}}", members.join(",")))
     }
 
-    fn conditions_of(&self, object: &Object) -> &[Condition] {
-        self.conditions.get(&object.id).map_or(&[], Vec::as_slice)
+    /// The object's access conditions as JSON.
+    fn conditions_of(&self, cx: &Context, object: &Object) -> String {
+        match self.conditions.get(&object.id) {
+            None => "[]".into(),
+            Some(Some(conditions)) => json!(conditions).to_string(),
+            Some(None) => later(cx, object, |cx, object| Ok(json!(conditions::of(&cx.db, object.id)?).to_string())),
+        }
     }
 
-    fn upload(&self, cx: &Context, bitstream: &Object) -> Result<Value> {
+    fn upload(&self, cx: &Context, bitstream: &Object) -> Result<String> {
         let file = bitstream.file()?;
-        let metadata = bitstream.metadata(Audience::Public)?;
+        let public_metadata =
+            |_: &Context, file: &Object| Ok(file.metadata_json(None, Audience::Public)?.as_str().into());
+        let metadata = if bitstream.is_outline() {
+            later(cx, bitstream, public_metadata)
+        } else {
+            public_metadata(cx, bitstream)?
+        };
         let format = self.formats.iter().find(|format| format.id == file.format_id).map(|format| {
             let mut described = json!(format.about);
             described["id"] = json!(format.id);
             described["type"] = json!("bitstreamformat");
             described
         });
-        Ok(json!({
+        let facts = json!({
             "uuid": bitstream.uuid,
-            "metadata": metadata,
-            "accessConditions": self.conditions_of(bitstream),
             "format": format,
             "sizeBytes": file.size,
             "checkSum": {"checkSumAlgorithm": "MD5", "value": file.md5},
             "url": content_url(cx, bitstream),
-        }))
+        });
+        let conditions = self.conditions_of(cx, bitstream);
+        let after_opening_brace = &facts.to_string()[1..];
+        Ok(format!(r#"{{"metadata":{metadata},"accessConditions":{conditions},{after_opening_brace}"#))
     }
+}
+
+/// A marker for JSON that is made of the whole object while the reply is sent.
+fn later(cx: &Context, object: &Object, render: fn(&Context, &Object) -> Result<String>) -> String {
+    let outline = object.outline();
+    cx.later(move |cx| render(cx, &objects::whole(&cx.db, &cx.actor, &outline)?))
+}
+
+fn licence(cx: &Context, file: Option<&Object>) -> Result<Value> {
+    let about = match file {
+        Some(file) if file.is_outline() => objects::whole(&cx.db, &cx.actor, file)?.metadata(Audience::Depositor)?,
+        Some(file) => file.metadata(Audience::Depositor)?,
+        None => Metadata::default(),
+    };
+    let url = file.map(|file| content_url(cx, file));
+    Ok(json!({"url": url, "acceptanceDate": about.first(GRANTED_AT), "granted": file.is_some()}))
 }
 
 fn content_url(cx: &Context, file: &Object) -> String {

@@ -10,8 +10,9 @@ use model::{
     virtual_metadata::Virtuals,
 };
 use store::{
-    Audience,
+    Audience, Object,
     entities::relationships::virtuals,
+    objects,
     review::Assignment,
     settings::config,
     submission::submissions::{Submission, Task},
@@ -20,7 +21,7 @@ use store::{
 use super::{follow, sections::Contents};
 use crate::{
     Context,
-    hal::{self, Link, Linked, Represent, Resource, Wanted},
+    hal::{self, Link, Linked, Reload, Represent, Resource, Wanted},
 };
 
 impl Represent for Submission {
@@ -31,16 +32,21 @@ impl Represent for Submission {
         let resource = |submission: &Self| {
             let (family, kind) =
                 if submission.task.is_some() { ("workflow", "workflowitem") } else { ("submission", "workspaceitem") };
+            let href = cx.url(format_args!("{family}/{kind}s/{}", submission.id));
             let files = contents.files(submission)?;
+            let lacks_licence = files.licence.as_ref().is_some_and(Object::is_outline);
+            if virtuals.lacks(&submission.item) || (lacks_licence && !submission.item.is_alone()) {
+                return Ok(Resource::postponed(href));
+            }
             let no_virtuals = Virtuals::default();
-            let borrowed = virtuals.get(&submission.item.id).unwrap_or(&no_virtuals);
+            let borrowed = virtuals.of(&submission.item).unwrap_or(&no_virtuals);
             let metadata = submission.item.metadata_with(borrowed, Audience::Depositor)?;
             let errors = problems(&forms, &submission.collection, &metadata, &files.attachments());
-            let mut resource = Resource::of_type(kind, cx.url(format_args!("{family}/{kind}s/{}", submission.id)))
+            let mut resource = Resource::of_type(kind, href)
                 .field("id", submission.id)
                 .optional_field("errors", (!errors.is_empty()).then_some(errors))
                 .field("lastModified", &submission.item.last_modified)
-                .field("sections", contents.sections(cx, &forms, submission, &metadata)?);
+                .json_field("sections", &contents.sections(cx, &forms, submission, &metadata)?);
             if submission.task.is_none() {
                 resource.link_below("supervisionOrders");
             }
@@ -76,6 +82,13 @@ impl Represent for Submission {
 
     fn always_embedded(&self) -> &'static [&'static str] {
         &["submissionDefinition"]
+    }
+
+    fn reload(&self) -> Option<Reload<Self>> {
+        let outline = Self { item: self.item.outline(), ..self.clone() };
+        Some(Box::new(move |cx| {
+            Ok(Self { item: objects::whole(&cx.db, &cx.actor, &outline.item)?, ..outline.clone() })
+        }))
     }
 
     fn revision(&self) -> i64 {

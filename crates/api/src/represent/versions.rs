@@ -12,13 +12,17 @@ use store::{
 use super::follow::{self, behind};
 use crate::{
     Context,
-    hal::{self, Link, Linked, Represent, Resource, Wanted},
+    hal::{self, Link, Linked, Reload, Represent, Resource, Wanted},
 };
 
 impl Represent for Version {
     fn resources(cx: &Context, versions: &[Self]) -> Result<Vec<Resource>> {
         let resource = |version: &Self| {
-            Resource::of_type("version", cx.url(format_args!("versioning/versions/{}", version.id)))
+            let href = cx.url(format_args!("versioning/versions/{}", version.id));
+            if version.is_outline {
+                return Resource::postponed(href);
+            }
+            Resource::of_type("version", href)
                 .field("id", version.id)
                 .field("version", version.number)
                 .field("created", &version.created)
@@ -38,6 +42,11 @@ impl Represent for Version {
                 },
             },
         ]
+    }
+
+    fn reload(&self) -> Option<Reload<Self>> {
+        let id = self.id;
+        Some(Box::new(move |cx| versions::load(&cx.db, &cx.actor, id)))
     }
 
     fn revision(&self) -> i64 {

@@ -90,6 +90,22 @@ fn copies_cannot_grow_past_the_limit() {
     assert!(matches!(apply(&mut item, &copy), Err(Error::Unprocessable(_))));
 }
 
+#[test]
+fn a_patch_cannot_copy_the_same_values_without_end_but_may_move_them() {
+    let mut item = Metadata::default();
+    (0..1000).for_each(|number| item.push(TITLE, number.to_string()));
+    let transfer = |op, from, to| {
+        operation(json!({"op": op, "from": format!("/metadata/{from}"), "path": format!("/metadata/{to}")}))
+    };
+    let mut patching = Patching::from(item);
+    for _ in 0..10_000 {
+        patching.apply(&transfer("move", TITLE, SUBJECT)).unwrap();
+        patching.apply(&transfer("move", SUBJECT, TITLE)).unwrap();
+    }
+    let copies = (0..100).take_while(|_| patching.apply(&transfer("copy", TITLE, SUBJECT)).is_ok()).count();
+    assert_eq!(copies, MAX_VALUES / 1000);
+}
+
 const FIELDS: [&str; 2] = [TITLE, SUBJECT];
 
 /// A place in one of two lists.

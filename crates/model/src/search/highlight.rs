@@ -11,6 +11,8 @@ use crate::{Metadata, config::search::Fields};
 const MAX_VALUES: usize = 5;
 /// A longer value is cut down to a part around its first match.
 const MAX_BYTES: usize = 400;
+/// Whole words may lengthen that part by this much on each side, and no more.
+const MAX_OVERRUN: usize = 1000;
 const WORDS_BEFORE: usize = 8;
 /// Matches past this many words of a value are not marked.
 const MAX_WORDS: usize = 5000;
@@ -78,7 +80,9 @@ fn mark(text: &str, phrases: &[&Phrase]) -> Option<String> {
         }
     }
     spans.sort_by_key(|span| span.start);
-    let shown = excerpt(text, &found, spans.first()?);
+    let first = spans.first_mut()?;
+    first.end = first.end.min(text.floor_char_boundary(first.start + MAX_OVERRUN));
+    let shown = excerpt(text, &found, first);
 
     let mut html = String::new();
     let mut done = shown.start;
@@ -91,15 +95,17 @@ fn mark(text: &str, phrases: &[&Phrase]) -> Option<String> {
     Some(html + &escaped(&text[done..shown.end]))
 }
 
-/// The bytes of the text to show. They hold all of the first match, and cut no word.
+/// The bytes of the text to show. They hold all of the first match, and cut only a word of absurd length.
 fn excerpt(text: &str, found: &[Word], first_match: &Range<usize>) -> Range<usize> {
     let words_before = found.partition_point(|word| word.span.start < first_match.start);
     let mut start = 0;
     if text.len() > MAX_BYTES && words_before > WORDS_BEFORE {
         start = found[words_before - WORDS_BEFORE].span.start;
     }
+    start = start.max(text.floor_char_boundary(first_match.start.saturating_sub(MAX_OVERRUN)));
     let last_word = found.iter().find(|word| word.span.end > start + MAX_BYTES);
     let end = last_word.map_or(text.len(), |word| word.span.end);
+    let end = end.min(text.floor_char_boundary(start + MAX_BYTES + MAX_OVERRUN));
     start..end.max(first_match.end)
 }
 

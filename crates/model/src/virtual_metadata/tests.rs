@@ -98,3 +98,14 @@ proptest! {
         prop_assert_eq!(mixed.to_document().unwrap(), stored.to_document().unwrap());
     }
 }
+
+#[test]
+fn what_is_lent_is_cut_only_past_its_share_and_visibly() {
+    let mut person = Metadata::default();
+    person.push("person.familyName", "é".repeat(5000));
+    person.push("person.givenName", "Ann");
+    assert!(!cut_to_lend(&mut person, 20_000));
+    assert!(cut_to_lend(&mut person, 1001));
+    assert_eq!(person.first("person.familyName"), Some(format!("{}…", "é".repeat(250)).as_str()));
+    assert_eq!(person.first("person.givenName"), Some("Ann"));
+}

@@ -1,11 +1,15 @@
 //! The instance's one connection, and reads on it.
 
+pub(crate) mod room;
+
 use std::{cell::RefCell, collections::BTreeSet, rc::Rc};
 
 use anyhow::anyhow;
 use model::{Result, ids::ObjectId};
 use platform::sql::Connection;
 use sql::{FromRow, FromSql, Rows, Sql};
+
+use self::room::Room;
 
 thread_local! {
     static OPEN: RefCell<Option<Rc<Connection>>> = const { RefCell::new(None) };
@@ -31,6 +35,7 @@ pub struct Author {
 pub struct Db {
     pub(crate) connection: Rc<Connection>,
     pub(crate) author: RefCell<Author>,
+    pub(crate) room: Room,
     pub(super) hooks: &'static Hooks,
 }
 
@@ -38,12 +43,16 @@ impl Db {
     /// The instance's connection. `prepare` sees it once, when it is opened.
     pub(crate) fn shared(hooks: &'static Hooks, prepare: fn(&Db) -> Result<()>) -> Result<Self> {
         if let Some(connection) = OPEN.with_borrow(Clone::clone) {
-            return Ok(Self { connection, author: RefCell::default(), hooks });
+            return Ok(Self::on(connection, hooks));
         }
-        let db = Self { connection: Rc::new(Connection::open()?), author: RefCell::default(), hooks };
+        let db = Self::on(Rc::new(Connection::open()?), hooks);
         prepare(&db)?;
         OPEN.set(Some(db.connection.clone()));
         Ok(db)
+    }
+
+    fn on(connection: Rc<Connection>, hooks: &'static Hooks) -> Self {
+        Self { connection, author: RefCell::default(), room: Room::default(), hooks }
     }
 
     /// Sets whom the audit trail names for the writes from now on.

@@ -6,10 +6,10 @@ use model::{Kind, Metadata, Result, ids::ObjectId, metadata::ENTITY_TYPE};
 use sql::{FromRow, Literal, Sql, literal, sql};
 
 use crate::{
-    Actor, Audience, Db, Need, Tx,
+    Actor, Db, Need, Object, Tx,
     access::{O, Permissions},
-    db::{clock::now_in_seconds, fragments::all},
-    entities::relationships::virtuals,
+    db::{clock::now_in_seconds, connection::room::SMALL_BYTES, fragments::all},
+    entities::relationships::virtuals::{self, Borrowed},
     objects::{
         ObjectAtCommit,
         links::{self, Target},
@@ -19,6 +19,9 @@ use crate::{
 /// A set's name in requests, from the row `c` of `objects`.
 const SET_SPEC: Literal =
     literal!("CASE c.kind WHEN 'community' THEN 'com_' ELSE 'col_' END || replace(c.handle, '/', '_')");
+
+/// If the items of a page have this many files, each item's are loaded when its turn comes.
+const FILES_AT_ONCE: i64 = 5000;
 
 /// Gives an item's record a new datestamp. If the item is no longer offered, the record becomes a deleted one.
 pub(crate) fn update(tx: &Tx, item: &ObjectAtCommit) -> Result<()> {
@@ -157,28 +160,59 @@ pub struct Contents {
     pub files: Vec<PublicFile>,
 }
 
-/// The metadata and the files that anyone sees of each item, by its id.
-pub fn contents(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Contents>> {
-    let anonymous = Actor::default();
-    let targets = links::one_each(db, &anonymous, &links::itself(Kind::Item), items)?;
-    let visible: Vec<_> = targets.into_values().filter_map(Target::visible).collect();
-    let mut virtuals = virtuals::of_each(db, &anonymous, visible.iter())?;
-    let mut found = BTreeMap::new();
-    for item in &visible {
-        let metadata = item.metadata_with(&virtuals.remove(&item.id).unwrap_or_default(), Audience::Public)?;
-        found.insert(item.id, Contents { metadata, files: Vec::new() });
-    }
-    for row in original_files(db, &Permissions::of(&anonymous), items)? {
-        if let Some(Contents { files, .. }) = found.get_mut(&row.item_id) {
-            files.push(row.file);
+/// The items of a page. Large ones are loaded one at a time, and only if the page gets as far as them.
+pub struct Items {
+    visible: BTreeMap<ObjectId, Object>,
+    borrowed: Borrowed,
+    /// `None` if there are too many to load at once.
+    files: Option<BTreeMap<ObjectId, Vec<PublicFile>>>,
+}
+
+impl Items {
+    /// Loads those of the items that anyone may see.
+    pub fn load(db: &Db, ids: &[ObjectId]) -> Result<Self> {
+        let anonymous = Actor::default();
+        let targets = links::one_each_in_list(db, &anonymous, &links::itself(Kind::Item), ids)?;
+        let visible: BTreeMap<_, _> =
+            targets.into_values().filter_map(Target::visible).map(|item| (item.id, item)).collect();
+        let borrowed = virtuals::of_each(db, &anonymous, visible.values())?;
+        let rows = original_files(db, ids, FILES_AT_ONCE)?;
+        let are_all = (rows.len() as i64) < FILES_AT_ONCE;
+        let mut files = BTreeMap::<_, Vec<_>>::new();
+        for row in rows {
+            files.entry(row.item_id).or_default().push(row.file);
         }
+        Ok(Self { visible, borrowed, files: are_all.then_some(files) })
+    }
+
+    /// Takes out the metadata and the files that anyone sees of one item.
+    pub fn take(&mut self, db: &Db, id: ObjectId) -> Result<Option<Contents>> {
+        let Some(item) = self.visible.remove(&id) else { return Ok(None) };
+        let (_, metadata) = self.borrowed.public(db, &Actor::default(), &item)?;
+        let files = match &mut self.files {
+            Some(files) => files.remove(&id).unwrap_or_default(),
+            None => original_files(db, &[id], i64::MAX)?.into_iter().map(|row| row.file).collect(),
+        };
+        Ok(Some(Contents { metadata, files }))
+    }
+}
+
+/// The contents of each item, all at once.
+#[cfg(test)]
+pub(crate) fn contents(db: &Db, ids: &[ObjectId]) -> Result<BTreeMap<ObjectId, Contents>> {
+    let mut items = Items::load(db, ids)?;
+    let mut found = BTreeMap::new();
+    for id in ids {
+        found.extend(items.take(db, *id)?.map(|contents| (*id, contents)));
     }
     Ok(found)
 }
 
-fn original_files(db: &Db, permissions: &Permissions, items: &[ObjectId]) -> Result<Vec<FileRow>> {
+fn original_files(db: &Db, items: &[ObjectId], limit: i64) -> Result<Vec<FileRow>> {
+    let anonymous = Actor::default();
+    let permissions = Permissions::of(&anonymous);
     db.fetch_all(&sql!(
-        "SELECT s.value AS item_id, o.uuid, o.name, f.mimetype, b.size
+        "SELECT s.value AS item_id, o.uuid, substr(o.name, 1, 1000) AS name, f.mimetype, b.size
          FROM {} s
          CROSS JOIN objects x INDEXED BY objects_by_parent ON x.parent_id = s.value
          CROSS JOIN objects o ON o.parent_id = x.id
@@ -186,10 +220,12 @@ fn original_files(db: &Db, permissions: &Permissions, items: &[ObjectId]) -> Res
          CROSS JOIN blobs b ON b.id = d.blob_id
          CROSS JOIN formats f ON f.id = d.format_id
          WHERE x.kind = 'bundle' AND x.name = 'ORIGINAL' AND {} AND {}
-         ORDER BY o.position",
+         ORDER BY o.position
+         LIMIT {}",
         sql::each_number(items.iter().copied()),
         permissions.grants(literal!("x"), Kind::Bundle, Need::Read),
         permissions.grants(O, Kind::Bitstream, Need::Read),
+        Sql::number(limit),
     ))
 }
 
@@ -200,14 +236,26 @@ pub struct Set {
     pub id: ObjectId,
     /// The `setSpec` by which harvesters ask for it.
     pub spec: String,
+    /// `None` if it is too long to be loaded with those of all sets.
+    short_name: Option<String>,
+}
+
+impl Set {
     /// Its name, or else its handle.
-    pub name: String,
+    pub fn name(&self, db: &Db) -> Result<String> {
+        match &self.short_name {
+            Some(name) => Ok(name.clone()),
+            None => db.fetch_value(&sql!("SELECT coalesce(name, handle) FROM objects WHERE id = {}", self.id)),
+        }
+    }
 }
 
 /// Each open community and collection whose id is above `after`.
 pub fn sets(db: &Db, after: ObjectId) -> Result<Vec<Set>> {
     db.fetch_all(&sql!(
-        "SELECT c.id, {SET_SPEC} AS spec, coalesce(c.name, c.handle) AS name
+        "SELECT c.id, {SET_SPEC} AS spec,
+             CASE WHEN coalesce(octet_length(c.name), 0) <= {SMALL_BYTES} THEN coalesce(c.name, c.handle) END
+                 AS short_name
          FROM objects c
          WHERE c.kind IN ('community', 'collection') AND +c.id > {after} AND {}
          ORDER BY c.id",

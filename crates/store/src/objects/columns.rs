@@ -3,7 +3,7 @@
 use model::{Kind, Result, ids::ObjectId};
 use sql::{FromRow, Literal, Rows, Sql, literal, sql};
 
-use super::document::StoredDocument;
+use super::{document::StoredDocument, object::Extent};
 use crate::{
     Details, Need, Object,
     access::{O, Permissions},
@@ -22,7 +22,14 @@ pub(crate) fn joins(kind: Kind) -> Literal {
 }
 
 /// The columns that [`read`] needs, for an object as this actor sees it.
+///
+/// They have the whole object, so use them only for one. Lists take theirs from [`outlines`](super::outlines).
 pub(crate) fn of(permissions: &Permissions, kind: Kind) -> Sql {
+    with_texts(permissions, kind, sql!("o.name, o.metadata"), sql!("name"))
+}
+
+/// `texts` gives the columns `name` and `metadata`. `bundle_name` is an expression on the `name` of a file's bundle.
+pub(super) fn with_texts(permissions: &Permissions, kind: Kind, texts: Sql, bundle_name: Sql) -> Sql {
     let readable = if kind == Kind::Bitstream { permissions.grants(O, kind, Need::Read) } else { boolean(true) };
     let privileged = match kind {
         Kind::Item => sql!(
@@ -33,29 +40,29 @@ pub(crate) fn of(permissions: &Permissions, kind: Kind) -> Sql {
         _ => boolean(permissions.actor.is_site_admin()),
     };
     sql!(
-        "o.id, o.uuid, o.parent_id, o.container_id, o.item_id, o.handle, o.name, o.revision, o.last_modified,
-         o.metadata, {readable} AS readable, {privileged} AS privileged{}",
-        details(kind),
+        "o.id, o.uuid, o.parent_id, o.container_id, o.item_id, o.handle, o.revision, o.last_modified,
+         {texts}, {readable} AS readable, {privileged} AS privileged{}",
+        details(kind, bundle_name),
     )
 }
 
-fn details(kind: Kind) -> Literal {
+fn details(kind: Kind, bundle_name: Sql) -> Sql {
     match kind {
-        Kind::Item => literal!(
+        Kind::Item => sql!(
             ", d.state, d.discoverable, d.is_superseded,
              EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id) AS is_related,
              EXISTS (SELECT 1 FROM versions WHERE item_id = o.id) AS is_versioned"
         ),
-        Kind::Bitstream => literal!(
+        Kind::Bitstream => sql!(
             ", d.blob_id, b.size, b.md5, d.format_id, d.sequence_id,
-             (SELECT name FROM objects WHERE id = o.parent_id AND kind = 'bundle') AS bundle_name,
+             (SELECT {bundle_name} FROM objects WHERE id = o.parent_id AND kind = 'bundle') AS bundle_name,
              o.source_id IS NOT NULL AS is_derived"
         ),
         Kind::Person => {
-            literal!(", d.email, d.netid, d.can_log_in, d.require_certificate, d.self_registered, d.last_active")
+            sql!(", d.email, d.netid, d.can_log_in, d.require_certificate, d.self_registered, d.last_active")
         }
-        Kind::Group => literal!(", d.permanent, (SELECT kind FROM objects WHERE id = o.parent_id) AS container_kind"),
-        Kind::Site | Kind::Community | Kind::Collection | Kind::Template | Kind::Bundle => literal!(""),
+        Kind::Group => sql!(", d.permanent, (SELECT kind FROM objects WHERE id = o.parent_id) AS container_kind"),
+        Kind::Site | Kind::Community | Kind::Collection | Kind::Template | Kind::Bundle => Sql::empty(),
     }
 }
 
@@ -107,6 +114,7 @@ pub(crate) fn read(kind: Kind, rows: Rows) -> Result<Vec<Object>> {
         revision: row.revision,
         last_modified: row.last_modified,
         document: row.metadata,
+        extent: Extent::Alone,
         readable: row.readable,
         privileged: row.privileged,
         details,

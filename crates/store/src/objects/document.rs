@@ -4,7 +4,7 @@
 
 use std::{borrow::Cow, collections::BTreeMap};
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use memchr::memmem;
 use model::{Metadata, Result, metadata::ENTITY_TYPE};
 use serde::{Deserialize, de::IgnoredAny};
@@ -22,13 +22,27 @@ impl FromSql for StoredDocument {
 }
 
 impl StoredDocument {
+    /// What an outline has in place of its document.
+    pub(super) const LEFT_OUT: Self = Self(String::new());
+
+    pub(super) fn is_left_out(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn text(&self) -> Result<&str> {
+        if self.is_left_out() {
+            return Err(anyhow!("metadata was read from an outline").into());
+        }
+        Ok(&self.0)
+    }
+
     pub(super) fn parse(&self) -> Result<Metadata> {
-        Ok(serde_json::from_str(&self.0).context("parsing an object's stored metadata")?)
+        Ok(serde_json::from_str(self.text()?).context("parsing an object's stored metadata")?)
     }
 
     /// The text without these fields. It is copied only if it mentions one of them.
     pub(super) fn without(&self, fields: &[String]) -> Result<Cow<'_, str>> {
-        let mut rest = Cow::Borrowed(self.0.as_str());
+        let mut rest = Cow::Borrowed(self.text()?);
         for field in fields {
             let Some(start) = memmem::find(rest.as_bytes(), field.as_bytes()) else { continue };
             rest = Cow::Owned(match cut_out(&rest, field, start) {

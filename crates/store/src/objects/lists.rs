@@ -10,7 +10,7 @@ use model::{
 };
 use sql::{Literal, Sql, literal, sql};
 
-use super::columns;
+use super::{columns, outlines};
 use crate::{
     Actor, Db, Need, Object,
     access::{O, Permissions},
@@ -54,18 +54,20 @@ pub enum Filter<'a> {
 }
 
 /// One page of the objects of a kind that pass every filter, and that the actor may see.
+///
+/// Those that the request has no room for are outlines.
 pub fn page(db: &Db, actor: &Actor, kind: Kind, filters: &[Filter], page: &PageRequest) -> Result<Page<Object>> {
     let permissions = Permissions::of(actor);
     let mut conditions = vec![sql!("o.kind = {}", kind.constant())];
     conditions.extend(filters.iter().map(|filter| condition(&permissions, kind, *filter)));
     conditions.push(permissions.permits(O, kind, Need::View));
     let list = List {
-        columns: columns::of(&permissions, kind),
+        columns: outlines::columns(&permissions, kind, db.room.share(page.size)),
         from: sql!("objects o {} WHERE {}", columns::joins(kind), all(conditions)),
         order: order(page, BY_NAME)?,
     };
     let found = list.rows(db, page)?;
-    Ok(Page { entries: columns::read(kind, found.rows)?, total: found.total })
+    Ok(Page { entries: outlines::read(db, kind, found.rows)?, total: found.total })
 }
 
 fn condition(permissions: &Permissions, kind: Kind, filter: Filter) -> Sql {

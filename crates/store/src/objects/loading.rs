@@ -60,6 +60,16 @@ fn tombstone(db: &Db, actor: &Actor, item: Object) -> Result<Object> {
     Ok(Object { readable: false, name, ..item })
 }
 
+/// Loads by itself an object that a list has named.
+///
+/// The list has checked that the actor may see it. If it has changed since, that is checked again.
+pub fn whole(db: &Db, actor: &Actor, listed: &Object) -> Result<Object> {
+    match check(db, actor, listed.kind, Need::View, sql!("o.id = {}", listed.id))? {
+        Some(Checked { verdict, object }) if verdict.is_permitted() || object.revision == listed.revision => Ok(object),
+        _ => Err(Error::Conflict(format!("The {} {} left the list while it was read", listed.kind, listed.uuid))),
+    }
+}
+
 /// Refuses unless the actor may also do `need` to an object that is already loaded.
 pub fn require(db: &Db, actor: &Actor, object: &Object, need: Need) -> Result<()> {
     load(db, actor, object.kind, object.uuid.parse()?, need)?;

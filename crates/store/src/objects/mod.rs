@@ -9,6 +9,7 @@ pub mod lists;
 mod loading;
 pub(crate) mod metadata;
 pub(crate) mod object;
+pub(crate) mod outlines;
 pub(crate) mod public_groups;
 mod writing;
 
@@ -18,7 +19,7 @@ pub(crate) use self::{
     writing::{insert, insert_as, remove, remove_row, save_metadata, set_name, touch, touch_ids},
 };
 pub use self::{
-    loading::{Granted, Identified, authorize, identify, load, permitted_among, refreshed, require},
+    loading::{Granted, Identified, authorize, identify, load, permitted_among, refreshed, require, whole},
     metadata::MetadataJson,
     writing::{edit_metadata, require_registered_for},
 };

@@ -38,12 +38,24 @@ pub struct Object {
     /// The instant of its last change.
     pub last_modified: String,
     pub(super) document: StoredDocument,
+    pub(crate) extent: Extent,
     /// False where the actor sees the record but not what is behind it: a withdrawn item, an embargoed file.
     pub readable: bool,
     /// Whether the actor may see hidden fields, and a withdrawn item's metadata.
     pub(super) privileged: bool,
     /// What only objects of its kind have.
     pub details: Details,
+}
+
+/// How an object was loaded.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extent {
+    /// Whole, by itself.
+    Alone,
+    /// Whole, as one of a list that had room for it.
+    Listed,
+    /// Without its metadata and any long name, since its list had no room for them.
+    Outline,
 }
 
 /// The part of an object that depends on its kind.
@@ -132,6 +144,21 @@ impl Account {
 }
 
 impl Object {
+    /// Whether its list had no room for its metadata and any long name. [`whole`](super::whole) then loads them.
+    pub fn is_outline(&self) -> bool {
+        self.extent == Extent::Outline
+    }
+
+    /// Whether it was loaded by itself, and not as one of a list.
+    pub fn is_alone(&self) -> bool {
+        self.extent == Extent::Alone
+    }
+
+    /// A copy that takes little memory, from which it can be loaded again.
+    pub fn outline(&self) -> Self {
+        Self { document: StoredDocument::LEFT_OUT, extent: Extent::Outline, name: None, ..self.clone() }
+    }
+
     /// `None` for anything but an item.
     pub fn status(&self) -> Option<&ItemStatus> {
         match &self.details {

@@ -34,6 +34,8 @@ pub struct Policy {
     pub terms: Terms,
     /// The revision of the policy's object, which every change to a policy raises.
     pub revision: i64,
+    /// Its list had no room for its name and description. [`load`] gives them.
+    pub is_outline: bool,
 }
 
 /// A policy, with proof that the actor administers its object and so may change it.
@@ -43,10 +45,22 @@ pub type GrantedPolicy<'tx> = Proof<'tx, may::Admin, Policy>;
 const TABLES: Literal =
     literal!("policies r CROSS JOIN objects o ON o.id = r.object_id CROSS JOIN objects who ON who.id = r.principal_id");
 
+/// All columns but the texts.
 const COLUMNS: Literal = literal!(
     "r.id, r.object_id, o.kind AS object_kind, r.principal_id, who.kind AS principal_kind,
-     r.name, r.description, r.policy_type, r.action, r.start_date, r.end_date, o.revision"
+     r.policy_type, r.action, r.start_date, r.end_date, o.revision"
 );
+const WHOLE_TEXTS: Literal = literal!("r.name, r.description, FALSE AS is_outline");
+
+/// The texts of a page's policies, as far as the request has room for them.
+fn listed_texts(db: &Db, page: &PageRequest) -> Sql {
+    let share = db.room.share(page.size);
+    let fit = sql!("coalesce(octet_length(r.name), 0) + coalesce(octet_length(r.description), 0) <= {share}");
+    sql!(
+        "CASE WHEN {fit} THEN r.name END AS name, CASE WHEN {fit} THEN r.description END AS description,
+         NOT ({fit}) AS is_outline"
+    )
+}
 
 #[derive(FromRow)]
 struct PolicyRow {
@@ -62,6 +76,7 @@ struct PolicyRow {
     start_date: Option<Day>,
     end_date: Option<Day>,
     revision: i64,
+    is_outline: bool,
 }
 
 impl From<PolicyRow> for Policy {
@@ -81,6 +96,7 @@ impl From<PolicyRow> for Policy {
                 end_date: row.end_date,
             },
             revision: row.revision,
+            is_outline: row.is_outline,
         }
     }
 }
@@ -123,7 +139,7 @@ struct Checked {
 fn check(db: &Db, actor: &Actor, id: PolicyId, is_permitted: fn(&Permissions) -> Sql) -> Result<Checked> {
     actor.require_login()?;
     let checked = db.fetch_optional(&sql!(
-        "SELECT {} AS verdict, {COLUMNS} FROM {TABLES} WHERE r.id = {id} AND {}",
+        "SELECT {} AS verdict, {COLUMNS}, {WHOLE_TEXTS} FROM {TABLES} WHERE r.id = {id} AND {}",
         is_permitted(&Permissions::of(actor)),
         is_present(),
     ))?;
@@ -148,7 +164,8 @@ pub fn authorize<'tx>(tx: &'tx Tx, actor: &Actor, id: PolicyId) -> Result<Grante
 
 /// The policy with no check, to answer whoever has just written it.
 pub(super) fn by_id(db: &Db, id: PolicyId) -> Result<Policy> {
-    let row: Option<PolicyRow> = db.fetch_optional(&sql!("SELECT {COLUMNS} FROM {TABLES} WHERE r.id = {id}"))?;
+    let row: Option<PolicyRow> =
+        db.fetch_optional(&sql!("SELECT {COLUMNS}, {WHOLE_TEXTS} FROM {TABLES} WHERE r.id = {id}"))?;
     row.map(Policy::from).ok_or_else(|| not_found(id))
 }
 
@@ -174,7 +191,7 @@ pub fn page(db: &Db, actor: &Actor, filter: &Filter, page: &PageRequest) -> Resu
     let id = literal!("r.id");
     let sortable = [("id", id), ("name", literal!("r.name")), ("action", literal!("r.action"))];
     let list = List {
-        columns: COLUMNS.into(),
+        columns: sql!("{COLUMNS}, {}", listed_texts(db, page)),
         from: sql!("{TABLES} WHERE {}", all(tests)),
         order: paging::order(page, &sortable, id, id)?,
     };
@@ -183,7 +200,7 @@ pub fn page(db: &Db, actor: &Actor, filter: &Filter, page: &PageRequest) -> Resu
 
 /// One of a collection's defaults for the files of new items.
 pub struct DefaultAccess {
-    /// The policy that such files inherit.
+    /// The policy that such files inherit, with no description, and at most 1,000 characters of its name.
     pub policy: Policy,
     /// The UUID of its group, unless it is for a person.
     pub group_uuid: Option<String>,
@@ -199,7 +216,10 @@ pub fn default_access(db: &Db, collection: &Object, page: &PageRequest) -> Resul
     }
 
     let list = List {
-        columns: sql!("{COLUMNS}, CASE who.kind WHEN 'group' THEN who.uuid END AS group_uuid"),
+        columns: sql!(
+            "{COLUMNS}, substr(r.name, 1, 1000) AS name, NULL AS description, FALSE AS is_outline,
+             CASE who.kind WHEN 'group' THEN who.uuid END AS group_uuid"
+        ),
         from: sql!("{TABLES} WHERE r.object_id = {} AND r.action = 'DEFAULT_BITSTREAM_READ'", collection.id),
         order: sql!("r.id"),
     };

@@ -2,12 +2,14 @@
 
 use model::{Metadata, config::search::Fact, kind::ItemState, metadata::Value};
 use serde::Deserialize;
-use sql::{FromRow, Sql, sql};
+use sql::{FromRow, Literal, Sql, literal, sql};
 
 use crate::{access::public, accounts::people::FULL_NAME, objects::links::MAIN_FILE};
 
 /// An upload beside thousands of files must not read them all.
 const MAX_FILES: i64 = 20;
+/// No more of a text is read, since a filter's value is shorter still.
+const MAX_CHARS: Literal = literal!("600");
 
 /// The facts about one item. They are read with its index entry, from the row `i` of `items`.
 #[derive(FromRow)]
@@ -60,14 +62,16 @@ impl ItemFacts {
             "i.state, i.discoverable,
              (SELECT t.owner_id IS NOT NULL FROM submissions u JOIN tasks t ON t.submission_id = u.id
               WHERE u.item_id = i.id) AS is_claimed,
-             who.uuid AS submitter_uuid, {FULL_NAME} AS submitter_name,
+             who.uuid AS submitter_uuid, substr({FULL_NAME}, 1, {MAX_CHARS}) AS submitter_name,
              f.id IS NOT NULL AS has_files,
              (SELECT coalesce(p.start_date, '') || '..' || coalesce(p.end_date, '') FROM policies p
               WHERE p.object_id = f.id AND {}
               ORDER BY p.end_date IS NULL DESC, p.start_date NULLS FIRST
               LIMIT 1) AS open_period,
-             (SELECT json_group_array(json_array(name, metadata ->> '$.\"dc.description\"[0].value')) FROM (
-                 SELECT name, metadata FROM objects
+             (SELECT json_group_array(json_array(name, description)) FROM (
+                 SELECT substr(name, 1, {MAX_CHARS}) AS name,
+                     substr(metadata ->> '$.\"dc.description\"[0].value', 1, {MAX_CHARS}) AS description
+                 FROM objects
                  WHERE parent_id = f.parent_id AND kind = 'bitstream' AND {}
                  ORDER BY position
                  LIMIT {}

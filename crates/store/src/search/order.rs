@@ -55,7 +55,7 @@ struct Hit {
 }
 
 impl Hits<'_> {
-    /// The hits on a page. `total` is what `count` or a tally gave.
+    /// The hits on a page. `total` is what `count` or a tally gave. Large hits may be outlines.
     pub fn objects(&self, order: Order, descending: bool, page: &PageRequest, total: u64) -> Result<Vec<Object>> {
         if page.offset() >= total {
             return Ok(Vec::new());
@@ -70,7 +70,8 @@ impl Hits<'_> {
         for kind in [Kind::Item, Kind::Collection, Kind::Community] {
             let ids: Vec<_> = found.iter().filter(|hit| hit.kind == kind).map(|hit| hit.id).collect();
             if !ids.is_empty() {
-                loaded.append(&mut links::one_each(self.db, self.permissions.actor, &links::itself(kind), &ids)?);
+                let actor = self.permissions.actor;
+                loaded.append(&mut links::one_each_in_list(self.db, actor, &links::itself(kind), &ids)?);
             }
         }
         Ok(found.iter().filter_map(|hit| loaded.remove(&hit.id).and_then(Target::visible)).collect())

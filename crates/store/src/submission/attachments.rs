@@ -16,7 +16,7 @@ use crate::{
         bundles,
     },
     may,
-    objects::{self, columns},
+    objects::{self, columns, outlines},
     registry::bitstream_formats,
 };
 
@@ -78,6 +78,8 @@ impl Files {
 }
 
 /// The files of each item, by its id. Whoever sees a submission sees all of its files.
+///
+/// Those that the request has no room for are outlines.
 pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Files>> {
     #[derive(FromRow)]
     struct Row {
@@ -85,19 +87,23 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<Ob
         is_primary: bool,
     }
 
+    let holders = sql::each_number(items.iter().copied());
+    let share = db.room.share_by(sql!(
+        "SELECT count(*)
+         FROM {holders} s CROSS JOIN objects x ON x.parent_id = s.value CROSS JOIN objects f ON f.parent_id = x.id"
+    ));
     let rows = db.fetch_rows(&sql!(
         "SELECT s.value AS holder, coalesce(y.primary_bitstream_id = o.id, FALSE) AS is_primary, {}
-         FROM {} s
+         FROM {holders} s
          CROSS JOIN objects x ON x.parent_id = s.value
          CROSS JOIN bundles y ON y.id = x.id
          CROSS JOIN objects o ON o.parent_id = x.id {}
          ORDER BY o.position",
-        columns::of(&Permissions::of(actor), Kind::Bitstream),
-        sql::each_number(items.iter().copied()),
+        outlines::columns(&Permissions::of(actor), Kind::Bitstream, share),
         columns::joins(Kind::Bitstream),
     ))?;
     let mut found: BTreeMap<_, _> = items.iter().map(|id| (*id, Files::default())).collect();
-    for (row, file) in columns::read_with::<Row>(Kind::Bitstream, rows)? {
+    for (row, file) in outlines::read_with::<Row>(db, Kind::Bitstream, rows)? {
         let files = found.entry(row.holder).or_default();
         let bundle_name = file.file()?.bundle_name.as_deref().unwrap_or_default();
         if bundle_name == UPLOADS {
@@ -127,6 +133,26 @@ pub fn uploads<'tx>(tx: &Tx, actor: &Actor, submission: &Editable<'tx>) -> Resul
 /// The same bundle, to add a file to it.
 pub fn uploads_to_add_to<'tx>(tx: &Tx, actor: &Actor, submission: &Editable<'tx>) -> Result<Granted<'tx, may::Add>> {
     Ok(submission.item.extend_to(bundles::named_or_new(tx, actor, &submission.item, UPLOADS)?))
+}
+
+/// One of the depositor's files, as a patch of their list needs it.
+#[derive(FromRow)]
+pub struct ListedUpload {
+    /// The file's id.
+    pub id: ObjectId,
+    /// It is the item's main file.
+    pub is_primary: bool,
+}
+
+/// The files of the bundle of uploads, in order.
+pub fn listed_uploads(tx: &Tx, bundle: &Granted<may::Write>) -> Result<Vec<ListedUpload>> {
+    tx.fetch_all(&sql!(
+        "SELECT o.id, coalesce(y.primary_bitstream_id = o.id, FALSE) AS is_primary
+         FROM bundles y CROSS JOIN objects o ON o.parent_id = y.id AND o.kind = 'bitstream'
+         WHERE y.id = {}
+         ORDER BY o.position",
+        bundle.id,
+    ))
 }
 
 /// The uploaded file at a place in the list, counted from 0, to describe it.

@@ -7,7 +7,7 @@ use model::{
     ids::{ConditionId, ObjectId},
     submission::Condition,
 };
-use sql::{FromRow, sql};
+use sql::{FromRow, Sql, sql};
 
 use crate::{Db, Granted, Tx, may, objects};
 
@@ -19,22 +19,48 @@ struct Row {
     description: Option<String>,
     start_date: Option<Day>,
     end_date: Option<Day>,
+    /// Its description was left out.
+    is_outline: bool,
+}
+
+impl From<Row> for Condition {
+    fn from(Row { id, name, description, start_date, end_date, .. }: Row) -> Self {
+        Self { id: Some(id), name, description, start_date, end_date }
+    }
+}
+
+/// The object's conditions, in order.
+pub fn of(db: &Db, object: ObjectId) -> Result<Vec<Condition>> {
+    let rows = fetch(db, sql!("description, FALSE AS is_outline"), sql!("object_id = {object}"))?;
+    Ok(rows.into_iter().map(Condition::from).collect())
 }
 
 /// The conditions of each object, by its id. An object with none is left out.
-pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<BTreeMap<ObjectId, Vec<Condition>>> {
-    let rows = db.fetch_all(&sql!(
-        "SELECT object_id, id, name, description, start_date, end_date
-         FROM access_conditions
-         WHERE object_id IN (SELECT value FROM {})
-         ORDER BY id",
-        sql::each_number(objects.iter().copied()),
-    ))?;
-    let mut found = BTreeMap::<_, Vec<_>>::new();
-    for Row { object_id, id, name, description, start_date, end_date } in rows {
-        found.entry(object_id).or_default().push(Condition { id: Some(id), name, description, start_date, end_date });
+///
+/// An object has `None` if the request has no room for the descriptions of its conditions.
+pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<BTreeMap<ObjectId, Option<Vec<Condition>>>> {
+    let is_wanted = sql!("object_id IN (SELECT value FROM {})", sql::each_number(objects.iter().copied()));
+    let share = db.room.share_by(sql!("SELECT count(*) FROM access_conditions WHERE {is_wanted}"));
+    let texts = sql!(
+        "CASE WHEN octet_length(description) <= {share} THEN description END AS description,
+         coalesce(octet_length(description) > {share}, FALSE) AS is_outline"
+    );
+    let mut found = BTreeMap::new();
+    for row in fetch(db, texts, is_wanted)? {
+        db.room.spend(row.description.as_ref().map_or(0, String::len) as u64);
+        let conditions = found.entry(row.object_id).or_insert(Some(Vec::new()));
+        match conditions {
+            Some(list) if !row.is_outline => list.push(row.into()),
+            _ => *conditions = None,
+        }
     }
     Ok(found)
+}
+
+fn fetch(db: &Db, texts: Sql, is_wanted: Sql) -> Result<Vec<Row>> {
+    db.fetch_all(&sql!(
+        "SELECT object_id, id, name, start_date, end_date, {texts} FROM access_conditions WHERE {is_wanted} ORDER BY id"
+    ))
 }
 
 /// Sets all of the object's conditions. Each comes with the name of the group that it admits.

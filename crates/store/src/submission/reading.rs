@@ -17,7 +17,7 @@ use crate::{
         fragments::{all, boolean},
         paging::{self, List},
     },
-    objects::{columns, lists},
+    objects::{columns, lists, outlines},
 };
 
 /// An item that is a draft or in review.
@@ -118,17 +118,19 @@ pub fn load(db: &Db, actor: &Actor, stage: ItemState, id: SubmissionId) -> Resul
 }
 
 /// A page of the submissions that the filters choose and the actor may see. The oldest come first.
+///
+/// The items that the request has no room for are outlines.
 pub fn page(db: &Db, actor: &Actor, filters: &[Filter], page: &PageRequest) -> Result<Page<Submission>> {
     const AGE: Literal = literal!("s.id");
     let permissions = Permissions::of(actor);
     let is_by_age = page.sort.as_ref().is_some_and(|sort| sort.field == "id");
     let list = List {
-        columns: submission_columns(&permissions),
+        columns: submission_columns(outlines::columns(&permissions, Kind::Item, db.room.share(page.size))),
         from: sql!("{TABLES} WHERE {} AND {}", conditions(&permissions, filters), is_visible(&permissions)),
         order: if is_by_age { paging::order(page, &[("id", AGE)], AGE, AGE)? } else { lists::order(page, AGE)? },
     };
     let found = list.rows(db, page)?;
-    let rows = columns::read_with::<SubmissionRow>(Kind::Item, found.rows)?;
+    let rows = outlines::read_with::<SubmissionRow>(db, Kind::Item, found.rows)?;
     let entries = rows.into_iter().map(|(row, item)| row.with_item(item)).collect();
     Ok(Page { entries, total: found.total })
 }
@@ -163,7 +165,7 @@ pub(crate) fn select(
     let rows = db.fetch_rows(&sql!(
         "SELECT coalesce({}, FALSE) AS verdict, {} FROM {TABLES} WHERE {}",
         permitted(&permissions),
-        submission_columns(&permissions),
+        submission_columns(columns::of(&permissions, Kind::Item)),
         conditions(&permissions, filters),
     ))?;
     let first = columns::read_with::<CheckedRow>(Kind::Item, rows)?.into_iter().next();
@@ -199,13 +201,12 @@ fn has_task(state: TaskState) -> Sql {
     sql!("t.id IS NOT NULL AND (t.owner_id IS NOT NULL) = {}", boolean(state == TaskState::Claimed))
 }
 
-fn submission_columns(permissions: &Permissions) -> Sql {
+fn submission_columns(of_item: Sql) -> Sql {
     sql!(
         r#"s.id AS submission_id, d.submitter_id,
            (SELECT json_array(id, uuid, handle, metadata -> '$."dspace.entity.type"[0].value')
             FROM objects WHERE id = o.container_id) AS collection,
-           t.id AS task_id, t.step, t.group_id, t.owner_id, {}"#,
-        columns::of(permissions, Kind::Item),
+           t.id AS task_id, t.step, t.group_id, t.owner_id, {of_item}"#
     )
 }
 

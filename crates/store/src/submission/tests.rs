@@ -65,7 +65,7 @@ fn an_upload_takes_conditions_only_for_groups_that_exist() {
     let file = restrict(0, "Anonymous").unwrap();
     assert!(matches!(restrict(0, "Nobody"), Err(Error::Unprocessable(_))));
     assert!(matches!(restrict(1, "Anonymous"), Err(Error::Unprocessable(_))));
-    let stored = &conditions::of_each(&site.db, &[file]).unwrap()[&file];
+    let stored = conditions::of(&site.db, file).unwrap();
     assert_eq!(stored.len(), 1);
     assert_eq!(stored[0].start_date, embargo.start_date);
 }

@@ -8,6 +8,7 @@ use sql::sql;
 use super::ends::{ENDS, End};
 use crate::{
     Tx,
+    db::fragments::boolean,
     objects::{self, ObjectAtCommit},
     settings::config,
 };
@@ -33,6 +34,13 @@ pub(super) fn longest_via(entities: &Entities) -> usize {
 /// The labels that have a rule which goes beyond the related item.
 fn far_reaching_labels(entities: &Entities) -> Vec<&str> {
     entities.rules().filter(|(_, rule)| !rule.via.is_empty()).map(|(label, _)| label).collect()
+}
+
+/// The labels that the other end has, where one end has one of these.
+fn opposite_labels<'a>(entities: &'a Entities, labels: &[&str]) -> Vec<&'a str> {
+    let pairs = entities.relationships.iter().map(|kind| kind.roles().map(|role| role.label.get_ref().as_str()));
+    let both_ways = pairs.flat_map(|[left, right]| [(left, right), (right, left)]);
+    both_ways.filter(|(one, _)| labels.contains(one)).map(|(_, other)| other).collect()
 }
 
 /// Notes that the end's item shows another item than before, or in another order.
@@ -63,9 +71,12 @@ fn mark_borrowers(tx: &Tx, entities: &Entities, lender: ObjectId) -> Result<()> 
     for step in 0..=longest_via(entities) {
         let mut labels = via_labels(entities);
         labels.extend(if step == 0 { lending_labels(entities) } else { far_reaching_labels(entities) });
+        // A work that is reached from each of its many authors must not have all its ends read each time.
+        let own_labels = sql::each_text(opposite_labels(entities, &labels));
+        let may_lend = if step == 0 { boolean(true) } else { sql!("e.label IN (SELECT value FROM {own_labels})") };
         reached = tx.fetch_column(&sql!(
             "SELECT DISTINCT twin.item_id FROM {ENDS}
-             WHERE e.item_id IN (SELECT value FROM {})
+             WHERE e.item_id IN (SELECT value FROM {}) AND {may_lend}
                  AND twin.is_shown = 1 AND twin.label IN (SELECT value FROM {})",
             sql::each_number(reached),
             sql::each_text(labels),

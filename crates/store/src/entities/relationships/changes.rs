@@ -171,7 +171,7 @@ fn require_one_editable<'tx>(tx: &'tx Tx, actor: &Actor, items: [ObjectId; 2]) -
     Err(actor.refusal())
 }
 
-fn require_distinct([one, other]: [ObjectId; 2]) -> Result<()> {
+pub(super) fn require_distinct([one, other]: [ObjectId; 2]) -> Result<()> {
     if one == other { Err(Error::bad_request("An item cannot be related to itself")) } else { Ok(()) }
 }
 
@@ -183,19 +183,38 @@ fn require_room(tx: &Tx, item: &Object, kind: &RelationshipType, side: Side) -> 
     if item.stored_metadata()?.first(ENTITY_TYPE) != Some(entity_type) {
         return Err(Error::bad_request(format!("The item {} must be a {entity_type} to have {label}", item.uuid)));
     }
+    require_at_most(tx, item.id, &item.uuid, kind, side, 1)
+}
+
+/// With `more` such relationships, the item has no more than are allowed.
+pub(super) fn require_at_most(
+    tx: &Tx,
+    item: ObjectId,
+    uuid: &str,
+    kind: &RelationshipType,
+    side: Side,
+    more: u64,
+) -> Result<()> {
+    let role = side.role_in(kind);
+    let label = role.label.get_ref();
     if let Some(max) = role.max
-        && count_shown(tx, item.id, kind.id(), label)? >= max
+        && count_shown(tx, item, kind.id(), label)? + more > max
     {
-        return Err(Error::bad_request(format!("The item {} may have only {max} of {label}", item.uuid)));
+        return Err(Error::bad_request(format!("The item {uuid} may have only {max} of {label}")));
     }
     Ok(())
 }
 
 /// Without this end, its item still has as many such relationships as it must.
 pub(super) fn require_spare(tx: &Tx, end: &End, type_id: RelationshipTypeId) -> Result<()> {
+    require_at_least(tx, end, type_id, 1)
+}
+
+/// With `fewer` relationships like that of this end, its item still has as many as it must.
+pub(super) fn require_at_least(tx: &Tx, end: &End, type_id: RelationshipTypeId, fewer: u64) -> Result<()> {
     let entities = config::load::<Entities>()?;
     let min = entities.relationship(type_id).map_or(0, |kind| end.side.role_in(kind).min);
-    if min > 0 && end.is_shown && count_shown(tx, end.item_id, type_id, &end.label)? <= min {
+    if min > 0 && end.is_shown && count_shown(tx, end.item_id, type_id, &end.label)? < min + fewer {
         return Err(Error::bad_request(format!("The item {} must keep {min} of {}", end.item_uuid, end.label)));
     }
     Ok(())

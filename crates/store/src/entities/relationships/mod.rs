@@ -1,9 +1,11 @@
 //! Relationships between items. One shows only to those who may read both of its items.
 
 mod borrowers;
+pub(crate) mod bulk;
 mod changes;
 mod editing;
 mod ends;
+mod lenders;
 mod places;
 mod reading;
 mod removal;
@@ -21,6 +23,7 @@ pub use self::{
 };
 pub(crate) use self::{
     ends::ENDS,
+    places::set as set_places,
     removal::remove_all,
     succession::{copy_to_version, hand_over, take_over},
 };

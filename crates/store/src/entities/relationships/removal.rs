@@ -55,7 +55,8 @@ pub fn delete(tx: &Tx, actor: &Actor, relationship: Changeable, copying: &Copyin
 
 /// Before an item is deleted, gives the items that borrow from it plain copies of those values.
 pub fn leave_copies(tx: &Tx, actor: &Actor, item: &Granted<may::Delete>, copying: &Copying) -> Result<()> {
-    for relationship in all_of(tx, item.id)? {
+    // From the last, so that the item's other relationships need not move up each time.
+    for relationship in all_of(tx, item.id)?.into_iter().rev() {
         let keepers = copying.keepers(&relationship)?;
         if let Some(borrower) = keepers.iter().find(|end| end.item_id != item.id) {
             remove(tx, actor, &current(tx, relationship.id)?, &[borrower.item_id])?;
@@ -101,6 +102,6 @@ fn copy_values(tx: &Tx, actor: &Actor, end: &End) -> Result<bool> {
     Ok(took_place)
 }
 
-fn delete_row(tx: &Tx, id: RelationshipId) -> Result<()> {
+pub(super) fn delete_row(tx: &Tx, id: RelationshipId) -> Result<()> {
     tx.execute(&sql!("DELETE FROM relationships WHERE id = {id}"))
 }

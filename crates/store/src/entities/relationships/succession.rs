@@ -1,5 +1,7 @@
 //! Relationships and versions. Every version shows what it is related to, but is shown only while it is the current one.
 
+use std::collections::BTreeMap;
+
 use model::{
     Result,
     ids::{ObjectId, RelationshipId},
@@ -7,8 +9,9 @@ use model::{
 use sql::sql;
 
 use super::{
+    borrowers,
     changes::{NewEnd, insert},
-    ends::Relationship,
+    ends::{End, Relationship},
     places,
     reading::{all_of, current},
 };
@@ -16,11 +19,20 @@ use crate::Tx;
 
 /// Gives a new version the relationships of its original. Returns the highest id that any relationship has so far.
 pub(crate) fn copy_to_version(tx: &Tx, original: ObjectId, version: ObjectId) -> Result<RelationshipId> {
+    let mut one_of_each_label = BTreeMap::new();
     for relationship in all_of(tx, original)? {
-        if matters_to(tx, &relationship, original)? {
-            let same_place = relationship.own_end(original).place;
-            copy(tx, &relationship, original, version, Some(same_place))?;
+        if !matters_to(tx, &relationship, original)? {
+            continue;
         }
+        let new_end = copy(tx, &relationship, original, version)?;
+        let old_end = relationship.own_end(original);
+        if old_end.is_shown {
+            places::mark_shown(tx, &new_end, old_end.place)?;
+            one_of_each_label.insert(new_end.label.clone(), new_end);
+        }
+    }
+    for end in one_of_each_label.values() {
+        borrowers::note_relinked(tx, end)?;
     }
     tx.fetch_value(&sql!("SELECT coalesce(max(id), 0) FROM relationships"))
 }
@@ -29,25 +41,33 @@ pub(crate) fn copy_to_version(tx: &Tx, original: ObjectId, version: ObjectId) ->
 ///
 /// Relationships with an id above `last_copied` were made after `next` was begun, and are copied now.
 pub(crate) fn hand_over(tx: &Tx, previous: ObjectId, next: ObjectId, last_copied: RelationshipId) -> Result<()> {
-    let successors = all_of(tx, next)?;
+    // Of two that are alike, the first is kept.
+    let own = all_of(tx, next)?.into_iter().rev();
+    let successors: BTreeMap<_, _> =
+        own.map(|found| ((found.type_id, found.far_end(next).item_id), found.id)).collect();
+    let mut latecomers = BTreeMap::<_, Vec<_>>::new();
     for relationship in all_of(tx, previous)? {
         if !matters_to(tx, &relationship, previous)? {
             continue;
         }
         let other_item = relationship.far_end(previous).item_id;
-        let successor = successors
-            .iter()
-            .find(|found| found.type_id == relationship.type_id && found.far_end(next).item_id == other_item);
+        let successor = successors.get(&(relationship.type_id, other_item));
         let reloaded = current(tx, relationship.id)?;
         let far_end = reloaded.far_end(previous);
         places::hide(tx, far_end)?;
         if let Some(successor) = successor {
             if far_end.is_shown {
-                show_far_end(tx, successor.id, next, far_end.place)?;
+                show_far_end(tx, *successor, next, far_end.place)?;
             }
         } else if relationship.id > last_copied && other_item != next {
-            copy(tx, &relationship, previous, next, None)?;
+            let new_end = copy(tx, &relationship, previous, next)?;
+            if relationship.own_end(previous).is_shown {
+                latecomers.entry(new_end.label.clone()).or_default().push(new_end);
+            }
         }
+    }
+    for ends in latecomers.values() {
+        places::show_last(tx, ends)?;
     }
     take_over(tx, next)
 }
@@ -71,8 +91,8 @@ fn matters_to(tx: &Tx, relationship: &Relationship, item: ObjectId) -> Result<bo
     tx.has_rows(&sql!("SELECT 1 FROM submissions WHERE item_id = {}", relationship.far_end(item).item_id))
 }
 
-/// Makes the same relationship for another version. That shows it at `place`, or else last.
-fn copy(tx: &Tx, relationship: &Relationship, from: ObjectId, to: ObjectId, place: Option<u64>) -> Result<()> {
+/// Makes the same relationship for another version. Returns that version's end, which is still hidden.
+fn copy(tx: &Tx, relationship: &Relationship, from: ObjectId, to: ObjectId) -> Result<End> {
     let ends = relationship.ends.each_ref().map(|end| NewEnd {
         item: if end.item_id == from { to } else { end.item_id },
         label: &end.label,
@@ -85,10 +105,7 @@ fn copy(tx: &Tx, relationship: &Relationship, from: ObjectId, to: ObjectId, plac
         relationship.far_end(from).place,
         made.id,
     ))?;
-    if relationship.own_end(from).is_shown {
-        places::show(tx, made.own_end(to), place)?;
-    }
-    Ok(())
+    Ok(made.own_end(to).clone())
 }
 
 /// Has the other item show this one, unless it does already.

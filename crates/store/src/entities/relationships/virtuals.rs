@@ -2,62 +2,100 @@
 //!
 //! A read borrows from the items that its actor may read. The index borrows only from those that are open for good.
 
-use std::collections::BTreeMap;
+use std::{borrow::Cow, collections::BTreeMap};
 
-use anyhow::Context;
 use model::{
     Kind, Metadata, Result,
     config::entities::{Entities, Rule},
-    ids::{ObjectId, RelationshipId},
+    ids::ObjectId,
     virtual_metadata::{FOR_DISCOVERY, Lent, Virtuals},
 };
-use sql::{FromRow, Sql, sql};
+use sql::{Sql, sql};
 
 pub(crate) use super::borrowers::mark_borrowers_if_changed;
 use super::{
-    borrowers::{lending_labels, longest_via, via_labels},
-    ends::ENDS,
+    borrowers::lending_labels,
+    lenders::{Lender, Link, Links, Loader, OwnEnd},
+    places,
 };
 use crate::{
-    Actor, Db, Need, Object, Tx,
+    Actor, Audience, Db, Need, Object, Tx,
     access::{O, Permissions, predicate::present, public},
-    db::fragments::boolean,
-    objects,
-    settings::{config, hidden_fields},
+    objects::{self, outlines::BYTES_OF_A_LINK},
+    settings::config,
     today,
 };
 
-/// The virtual values of each object, by its id. One that has no relationships is left out, and costs no statement.
-pub fn of_each<'a>(
-    db: &Db,
-    actor: &Actor,
-    objects: impl Iterator<Item = &'a Object>,
-) -> Result<BTreeMap<ObjectId, Virtuals>> {
-    let related: Vec<_> = objects.filter(|object| object.is_related() && object.readable).map(|item| item.id).collect();
-    load(db, Reader::Actor(actor), &related)
+/// What the objects of a list borrow, as far as the request has room for it.
+pub struct Borrowed {
+    by_item: BTreeMap<ObjectId, Virtuals>,
+}
+
+impl Borrowed {
+    /// Whether the object, or what it borrows, is too large for its list. It must then be loaded by itself.
+    pub fn lacks(&self, object: &Object) -> bool {
+        object.is_outline() || (borrows(object) && !self.by_item.contains_key(&object.id))
+    }
+
+    /// The object's virtual values. One that has no relationships has none.
+    pub fn of(&self, object: &Object) -> Option<&Virtuals> {
+        self.by_item.get(&object.id)
+    }
+
+    /// The whole object and its public metadata, with what it borrows. They are loaded now if they are lacking.
+    ///
+    /// Keep only a little of each, or a list of large objects is in memory after all.
+    pub fn public<'a>(&self, db: &Db, actor: &Actor, object: &'a Object) -> Result<(Cow<'a, Object>, Metadata)> {
+        if self.lacks(object) {
+            let whole = objects::whole(db, actor, object)?;
+            let metadata = whole.metadata_with(&of(db, actor, &whole)?, Audience::Public)?;
+            return Ok((Cow::Owned(whole), metadata));
+        }
+        let metadata = object.metadata_with(self.of(object).unwrap_or(&Virtuals::default()), Audience::Public)?;
+        Ok((Cow::Borrowed(object), metadata))
+    }
+}
+
+fn borrows(object: &Object) -> bool {
+    object.is_related() && object.readable
+}
+
+/// The virtual values of the objects. One that has no relationships costs no statement.
+pub fn of_each<'a>(db: &Db, actor: &Actor, objects: impl Iterator<Item = &'a Object>) -> Result<Borrowed> {
+    let (alone, listed): (Vec<_>, Vec<_>) =
+        objects.filter(|object| borrows(object) && !object.is_outline()).partition(|object| object.is_alone());
+    let listed: Vec<_> = listed.iter().map(|item| item.id).collect();
+    let Loaded { mut by_item, is_cut } = load(db, Reader::Actor(actor), &listed)?;
+    // The list took room for links of the usual size.
+    let links = || by_item.values().flat_map(|virtuals| &virtuals.0);
+    let further_bytes = links().map(|lent| (lent.bytes() as u64).saturating_sub(BYTES_OF_A_LINK)).sum();
+    if is_cut || !db.room.take(further_bytes) {
+        by_item.clear();
+    }
+    for item in alone {
+        by_item.insert(item.id, of(db, actor, item)?);
+    }
+    Ok(Borrowed { by_item })
 }
 
 /// The values that the object borrows from items that the actor may read.
 pub fn of(db: &Db, actor: &Actor, object: &Object) -> Result<Virtuals> {
-    Ok(of_each(db, actor, [object].into_iter())?.remove(&object.id).unwrap_or_default())
+    if !borrows(object) {
+        return Ok(Virtuals::default());
+    }
+    Ok(load(db, Reader::Actor(actor), &[object.id])?.by_item.remove(&object.id).unwrap_or_default())
 }
 
 /// The values that the item is found by, whoever searches.
 pub(crate) fn for_index(tx: &Tx, item: ObjectId) -> Result<Virtuals> {
-    Ok(load(tx, Reader::Index, &[item])?.remove(&item).unwrap_or_default())
+    Ok(load(tx, Reader::Index, &[item])?.by_item.remove(&item).unwrap_or_default())
 }
 
 /// Saves metadata that was edited with these virtual values in it. Moving one moves its relationship.
 pub(crate) fn save_mixed(tx: &Tx, object: &Object, virtuals: &Virtuals, mut edited: Metadata) -> Result<()> {
     if object.is_related() {
         let places = virtuals.take_out_of(&mut edited, &object.stored_metadata()?)?;
-        tx.execute(&sql!(
-            "UPDATE relationship_ends SET place = CAST(s.value ->> 1 AS BIGINT)
-             FROM {} s
-             WHERE item_id = {} AND relationship_id = CAST(s.value ->> 0 AS BIGINT)",
-            sql::each_row(&places).context("listing the places of relationships")?,
-            object.id,
-        ))?;
+        places::set(tx, object.id, places.into_iter().map(|(id, place)| (id, place as u64)))?;
     }
     objects::save_metadata(tx, object, &edited)
 }
@@ -83,117 +121,31 @@ impl Reader<'_> {
     }
 }
 
-/// An item's end of a relationship.
-#[derive(FromRow)]
-struct OwnEnd {
-    relationship_id: RelationshipId,
-    label: String,
-    place: u64,
-    is_shown: bool,
-    /// The other item shows this one.
-    is_shown_there: bool,
-    other_name: Option<String>,
+#[derive(Default)]
+struct Loaded {
+    by_item: BTreeMap<ObjectId, Virtuals>,
+    /// A related item had more to lend than its share.
+    is_cut: bool,
 }
 
-/// The item at the other end.
-struct Lender {
-    id: ObjectId,
-    uuid: String,
-    /// Empty unless a rule can need it, and always without hidden fields.
-    metadata: Metadata,
-}
-
-struct Link {
-    end: OwnEnd,
-    /// `None` if the reader may not borrow from it.
-    lender: Option<Lender>,
-}
-
-/// The links of some items in order, by the item's id.
-type Links = BTreeMap<ObjectId, Vec<Link>>;
-
-fn load(db: &Db, reader: Reader, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Virtuals>> {
+fn load(db: &Db, reader: Reader, items: &[ObjectId]) -> Result<Loaded> {
     if items.is_empty() {
-        return Ok(BTreeMap::new());
+        return Ok(Loaded::default());
     }
     let entities = config::load::<Entities>()?;
     let labels = match reader {
         Reader::Actor(_) => None,
         Reader::Index => Some(lending_labels(&entities)),
     };
-    let direct = load_links(db, reader, &entities, items, labels.as_deref())?;
-    let onward = load_onward_links(db, reader, &entities, &direct)?;
-    let mut found = BTreeMap::new();
-    for (item, links) in &direct {
-        let lent = links.iter().map(|link| lent_through(link, reader, &entities, &onward));
-        found.insert(*item, Virtuals(lent.collect()));
+    let mut loader = Loader::new(db, &entities, reader.may_borrow())?;
+    let direct = loader.links(items, labels.as_deref())?;
+    let onward = loader.onward_links(&direct)?;
+    let mut by_item = BTreeMap::new();
+    for item in items {
+        let links = direct.get(item).into_iter().flatten();
+        by_item.insert(*item, Virtuals(links.map(|link| lent_through(link, reader, &entities, &onward)).collect()));
     }
-    Ok(found)
-}
-
-/// All links of the items, or only those with one of the labels.
-fn load_links(
-    db: &Db,
-    reader: Reader,
-    entities: &Entities,
-    items: &[ObjectId],
-    labels: Option<&[&str]>,
-) -> Result<Links> {
-    #[derive(FromRow)]
-    struct Row {
-        item_id: ObjectId,
-        #[row(flatten)]
-        end: OwnEnd,
-        may_borrow: bool,
-        lender_id: ObjectId,
-        lender_uuid: String,
-        lender_metadata: String,
-    }
-
-    let has_label = |labels: &[&str]| sql!("e.label IN (SELECT value FROM {})", sql::each_text(labels));
-    let rows: Vec<Row> = db.fetch_all(&sql!(
-        "SELECT e.item_id, e.relationship_id, e.label, e.place, e.is_shown, twin.is_shown AS is_shown_there,
-             e.other_name, {may_borrow} AS may_borrow, o.id AS lender_id, o.uuid AS lender_uuid,
-             CASE WHEN {needs_metadata} THEN o.metadata ELSE '{{}}' END AS lender_metadata
-         FROM {ENDS} CROSS JOIN objects o ON o.id = twin.item_id
-         WHERE e.item_id IN (SELECT value FROM {items}) AND {is_wanted}
-         ORDER BY e.item_id, e.label, e.place, e.relationship_id",
-        may_borrow = reader.may_borrow(),
-        needs_metadata = has_label(&[lending_labels(entities), via_labels(entities)].concat()),
-        items = sql::each_number(items.iter().copied()),
-        is_wanted = labels.map_or(boolean(true), has_label),
-    ))?;
-    let hidden = hidden_fields::all()?;
-    let mut found = Links::new();
-    for row in rows {
-        let mut lender = None;
-        if row.may_borrow {
-            let mut metadata: Metadata =
-                serde_json::from_str(&row.lender_metadata).context("reading a related item's metadata")?;
-            metadata.split_off(&hidden);
-            lender = Some(Lender { id: row.lender_id, uuid: row.lender_uuid, metadata });
-        }
-        found.entry(row.item_id).or_default().push(Link { end: row.end, lender });
-    }
-    Ok(found)
-}
-
-/// The links that rules follow onward from the direct ones, with one statement for each step.
-fn load_onward_links(db: &Db, reader: Reader, entities: &Entities, direct: &Links) -> Result<Links> {
-    let goes_on = |link: &&Link| entities.rules_of(&link.end.label).iter().any(|rule| !rule.via.is_empty());
-    let lender_id = |link: &Link| link.lender.as_ref().map(|lender| lender.id);
-    let mut reached: Vec<_> = direct.values().flatten().filter(goes_on).filter_map(lender_id).collect();
-    let mut found = Links::new();
-    for _ in 0..longest_via(entities) {
-        reached.retain(|id| !found.contains_key(id));
-        if reached.is_empty() {
-            break;
-        }
-        let mut next = load_links(db, reader, entities, &reached, Some(&via_labels(entities)))?;
-        reached = next.values().flatten().filter_map(lender_id).collect();
-        found.append(&mut next);
-    }
-    Ok(found)
+    Ok(Loaded { by_item, is_cut: loader.has_cut })
 }
 
 fn lent_through(link: &Link, reader: Reader, entities: &Entities, onward: &Links) -> Lent {
@@ -240,7 +192,7 @@ fn follow_via<'a>(rule: &Rule, start: &'a Lender, onward: &'a Links) -> Option<&
     for label in &rule.via {
         let links = onward.get(&reached.id)?;
         let first = links.iter().find(|link| link.end.is_shown && link.end.label == *label.get_ref())?;
-        reached = first.lender.as_ref()?;
+        reached = first.lender.as_deref()?;
     }
     Some(reached)
 }

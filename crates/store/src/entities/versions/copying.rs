@@ -116,8 +116,6 @@ struct OriginalFile {
     blob_id: BlobId,
     format_id: FormatId,
     sequence_id: Option<i64>,
-    #[row(json)]
-    metadata: Metadata,
 }
 
 /// The copies share their originals' bytes. Thumbnails and texts are derived anew.
@@ -146,15 +144,16 @@ fn copy_bundle(tx: &Tx, actor: &Actor, original: &OriginalBundle, item: &Object)
     let bundle = bundles::insert(tx, actor, item, &original.metadata)?;
     note_copy(tx, bundle.id, original.id)?;
     let files: Vec<OriginalFile> = tx.fetch_all(&sql!(
-        "SELECT o.id, d.blob_id, d.format_id, d.sequence_id, o.metadata
+        "SELECT o.id, d.blob_id, d.format_id, d.sequence_id
          FROM objects o CROSS JOIN bitstreams d ON d.id = o.id
          WHERE o.parent_id = {} AND o.source_id IS NULL
          ORDER BY o.position",
         original.id,
     ))?;
     for file in files {
-        let copy =
-            bitstreams::insert(tx, Some(&bundle), file.blob_id, file.format_id, file.sequence_id, &file.metadata)?;
+        // The metadata of all files together may not fit in memory.
+        let metadata = objects::by_id(tx, actor, Kind::Bitstream, file.id)?.stored_metadata()?;
+        let copy = bitstreams::insert(tx, Some(&bundle), file.blob_id, file.format_id, file.sequence_id, &metadata)?;
         note_copy(tx, copy, file.id)?;
         inheritance::for_new_file(tx, copy, &bundle)?;
         derivation::schedule(tx, copy)?;

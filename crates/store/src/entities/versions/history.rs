@@ -38,6 +38,8 @@ pub struct Version {
     pub submitter_name: Option<String>,
     /// The item's revision, which a change of the summary raises too.
     pub revision: i64,
+    /// Its list had room only for the start of its summary. [`load`] gives all of it.
+    pub is_outline: bool,
 }
 
 /// All the versions of one work.
@@ -53,11 +55,19 @@ pub struct History {
 
 const TABLES: Literal = literal!("versions v CROSS JOIN objects o ON o.id = v.item_id");
 
-fn columns(permissions: &Permissions) -> Sql {
+/// In a list, `share` is the most bytes that a summary may have.
+fn columns(permissions: &Permissions, share: Option<Sql>) -> Sql {
+    let is_outline = match share {
+        Some(share) => sql!("coalesce(octet_length(v.summary) > {share}, FALSE)"),
+        None => sql!("FALSE"),
+    };
     sql!(
-        "v.id, v.history_id, o.id AS item_id, o.uuid AS item_uuid, v.number, v.created, v.summary, o.revision,
+        "v.id, v.history_id, o.id AS item_id, o.uuid AS item_uuid, v.number, v.created, o.revision,
+         CASE WHEN {is_outline} THEN substr(v.summary, 1, 250) ELSE v.summary END AS summary,
+         {is_outline} AS is_outline,
          CASE WHEN {} THEN (
-             SELECT {FULL_NAME} FROM items d JOIN objects who ON who.id = d.submitter_id WHERE d.id = o.id
+             SELECT substr({FULL_NAME}, 1, 1000)
+             FROM items d JOIN objects who ON who.id = d.submitter_id WHERE d.id = o.id
          ) END AS submitter_name",
         permissions.grants(O, Kind::Item, Need::Admin),
     )
@@ -79,7 +89,7 @@ pub fn find(db: &Db, actor: &Actor, id: VersionId) -> Result<Option<Found>> {
     db.fetch_optional(&sql!(
         "SELECT {} AS is_readable, {} FROM {TABLES} WHERE v.id = {id} AND {}",
         permissions.grants(O, Kind::Item, Need::Read),
-        columns(&permissions),
+        columns(&permissions, None),
         present(O),
     ))
 }
@@ -94,9 +104,10 @@ pub fn load(db: &Db, actor: &Actor, id: VersionId) -> Result<Version> {
 pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Version>> {
     let versions: Vec<Version> = db.fetch_all(&sql!(
         "SELECT {} FROM {TABLES} WHERE v.item_id IN (SELECT value FROM {})",
-        columns(&Permissions::of(actor)),
+        columns(&Permissions::of(actor), Some(db.room.share(items.len() as u64))),
         sql::each_number(items.iter().copied()),
     ))?;
+    spend_room(db, &versions);
     Ok(versions.into_iter().map(|version| (version.item_id, version)).collect())
 }
 
@@ -104,11 +115,17 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<Ob
 pub fn page(db: &Db, actor: &Actor, history: HistoryId, page: &PageRequest) -> Result<Page<Version>> {
     let permissions = Permissions::of(actor);
     let list = List {
-        columns: columns(&permissions),
+        columns: columns(&permissions, Some(db.room.share(page.size))),
         from: sql!("{TABLES} WHERE v.history_id = {history} AND {}", permissions.permits(O, Kind::Item, Need::Read)),
         order: sql!("v.number DESC"),
     };
-    list.page(db, page)
+    let found = list.page(db, page)?;
+    spend_room(db, &found.entries);
+    Ok(found)
+}
+
+fn spend_room(db: &Db, versions: &[Version]) {
+    db.room.spend(versions.iter().flat_map(|version| &version.summary).map(|text| text.len() as u64).sum());
 }
 
 /// Those of the histories that exist, by their ids.

@@ -13,6 +13,6 @@ pub use self::{
     },
     to_one::{
         LOGO, PRIMARY_BITSTREAM, SUBMITTER, TEMPLATE, THUMBNAIL_OF_FILE, THUMBNAIL_OF_ITEM, Target, ToOne, itself,
-        one_each, parent,
+        one_each, one_each_in_list, parent,
     },
 };

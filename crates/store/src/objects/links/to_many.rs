@@ -16,6 +16,7 @@ use crate::{
     objects::{
         columns,
         lists::{self, BY_NAME},
+        outlines,
     },
 };
 
@@ -146,7 +147,7 @@ struct TotalRow {
 
 /// The same page of each source's targets, by the source's id, in two statements at most.
 ///
-/// Reading stops one row past `max_rows`: the caller must refuse such a result.
+/// Reading stops one row past `max_rows`: the caller must refuse such a result. Large targets may be outlines.
 pub fn page_each(
     db: &Db,
     actor: &Actor,
@@ -159,6 +160,7 @@ pub fn page_each(
     let kind = relation.kind;
     let mut pages: BTreeMap<_, _> = sources.iter().map(|id| (*id, Page::default())).collect();
 
+    let most_rows = (pages.len() as u64 * page.size).min(max_rows);
     let on_page = sql!(
         "SELECT o.id FROM {} ORDER BY {} {}",
         relation.visible(&permissions),
@@ -170,14 +172,14 @@ pub fn page_each(
          FROM {sources} s CROSS JOIN objects o ON {is_on_page} {joins}
          ORDER BY {order}
          LIMIT {max_rows} + 1",
-        columns = columns::of(&permissions, kind),
+        columns = outlines::columns(&permissions, kind, db.room.share(most_rows)),
         sources = sql::each_number(pages.keys().copied()),
         is_on_page = dialect::among(literal!("o.id"), on_page),
         joins = columns::joins(kind),
         order = lists::order(page, relation.object_order)?,
         max_rows = Sql::number(i64::try_from(max_rows).unwrap_or(i64::MAX - 1)),
     ))?;
-    for (link, object) in columns::read_with::<LinkRow>(kind, rows)? {
+    for (link, object) in outlines::read_with::<LinkRow>(db, kind, rows)? {
         pages.entry(link.source).or_default().entries.push(object);
     }
 

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use model::{Kind, Result, ids::ObjectId};
-use sql::{FromRow, Literal, Sql, literal, sql};
+use sql::{FromRow, Literal, Rows, Sql, literal, sql};
 
 use crate::{
     Actor, Db, Need, Object,
     access::{O, Permissions, predicate::present},
-    objects::columns,
+    objects::{columns, outlines},
 };
 
 /// A link from a source to one object of a known kind, or to none.
@@ -142,26 +142,48 @@ struct LinkRow {
     is_visible: bool,
 }
 
-/// Each source's target, by the source's id. A source that has none is left out.
+/// Each source's whole target, by the source's id. A source that has none is left out.
+///
+/// Nothing bounds their size, so the sources must be few. A list takes [`one_each_in_list`].
 pub fn one_each(db: &Db, actor: &Actor, relation: &ToOne, sources: &[ObjectId]) -> Result<BTreeMap<ObjectId, Target>> {
     let permissions = Permissions::of(actor);
+    let rows = fetch(db, &permissions, relation, sources, columns::of(&permissions, relation.kind))?;
+    Ok(by_source(columns::read_with(relation.kind, rows)?))
+}
+
+/// As [`one_each`], but the targets that the request has no room for are outlines.
+pub fn one_each_in_list(
+    db: &Db,
+    actor: &Actor,
+    relation: &ToOne,
+    sources: &[ObjectId],
+) -> Result<BTreeMap<ObjectId, Target>> {
+    let permissions = Permissions::of(actor);
+    let columns = outlines::columns(&permissions, relation.kind, db.room.share(sources.len() as u64));
+    let rows = fetch(db, &permissions, relation, sources, columns)?;
+    Ok(by_source(outlines::read_with(db, relation.kind, rows)?))
+}
+
+fn fetch(db: &Db, permissions: &Permissions, relation: &ToOne, sources: &[ObjectId], columns: Sql) -> Result<Rows> {
     let kind = relation.kind;
-    let rows = db.fetch_rows(&sql!(
+    db.fetch_rows(&sql!(
         "SELECT s.value AS source, {is_visible} AS is_visible, {columns}
          FROM {sources} s CROSS JOIN objects o ON o.id = ({target}) {joins}
          WHERE +o.kind = {kind} AND {present}",
         is_visible = permissions.grants(O, kind, Need::View),
-        columns = columns::of(&permissions, kind),
         sources = sql::each_number(sources.iter().copied()),
         target = relation.target(),
         joins = columns::joins(kind),
         kind = kind.constant(),
         present = present(O),
-    ))?;
+    ))
+}
+
+fn by_source(rows: Vec<(LinkRow, Object)>) -> BTreeMap<ObjectId, Target> {
     let mut targets = BTreeMap::new();
-    for (link, object) in columns::read_with::<LinkRow>(kind, rows)? {
+    for (link, object) in rows {
         let target = if link.is_visible { Target::Visible(Box::new(object)) } else { Target::Forbidden };
         targets.insert(link.source, target);
     }
-    Ok(targets)
+    targets
 }

@@ -1,20 +1,25 @@
 //! The relationships that a CSV file or an archive names.
 
+use std::collections::{BTreeMap, VecDeque};
+
 use anyhow::Context;
 use formats::edits::Links;
 use model::{
-    Error, Kind, Metadata, Result,
+    Error, Kind, Result,
     config::entities::{Entities, RelationshipType},
-    ids::RelationshipId,
+    ids::{ObjectId, RelationshipId},
     metadata::ENTITY_TYPE,
 };
-use sql::{FromRow, sql};
+use sql::{FromRow, literal, sql};
 
 use super::editor::{Editor, Run};
 use crate::{
     Object, Tx,
     access::{O, predicate::present},
-    entities::relationships::{self, Copying, ENDS, Participant, Side},
+    entities::relationships::{
+        self, ENDS, Side,
+        bulk::{self, Wanted},
+    },
     objects,
     settings::config,
 };
@@ -36,7 +41,7 @@ struct Party {
     uuid: String,
     entity_type: Option<String>,
     /// `None` if a dry run has left it unmade.
-    item: Option<Object>,
+    id: Option<ObjectId>,
 }
 
 /// A relationship that the edited item shows.
@@ -45,6 +50,19 @@ struct Shown {
     relationship_id: RelationshipId,
     other_uuid: String,
     place: u64,
+}
+
+/// The archived items that have one value in a field.
+#[derive(FromRow)]
+struct Holders {
+    value: String,
+    count: u64,
+    /// The UUID of one of them.
+    uuid: String,
+}
+
+fn field_and_value(name: &str) -> Option<(&str, &str)> {
+    name.split_once(':').map(|(field, value)| (field.trim(), value.trim()))
 }
 
 impl Editor<'_> {
@@ -65,67 +83,72 @@ impl Editor<'_> {
         Ok(notes)
     }
 
-    /// The UUID of the one archived item that has this value. It reads every item's metadata.
-    fn only_item_with(&self, field: &str, value: &str) -> Result<String> {
-        #[derive(FromRow)]
-        struct Candidate {
-            uuid: String,
-            #[row(json)]
-            metadata: Metadata,
-        }
-
+    /// The items that have each of these values, by the value. It reads every item's metadata, once for all values.
+    fn holders_of(&self, field: &str, values: &[&str]) -> Result<BTreeMap<String, Holders>> {
         let field = self.registered_field(field).ok_or_else(|| Error::not_found("field", field))?;
-        let as_stored = format!("\"value\":{}", serde_json::to_string(value).context("quoting a value")?);
-        let mut candidates: Vec<Candidate> = self.db.fetch_all(&sql!(
-            "SELECT o.uuid, o.metadata FROM items d CROSS JOIN objects o ON o.id = d.id
-             WHERE d.state = 'archived' AND d.is_superseded = 0 AND instr(o.metadata, {as_stored}) > 0 AND {}
-             LIMIT 1000",
+        // Looking for a text is far quicker than parsing.
+        let sign = match values {
+            [only] => format!("\"value\":{}", serde_json::to_string(only).context("quoting a value")?),
+            _ => field.clone(),
+        };
+        let found: Vec<Holders> = self.db.fetch_all(&sql!(
+            "SELECT held.value, count(*) AS count, min(held.uuid) AS uuid
+             FROM (
+                 SELECT DISTINCT v.value ->> 'value' AS value, o.uuid
+                 FROM items d CROSS JOIN objects o ON o.id = d.id CROSS JOIN {} v
+                 WHERE d.state = 'archived' AND d.is_superseded = 0 AND instr(o.metadata, {sign}) > 0 AND {}
+                     AND v.value ->> 'value' IN (SELECT w.value FROM {} w)
+             ) held
+             GROUP BY held.value",
+            sql::each_row_at(literal!("o.metadata"), format!("$.\"{field}\"")),
             present(O),
+            sql::each_text(values),
         ))?;
-        candidates.retain(|candidate| candidate.metadata.values(field).iter().any(|known| known.value == value));
-        match candidates.as_slice() {
-            [only] => Ok(only.uuid.clone()),
-            all => Err(Error::unprocessable(format!("{} items have {field}:{value}, and it must be one", all.len()))),
-        }
+        Ok(found.into_iter().map(|holders| (holders.value.clone(), holders)).collect())
     }
 }
 
-impl Linking<'_> {
+impl<'a> Linking<'a> {
     /// Relates the item to those that are named, under one label. Returns each change in words.
     fn set_label(&self, label: &str, names: &[String]) -> Result<Vec<String>> {
         let label = self.configured_label(label)?;
-        let wanted = names.iter().map(|name| self.party(name)).collect::<Result<Vec<_>>>()?;
+        let wanted = self.parties(names)?;
         let own = self.party(self.name)?;
         let before = self.shown(label)?;
-        let mut unnamed: Vec<_> = before.iter().collect();
+        let mut unnamed = BTreeMap::<_, VecDeque<_>>::new();
+        for (index, shown) in before.iter().enumerate() {
+            unnamed.entry(&shown.other_uuid).or_default().push_back(index);
+        }
         let mut notes = Vec::new();
+        let mut new = Vec::new();
         for other in &wanted {
-            if let Some(index) = unnamed.iter().position(|shown| shown.other_uuid == other.uuid) {
-                unnamed.remove(index);
-            } else {
+            if unnamed.get_mut(&other.uuid).and_then(VecDeque::pop_front).is_none() {
                 notes.push(format!("relation.{label} + {}", other.uuid));
-                self.relate(label, &own, other)?;
+                let (kind, side) = self.type_between(label, &own, other)?;
+                new.extend(other.id.map(|other| Wanted { kind, side, other }));
             }
+        }
+        if let (Run::Real(tx), Some(item)) = (self.run, own.id) {
+            bulk::create_each(tx, self.editor.admin, item, &new)?;
         }
         if !self.links.are_all {
             return Ok(notes);
         }
 
-        for shown in unnamed {
-            notes.push(format!("relation.{label} - {}", shown.other_uuid));
-            if let Run::Real(tx) = self.run {
-                let relationship = relationships::authorize(tx, self.editor.actor, shown.relationship_id)?;
-                relationships::delete(tx, self.editor.actor, relationship, &Copying::NONE)?;
-            }
-        }
+        let mut unnamed: Vec<_> = unnamed.into_values().flatten().collect();
+        unnamed.sort_unstable();
+        notes.extend(unnamed.iter().map(|index| format!("relation.{label} - {}", before[*index].other_uuid)));
         let is_as_before = before.iter().map(|shown| &shown.other_uuid).eq(wanted.iter().map(|other| &other.uuid));
-        if !is_as_before {
-            if notes.is_empty() {
-                notes.push(format!("relation.{label}: a new order"));
-            }
-            if let (Run::Real(tx), Some(item)) = (self.run, self.item) {
-                self.reorder(tx, item, label, &wanted)?;
-            }
+        if is_as_before {
+            return Ok(notes);
+        }
+        if notes.is_empty() {
+            notes.push(format!("relation.{label}: a new order"));
+        }
+        if let (Run::Real(tx), Some(item)) = (self.run, self.item) {
+            let ids: Vec<_> = unnamed.iter().map(|index| before[*index].relationship_id).collect();
+            bulk::delete_each(tx, self.editor.admin, item.id, &ids)?;
+            self.reorder(tx, item, label, &wanted)?;
         }
         Ok(notes)
     }
@@ -137,21 +160,40 @@ impl Linking<'_> {
         found.ok_or_else(|| Error::not_found("relationship", label))
     }
 
-    /// `name` is a UUID, a handle, or `field:value`.
+    /// Each name is a UUID, a handle, or `field:value`.
+    fn parties(&self, names: &[String]) -> Result<Vec<Party>> {
+        let mut values_by_field = BTreeMap::<_, Vec<_>>::new();
+        for (field, value) in names.iter().filter_map(|name| field_and_value(name)) {
+            values_by_field.entry(field).or_default().push(value);
+        }
+        let mut holders = BTreeMap::new();
+        for (field, values) in values_by_field {
+            holders.insert(field, self.editor.holders_of(field, &values)?);
+        }
+        let party = |name: &String| {
+            let Some((field, value)) = field_and_value(name) else { return self.party(name) };
+            match holders.get(field).and_then(|by_value| by_value.get(value)) {
+                Some(Holders { count: 1, uuid, .. }) => self.party(uuid),
+                others => {
+                    let count = others.map_or(0, |holders| holders.count);
+                    Err(Error::unprocessable(format!("{count} items have {field}:{value}, and it must be one")))
+                }
+            }
+        };
+        names.iter().map(party).collect()
+    }
+
+    /// `name` is a UUID or a handle.
     fn party(&self, name: &str) -> Result<Party> {
         let editor = self.editor;
-        let found = match name.split_once(':') {
-            Some((field, value)) => editor.find(&editor.only_item_with(field.trim(), value.trim())?, Kind::Item)?,
-            None => editor.find(name, Kind::Item)?,
-        };
-        if let Some(item) = found {
+        if let Some(item) = editor.find(name, Kind::Item)? {
             let entity_type = item.stored_metadata()?.first(ENTITY_TYPE).map(str::to_owned);
-            return Ok(Party { uuid: item.uuid.clone(), entity_type, item: Some(item) });
+            return Ok(Party { uuid: item.uuid.clone(), entity_type, id: Some(item.id) });
         }
         let coming = self.links.coming.iter().find(|coming| coming.id.to_string() == name);
         let (Run::Dry, Some(coming)) = (self.run, coming) else { return Err(Error::not_found("item", name)) };
         let type_of_collection = editor.collection(&coming.collection)?.home()?.entity_type;
-        Ok(Party { uuid: name.into(), entity_type: coming.entity_type.clone().or(type_of_collection), item: None })
+        Ok(Party { uuid: name.into(), entity_type: coming.entity_type.clone().or(type_of_collection), id: None })
     }
 
     fn shown(&self, label: &str) -> Result<Vec<Shown>> {
@@ -165,18 +207,15 @@ impl Linking<'_> {
         ))
     }
 
-    /// Relates two items by the first type in which `own` has the label.
-    fn relate(&self, label: &str, own: &Party, other: &Party) -> Result<()> {
+    /// The first type that relates two items with `own` having the label, and the side that `own` is on.
+    fn type_between(&self, label: &str, own: &Party, other: &Party) -> Result<(&'a RelationshipType, Side)> {
         for kind in &self.entities.relationships {
-            for parties in [[own, other], [other, own]] {
-                let fits = |side: Side| {
-                    let role = side.role_in(kind);
-                    let party = side.of(parties);
-                    let has_type = party.entity_type.as_ref() == Some(role.entity_type.get_ref());
-                    has_type && (party.uuid != own.uuid || role.label.get_ref() == label)
-                };
-                if fits(Side::Left) && fits(Side::Right) {
-                    return self.create(kind, parties);
+            let fits = |party: &Party, side: Side| {
+                party.entity_type.as_ref() == Some(side.role_in(kind).entity_type.get_ref())
+            };
+            for side in Side::BOTH {
+                if side.role_in(kind).label.get_ref() == label && fits(own, side) && fits(other, side.opposite()) {
+                    return Ok((kind, side));
                 }
             }
         }
@@ -184,25 +223,14 @@ impl Linking<'_> {
         Err(Error::unprocessable(format!("it does not lead from a {own} to this {other}")))
     }
 
-    fn create(&self, kind: &RelationshipType, [left, right]: [&Party; 2]) -> Result<()> {
-        if let (Run::Real(tx), Some(left), Some(right)) = (self.run, &left.item, &right.item) {
-            relationships::create(tx, self.editor.actor, kind, Participant::new(left), Participant::new(right))?;
-        }
-        Ok(())
-    }
-
     /// The relationships trade places among themselves, so plain names between them stay where they are.
     fn reorder(&self, tx: &Tx, item: &Object, label: &str, wanted: &[Party]) -> Result<()> {
-        let mut relationships = self.shown(label)?;
-        let places: Vec<_> = relationships.iter().map(|shown| shown.place).collect();
-        relationships.sort_by_key(|shown| wanted.iter().position(|party| party.uuid == shown.other_uuid));
-        for (shown, place) in relationships.iter().zip(places) {
-            tx.execute(&sql!(
-                "UPDATE relationship_ends SET place = {place} WHERE relationship_id = {} AND item_id = {}",
-                shown.relationship_id,
-                item.id,
-            ))?;
-        }
+        // An item that is named twice has its first rank.
+        let ranks: BTreeMap<_, _> = wanted.iter().enumerate().rev().map(|(rank, party)| (&party.uuid, rank)).collect();
+        let mut shown = self.shown(label)?;
+        let places: Vec<_> = shown.iter().map(|one| one.place).collect();
+        shown.sort_by_key(|one| ranks.get(&one.other_uuid).copied());
+        relationships::set_places(tx, item.id, shown.iter().map(|one| one.relationship_id).zip(places))?;
         objects::touch(tx, item)
     }
 }
