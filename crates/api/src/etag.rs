@@ -6,16 +6,8 @@
 use http::{StatusCode, header, request::Parts};
 use model::{Error, Result};
 
-use crate::{Context, Reply, context, reply::Body};
-
-fn tags(list: &str) -> impl Iterator<Item = &str> {
-    list.split(',').map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"'))
-}
-
-/// Whether the value of an `If-None-Match` header names this ETag.
-pub fn is_listed(list: &str, etag: &str) -> bool {
-    tags(list).any(|tag| tag == "*" || tag == etag.trim_matches('"'))
-}
+pub use crate::header_lists::is_listed;
+use crate::{Context, Reply, context, header_lists::names_revision, reply::Body};
 
 /// Fails with 412 if the request has an `If-Match` for another revision of the record.
 ///
@@ -27,11 +19,6 @@ pub fn require_match(cx: &Context, revision: i64) -> Result<()> {
         return Ok(());
     }
     Err(Error::PreconditionFailed("The record has changed since the ETag in If-Match was given".into()))
-}
-
-fn names_revision(list: &str, revision: i64) -> bool {
-    let revision = revision.to_string();
-    tags(list).any(|tag| tag == "*" || tag.split_once('-').is_some_and(|(seen, _)| seen == revision))
 }
 
 /// Tags a successful reply, and empties it if the client already has it.

@@ -9,6 +9,7 @@ mod errors;
 pub mod etag;
 pub mod first_start;
 pub mod hal;
+mod header_lists;
 pub mod import;
 pub mod jobs;
 pub mod objects;
