@@ -432,3 +432,16 @@ Account:
           password: {type: string}
           asAdministrator: {type: boolean}
       example: {email: someone@example.org, password: a long password}
+
+Erasure:
+  description: What to erase.
+  required: true
+  content:
+    application/json:
+      schema:
+        type: object
+        required: [object]
+        properties:
+          object: {type: string, description: A UUID or a handle.}
+          withVersions: {type: boolean}
+          skipScrub: {type: boolean, description: Do not rewrite the database and the embedded store.}

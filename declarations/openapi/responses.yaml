@@ -121,3 +121,23 @@ JsonLinkset:
     about: A link set.
     content:
       application/linkset+json: Linkset
+
+Restoration:
+  200:
+    about: It is back, but for anything that `problem` tells of.
+    content:
+      application/json: Restoration
+  202:
+    about: It is large, and a job goes on. The same request again takes further steps.
+    content:
+      application/json: Restoration
+
+Erasure:
+  200:
+    about: It is erased, but for what the reply lists.
+    content:
+      application/json: Erasure
+  202:
+    about: It is large, or the database is busy. Send the request again, with the UUID, until the answer is 200.
+    content:
+      application/json: Erasure

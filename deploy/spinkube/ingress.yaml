@@ -74,6 +74,9 @@ spec:
           - path: /server/api/submission/workspaceitems
             pathType: Prefix
             backend: {service: {name: carrel-deposit, port: {number: 80}}}
+          - path: /server/api/system/erasures
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}
           - path: /server/api/system/jobs
             pathType: Prefix
             backend: {service: {name: carrel-jobs, port: {number: 80}}}
@@ -81,6 +84,9 @@ spec:
             pathType: Prefix
             backend: {service: {name: carrel-jobs, port: {number: 80}}}
           - path: /server/api/system/scripts
+            pathType: Prefix
+            backend: {service: {name: carrel-jobs, port: {number: 80}}}
+          - path: /server/api/system/trash
             pathType: Prefix
             backend: {service: {name: carrel-jobs, port: {number: 80}}}
           - path: /server/api/transfer

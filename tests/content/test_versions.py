@@ -156,7 +156,7 @@ def test_both_ends_get_a_version_at_once(admin, make):
 
 
 def test_bytes_are_shared_until_their_last_version_goes(start):
-    server = start()
+    server = start(trash_days=0)
     make = server.builder()
     first = archived(make)
     chunks = stored_chunks(server)

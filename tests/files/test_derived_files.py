@@ -129,7 +129,8 @@ def test_both_are_readable_exactly_when_their_file_is(server):
     make.admin.expect(422, "POST", "authz/resourcepolicies", **asked)
 
 
-def test_they_follow_a_file_from_its_draft_to_its_deletion(server):
+def test_they_follow_a_file_from_its_draft_to_its_deletion(start):
+    server = start(trash_days=0)
     make = server.builder()
     anonymous = server.client()
     admin = make.admin

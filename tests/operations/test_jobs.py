@@ -25,7 +25,7 @@ def rows(server):
 
 def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):
     """DSpace issue 10964. The benchmark has it at 50,000 items."""
-    server = start()
+    server = start(trash_days=0)
     make = server.builder()
     elsewhere = make.collection()
     person = make.person()
@@ -51,7 +51,7 @@ def test_a_deleted_community_is_gone_at_once_and_purged_after_a_crash(start):
 
 
 def test_the_sweep_takes_dead_and_abandoned_bytes_alone(start, s3):
-    server = start(**s3.variables())
+    server = start(**s3.variables(), trash_days=0)
     make = server.builder()
     bundle = make.bundle()
     kept = make.file(bundle)
@@ -71,7 +71,7 @@ def test_the_sweep_takes_dead_and_abandoned_bytes_alone(start, s3):
 
 
 def test_a_job_that_keeps_failing_is_given_up_and_reported(start, s3):
-    server = start(**s3.variables())
+    server = start(**s3.variables(), trash_days=0)
     make = server.builder()
     make.admin.delete(make.file())
     server.variables["s3_secret_key"] = "wrong"
@@ -107,7 +107,7 @@ def test_an_empty_secret_admits_nobody(start):
 
 
 def test_a_worker_outlasts_a_restart(start):
-    server = start()
+    server = start(trash_days=0)
     make = server.builder()
     with subprocess.Popen(
         [CARREL, "worker", "--interval=1"], env={"CARREL_URL": server.url, "CARREL_JOBS_SECRET": JOBS_SECRET}
@@ -123,7 +123,7 @@ def test_a_worker_outlasts_a_restart(start):
 
 @pytest.mark.carrel_serve
 def test_the_hosts_own_timer_needs_no_setting(start):
-    server = start(flags=["--jobs-interval", 1], jobs_secret="")
+    server = start(flags=["--jobs-interval", 1], jobs_secret="", trash_days=0)
     make = server.builder()
     make.admin.delete(make.file())
     eventually(lambda: stored_chunks(server) == 0)

@@ -211,7 +211,7 @@ def test_a_deposit_is_archived_with_the_chosen_access(admin, anonymous, author, 
 
 
 def test_drafts_go_with_their_collection(start):
-    server = start()
+    server = start(trash_days=0)
     make = server.builder()
     collection = make.collection()
     draft = complete_draft(make.admin, collection)

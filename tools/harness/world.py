@@ -159,6 +159,9 @@ class World:
             case "transfer":
                 admin.expect(204, "PUT", f"transfer/contents/{CONTENT}?md5={CONTENT_MD5}", json={})
                 return {"id": CONTENT}
+            case "deleted_item":
+                admin.delete(self.get("item_with_file"))
+                return self.get("item")
             case "token":
                 return new_token(admin)
             case "entry":

@@ -1,5 +1,7 @@
 //! Changes to the records of files, and finding one by its item.
 
+use std::collections::BTreeMap;
+
 use api::{Context, Reply, objects, parse_uuid};
 use model::{
     Error,
@@ -45,11 +47,16 @@ pub fn delete_several(cx: &Context) -> Result<Reply> {
         return Err(Error::bad_request(format!("One request may delete {MAX_DELETED_AT_ONCE} bitstreams")));
     }
     cx.db.write(|tx| {
+        let mut files = BTreeMap::new();
         for operation in &operations {
             let named = operation.path.strip_prefix("/bitstreams/").filter(|_| operation.op == Op::Remove);
             let uuid = named.ok_or_else(|| operation.unsupported())?;
-            deletion::delete(tx, objects::authorize_referent(cx, tx, uuid, Bitstream, may::Delete)?)?;
+            let file = objects::authorize_referent(cx, tx, uuid, Bitstream, may::Delete)?;
+            if files.insert(file.id, file).is_some() {
+                return Err(Error::unprocessable(format!("The bitstream {uuid} is named twice")));
+            }
         }
+        deletion::delete_files(tx, files.into_values())?;
         Ok(Reply::no_content())
     })
 }

@@ -17,10 +17,7 @@ use serde::Deserialize;
 use store::{
     content::items,
     deletion,
-    entities::{
-        dois,
-        relationships::{self, Copying},
-    },
+    entities::{dois, relationships::Copying},
     files::bundles,
     may,
 };
@@ -106,10 +103,8 @@ pub fn patch(cx: &Context) -> Result<Reply> {
 /// Deletes an item. Related items can keep the virtual metadata that they had from it, as plain values.
 pub fn delete(cx: &Context) -> Result<Reply> {
     let copying = requested_copying(cx)?;
-    let deleted = objects::change(cx, Item, may::Delete, |tx, item| {
-        relationships::leave_copies(tx, &cx.actor, &item, &copying)?;
-        deletion::delete(tx, item)
-    });
+    let deleted =
+        objects::change(cx, Item, may::Delete, |tx, item| deletion::delete_item(tx, &cx.actor, item, &copying));
     match deleted {
         Ok(()) => Ok(Reply::no_content()),
         Err(error) => unless_template(cx, error, Error::Unprocessable),

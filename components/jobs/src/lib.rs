@@ -14,6 +14,7 @@ use store::{
     files::blobs,
     jobs::{self, Queue},
     search,
+    trash::{self, Retention},
 };
 
 const ROUTES: &[Route] = &[
@@ -74,9 +75,14 @@ fn retry(cx: &Context) -> Result<Reply> {
     Ok(Reply::no_content())
 }
 
+fn retention() -> Result<Retention> {
+    api::settings::variable("trash_days").map(Retention::days)
+}
+
 /// Adds the jobs that have become due, and takes some steps of the general queue.
 async fn run(cx: &Context<'_>) -> Result<Reply> {
     let add_due_jobs = || {
+        trash::expiry::schedule(&cx.db, retention()?)?;
         blobs::schedule_removals(&cx.db)?;
         search::index::schedule_rewrite(&cx.db)?;
         refresh::schedule_refreshes(&cx.db)

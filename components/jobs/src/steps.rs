@@ -5,7 +5,7 @@ use api::Context;
 use model::{Result, ids::ObjectId, scripts::Script};
 use store::{
     commit::refresh,
-    deletion,
+    deletion, erasure,
     files::{
         blobs::{self, DeadBlob},
         derived,
@@ -14,6 +14,7 @@ use store::{
     operations::processes::{self, Run, Status},
     search,
     submission::notices,
+    trash,
 };
 
 use crate::{csv_scripts, datacite, mail};
@@ -23,6 +24,12 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
         JobKind::PurgeContainer => {
             cx.db.write(|tx| jobs::advance(tx, job, deletion::containers::purge_some(tx, job.subject.into())?))
         }
+        JobKind::Restore => cx.db.write(|tx| deletion::undoing::go_on_as_job(tx, job)),
+        JobKind::ExpireTrash => {
+            let retention = crate::retention()?;
+            cx.db.write(|tx| jobs::advance(tx, job, trash::expiry::remove_some(tx, retention)?))
+        }
+        JobKind::Erase => cx.db.write(|tx| jobs::advance(tx, job, erasure::erase_some(tx)?)),
         JobKind::Reindex => cx.db.write(|tx| jobs::advance(tx, job, search::index::rewrite_some(tx)?)),
         JobKind::RemoveBlob => remove_blob(cx, job).await,
         JobKind::Refresh => cx.db.write(|tx| refresh::finish_refresh(tx, job)),

@@ -1,11 +1,15 @@
-//! Bulk import and export, fixity checks, and recovering an account. All of it is for site administrators.
+//! Bulk import and export, fixity checks, the trash, erasures, and recovering an account.
+//! All of it is for site administrators.
 
 mod accounts;
 mod contents;
+mod erasure;
 mod export;
 mod fixity;
 mod import;
+mod mentions;
 mod request;
+mod trash;
 
 use api::Route;
 
@@ -67,6 +71,19 @@ const ROUTES: &[Route] = &[
         .about("Set a password, or make an administrator")
         .body("Account")
         .gives_json("AccountSetUp"),
+    Route::get("/api/system/trash", trash::list)
+        .about("List what was deleted and can be restored")
+        .takes(&["type", "query"])
+        .gives_page("entries", "TrashEntry"),
+    Route::get("/api/system/trash/{id}", trash::read).about("Read an entry of the trash").gives("TrashEntry"),
+    Route::delete("/api/system/trash/{id}", trash::discard).about("Let an entry expire now").gives_nothing(),
+    Route::post_streaming("/api/system/trash/{id}/restore", |cx, _| Box::pin(trash::restore(cx)))
+        .about("Bring back what was deleted")
+        .responds("Restoration"),
+    Route::post_streaming("/api/system/erasures", |cx, body| Box::pin(erasure::erase(cx, body)))
+        .about("Erase an object for good, from the trash, the audit trail and the disk too")
+        .body("Erasure")
+        .responds("Erasure"),
     Route::post_streaming("/api/system/jobs/fixity/run", |cx, _| Box::pin(fixity::run(cx)))
         .about("Check some of the files that are due")
         .responds("JobSteps")

@@ -17,6 +17,10 @@ named_enum! {
         Update = "update",
         /// It was removed.
         Delete = "delete",
+        /// It came back after it had been deleted.
+        Restore = "restore",
+        /// It was removed for good, and its earlier entries with it.
+        Erase = "erase",
     }
 }
 

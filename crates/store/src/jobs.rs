@@ -24,8 +24,14 @@ const SILENCE_SECONDS: i64 = 900;
 named_enum! {
     /// What a job does. That also tells which table its subject is in.
     JobKind {
-        /// Removes what was in a deleted community or collection.
+        /// Moves what was in a deleted community or collection into the trash.
         PurgeContainer = "purge_container",
+        /// Brings back an entry of the trash that is too large for one transaction.
+        Restore = "restore",
+        /// Removes the entries of the trash that have expired. It has no subject.
+        ExpireTrash = "expire_trash",
+        /// Goes on with the erasures that have begun. It has no subject.
+        Erase = "erase",
         /// Removes bytes that no file has any more from their object store.
         RemoveBlob = "remove_blob",
         /// Sends the mail for a new account or a new password.

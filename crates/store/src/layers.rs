@@ -9,7 +9,7 @@ use std::{
 use syn::visit::{self, Visit};
 
 /// The subjects, from the bottom up. Each may import only those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 23] = [
     "db",
     "access",
     "journal",
@@ -23,12 +23,14 @@ const LAYERS: [&str; 21] = [
     "content",
     "submission",
     "entities",
+    "trash",
     "deletion",
     "review",
     "operations",
     "oai",
     "search",
     "audit",
+    "erasure",
     "transfer",
     "commit",
 ];

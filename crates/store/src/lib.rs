@@ -11,6 +11,7 @@ pub mod content;
 mod db;
 pub mod deletion;
 pub mod entities;
+pub mod erasure;
 pub mod files;
 pub mod jobs;
 mod journal;
@@ -28,6 +29,7 @@ pub mod submission;
 #[cfg(test)]
 mod testing;
 pub mod transfer;
+pub mod trash;
 
 use model::ids::ObjectId;
 

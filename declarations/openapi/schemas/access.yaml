@@ -64,7 +64,7 @@ AuthorizedObject:
 
 AuditAction:
   about: What happened to the object of an audit entry.
-  is: enum(create, update, delete)
+  is: enum(create, update, delete, restore, erase)
 
 AuditEntry:
   about: What one transaction changed in one object.

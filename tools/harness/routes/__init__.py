@@ -23,6 +23,7 @@ from harness.routes import (
     review,
     submission,
     transfer,
+    trash,
 )
 from harness.routes.case import Case
 from harness.servers import ROOT
@@ -42,6 +43,7 @@ CASES = [
     *discovery.CASES,
     *operations.CASES,
     *transfer.CASES,
+    *trash.CASES,
 ]
 
 ROUTE_IN_RUST = re.compile(r'Route::(get|post|put|patch|delete)(?:_streaming)?\(\s*"([^"]+)"')

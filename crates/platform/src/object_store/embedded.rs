@@ -13,6 +13,15 @@ use crate::key_value::KeyValue;
 /// Under the 1 MB that hosted stores allow. Stored files depend on this number: it cannot change.
 const CHUNK_BYTES: u64 = 960 << 10;
 
+/// Reading this key has `carrel serve` clear the store's file of deleted values, and answer with a value.
+/// Any other host finds nothing under it.
+const SCRUB_KEY: &str = "host/scrub";
+
+/// Asks the host to leave nothing of deleted files in the embedded store. Returns whether it has done so.
+pub fn scrub() -> Result<bool> {
+    Ok(KeyValue::open()?.get(SCRUB_KEY)?.is_some())
+}
+
 pub struct Embedded(KeyValue);
 
 fn chunk_key(key: &str, index: u64) -> String {

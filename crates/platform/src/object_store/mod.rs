@@ -10,6 +10,7 @@ use async_trait::async_trait;
 use bytes::Bytes;
 use futures::stream::LocalBoxStream;
 
+pub use self::embedded::scrub as scrub_embedded;
 use crate::variables;
 
 /// The bytes of a file, in pieces.

@@ -30,6 +30,8 @@ const LISTS: &[(&str, &[&str])] = &[
 const SWITCHES: [&str; 4] = ["canLogIn", "discoverable", "requireCertificate", "superseded"];
 /// The aspect that comes when an object is created, and goes when it is deleted. Its first part is the name.
 const OBJECT: &str = "object";
+/// The aspect that marks a new object as one that was deleted before. It has no value.
+const RESTORED: &str = "restored";
 const METADATA: &str = "metadata";
 /// A field with up to this many values is shown whole.
 const FEW_VALUES: usize = 20;
@@ -89,6 +91,7 @@ impl Notes {
         let Difference { went, came } = self.difference(OBJECT);
         match (went.first(), came.first()) {
             (None, None) => Some(Action::Update),
+            (None, Some(_)) if self.0.contains_key(RESTORED) => Some(Action::Restore),
             (None, Some(_)) => Some(Action::Create),
             (Some(_), None) => Some(Action::Delete),
             (Some(_), Some(_)) => None,
@@ -102,7 +105,7 @@ impl Notes {
             if aspect != METADATA {
                 let path = format!("/{}", if aspect == OBJECT { "name" } else { aspect });
                 changes.push(Change { path, before: shown(aspect, &went)?, after: shown(aspect, &came)? });
-            } else if self.action() != Some(Action::Create) {
+            } else if !matches!(self.action(), Some(Action::Create | Action::Restore)) {
                 // A copy of a new object's metadata would double every record.
                 // A value that changes later is the `before` of that change.
                 changes.extend(changed_fields(&document(&went)?, &document(&came)?));

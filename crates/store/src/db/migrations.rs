@@ -21,6 +21,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../../../migrations/0012_audit.sql"),
     include_str!("../../../../migrations/0013_container_terms.sql"),
     include_str!("../../../../migrations/0014_logins.sql"),
+    include_str!("../../../../migrations/0015_trash.sql"),
 ];
 
 /// What PostgreSQL needs beside them. Each script runs once the schema has reached the version beside it.
@@ -30,6 +31,7 @@ const FOR_POSTGRESQL: &[(usize, &str)] = &[
     (9, include_str!("../../../../migrations/postgresql/0009_triggers.sql")),
     (10, include_str!("../../../../migrations/postgresql/0010_triggers.sql")),
     (13, include_str!("../../../../migrations/postgresql/0013_speed.sql")),
+    (15, include_str!("../../../../migrations/postgresql/0015_trash.sql")),
 ];
 
 /// Applies the migrations that the database lacks. `fill_new` gives a new one its first rows, in the same transaction.

@@ -9,4 +9,5 @@ pub(crate) mod full_text;
 pub(crate) mod id_list;
 pub(crate) mod migrations;
 pub(crate) mod paging;
+pub(crate) mod scrub;
 mod transaction;

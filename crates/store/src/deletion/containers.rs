@@ -5,7 +5,7 @@
 use model::{Result, ids::ObjectId};
 use sql::{FromRow, Sql, sql};
 
-use super::links;
+use super::items;
 use crate::{
     Object, Tx,
     content::containers::place_below,
@@ -13,17 +13,20 @@ use crate::{
     jobs::{self, JobKind, Remaining},
     journal::changes,
     objects::public_groups,
+    trash::keeping,
 };
 
-/// How many of a deleted container's children one step of the purge removes.
-const OBJECTS_AT_ONCE: i64 = 100;
+/// How many of a deleted container's items one step of the purge moves.
+const ITEMS_AT_ONCE: i64 = 100;
 
-/// Takes the container and all in it out of every read at once. A job removes the rows, a few at a time.
+/// Takes the container and all in it out of every read at once. A job moves the rows into the trash.
 pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
     let inside = sql!("(SELECT descendant_id FROM container_tree WHERE ancestor_id = {})", container.id);
     let role_groups = sql!("(SELECT id FROM objects WHERE parent_id IN {inside} AND kind = 'group')");
+    keeping::open_entries(tx, &[container.id])?;
     keep_shared_collections(tx, container.id, &inside)?;
-    unlink_items(tx, &inside)?;
+    keep_containers(tx, container.id, &inside)?;
+    untie_items(tx, container.id, &inside)?;
     changes::note_loss_of_principals(tx, sql!("SELECT id FROM {role_groups} roles"))?;
     note_lost_objects(tx, container.id, &inside)?;
 
@@ -58,6 +61,12 @@ fn keep_shared_collections(tx: &Tx, container: ObjectId, inside: &Sql) -> Result
          GROUP BY descendant_id"
     ))?;
     for Shared { collection, first_parent } in shared {
+        for lost_parent in tx.fetch_column(&sql!(
+            "SELECT ancestor_id FROM container_tree
+             WHERE descendant_id = {collection} AND depth = 1 AND ancestor_id IN {inside}"
+        ))? {
+            keeping::keep_parent(tx, container, lost_parent, collection, lost_parent)?;
+        }
         tx.execute(&sql!("UPDATE objects SET parent_id = {first_parent} WHERE id = {collection}"))?;
         changes::note(tx, &[collection])?;
         let parents = tx.fetch_column(&sql!(
@@ -72,9 +81,30 @@ fn keep_shared_collections(tx: &Tx, container: ObjectId, inside: &Sql) -> Result
     Ok(())
 }
 
+/// Keeps what the purge would be too late for: where the containers are, and who is in their groups.
+fn keep_containers(tx: &Tx, entry: ObjectId, inside: &Sql) -> Result<()> {
+    #[derive(FromRow)]
+    struct FurtherParent {
+        collection: ObjectId,
+        parent: ObjectId,
+    }
+
+    let containers = tx.fetch_column(&sql!("SELECT DISTINCT * FROM {inside} containers"))?;
+    keeping::keep_objects(tx, &containers, Some(entry))?;
+    keeping::keep_memberships(tx, &containers)?;
+    for FurtherParent { collection, parent } in tx.fetch_all(&sql!(
+        "SELECT o.id AS collection, t.ancestor_id AS parent
+         FROM objects o CROSS JOIN container_tree t ON t.descendant_id = o.id AND t.depth = 1
+         WHERE o.id IN {inside} AND t.ancestor_id <> o.parent_id"
+    ))? {
+        keeping::keep_parent(tx, entry, collection, collection, parent)?;
+    }
+    Ok(())
+}
+
 /// The purge would be too late for the items elsewhere that these lend metadata to, or supersede.
-fn unlink_items(tx: &Tx, inside: &Sql) -> Result<()> {
-    let linked = tx.fetch_column(&sql!(
+fn untie_items(tx: &Tx, entry: ObjectId, inside: &Sql) -> Result<()> {
+    let tied: Vec<ObjectId> = tx.fetch_column(&sql!(
         "SELECT o.id
          FROM (
              SELECT item_id FROM versions
@@ -84,8 +114,25 @@ fn unlink_items(tx: &Tx, inside: &Sql) -> Result<()> {
          CROSS JOIN objects o ON o.id = linked.item_id
          WHERE o.container_id IN {inside}"
     ))?;
-    for item in linked {
-        links::unlink(tx, item)?;
+    items::keep_ties(tx, &tied, entry)?;
+
+    // What ties them only to each other goes with no effect on either, so that they come back as they were.
+    let all_tied = sql!("(SELECT value FROM {})", sql::each_number(tied.iter().copied()));
+    tx.execute(&sql!(
+        "DELETE FROM relationships WHERE id IN (
+             SELECT e.relationship_id FROM {ENDS} CROSS JOIN objects x ON x.id = twin.item_id
+             WHERE e.item_id IN {all_tied} AND x.container_id IN {inside}
+         )"
+    ))?;
+    tx.execute(&sql!(
+        "DELETE FROM version_histories
+         WHERE id IN (SELECT history_id FROM versions WHERE item_id IN {all_tied}) AND NOT EXISTS (
+             SELECT 1 FROM versions v CROSS JOIN objects x ON x.id = v.item_id
+             WHERE v.history_id = version_histories.id AND x.container_id NOT IN {inside}
+         )"
+    ))?;
+    for item in tied {
+        items::untie(tx, item)?;
     }
     Ok(())
 }
@@ -102,20 +149,36 @@ fn note_lost_objects(tx: &Tx, container: ObjectId, inside: &Sql) -> Result<()> {
     changes::note_each(tx, lost)
 }
 
-/// Removes some of a deleted container's contents, or at last the container.
+/// Moves some of a deleted container's contents into the trash, or at last the container.
+///
+/// It works on all the containers that were deleted with this one: first their items, and then they from the bottom up.
+/// So a group goes only after the objects inside that have policies for it.
 pub fn purge_some(tx: &Tx, id: ObjectId) -> Result<Remaining> {
-    if !tx.has_rows(&sql!("SELECT 1 FROM deleted_containers WHERE id = {id}"))? {
-        return Ok(Remaining::Nothing);
-    }
-    // Items go before groups, whose policies on those items would otherwise all go in one step.
-    let had_children = tx.has_rows(&sql!(
-        "DELETE FROM objects
-         WHERE id IN (SELECT id FROM objects WHERE parent_id = {id} ORDER BY kind DESC LIMIT {OBJECTS_AT_ONCE} + 0)
-         RETURNING id"
+    let found: Option<Option<ObjectId>> = tx.fetch_optional_value(&sql!(
+        "SELECT t.entry_id FROM deleted_containers d LEFT JOIN trashed_objects t ON t.id = d.id WHERE d.id = {id}"
     ))?;
-    if had_children {
-        return Ok(Remaining::More);
+    let Some(entry) = found else { return Ok(Remaining::Nothing) };
+    // A container that was deleted before the site had a trash has no entry.
+    let containers = sql!(
+        "(SELECT d.id, t.turn FROM deleted_containers d LEFT JOIN trashed_objects t ON t.id = d.id
+          WHERE t.entry_id IS NOT DISTINCT FROM {entry})"
+    );
+    let mut going: Vec<ObjectId> = tx.fetch_column(&sql!(
+        "SELECT o.id FROM {containers} c CROSS JOIN objects o ON o.parent_id = c.id AND o.kind = 'item' LIMIT {}",
+        Sql::number(ITEMS_AT_ONCE),
+    ))?;
+    if going.is_empty() {
+        let deepest = tx.fetch_value(&sql!("SELECT id FROM {containers} c ORDER BY turn DESC, id DESC LIMIT 1"))?;
+        if keeping::take_some_links(tx, deepest)? {
+            return Ok(Remaining::More);
+        }
+        keeping::keep_rows(tx, &[deepest])?;
+        going.push(deepest);
+    } else if let Some(entry) = entry {
+        items::keep_ties(tx, &going, entry)?;
+        keeping::keep_units(tx, &going, Some(entry))?;
     }
-    tx.execute(&sql!("DELETE FROM objects WHERE id = {id}"))?;
-    Ok(Remaining::Nothing)
+    let is_done = going.contains(&id);
+    tx.execute(&sql!("DELETE FROM objects WHERE id IN (SELECT value FROM {})", sql::each_number(going)))?;
+    Ok(if is_done { Remaining::Nothing } else { Remaining::More })
 }

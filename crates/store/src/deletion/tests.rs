@@ -54,7 +54,7 @@ fn a_deleted_community_vanishes_at_once_and_is_purged_later() {
     purge(&site);
     assert!(contents.iter().all(|object| !has_row(&site, object)));
     let blob_states: Vec<String> = site.db.fetch_column(&sql!("SELECT state FROM blobs")).unwrap();
-    assert_eq!(blob_states, ["dead"]);
+    assert_eq!(blob_states, ["live"], "the trash keeps its bytes");
 }
 
 #[test]

@@ -154,7 +154,7 @@ pub struct Packed {
     /// The id of its record.
     #[row(rename = "file_id")]
     pub id: ObjectId,
-    /// Its name, or its UUID if it has none.
+    /// The start of its name, or its UUID if it has none.
     pub name: String,
     /// The instant of the last change to its record.
     pub last_modified: String,
@@ -169,7 +169,8 @@ pub struct Packed {
 pub fn readable_in(db: &Db, actor: &Actor, item: &Object, bundle: &str, limit: usize) -> Result<Vec<Packed>> {
     let permissions = Permissions::of(actor);
     db.fetch_all(&sql!(
-        "SELECT o.id AS file_id, coalesce(o.name, o.uuid) AS name, o.last_modified, b.size, b.id, b.key, b.store
+        "SELECT o.id AS file_id, coalesce(substr(o.name, 1, 1000), o.uuid) AS name, o.last_modified,
+             b.size, b.id, b.key, b.store
          FROM objects x INDEXED BY objects_by_parent
          CROSS JOIN objects o ON o.parent_id = x.id
          CROSS JOIN bitstreams d ON d.id = o.id

@@ -1,6 +1,7 @@
 //! The record of each object in an object store. Its row is written before its bytes, and outlives them.
 //!
 //! A blob is `pending` while it is uploaded, `live` while a file uses it, and `dead` until its bytes are removed.
+//! A file in the trash counts too.
 
 use model::{Error, Result, ids::BlobId};
 use platform::object_store::StoreName;

@@ -1,7 +1,7 @@
 //! Bundles, and the order of their files. Positions run from 0 with no gaps.
 
 use model::{Error, Kind, Metadata, Result, ids::ObjectId, metadata::TITLE};
-use sql::sql;
+use sql::{Sql, sql};
 
 use crate::{Actor, Granted, Object, Tx, journal::notes, may, objects, policies::inheritance};
 
@@ -51,19 +51,50 @@ pub(crate) fn insert(tx: &Tx, actor: &Actor, item: &Object, metadata: &Metadata)
 
 /// Moves the file at `from` to `to`, shifting those between.
 pub fn move_file(tx: &Tx, bundle: &Granted<may::Write>, from: u64, to: u64) -> Result<()> {
-    let first = from.min(to);
-    let last = from.max(to);
-    let in_bundle = sql!("parent_id = {} AND kind = 'bitstream'", bundle.id);
-    if !tx.has_rows(&sql!("SELECT 1 FROM objects WHERE {in_bundle} AND position = {last}"))? {
-        return Err(Error::bad_request(format!("The bundle has no file at place {last}")));
+    move_files(tx, bundle, &[(from, to)])
+}
+
+/// Makes these moves one after the other, each as [`move_file`] does. No file is written more than once.
+pub fn move_files(tx: &Tx, bundle: &Granted<may::Write>, moves: &[(u64, u64)]) -> Result<()> {
+    let places = moves.iter().flat_map(|(from, to)| [*from, *to]);
+    let (Some(first), Some(last)) = (places.clone().min(), places.max()) else { return Ok(()) };
+    let mut files: Vec<ObjectId> = tx.fetch_column(&sql!(
+        "SELECT id FROM objects
+         WHERE parent_id = {} AND kind = 'bitstream' AND position BETWEEN {first} AND {last}
+         ORDER BY position",
+        bundle.id,
+    ))?;
+    let count = files.len();
+    let index_of = |place: u64| {
+        let index = usize::try_from(place - first).ok().filter(|index| *index < count);
+        index.ok_or_else(|| Error::bad_request(format!("The bundle has no file at place {place}")))
+    };
+    for &(from, to) in moves {
+        let (old, new) = (index_of(from)?, index_of(to)?);
+        let file = files.remove(old);
+        files.insert(new, file);
+        notes::add(tx, bundle.id, "placeOfFile", from.into(), to.into())?;
     }
     tx.execute(&sql!(
-        "UPDATE objects
-         SET position = CASE WHEN position = {from} THEN {to} WHEN {from} < {to} THEN position - 1 ELSE position + 1 END
-         WHERE {in_bundle} AND position BETWEEN {first} AND {last}"
+        "UPDATE objects SET position = {first} + s.key
+         FROM {} s
+         WHERE objects.id = s.value AND objects.position <> {first} + s.key",
+        sql::each_number(files),
     ))?;
-    notes::add(tx, bundle.id, "placeOfFile", from.into(), to.into())?;
     objects::touch(tx, bundle)
+}
+
+/// Closes all gaps in the order of the bundles that a query selects.
+pub(crate) fn renumber(tx: &Tx, bundles: Sql) -> Result<()> {
+    tx.execute(&sql!(
+        "UPDATE objects SET position = ranked.place
+         FROM (
+             SELECT id, row_number() OVER (PARTITION BY parent_id ORDER BY position, id) - 1 AS place
+             FROM objects
+             WHERE parent_id IN ({bundles}) AND kind = 'bitstream'
+         ) ranked
+         WHERE objects.id = ranked.id AND objects.position <> ranked.place"
+    ))
 }
 
 /// Moves up the files behind one that is about to leave its bundle, and marks the bundle as changed.

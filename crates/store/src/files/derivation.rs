@@ -74,12 +74,17 @@ pub(crate) fn schedule_lacking(tx: &Tx, file: ObjectId) -> Result<()> {
     schedule_where(tx, &sql!("o.id = {file}"), Wanted::Lacking)
 }
 
+/// As [`schedule_lacking`], for the files among the objects that a subquery selects.
+pub(crate) fn schedule_lacking_among(tx: &Tx, objects: &Sql) -> Result<()> {
+    schedule_where(tx, &sql!("o.id IN {objects}"), Wanted::Lacking)
+}
+
 /// Adds jobs for all that the file can give.
 pub(crate) fn schedule(tx: &Tx, file: ObjectId) -> Result<()> {
     schedule_where(tx, &sql!("o.id = {file}"), Wanted::All)
 }
 
-/// Removes what was derived from a file that is deleted, moved or said to be of another format.
+/// Removes what was derived from a file that is moved, or said to be of another format.
 pub(crate) fn discard(tx: &Tx, file: ObjectId) -> Result<()> {
     discard_thumbnail(tx, file)?;
     tx.execute(&sql!("DELETE FROM file_texts WHERE id = {file}"))

@@ -137,7 +137,12 @@ pub fn damage(db: &Db, _: SiteAdmin) -> Result<Vec<Damage>> {
          CROSS JOIN objects o ON o.id = d.id
          LEFT JOIN objects owner ON owner.id = coalesce(o.item_id, o.parent_id)
          WHERE b.damage IS NOT NULL
-         ORDER BY b.checked_at, b.id
+         UNION ALL
+         SELECT coalesce(b.content_id, b.key), b.size, b.md5, b.damage, b.checked_at,
+             'bitstream ' || t.uuid || coalesce(' (' || t.name || ')', '') || ' in the trash'
+         FROM blobs b CROSS JOIN trashed_objects t ON t.blob_id = b.id
+         WHERE b.damage IS NOT NULL
+         ORDER BY checked_at, content_id, md5
          LIMIT {}",
         Sql::number(MAX_LISTED),
     ))?;

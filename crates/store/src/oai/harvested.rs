@@ -236,11 +236,16 @@ impl Intake<'_> {
 
     /// Removes the item's harvested files but for those that the source still has.
     pub fn settle_files(&self, tx: &Tx, item: ObjectId, kept: &[ObjectId]) -> Result<()> {
-        for id in tx.fetch_column(&sql!("SELECT id FROM harvested_files WHERE id IN {}", objects::whole_item(item)))? {
-            if !kept.contains(&id) {
-                delete(tx, load(tx, Kind::Bitstream, id)?)?;
-            }
+        let system = Actor::system();
+        let mut gone = Vec::new();
+        for id in tx.fetch_column(&sql!(
+            "SELECT id FROM harvested_files WHERE id IN {} AND id NOT IN (SELECT value FROM {})",
+            objects::whole_item(item),
+            sql::each_number(kept.iter().copied()),
+        ))? {
+            gone.push(system.require_site_admin()?.grant(tx, load(tx, Kind::Bitstream, id)?));
         }
+        deletion::delete_files(tx, gone)?;
         changes::note(tx, &[item])?;
         tx.execute(&sql!("UPDATE harvested_items SET needs_files = 0 WHERE id = {item}"))
     }

@@ -13,7 +13,7 @@ use super::readers::{self, Everyone, Grant};
 use crate::{ANONYMOUS, Object, Tx, objects::whole_item};
 
 /// A policy that lasts only while its item is a draft or in review.
-const IS_LENT: Literal = literal!("policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW')");
+pub(super) const IS_LENT: Literal = literal!("policy_type IN ('TYPE_SUBMISSION', 'TYPE_WORKFLOW')");
 
 /// An item gets its collection's default readers.
 pub(crate) fn for_new_item(tx: &Tx, item: ObjectId, collection: ObjectId) -> Result<()> {

@@ -3,6 +3,7 @@
 pub(crate) mod inheritance;
 mod readers;
 mod reading;
+pub(crate) mod returning;
 mod writing;
 
 pub(crate) use self::writing::insert;

@@ -81,7 +81,8 @@ fn queue(tx: &Tx, submission: &Submission, event: Event, people: &[ObjectId]) ->
         tx.fetch_value(&sql!("SELECT coalesce(name, '') FROM objects WHERE id = {}", submission.collection.id))?;
     let notice = Notice { title: submission.item.name.clone().unwrap_or_default(), collection, event };
     let ids: Vec<NoticeId> = tx.fetch_column(&sql!(
-        "INSERT INTO notices (person_id, content) SELECT value, {} FROM {} RETURNING id",
+        "INSERT INTO notices (person_id, item, content) SELECT value, {}, {} FROM {} RETURNING id",
+        submission.item.uuid,
         serde_json::to_string(&notice).context("writing a notice")?,
         sql::each_number(people.iter().copied()),
     ))?;

@@ -25,5 +25,5 @@ pub(crate) use self::{
     ends::ENDS,
     places::set as set_places,
     removal::remove_all,
-    succession::{copy_to_version, hand_over, take_over},
+    succession::{copy_to_version, hand_over, show_far_end, take_over},
 };

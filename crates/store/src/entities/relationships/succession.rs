@@ -109,7 +109,7 @@ fn copy(tx: &Tx, relationship: &Relationship, from: ObjectId, to: ObjectId) -> R
 }
 
 /// Has the other item show this one, unless it does already.
-fn show_far_end(tx: &Tx, id: RelationshipId, item: ObjectId, place: u64) -> Result<()> {
+pub(crate) fn show_far_end(tx: &Tx, id: RelationshipId, item: ObjectId, place: u64) -> Result<()> {
     let relationship = current(tx, id)?;
     let far_end = relationship.far_end(item);
     if far_end.is_shown { Ok(()) } else { places::show(tx, far_end, Some(place)) }

@@ -6,7 +6,7 @@ mod succession;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::succession::{leave, may_continue, supersede_others};
+pub(crate) use self::succession::{leave, may_continue, rejoin, supersede_others};
 pub use self::{
     copying::create,
     history::{Found, History, Version, find, histories, load, of_each, page, set_summary},

@@ -2,7 +2,7 @@
 
 use model::{
     Kind, Result,
-    ids::{HistoryId, ObjectId},
+    ids::{HistoryId, ObjectId, RelationshipId},
 };
 use sql::{FromRow, sql};
 
@@ -41,13 +41,51 @@ pub(crate) fn may_continue(tx: &Tx, actor: &Actor, draft: &Submission) -> Result
 pub(crate) fn supersede_others(tx: &Tx, item: ObjectId) -> Result<()> {
     let last_copied =
         tx.fetch_optional_value(&sql!("SELECT last_relationship FROM versions WHERE item_id = {item}"))?;
-    let Some(last_copied) = last_copied else { return Ok(()) };
+    last_copied.map_or(Ok(()), |last_copied| become_current(tx, item, last_copied))
+}
+
+/// `last_copied` is the highest id of a relationship that the item has had the chance to copy.
+fn become_current(tx: &Tx, item: ObjectId, last_copied: RelationshipId) -> Result<()> {
     let Some(current) = archived_beside(tx, item)?.into_iter().find(|other| !other.is_superseded) else {
         return relationships::take_over(tx, item);
     };
     set_superseded(tx, current.id, true)?;
     hand_over_mappings(tx, current.id, item)?;
     relationships::hand_over(tx, current.id, item, last_copied)
+}
+
+/// Has a version that is back from the trash be the current one if it is the latest, and else be superseded.
+///
+/// `last_relationship` is the highest id that any relationship had when it was deleted.
+pub(crate) fn rejoin(tx: &Tx, item: ObjectId, last_relationship: RelationshipId) -> Result<()> {
+    #[derive(FromRow)]
+    struct Standing {
+        is_superseded: bool,
+        latest: ObjectId,
+    }
+
+    let standing = tx.fetch_optional(&sql!(
+        "SELECT mine.is_superseded, v.item_id AS latest
+         FROM versions own
+         JOIN items mine ON mine.id = own.item_id AND mine.state IN ('archived', 'withdrawn')
+         JOIN versions v ON v.history_id = own.history_id
+         JOIN items d ON d.id = v.item_id AND d.state IN ('archived', 'withdrawn')
+         WHERE own.item_id = {item}
+         ORDER BY v.number DESC
+         LIMIT 1"
+    ))?;
+    let Some(Standing { is_superseded, latest }) = standing else { return Ok(()) };
+    if is_superseded == (latest == item) {
+        set_superseded(tx, item, !is_superseded)?;
+    }
+    if latest == item {
+        become_current(tx, item, last_relationship)
+    } else if is_superseded {
+        Ok(())
+    } else {
+        hand_over_mappings(tx, item, latest)?;
+        objects::touch_ids(tx, latest, None)
+    }
 }
 
 /// Takes an item out of its history. If it was the current version, the one before is that again.
