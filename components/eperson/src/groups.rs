@@ -26,9 +26,15 @@ pub fn create(cx: &Context) -> Result<Reply> {
 }
 
 pub fn patch(cx: &Context) -> Result<Reply> {
-    objects::patch_with(cx, Kind::Group, |tx, group, operation| match (operation.op, operation.path.as_str()) {
-        (Op::Replace, "/name") => groups::rename(tx, group, text::name("group's name", Some(operation.text()?))?),
-        _ => Err(operation.unsupported()),
+    objects::patch_together(cx, Kind::Group, &mut |tx, group, operations| {
+        let mut last_name = "";
+        for operation in operations {
+            if (operation.op, operation.path.as_str()) != (Op::Replace, "/name") {
+                return Err(operation.unsupported());
+            }
+            last_name = text::name("group's name", Some(operation.text()?))?;
+        }
+        groups::rename(tx, group, last_name)
     })
 }
 

@@ -94,18 +94,24 @@ pub fn patch(cx: &Context) -> Result<Reply> {
     let person = objects::load(cx, Person, Need::Write)?;
     let change = cx.patch()?.into_iter().rfind(is_password_change);
     let new_hash = change.map(|operation| checked_hash(cx, &person, &operation)).transpose()?;
-    objects::patch_with(cx, Person, |tx, person, operation| {
-        if let Some(hash) = new_hash.as_ref().filter(|_| is_password_change(operation)) {
-            return people::set_password(tx, &cx.actor, person, hash);
+    objects::patch_together(cx, Person, &mut |tx, person, operations| {
+        if let Some(hash) = &new_hash {
+            people::set_password(tx, &cx.actor, person, hash)?;
+        }
+        let on_account: Vec<_> = operations.iter().filter(|operation| !is_password_change(operation)).collect();
+        if on_account.is_empty() {
+            return Ok(());
         }
         let admin = cx.actor.require_site_admin()?;
-        let mut account = store::objects::refreshed(tx, &cx.actor, person)?.account()?.clone();
-        match (operation.op, operation.path.as_str()) {
-            (Op::Replace, "/email") => account.email = text::email(Some(operation.text()?))?,
-            (Op::Add | Op::Replace, "/netid") => account.netid = netid(Some(operation.text()?))?,
-            (Op::Replace, "/canLogIn" | "/canLogin") => account.can_log_in = operation.boolean()?,
-            (Op::Replace, "/certificate") => account.require_certificate = operation.boolean()?,
-            _ => return Err(operation.unsupported()),
+        let mut account = person.account()?.clone();
+        for operation in on_account {
+            match (operation.op, operation.path.as_str()) {
+                (Op::Replace, "/email") => account.email = text::email(Some(operation.text()?))?,
+                (Op::Add | Op::Replace, "/netid") => account.netid = netid(Some(operation.text()?))?,
+                (Op::Replace, "/canLogIn" | "/canLogin") => account.can_log_in = operation.boolean()?,
+                (Op::Replace, "/certificate") => account.require_certificate = operation.boolean()?,
+                _ => return Err(operation.unsupported()),
+            }
         }
         people::update(tx, admin, person, &account)
     })
