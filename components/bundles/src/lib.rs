@@ -44,13 +44,15 @@ api::component!(ROUTES);
 
 /// Besides changing metadata, a patch can move a file to another place in the bundle.
 fn patch(cx: &Context) -> Result<Reply> {
-    objects::patch_with(cx, Bundle, |tx, bundle, operation| {
-        if operation.op != Op::Move {
-            return Err(operation.unsupported());
+    objects::patch_together(cx, Bundle, &mut |tx, bundle, operations| {
+        let mut moves = Vec::new();
+        for operation in operations {
+            if operation.op != Op::Move {
+                return Err(operation.unsupported());
+            }
+            moves.push((place_in(operation.source()?)?, place_in(&operation.path)?));
         }
-        let from = place_in(operation.source()?)?;
-        let to = place_in(&operation.path)?;
-        bundles::move_file(tx, bundle, from, to)
+        bundles::move_files(tx, bundle, &moves)
     })
 }
 

@@ -159,12 +159,10 @@ impl<'a, 'tx> FileList<'a, 'tx> {
         let to_delete = |origin: &u64| attachments::upload_to_delete(tx, &cx.actor, submission, *origin);
         let removed = self.removed.iter().map(to_delete).collect::<Result<Vec<_>>>()?;
         if self.moves.len() > removed.len() {
-            for (from, to) in self.moves {
-                bundles::move_file(tx, &self.bundle, from, to)?;
-            }
+            bundles::move_files(tx, &self.bundle, &self.moves)?;
         }
-        for file in removed {
-            deletion::delete(tx, file)?;
+        if !removed.is_empty() {
+            deletion::delete_files(tx, removed)?;
         }
         if self.has_chosen_primary {
             bundles::set_primary(tx, &self.bundle, self.primary)?;

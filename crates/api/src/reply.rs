@@ -6,7 +6,10 @@ use http::{HeaderMap, HeaderValue, StatusCode, header};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use model::Result;
-use platform::{log, object_store::ByteStream};
+use platform::{instance::Reserved, log, object_store::ByteStream};
+
+/// A larger body has its instance to itself while it is sent, so that slow clients cannot fill one between them.
+const SHARED_BYTES: usize = 4 << 20;
 
 pub(crate) enum Body {
     Whole(Bytes),
@@ -27,6 +30,11 @@ impl Body {
 
     fn into_stream(self) -> ByteStream {
         match self {
+            Self::Whole(bytes) if bytes.len() > SHARED_BYTES => {
+                let reserved = Reserved::for_this_request();
+                let release = stream::once(async move { drop(reserved) }).filter_map(|()| async { None });
+                stream::iter([Ok(bytes)]).chain(release).boxed_local()
+            }
             Self::Whole(bytes) => stream::iter([Ok(bytes)]).boxed_local(),
             Self::Stream { bytes, .. } => {
                 bytes.inspect_err(|error| log::warn!("a reply broke off: {error:#}")).boxed_local()

@@ -90,7 +90,10 @@ impl Sender {
                 Some(Piece::Text(text)) => return Ok(Some(text)),
                 Some(Piece::Later(render)) => render,
             };
-            let part = self.request.resume(|cx| pieces(cx, &render(cx)?))?;
+            let part = self.request.resume(|cx| {
+                let json = render(cx)?;
+                if cx.later_parts.borrow().is_empty() { Ok(vec![Piece::Text(json.into())]) } else { pieces(cx, &json) }
+            })?;
             self.waiting.extend(part);
         }
     }

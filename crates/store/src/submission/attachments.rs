@@ -165,14 +165,14 @@ pub fn upload_at<'tx>(
     Ok(submission.item.extend_to(load_upload(tx, actor, submission, place)?))
 }
 
-/// The uploaded file at a place in the list, to delete it.
+/// The uploaded file at a place in the list, to delete it. It is an outline, since many may be held at once.
 pub fn upload_to_delete<'tx>(
     tx: &Tx,
     actor: &Actor,
     submission: &Editable<'tx>,
     place: u64,
 ) -> Result<Granted<'tx, may::Delete>> {
-    Ok(submission.item.extend_to(load_upload(tx, actor, submission, place)?))
+    Ok(submission.item.extend_to(load_upload(tx, actor, submission, place)?.outline()))
 }
 
 fn load_upload(tx: &Tx, actor: &Actor, submission: &Editable, place: u64) -> Result<Object> {
