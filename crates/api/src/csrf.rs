@@ -4,16 +4,13 @@ use http::{HeaderName, header, request::Parts};
 use subtle::ConstantTimeEq;
 use uuid::Uuid;
 
-use crate::{Reply, context};
+use crate::{Reply, context, header_lists};
 
 const COOKIE: &str = "DSPACE-XSRF-COOKIE";
 
 fn cookies(head: &Parts) -> impl Iterator<Item = &[u8]> {
-    let pairs =
-        head.headers.get_all(header::COOKIE).into_iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-    pairs
-        .filter_map(|pair| pair.trim_ascii().strip_prefix(COOKIE.as_bytes())?.strip_prefix(b"="))
-        .filter(|token| !token.is_empty())
+    let lines = head.headers.get_all(header::COOKIE).into_iter();
+    lines.flat_map(|line| header_lists::cookies(line.as_bytes(), COOKIE))
 }
 
 fn token_in_query(head: &Parts) -> Option<String> {
