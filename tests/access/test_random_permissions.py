@@ -117,6 +117,5 @@ def test_every_read_path_agrees_with_the_model(start, seed):
         for _ in range(40):
             changes.change()
         # Jobs bring OAI-PMH up to date once Anonymous has joined or left a group.
-        while changes.make.run_general_jobs():
-            pass
+        changes.run_jobs()
         check(changes, server.client())

@@ -86,6 +86,7 @@ class Changes:
             self.begin_draft: 1,
             self.move_file: 3,
             self.deposit: 3,
+            self.delete_and_restore: 2,
         }
         [step] = self.rng.choices(list(weights), list(weights.values()))
         step()
@@ -279,3 +280,22 @@ class Changes:
             if old in items and collection != self.model.parent[new]:
                 items.remove(old)
                 items.add(new)
+
+    def delete_and_restore(self):
+        """While it is in the trash, nobody finds any of it. It comes back as it was, so the model stays the same."""
+        key = self.pick(self.rng.choice(["community", "collection", "item", "item", "bundle", "bitstream"]))
+        if not key:
+            return
+        self.admin.delete(self.objects[key])
+        if self.rng.random() < 0.5:
+            self.run_jobs()
+        for part in self.model.within(key):
+            client = self.rng.choice([self.admin, *self.users])
+            link = "content" if self.model.kind(part) == "bitstream" else ""
+            assert client.status("GET", self.objects[part], link) == 404
+        while not self.admin.send("POST", f"system/trash/{key}/restore").json()["isFinished"]:
+            pass
+
+    def run_jobs(self):
+        while self.make.run_general_jobs():
+            pass
