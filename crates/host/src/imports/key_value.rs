@@ -1,5 +1,8 @@
 //! `fermyon:spin/key-value`, in the file and table that Spin would use, or in Redis under the same keys.
 
+mod file;
+mod pages;
+
 use std::{
     sync::{Arc, Mutex},
     time::Duration,
@@ -10,6 +13,7 @@ use rusqlite::OptionalExtension;
 use tokio::task::block_in_place;
 use wasmtime::{Result, component::Resource};
 
+use self::file::File;
 use super::{
     Guest, LABEL,
     bindings::fermyon::spin::key_value::{self, Error},
@@ -18,19 +22,15 @@ use crate::{lock, log, runtime_config::KeyValueLocation};
 
 const REDIS_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Large pages suit chunks of files, and a journal that stays spares a sync of its folder.
-const PREPARE_FILE: &str = "
-    PRAGMA page_size = 32768;
-    PRAGMA journal_mode = TRUNCATE;
-    CREATE TABLE IF NOT EXISTS spin_key_value \
-    (store TEXT NOT NULL, key TEXT NOT NULL, value BLOB NOT NULL, PRIMARY KEY (store, key))";
+/// Reading this key clears the file of all that was ever deleted, and gives an empty value. In Redis it has no value.
+const SCRUB_KEY: &str = "host/scrub";
 
 /// A handle to the server's one key-value store. All guests take turns on one connection.
 #[derive(Clone)]
 pub struct Store(Arc<Mutex<Backend>>);
 
 enum Backend {
-    File(rusqlite::Connection),
+    File(File),
     Redis(Redis),
 }
 
@@ -71,11 +71,7 @@ impl Store {
             KeyValueLocation::Redis(url) => {
                 Backend::Redis(Redis { client: redis::Client::open(url.as_str())?, connection: None })
             }
-            KeyValueLocation::File(path) => {
-                let connection = rusqlite::Connection::open(path)?;
-                connection.execute_batch(PREPARE_FILE)?;
-                Backend::File(connection)
-            }
+            KeyValueLocation::File(path) => Backend::File(File::open(path)?),
         };
         Ok(Self(Arc::new(Mutex::new(backend))))
     }
@@ -87,12 +83,25 @@ impl Store {
         in_redis: impl Fn(&mut redis::Connection) -> RedisResult<T>,
     ) -> Result<T, Error> {
         block_in_place(|| match &mut *lock(&self.0) {
-            Backend::File(connection) => in_file(connection).map_err(|error| Error::Other(error.to_string())),
+            Backend::File(file) => in_file(&file.connection).map_err(|error| Error::Other(error.to_string())),
             Backend::Redis(redis) => redis.run(in_redis).map_err(|error| Error::Other(error.to_string())),
         })
     }
 
+    fn scrub(&self) -> Result<Option<Vec<u8>>, Error> {
+        block_in_place(|| match &mut *lock(&self.0) {
+            Backend::File(file) => {
+                file.scrub().map_err(|error| Error::Other(format!("{error:#}")))?;
+                Ok(Some(Vec::new()))
+            }
+            Backend::Redis(_) => Ok(None),
+        })
+    }
+
     fn get(&self, key: &str) -> Result<Option<Vec<u8>>, Error> {
+        if key == SCRUB_KEY {
+            return self.scrub();
+        }
         let sql = "SELECT value FROM spin_key_value WHERE store = ?1 AND key = ?2";
         self.run(|file| file.query_row(sql, (LABEL, key), |row| row.get(0)).optional(), |redis| redis.get(key))
     }

@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use rusqlite::StatementStatus;
+use rusqlite::{StatementStatus, limits::Limit};
 use tokio::task::block_in_place;
 
 use super::{
@@ -60,6 +60,7 @@ impl Connection {
             Kind::BeginWrite if is_idle => self.instead_of(sql, |this| this.begin_write(ticket)),
             Kind::Commit if is_in_batch => self.instead_of(sql, Self::commit_in_batch),
             Kind::Rollback if is_in_batch => self.instead_of(sql, Self::roll_back_in_batch),
+            Kind::Maintenance if is_idle => block_in_place(|| self.maintain(sql, ticket)),
             _ => self.run(sql, kind, parameters),
         };
 
@@ -95,17 +96,35 @@ impl Connection {
         Ok(rows::none())
     }
 
-    fn begin_write(&mut self, earlier_ticket: Option<Ticket>) -> Result<(), Error> {
+    fn timeout(&self) -> Result<Duration, Error> {
         let milliseconds: u32 = self.own.pragma_query_value(None, "busy_timeout", |row| row.get(0))?;
-        let timeout = Duration::from_millis(milliseconds.into());
+        Ok(Duration::from_millis(milliseconds.into()))
+    }
+
+    fn wait_for_lock(&mut self, earlier_ticket: Option<Ticket>, timeout: Duration) -> Result<WriteLock, Error> {
         let queue = &self.database.write_queue;
         let ticket = earlier_ticket.unwrap_or_else(|| queue.ticket());
-        let Some(mut write_lock) = queue.wait(ticket, timeout) else {
+        queue.wait(ticket, timeout).ok_or_else(|| {
             self.ticket = Some(ticket);
             // These are SQLite's own words for a wait that timed out.
-            return Err(Error::Io("database is locked".into()));
-        };
+            Error::Io("database is locked".into())
+        })
+    }
 
+    /// Runs the statement in its turn among the writers, who would otherwise never leave it a gap.
+    fn maintain(&mut self, sql: &str, earlier_ticket: Option<Ticket>) -> Result<QueryResult, Error> {
+        let mut write_lock = self.wait_for_lock(earlier_ticket, self.timeout()?)?;
+        write_lock.commit_batch();
+        // `VACUUM` attaches a temporary database.
+        let usual_limit = self.own.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 1)?;
+        let outcome = self.run(sql, Kind::Maintenance, Vec::new());
+        self.own.set_limit(Limit::SQLITE_LIMIT_ATTACHED, usual_limit)?;
+        outcome
+    }
+
+    fn begin_write(&mut self, earlier_ticket: Option<Ticket>) -> Result<(), Error> {
+        let timeout = self.timeout()?;
+        let mut write_lock = self.wait_for_lock(earlier_ticket, timeout)?;
         if self.has_own_settings {
             write_lock.commit_batch();
             self.own.execute_batch("BEGIN IMMEDIATE")?;

@@ -16,6 +16,8 @@ pub enum Kind {
     Rollback,
     /// It is a `PRAGMA` that may set something on its own connection which the batch's connection lacks.
     OwnSetting,
+    /// It is a bare `VACUUM` or a checkpoint. These need the write lock, but cannot be part of a transaction.
+    Maintenance,
     /// It can run as it is.
     Other,
 }
@@ -33,9 +35,14 @@ pub fn classify(sql: &str) -> Kind {
     } else if is(first, "ROLLBACK") {
         let is_to_savepoint = tokens.any(|token| is(token, "TO"));
         if is_to_savepoint { Kind::Other } else { Kind::Rollback }
+    } else if is(first, "VACUUM") && tokens.next().is_none() {
+        Kind::Maintenance
     } else if is(first, "PRAGMA") {
         // The name comes after the schema, if there is one, and before the value.
         let name = tokens.take_while(|token| !matches!(*token, "=" | "(")).last().unwrap_or_default();
+        if is(name, "wal_checkpoint") {
+            return Kind::Maintenance;
+        }
         let suits_a_batch = PRAGMAS_THAT_SUIT_A_BATCH.iter().any(|suitable| is(name, suitable));
         if suits_a_batch { Kind::Other } else { Kind::OwnSetting }
     } else {
@@ -122,6 +129,8 @@ mod tests {
                 "-- COMMIT",
                 "'COMMIT'",
                 "COMMITS",
+                "VACUUM INTO 'copy'",
+                "VACUUM main INTO 'copy'",
                 "EXPLAIN COMMIT",
                 "SELECT 1; COMMIT",
                 "BEGIN",
@@ -136,6 +145,7 @@ mod tests {
 
     #[test]
     fn a_pragma_is_judged_by_its_name() {
+        assert_all(Kind::Maintenance, &["PRAGMA wal_checkpoint(TRUNCATE)", "vacuum; -- INTO"]);
         assert_all(Kind::Other, &["PRAGMA busy_timeout = 50", "pragma main.MMAP_SIZE(1)", "PRAGMA temp_store"]);
         assert_all(
             Kind::OwnSetting,

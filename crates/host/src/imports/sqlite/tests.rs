@@ -359,3 +359,14 @@ fn a_guest_cannot_attach_another_database() {
     let error = run(&mut Site::new().guest(), "ATTACH ':memory:' AS other").unwrap_err();
     assert!(error.contains("too many attached databases"), "{error}");
 }
+
+#[test]
+fn a_guest_can_rewrite_the_database_but_not_copy_it() {
+    let site = Site::new();
+    let mut guest = site.guest();
+    run(&mut guest, "VACUUM").unwrap();
+    for statement in ["VACUUM INTO ':memory:'", "ATTACH ':memory:' AS other"] {
+        let error = run(&mut guest, statement).unwrap_err();
+        assert!(error.contains("too many attached databases"), "{error}");
+    }
+}
