@@ -6,10 +6,12 @@ mod client;
 mod csv_commands;
 mod demo;
 mod dspace;
+mod erase;
 mod report;
 mod saf;
 mod tokens;
 mod transfer;
+mod trash;
 mod verify;
 mod worker;
 
@@ -49,6 +51,11 @@ enum Command {
     Backup(backup::take::Options),
     /// Rebuild a repository from a backup
     Restore(backup::restore::Options),
+    /// List what was deleted, or bring it back
+    #[command(subcommand)]
+    Trash(trash::Command),
+    /// Erase an object for good, from the trash, the audit trail and the disk too
+    Erase(erase::Options),
     /// Read every stored file, or a backup, and report damage
     Verify(verify::Options),
     /// Make an administrator, or reset a password
@@ -103,6 +110,8 @@ fn run(command: Command, application: host::Application) -> Result<()> {
         Command::Export(Export::Csv(options)) => csv_commands::export(options),
         Command::Backup(options) => backup::take::run(options),
         Command::Restore(options) => backup::restore::run(options),
+        Command::Trash(command) => trash::run(command),
+        Command::Erase(options) => erase::run(options),
         Command::Verify(options) => verify::run(options),
         Command::Admin(command) => admin::run(command),
         Command::Token(command) => tokens::run(command),
