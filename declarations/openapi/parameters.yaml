@@ -286,6 +286,10 @@ after:
   description: The position that the previous reply gave.
   schema: {type: integer}
 
+wait:
+  description: For how many seconds the request goes on, before it leaves the rest to a job.
+  schema: {type: integer, minimum: 0, maximum: 120, default: 20}
+
 source:
   description: A name for where the records come from.
   schema: {type: string}

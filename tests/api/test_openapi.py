@@ -144,6 +144,10 @@ def make_requests_that_the_sweep_lacks(server, make, mail):
     admin.create("eperson/registrations?accountRequestType=register", body={"email": "new@example.org"})
     make.process("harvest", "-p", c=collection["handle"])
     make.file(None, "notes.txt")
+    deleted = make.collection()
+    admin.delete(deleted)
+    admin.expect(202, "POST", f"system/trash/{deleted['id']}/restore?wait=0")
+    admin.expect(202, "POST", "system/erasures?wait=0", json={"object": make.item()["id"]})
     for route in declared():
         if route.endswith("/run"):
             while admin.status("POST", server.url + route.split()[1]) == 202:

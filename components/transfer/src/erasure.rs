@@ -1,6 +1,6 @@
 //! Erases an object from the records, the trash, the audit trail and the disk, and says what is left.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use api::{BodyStream, Context, Reply, stored, upload::store_failed};
 use futures::TryStreamExt;
@@ -16,10 +16,10 @@ use store::{
     jobs::Remaining,
 };
 
-use crate::{mentions::Mentions, trash::rest_after};
-
-/// No step is begun after this. The same request then goes on from there.
-const ERASE_TIME: Duration = Duration::from_secs(30);
+use crate::{
+    mentions::Mentions,
+    trash::{rest_after, wait},
+};
 
 /// A mistyped `withVersions` must not leave the versions.
 #[derive(Deserialize)]
@@ -37,6 +37,7 @@ pub async fn erase(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     let _instance = Reserved::for_this_request();
     cx.read_body(body).await?;
     let wanted: Wanted = cx.json()?;
+    let wait = wait(cx)?;
     let versions = if wanted.with_versions { Versions::Include } else { Versions::Leave };
     let targets = erasure::find(&cx.db, admin, &wanted.object, versions)?;
     let other_versions = remains::other_versions(&cx.db, admin, &targets)?;
@@ -44,7 +45,7 @@ pub async fn erase(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     // This comes first, since after a crash nobody would know any more what to look for.
     let mut notes = clean_processes(cx, admin, &targets).await?;
     cx.db.write(|tx| erasure::begin(tx, admin, &targets))?;
-    let deadline = Instant::now() + ERASE_TIME;
+    let deadline = Instant::now() + wait;
     let mut is_finished = erase_records(cx, deadline).await? && remove_bytes(cx, admin, deadline).await?;
 
     let mut sharing = Vec::new();

@@ -79,9 +79,11 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/system/trash/{id}", trash::discard).about("Let an entry expire now").gives_nothing(),
     Route::post_streaming("/api/system/trash/{id}/restore", |cx, _| Box::pin(trash::restore(cx)))
         .about("Bring back what was deleted")
+        .takes(&["wait"])
         .responds("Restoration"),
     Route::post_streaming("/api/system/erasures", |cx, body| Box::pin(erasure::erase(cx, body)))
         .about("Erase an object for good, from the trash, the audit trail and the disk too")
+        .takes(&["wait"])
         .body("Erasure")
         .responds("Erasure"),
     Route::post_streaming("/api/system/jobs/fixity/run", |cx, _| Box::pin(fixity::run(cx)))

@@ -20,8 +20,9 @@ use store::{
     },
 };
 
-/// No step of a restore is begun after this. A job does the rest.
-const RESTORE_TIME: Duration = Duration::from_secs(5);
+/// How long a restore or an erasure goes on within its request, unless the caller says otherwise.
+const USUAL_WAIT_SECONDS: u64 = 20;
+const MAX_WAIT_SECONDS: u64 = 120;
 /// After a step, a request pauses for as long as the step took, but no longer than this.
 const MAX_REST: Duration = Duration::from_millis(200);
 
@@ -51,6 +52,14 @@ fn retention() -> Result<Retention> {
     settings::variable("trash_days").map(Retention::days)
 }
 
+/// The time after which a long request begins no further step, and leaves the rest to a job.
+pub fn wait(cx: &Context) -> Result<Duration> {
+    let Some(sent) = cx.parameter("wait") else { return Ok(Duration::from_secs(USUAL_WAIT_SECONDS)) };
+    let seconds = sent.parse().ok().filter(|seconds| *seconds <= MAX_WAIT_SECONDS);
+    let refusal = || Error::bad_request(format!("The parameter `wait` must be 0 to {MAX_WAIT_SECONDS} seconds"));
+    seconds.map(Duration::from_secs).ok_or_else(refusal)
+}
+
 /// Lets other writers in between the steps of a long request.
 pub async fn rest_after(step_began: Instant) {
     spin_sdk::time::sleep(step_began.elapsed().min(MAX_REST)).await;
@@ -78,11 +87,12 @@ pub fn discard(cx: &Context) -> Result<Reply> {
 pub async fn restore(cx: &Context<'_>) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
     let _instance = Reserved::for_this_request();
+    let wait = wait(cx)?;
     let started = Instant::now();
     let mut notes = Notes::default();
     let mut step_began = started;
     let (entry, mut remaining) = cx.db.write(|tx| undoing::begin(tx, admin, retention()?, cx.uuid()?, &mut notes))?;
-    while remaining == Remaining::More && started.elapsed() < RESTORE_TIME {
+    while remaining == Remaining::More && started.elapsed() < wait {
         rest_after(step_began).await;
         step_began = Instant::now();
         remaining = cx.db.write(|tx| undoing::go_on(tx, admin, &entry, &mut notes))?;

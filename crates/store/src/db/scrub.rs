@@ -1,7 +1,7 @@
 //! Rewrites SQLite's files, so that what was deleted cannot be read from them.
 //!
 //! Deleted content stays in three places: the segments of the full-text indexes, free space in the database's pages,
-//! and the write-ahead log. Clearing them at each delete would slow every write, so it is done only when it is asked for.
+//! and the write-ahead log. Clearing them at each delete would slow every write, so it is done only on demand.
 
 use model::Result;
 use platform::sql::{Connection, Error as SqlError, is_postgresql};

@@ -92,6 +92,10 @@ fn remove_from_trash(tx: &Tx, batch: &Sql) -> Result<()> {
          WHERE e.uuid IN {batch} AND t.blob_id IS NOT NULL
          ON CONFLICT DO NOTHING"
     ))?;
+    // A finished upload has the file's name, and would stay as long as bytes that other files share.
+    tx.execute(&sql!(
+        "DELETE FROM uploads WHERE blob_id IN (SELECT blob_id FROM trashed_objects WHERE uuid IN {batch})"
+    ))?;
     let objects: Vec<ObjectId> = tx.fetch_column(&sql!("SELECT id FROM trashed_objects WHERE uuid IN {batch}"))?;
     expiry::remove_objects(tx, &objects)?;
     tx.execute(&sql!("DELETE FROM trashed_rows WHERE stage > 0 AND subject IN {batch}"))?;

@@ -26,7 +26,7 @@ pub(crate) fn keep(tx: &Tx, parts: &[ObjectId]) -> Result<()> {
     keep_with(tx, parts, Surroundings::of)
 }
 
-/// As [`keep`], for the parts that a query selects, which an import is about to drop from a record that it has rewritten.
+/// As [`keep`], for the parts that a query selects. An import has rewritten their record, and is to drop them.
 pub(crate) fn keep_dropped(tx: &Tx, dropped: &Sql) -> Result<()> {
     let outermost: Vec<ObjectId> = tx.fetch_column(&sql!(
         "SELECT id FROM objects WHERE id IN ({dropped}) AND source_id IS NULL AND parent_id NOT IN ({dropped})"

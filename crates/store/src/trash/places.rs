@@ -24,7 +24,8 @@ fn missing_beside(tx: &Tx, chosen: &[ObjectId]) -> Result<Vec<Vec<Missing>>> {
     let files: Vec<Missing> = tx.fetch_all(&sql!(
         "SELECT t.id, t.parent_id, t.position, t.id IN {chosen} AS is_chosen
          FROM (
-             SELECT DISTINCT parent_uuid FROM trashed_objects WHERE id IN {chosen} AND kind = 'bitstream' AND id = unit_id
+             SELECT DISTINCT parent_uuid FROM trashed_objects
+             WHERE id IN {chosen} AND kind = 'bitstream' AND id = unit_id
          ) bundle
          CROSS JOIN trashed_objects t ON t.parent_uuid = bundle.parent_uuid
          WHERE t.kind = 'bitstream' AND t.id = t.unit_id

@@ -208,6 +208,7 @@ fn whatever_is_deleted_comes_back_as_it_was() {
                 purge(&site);
             }
             assert_eq!(restore(&site, object).unwrap(), [""; 0]);
+            // A failed test shows its output, and so which object it was.
             println!("{} {:?}", object.kind, object.name);
             assert_same(&before, &contents(&site));
         }
@@ -277,7 +278,8 @@ proptest! {
             delete(site, &files[going[1]]);
             delete(site, &files[going[0]]);
             let discard = sql!("UPDATE trash_entries SET state = 'discarded' WHERE id = {}", files[going[0]].id);
-            site.db.write(|tx| tx.execute(&discard).and_then(|()| expiry::remove_some(tx, Retention::days(30)))).unwrap();
+            site.db.write(|tx| tx.execute(&discard)).unwrap();
+            site.db.write(|tx| expiry::remove_some(tx, Retention::days(30))).unwrap();
             let admin = site.admin.require_site_admin().unwrap();
             let together = going[2..6].iter().map(|number| files[*number].clone());
             site.db.write(|tx| deletion::delete_files(tx, together.map(|file| admin.grant(tx, file)))).unwrap();

@@ -159,8 +159,9 @@ impl Unit {
                  id, uuid, kind, parent_id, container_id, item_id, position, handle, name, sort_name,
                  revision, last_modified, source_id, imported_revision, metadata
              )
-             SELECT id, uuid, kind, CASE WHEN id = {unit} THEN {parent_id} ELSE parent_id END, {container_id}, {item_id},
-                 position, handle, name, sort_name, revision, last_modified, source_id, imported_revision, metadata
+             SELECT id, uuid, kind, CASE WHEN id = {unit} THEN {parent_id} ELSE parent_id END,
+                 {container_id}, {item_id}, position, handle, name, sort_name,
+                 revision, last_modified, source_id, imported_revision, metadata
              FROM trashed_objects
              WHERE unit_id = {unit}
              ORDER BY id <> {unit}, kind = 'bitstream', id
