@@ -110,6 +110,7 @@ CREATE INDEX blobs_to_check ON blobs USING btree (checked_at) WHERE state = 'liv
 CREATE INDEX blobs_to_sweep ON blobs USING btree (touched_at) WHERE state <> 'live'::text;
 CREATE INDEX damaged_blobs ON blobs USING btree (checked_at) WHERE damage IS NOT NULL;
 CREATE TRIGGER gets_an_id BEFORE INSERT ON blobs FOR EACH ROW EXECUTE FUNCTION give_new_id();
+CREATE TRIGGER trash_keeps_blob BEFORE UPDATE OF state ON blobs FOR EACH ROW WHEN (new.state = 'dead'::text) EXECUTE FUNCTION trash_keeps_blob();
 
 CREATE TABLE bundles (
     id bigint NOT NULL,
@@ -191,6 +192,19 @@ CREATE TABLE dois (
 );
 CREATE TRIGGER audit_new_doi AFTER INSERT ON dois FOR EACH ROW EXECUTE FUNCTION audit_new_doi();
 CREATE TRIGGER gets_an_id BEFORE INSERT ON dois FOR EACH ROW EXECUTE FUNCTION give_new_id();
+
+CREATE TABLE erased_blobs (
+    blob_id bigint NOT NULL,
+    root text COLLATE "C" NOT NULL,
+    CONSTRAINT erased_blobs_blob_id_fkey FOREIGN KEY (blob_id) REFERENCES blobs(id) ON DELETE CASCADE,
+    CONSTRAINT erased_blobs_pkey PRIMARY KEY (blob_id, root)
+);
+
+CREATE TABLE erasures (
+    uuid text COLLATE "C" NOT NULL,
+    root text COLLATE "C" NOT NULL,
+    CONSTRAINT erasures_pkey PRIMARY KEY (uuid)
+);
 
 CREATE TABLE facts (
     name text COLLATE "C" NOT NULL,
@@ -420,6 +434,7 @@ CREATE TABLE notices (
     id bigint NOT NULL,
     person_id bigint NOT NULL,
     content text COLLATE "C" NOT NULL,
+    item text COLLATE "C",
     CONSTRAINT notices_person_id_fkey FOREIGN KEY (person_id) REFERENCES people(id) ON DELETE CASCADE,
     CONSTRAINT notices_pkey PRIMARY KEY (id)
 );
@@ -488,6 +503,9 @@ CREATE TABLE people (
     last_active text COLLATE "C",
     password_hash text COLLATE "C",
     session_key text COLLATE "C",
+    last_login_number bigint NOT NULL DEFAULT 0,
+    first_valid_login bigint NOT NULL DEFAULT 0,
+    kept_login bigint,
     CONSTRAINT people_email_key UNIQUE (email),
     CONSTRAINT people_id_fkey FOREIGN KEY (id) REFERENCES objects(id) ON DELETE CASCADE,
     CONSTRAINT people_netid_key UNIQUE (netid),
@@ -622,6 +640,14 @@ CREATE TABLE sort_keys (
 );
 CREATE INDEX sort_keys_in_order ON sort_keys USING btree (field, key, listing_id);
 
+CREATE TABLE staged_pieces (
+    batch text COLLATE "C" NOT NULL,
+    number bigint NOT NULL,
+    staged_at text COLLATE "C" NOT NULL,
+    content text COLLATE "C" NOT NULL,
+    CONSTRAINT staged_pieces_pkey PRIMARY KEY (batch, number)
+);
+
 CREATE TABLE submissions (
     id bigint NOT NULL,
     item_id bigint NOT NULL,
@@ -663,6 +689,76 @@ CREATE INDEX terms_by_size ON terms USING btree (filter, size);
 CREATE UNIQUE INDEX terms_in_order ON terms USING btree (filter, key, md5(label), md5(authority));
 CREATE TRIGGER term_gets_an_id BEFORE INSERT ON terms FOR EACH ROW EXECUTE FUNCTION term_gets_an_id();
 CREATE TRIGGER terms_of_filters_are_counted AFTER INSERT OR DELETE ON terms FOR EACH ROW EXECUTE FUNCTION terms_of_filters_are_counted();
+
+CREATE TABLE trash_entries (
+    id bigint NOT NULL,
+    uuid text COLLATE "C" NOT NULL,
+    kind text COLLATE "C" NOT NULL,
+    state text COLLATE "C" NOT NULL,
+    deleted_at text COLLATE "C" NOT NULL,
+    deleted_by text COLLATE "C",
+    surroundings text COLLATE "C",
+    restored_by text COLLATE "C",
+    problem text COLLATE "C",
+    CONSTRAINT trash_entries_pkey PRIMARY KEY (id),
+    CONSTRAINT trash_entries_state_check CHECK (state = ANY (ARRAY['kept'::text, 'restoring'::text, 'discarded'::text]))
+);
+CREATE INDEX trash_entries_by_age ON trash_entries USING btree (state, deleted_at);
+CREATE INDEX trash_entries_by_uuid ON trash_entries USING btree (uuid);
+
+CREATE TABLE trashed_objects (
+    id bigint NOT NULL,
+    entry_id bigint NOT NULL,
+    unit_id bigint NOT NULL,
+    turn bigint,
+    obstacle text COLLATE "C",
+    uuid text COLLATE "C" NOT NULL,
+    kind text COLLATE "C" NOT NULL,
+    parent_id bigint,
+    parent_uuid text COLLATE "C",
+    position bigint NOT NULL,
+    handle text COLLATE "C",
+    name text COLLATE "C",
+    sort_name text COLLATE "C" NOT NULL,
+    revision bigint NOT NULL,
+    last_modified text COLLATE "C" NOT NULL,
+    source_id bigint,
+    imported_revision bigint,
+    blob_id bigint,
+    format_id bigint,
+    sequence_id bigint,
+    metadata text COLLATE "C" NOT NULL,
+    CONSTRAINT trashed_objects_blob_id_fkey FOREIGN KEY (blob_id) REFERENCES blobs(id),
+    CONSTRAINT trashed_objects_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES trash_entries(id),
+    CONSTRAINT trashed_objects_format_id_fkey FOREIGN KEY (format_id) REFERENCES formats(id) ON DELETE SET NULL,
+    CONSTRAINT trashed_objects_pkey PRIMARY KEY (id)
+);
+CREATE INDEX trashed_objects_by_blob ON trashed_objects USING btree (blob_id) WHERE blob_id IS NOT NULL;
+CREATE INDEX trashed_objects_by_handle ON trashed_objects USING btree (handle) WHERE handle IS NOT NULL;
+CREATE INDEX trashed_objects_by_parent ON trashed_objects USING btree (parent_uuid);
+CREATE INDEX trashed_objects_by_source ON trashed_objects USING btree (source_id) WHERE source_id IS NOT NULL;
+CREATE INDEX trashed_objects_by_turn ON trashed_objects USING btree (entry_id, turn, id);
+CREATE INDEX trashed_objects_by_unit ON trashed_objects USING btree (unit_id);
+CREATE INDEX trashed_objects_by_uuid ON trashed_objects USING btree (uuid);
+
+CREATE TABLE trashed_rows (
+    id bigint NOT NULL,
+    entry_id bigint NOT NULL,
+    owner_id bigint NOT NULL,
+    kind text COLLATE "C" NOT NULL,
+    stage bigint NOT NULL,
+    turn bigint NOT NULL,
+    subject text COLLATE "C" NOT NULL,
+    other text COLLATE "C",
+    content text COLLATE "C" NOT NULL,
+    CONSTRAINT trashed_rows_entry_id_fkey FOREIGN KEY (entry_id) REFERENCES trash_entries(id),
+    CONSTRAINT trashed_rows_pkey PRIMARY KEY (id)
+);
+CREATE INDEX trashed_links_by_other ON trashed_rows USING btree (other) WHERE stage > 0;
+CREATE INDEX trashed_links_by_subject ON trashed_rows USING btree (subject) WHERE stage > 0;
+CREATE INDEX trashed_rows_by_owner ON trashed_rows USING btree (owner_id);
+CREATE INDEX trashed_rows_by_turn ON trashed_rows USING btree (entry_id, stage, turn, id);
+CREATE INDEX trashed_versions ON trashed_rows USING btree (subject) WHERE kind = 'versions'::text;
 
 CREATE TABLE uploads (
     blob_id bigint NOT NULL,
@@ -1145,6 +1241,16 @@ AS $function$ BEGIN
     INSERT INTO filter_sizes AS known VALUES (coalesce(NEW.filter, OLD.filter), CASE TG_OP WHEN 'INSERT' THEN 1 ELSE -1 END)
     ON CONFLICT (filter) DO UPDATE SET size = known.size + excluded.size;
     RETURN NULL;
+END $function$;
+
+CREATE FUNCTION trash_keeps_blob()
+ RETURNS trigger
+ LANGUAGE plpgsql
+AS $function$ BEGIN
+    IF EXISTS (SELECT 1 FROM trashed_objects WHERE blob_id = NEW.id) THEN
+        NEW.state := 'live';
+    END IF;
+    RETURN NEW;
 END $function$;
 
 CREATE AGGREGATE max(boolean) (SFUNC = boolor_statefunc, STYPE = boolean);

@@ -9,6 +9,7 @@ from compare.contents import Reader
 from support import FIXTURES
 from support.commands import carrel
 from support.database import query
+from support.records import content, files_in
 from support.search import hits, search, total
 
 STATE_FOLDERS = sorted(FIXTURES.glob("state-*.tar.xz"))
@@ -44,6 +45,22 @@ def test_an_earlier_releases_state_opens_whole(start, tmp_path, fixture):
     copy = start()
     carrel(copy.url, "restore", tmp_path / "backup")
     assert Reader(copy.builder().admin).read() == Reader(admin).read()
+
+
+def test_an_earlier_releases_trash_restores(start):
+    server = start(waits=False, database_url="", trash_days=36_500)
+    with tarfile.open(FIXTURES / "state-15.tar.xz") as archive:
+        archive.extractall(server.state, filter="data")
+    admin = server.start().builder().admin
+    collection, file = admin.all("system/trash")
+    carrel(server.url, "trash", "restore", collection["id"], file["id"])
+    assert content(server.client(), f"core/bitstreams/{file['id']}") == b"A deleted file"
+    [item] = hits(search(server.client(), "Hornets"))
+    assert item["metadata"]["dc.contributor.author"][0]["value"] == "Y"
+    [embargoed] = files_in(admin, item)
+    assert content(admin, embargoed) == b"About hornets"
+    assert server.client().status("GET", embargoed, "content") == 401
+    assert len(admin.all(admin.get(f"core/collections/{collection['id']}/adminGroup"), "epersons")) == 1
 
 
 @pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("backup-*.tar.xz")), ids=lambda path: path.name)

@@ -11,7 +11,7 @@ def erasure_of_the_item(world: World) -> Json:
 
 
 CASES = [
-    Case("GET /api/system/trash", ENTITLED, query="type=item&query={deleted_item}"),
+    Case("GET /api/system/trash", ENTITLED, query="type=item&query=item&of={deleted_item}"),
     Case("GET /api/system/trash/{id}", ENTITLED, ids={"id": "{deleted_item}"}),
     Case("DELETE /api/system/trash/{id}", ENTITLED, ids={"id": "{deleted_item}"}),
     Case("POST /api/system/trash/{id}/restore", ENTITLED, ids={"id": "{deleted_item}"}, status=200),
