@@ -28,7 +28,7 @@ def test_power_cuts_amid_writes_lose_nothing(power_cut):
 
 
 def test_a_power_cut_shows_files_that_were_not_synced(power_cut):
-    power_cut.ignore_syncs("files")
+    power_cut.ignored_syncs = "files"
     _, faults = crashes.run(power_cut, 3)
     assert any(fault.endswith("is not whole") for fault in faults)
 
@@ -36,6 +36,6 @@ def test_a_power_cut_shows_files_that_were_not_synced(power_cut):
 def test_a_power_cut_shows_records_that_were_not_synced(power_cut, cluster):
     if cluster:
         pytest.skip("the records are not on the machine that is cut")
-    power_cut.ignore_syncs("records")
+    power_cut.ignored_syncs = "records"
     _, faults = crashes.run(power_cut, 3)
     assert any(fault.endswith("is lost") for fault in faults)

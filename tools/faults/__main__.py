@@ -46,8 +46,8 @@ def main() -> None:
             server.variables["database_url"] = cluster.start().new_database()
         stack.callback(server.stop)
         server.start()
-        if isinstance(crash, crashes.PowerCut) and options.ignore_syncs:
-            crash.ignore_syncs(options.ignore_syncs)
+        if isinstance(crash, crashes.PowerCut):
+            crash.ignored_syncs = options.ignore_syncs
         began = time.monotonic()
         counts, faults = crashes.run(crash, options.times, options.seed)
         seconds = time.monotonic() - began

@@ -41,15 +41,8 @@ class PowerCut(Kill):
         self.state = Disk(server, server.state, seed)
         # PostgreSQL restores its tables from its log, so the log decides which commits outlive a cut.
         self.log = Disk(cluster, cluster.folder / "data/pg_wal", seed) if cluster else None
-
-    def ignore_syncs(self, store: str) -> None:
-        """After the next cut, syncs of the "records" or of the "files" have no effect. A check must then fail."""
-        if store == "files":
-            self.state.ignore_syncs("sqlite_key_value")
-        elif self.cluster:
-            self.cluster.settings += ("synchronous_commit=off",)
-        else:
-            self.state.ignore_syncs("sqlite_db")
+        # From the first cut on, syncs of the "records" or of the "files" have no effect. A check must then fail.
+        self.ignored_syncs: str | None = None
 
     def strike(self) -> None:
         super().strike()
@@ -63,6 +56,12 @@ class PowerCut(Kill):
         if self.cluster:
             self.cluster.start()
         super().recover()
+        if self.ignored_syncs == "files":
+            self.state.ignore_syncs("sqlite_key_value.*")
+        elif self.ignored_syncs == "records" and self.log:
+            self.log.ignore_syncs("*")
+        elif self.ignored_syncs == "records":
+            self.state.ignore_syncs("sqlite_db.*")
 
     def undone(self) -> Counter[str]:
         """How many unsynced changes were lost, in each of Carrel's files and in PostgreSQL's log."""

@@ -69,9 +69,10 @@ class Disk:
             "UNSYNCED_NOTES": str(self.notes),
         }
 
-    def ignore_syncs(self, part_of_name: str) -> None:
-        """From the process's next start, each cut undoes every write to these files. A check must then fail."""
-        self.process.environment["UNSYNCED_IGNORED"] = part_of_name
+    def ignore_syncs(self, pattern: str) -> None:
+        """Makes the next cut undo every write from now on to the files that match, whether it is synced or not."""
+        for path in self.folder.glob(pattern):
+            (self.notes / f"ignored-{path.stat().st_ino}").touch()
         self.chances = [0.0]
 
     def clear_notes(self) -> None:

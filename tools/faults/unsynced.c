@@ -3,7 +3,7 @@
 //
 // UNSYNCED_FOLDER   The folder to watch, as a real path.
 // UNSYNCED_NOTES    The folder for the notes. Those of a file, or of the watched folder, are named by its inode.
-// UNSYNCED_IGNORED  If it is set, syncs have no effect on the files that have this in their names.
+//                   While it has a file `ignored-INODE`, syncs of that inode have no effect.
 //
 // It knows the calls that SQLite uses, and those that PostgreSQL uses for its log.
 
@@ -175,13 +175,16 @@ int unlink(const char *path) {
 // The notes go only when the sync has ended, so a cut during it can still undo the changes.
 static int sync_and_forget(int file, int (*sync_file)(int)) {
     char path[PATH_MAX];
-    const char *ignored = getenv("UNSYNCED_IGNORED");
     // No other file loses anything, so its sync would only take time.
-    if (!is_watched_file(file, path) || (ignored && strstr(strrchr(path, '/'), ignored))) {
+    if (!is_watched_file(file, path)) {
         return 0;
     }
     struct stat status;
     require(fstat(file, &status) == 0, "finding an inode");
+    snprintf(path, sizeof path, "%s/ignored-%ju", getenv("UNSYNCED_NOTES"), (uintmax_t)status.st_ino);
+    if (access(path, F_OK) == 0) {
+        return 0;
+    }
     int notes = open_notes(status.st_ino);
     int outcome = sync_file(file);
     require(outcome != 0 || REAL(ftruncate)(notes, 0) == 0, "emptying the notes");
