@@ -101,3 +101,16 @@ def test_a_rate_limit_holds_while_the_lock_is_taken(start):
         time.sleep(seconds_left)
     with write_lock(server):
         assert [client.status("GET", "core/communities") for _ in range(7)] == [200] * 5 + [429] * 2
+
+
+def test_replicas_share_the_counts_that_wait(start, postgres):
+    first = start(NO_JOBS)
+    item = first.builder().item()
+    second = start(NO_JOBS, database_url=first.variables["database_url"])
+    with write_lock(first):
+        for replica in [first, second]:
+            replica.client().create("statistics/viewevents", body={"targetId": item["id"], "targetType": "item"})
+        assert reported(first.client(), item) == 2
+    second.builder().run_general_jobs()
+    first.builder().run_general_jobs()
+    assert stored(first) == {"view": 2}
