@@ -359,6 +359,22 @@ Records:
             parts: {type: array, items: {type: object, properties: {}}}
       example: [{id: 5f2a8c1e-0b7d-4c39-9d55-6f1f0e3a7b42, type: community, metadata: {dc.title: [{value: Bees}]}}]
 
+Piece:
+  description: Entries of one of the lists of a record.
+  required: true
+  content:
+    application/json:
+      schema: {type: array, items: {}}
+      example: [5f2a8c1e-0b7d-4c39-9d55-6f1f0e3a7b42]
+
+Uuids:
+  description: The UUIDs of up to 10,000 objects.
+  required: true
+  content:
+    application/json:
+      schema: {type: array, items: {type: string, format: uuid}}
+      example: [5f2a8c1e-0b7d-4c39-9d55-6f1f0e3a7b42]
+
 Edits:
   description: Up to 500 rows of a sheet, or folders of an archive.
   required: true

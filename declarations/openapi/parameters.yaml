@@ -307,6 +307,15 @@ overwrite:
   description: Whether to replace what was changed here.
   schema: {type: boolean}
 
+purpose:
+  description: Why the records are sent. A restore creates nothing in the audit trail, and a scope goes into a live site.
+  schema: {type: string, enum: [import, restore, scope]}
+
+pieceNumber:
+  name: number
+  description: The piece's number among those that are sent under this id.
+  schema: {type: integer, minimum: 0}
+
 dryRun:
   description: Whether to report what would be done, and change nothing.
   schema: {type: boolean}

@@ -7,5 +7,7 @@
 /api/system/processes/{id}: integer
 /api/system/systemwidealerts/{id}: integer
 /api/transfer/contents/{id}: uuid
+/api/transfer/pieces/{id}: uuid
+/api/transfer/records/{id}: uuid
 /signposting/linksets/{id}: uuid
 /web/items/{id}: uuid

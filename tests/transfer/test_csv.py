@@ -182,7 +182,7 @@ def test_changes_are_shown_before_they_are_made(batch, anonymous):
         f"move to {other['handle']}",
         "map to",
         "withdraw",
-        "for good",
+        "with its files",
     ]:
         assert change in shown
     assert "give --yes" in carrel(batch.url, "import", "csv", batch.path, fails=True)

@@ -1,9 +1,14 @@
 //! Reads records and the audit trail in bulk, a page for each request.
 
 use api::{Context, Reply};
+use futures::{StreamExt, stream};
+use http::{StatusCode, header};
 use model::{Kind, Result};
 use serde_json::json;
-use store::{audit, transfer};
+use store::{
+    audit,
+    transfer::{self, Document},
+};
 
 use crate::request::{after, source};
 
@@ -16,7 +21,8 @@ pub fn summary(cx: &Context) -> Result<Reply> {
 /// Gives records in the order of their last change.
 pub fn changes(cx: &Context) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
-    Reply::serialized(&transfer::changes(&cx.db, admin, after(cx)?)?)
+    store::operations::usage::merge_backlog(&cx.db)?;
+    reply(transfer::changes(store::open()?, admin, after(cx)?)?)
 }
 
 /// Gives the records of all items, or of those within the parameter `scope`.
@@ -26,7 +32,26 @@ pub fn items(cx: &Context) -> Result<Reply> {
         Some(name) => Some(cx.identify(name, &[Kind::Community, Kind::Collection, Kind::Item])?),
         None => None,
     };
-    Reply::serialized(&transfer::items(&cx.db, admin, scope, after(cx)?, cx.flag("withdrawn")?)?)
+    reply(transfer::whole_items(store::open()?, admin, scope, after(cx)?, cx.flag("withdrawn")?)?)
+}
+
+/// Gives one object's record as it is now.
+pub fn current(cx: &Context) -> Result<Reply> {
+    let admin = cx.actor.require_site_admin()?;
+    reply(transfer::current(store::open()?, admin, cx.uuid()?)?)
+}
+
+/// A streamed document outlives its handler, which is why each is read through a `Db` of its own.
+fn reply(document: Document) -> Result<Reply> {
+    const JSON: &str = "application/json;charset=UTF-8";
+    match document {
+        Document::Whole(text) => Ok(Reply::document(StatusCode::OK, JSON, text)),
+        Document::Streamed(texts) => {
+            let bytes = texts.map(|text| text.map(Into::into).map_err(|error| anyhow::anyhow!("{error}")));
+            Reply::stream(StatusCode::OK, None, stream::iter(bytes).boxed_local())
+                .with_header(header::CONTENT_TYPE, JSON)
+        }
+    }
 }
 
 /// Lists the objects that were imported from one source.

@@ -9,6 +9,7 @@ mod fixity;
 mod import;
 mod mentions;
 mod request;
+mod settings;
 mod trash;
 
 use api::Route;
@@ -33,9 +34,23 @@ const ROUTES: &[Route] = &[
     Route::post_streaming("/api/transfer/records", |cx, body| Box::pin(import::records(cx, body)))
         .about("Store records")
         .requires(&["source"])
-        .takes(&["overwrite"])
+        .takes(&["overwrite", "purpose"])
         .body("Records")
         .gives_json("Outcomes"),
+    Route::get("/api/transfer/records/{id}", export::current).about("Read one record").gives_json("CurrentRecord"),
+    Route::put_streaming("/api/transfer/pieces/{id}", |cx, body| Box::pin(import::piece(cx, body)))
+        .about("Send a piece of a large record or edit ahead")
+        .requires(&["pieceNumber"])
+        .body("Piece")
+        .gives_nothing(),
+    Route::post_streaming("/api/transfer/presence", |cx, body| Box::pin(import::presence(cx, body)))
+        .about("Say which of these objects are here")
+        .requires(&["source"])
+        .body("Uuids")
+        .gives_json("Presences"),
+    Route::get("/api/transfer/settings", settings::read)
+        .about("Read the variables that are no secrets, and the config files")
+        .gives_json("SiteSettings"),
     Route::post_streaming("/api/transfer/edits", |cx, body| Box::pin(import::edits(cx, body)))
         .about("Apply edits to items")
         .takes(&["dryRun"])

@@ -2,7 +2,7 @@
 
 use model::{
     Action, Metadata, named_enum,
-    records::{Content, Outcome, Status, is_default, sparse},
+    records::{Content, Outcome, Staged, Status, is_default, sparse},
 };
 use uuid::Uuid;
 
@@ -49,6 +49,8 @@ sparse! {
         metadata: Metadata;
         /// Its files in order.
         files: Vec<PackedFile>,
+        /// The pieces that have more of its files, if they are too many for one request.
+        staged: Option<Staged>,
     }
 }
 

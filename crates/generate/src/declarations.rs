@@ -7,6 +7,8 @@ use serde::Deserialize;
 
 /// The set that every component has.
 const COMMON_SET: &str = "common";
+/// The set that has every variable which is no secret, so that a backup cannot forget one.
+const BACKUP_SET: &str = "backup";
 
 /// Both files, checked against each other.
 pub struct Declarations {
@@ -52,6 +54,13 @@ pub struct Variable {
     #[serde(default)]
     pub sets: Vec<String>,
     pub about: String,
+}
+
+impl Variable {
+    /// Whether a component that has the set may read it.
+    pub fn is_in(&self, set: &str) -> bool {
+        self.sets.iter().any(|name| name == set) || (set == BACKUP_SET && !self.secret)
+    }
 }
 
 /// What a component is granted for one purpose.
@@ -122,6 +131,17 @@ impl Declarations {
     /// Every variable, in the order of the file.
     pub fn variables(&self) -> impl Iterator<Item = &Variable> {
         self.topics.iter().flat_map(|topic| &topic.variables)
+    }
+
+    /// The list from which a backup knows the variables.
+    pub fn backup_list(&self) -> String {
+        let mut list =
+            String::from("# Do not edit: `make generate` writes this file from declarations/variables.toml.\n");
+        for variable in self.variables() {
+            list.push_str(&variable.name);
+            list.push_str(if variable.secret { " secret\n" } else { "\n" });
+        }
+        list
     }
 
     /// The sets of a component, with the common one first.

@@ -52,6 +52,7 @@ fn outputs(declarations: &Declarations) -> Result<Vec<Output>> {
     Ok(vec![
         Output { path: "spin.toml", text: manifest::render(declarations, &triggers) },
         Output { path: "docs/variables.md", text: variables_page::render(declarations) },
+        Output { path: "components/transfer/variables.txt", text: declarations.backup_list() },
         Output { path: "deploy/spinkube/apps.yaml", text: spinkube::apps(declarations) },
         Output { path: "deploy/spinkube/ingress.yaml", text: spinkube::ingress(declarations, &triggers, &routes)? },
         Output { path: "deploy/spinkube/timer.yaml", text: spinkube::timer(&routes) },

@@ -79,7 +79,7 @@ fn variables(declarations: &Declarations, component: &Component) -> Vec<String> 
     for (set_name, set) in component.set_names().zip(declarations.sets_of(component)) {
         let mut of_set = Vec::new();
         for variable in declarations.variables() {
-            if variable.sets.iter().any(|name| name == set_name) && listed.insert(&variable.name) {
+            if variable.is_in(set_name) && listed.insert(&variable.name) {
                 of_set.push(format!("{} = {:?}", variable.name, placeholder(&variable.name)));
             }
         }

@@ -22,6 +22,29 @@ ItemRecords:
     names: map(string) -- By UUID, the handles of their collections and the names of the groups in their policies.
     position: integer -- Give it as after, to get the next records.
 
+CurrentRecord:
+  about: An object as it is now.
+  fields:
+    records: list(Record) -- Its record, or none if it was deleted while it was read.
+    stamp: string -- Give it as the record's replaces, so that no later change is overwritten.
+
+Presences:
+  about: By UUID, the objects that are not simply gone. One is unfinished while a restore has yet to give it all its links.
+  is: map(enum(present, unfinished, leaving, erased))
+
+SiteSettings:
+  about: The site's variables and config files, without its secrets.
+  fields:
+    variables: map(string)
+    withheld: list(string) -- The secrets, and the variables whose URLs are given without a user, a password or a query.
+    config: map(ConfigContent)
+
+ConfigContent:
+  about: A file of config/, as text or else as its bytes.
+  fields:
+    text?: string
+    hex?: string
+
 Origins:
   about: The objects that were imported from one source.
   fields:

@@ -29,6 +29,10 @@ CASES = [
     Case("POST /api/transfer/edits", ENTITLED, json=new_edits, status=200),
     Case("GET /api/transfer/items", ENTITLED, query="source=x&after=0&scope={item}"),
     Case("GET /api/transfer/origins", ENTITLED, query="source=x&after=0&of={item}"),
+    Case("PUT /api/transfer/pieces/{id}", ENTITLED, query="number=0", ids={"id": CONTENT}, json=[{}], status=204),
+    Case("POST /api/transfer/presence", ENTITLED, query="source=x", json=lambda world: [world["item"]], status=200),
+    Case("GET /api/transfer/records/{id}", ENTITLED, ids={"id": "{item}"}),
+    Case("GET /api/transfer/settings", ENTITLED),
     Case("POST /api/transfer/records", ENTITLED, query="source=x", json=new_records, status=200),
     Case("GET /api/transfer/contents/{id}", ENTITLED, ids={"id": "{transfer}"}),
     Case(

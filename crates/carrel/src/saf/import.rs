@@ -91,10 +91,8 @@ pub fn run(options: Options) -> Result<()> {
         let is_left = reader.mapped.contains_key(&folders::name_of(path)) && !options.replace;
         let packed =
             || edit.package.iter().flat_map(|package| &package.files).filter(|_| !is_left).map(|file| &file.content);
-        let missing = files::missing(&client, packed())?;
-        for (content, path) in
-            missing.iter().filter_map(|content| packed().zip(&paths).find(|(packed, _)| *packed == content))
-        {
+        let mut missing: HashSet<_> = files::missing(&client, packed())?.iter().map(|content| content.id).collect();
+        for (content, path) in packed().zip(&paths).filter(|(content, _)| missing.remove(&content.id)) {
             files::upload(&client, content, None, &|| Ok(Box::new(File::open(path)?)))
                 .with_context(|| path.display().to_string())?;
         }
@@ -213,7 +211,7 @@ impl Reader<'_> {
         };
         let collections =
             if self.options.collection.is_empty() { plain(COLLECTIONS)? } else { self.options.collection.clone() };
-        let package = Some(Package { metadata: described, files });
+        let package = Some(Package { files, ..Package::new(described) });
         let edit = match self.mapped.get(&name) {
             Some(handle) => Edit { package: package.filter(|_| self.options.replace), ..Edit::new(handle.clone()) },
             None => {

@@ -118,5 +118,7 @@ sparse! {
         types: Option<[String; 2]>,
         /// The name variant that this item shows for the other.
         other_name: Option<String>,
+        /// Only on its way into a live site: the end of the other item, whose own record is not sent.
+        twin: Option<Box<End>>,
     }
 }

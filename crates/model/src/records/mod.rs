@@ -3,17 +3,21 @@
 mod item;
 mod outcome;
 mod parts;
+mod pieces;
 mod record;
 mod replies;
+mod settings;
 mod site;
 mod sparse;
 
 pub use self::{
     item::{Doi, End, Harvested, Item, Task, Version},
-    outcome::{Outcome, Status, Tally},
+    outcome::{Outcome, Purpose, Status, Tally},
     parts::{Account, Condition, Content, Copy, File, FormatName, Group, Harvest, Policy, Usage},
+    pieces::{List, Splitter, Staged},
     record::{Record, derived_id},
-    replies::{Changes, Damage, Items, Origin, Summary},
+    replies::{Changes, Current, Damage, Items, Origin, Presence, Summary},
+    settings::{ConfigContent, Settings},
     site::{Field, Format, Schema, Site},
     sparse::is_default,
 };

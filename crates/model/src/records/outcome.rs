@@ -27,6 +27,18 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// Why records are sent.
+    Purpose {
+        /// They come from another system, so the objects are created here.
+        Import = "import",
+        /// They make a site what it was in a backup.
+        Restore = "restore",
+        /// They bring a part of a backup back into the site that is in use.
+        Scope = "scope",
+    }
+}
+
 sparse! {
     /// What came of one record or one edit.
     Outcome {

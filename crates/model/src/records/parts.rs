@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{is_default, sparse};
-use crate::policy::SentTerms;
+use crate::{policy::SentTerms, text::MAX_NAME_CHARS};
 
 sparse! {
     /// A resource policy on the record's object.
@@ -87,6 +87,15 @@ sparse! {
         role: Option<String>,
         /// The people and the groups that are directly in it.
         members: Vec<Uuid>,
+    }
+}
+
+impl Group {
+    /// The name under which the group with this UUID comes back, if it cannot have its own.
+    pub fn name_when_displaced(&self, id: Uuid) -> String {
+        let suffix = format!(" (restored {:.8})", id.to_string());
+        let start: String = self.name.chars().take(MAX_NAME_CHARS - suffix.len()).collect();
+        start + &suffix
     }
 }
 

@@ -3,7 +3,9 @@
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
-use super::{Account, Condition, Content, Copy, File, Group, Harvest, Item, Policy, Site, Usage, is_default, sparse};
+use super::{
+    Account, Condition, Content, Copy, File, Group, Harvest, Item, Policy, Site, Staged, Usage, is_default, sparse,
+};
 use crate::{Kind, Metadata, Result};
 
 sparse! {
@@ -54,6 +56,10 @@ sparse! {
         file: Option<File>,
         /// Bundles, files, a logo or a template, in order.
         parts: Vec<Record>,
+        /// Only on its way in: the pieces that continue its lists.
+        staged: Option<Box<Staged>>,
+        /// Only on its way into a live site: the `stamp` that the object must still have there.
+        replaces: Option<String>,
     }
 }
 
@@ -83,7 +89,8 @@ impl Record {
         self.remove_parts(&lost);
     }
 
-    fn remove_parts(&mut self, lost: &[Uuid]) {
+    /// Takes out these parts, and their thumbnails.
+    pub fn remove_parts(&mut self, lost: &[Uuid]) {
         let source = |part: &Self| part.file.as_ref().and_then(|file| file.source);
         self.parts.retain(|part| !lost.contains(&part.id) && source(part).is_none_or(|file| !lost.contains(&file)));
         for part in &mut self.parts {
@@ -93,6 +100,9 @@ impl Record {
 
     /// A hash that tells whether the record has changed. A login is no change to a person.
     pub fn digest(&self) -> Result<String> {
+        if let Some(digest) = self.staged.as_ref().and_then(|staged| staged.digest.clone()) {
+            return Ok(digest);
+        }
         let text = match &self.account {
             Some(account) => serde_json::to_vec(&Self {
                 account: Some(Account { last_active: None, ..account.clone() }),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use uuid::Uuid;
 
 use super::{Content, Record, sparse};
-use crate::Kind;
+use crate::{Kind, named_enum};
 
 sparse! {
     /// Records in the order of their last change. With the last page, all that came so far is one state of the site.
@@ -69,5 +69,29 @@ sparse! {
         checked_at: String,
         /// The files that have them.
         files: Vec<String>;
+    }
+}
+
+named_enum! {
+    /// Whether an object is on a site. One that is simply gone has no entry.
+    Presence {
+        /// It is there.
+        Present = "present",
+        /// A restore has brought it back without some of its links, and nobody has changed it since.
+        Unfinished = "unfinished",
+        /// It was deleted, and a job has yet to clear it away.
+        Leaving = "leaving",
+        /// It was erased, and is not to come back.
+        Erased = "erased",
+    }
+}
+
+sparse! {
+    /// An object as it is now.
+    Current {
+        /// It is another once the object or one of its parts has changed.
+        stamp: String,
+        /// Its record, or none if it was deleted while it was read.
+        records: Vec<Record>;
     }
 }

@@ -9,8 +9,9 @@ use sql::{FromRow, Sql, sql};
 use super::{changes::Notes, rows::COLUMNS};
 use crate::{Actor, Tx, db::connection::Author, now};
 
-/// Bounds the memory that their metadata takes.
 const OBJECTS_AT_ONCE: u16 = 200;
+/// The notes that are read at once end with the object whose notes take them past this.
+const BYTES_AT_ONCE: u32 = 2 << 20;
 
 impl Author {
     /// A person who makes a request. `token` is the name of the API token that they used, if they used one.
@@ -29,35 +30,57 @@ struct Note {
 
 /// Takes all notes, and writes an entry for each object that they show to have changed.
 pub(crate) fn write_entries(tx: &Tx) -> Result<()> {
+    write_entries_as(tx, |action| action)
+}
+
+/// As [`write_entries`]. `called` gives the action that an entry shows, from the one that its notes tell of.
+pub(super) fn write_entries_as(tx: &Tx, called: fn(Action) -> Action) -> Result<()> {
     // Not `IN`: PostgreSQL knows the table only as empty, and would run the subquery again for each note.
     let take_notes = sql!(
         "DELETE FROM audit_notes
          WHERE object_id <= (
-             SELECT max(object_id) FROM (SELECT DISTINCT object_id FROM audit_notes ORDER BY 1 LIMIT {})
+             SELECT max(object_id) FROM (
+                 SELECT object_id, total(bytes) OVER (ORDER BY object_id) - bytes AS bytes_before
+                 FROM (
+                     SELECT object_id,
+                         total(coalesce(octet_length(old_value), 0) + coalesce(octet_length(new_value), 0)) AS bytes
+                     FROM audit_notes GROUP BY object_id ORDER BY object_id LIMIT {}
+                 ) weighed
+             ) running
+             WHERE bytes_before < {}
          )
          RETURNING object_id, aspect, old_value, new_value",
         Sql::number(OBJECTS_AT_ONCE.into()),
+        Sql::number(BYTES_AT_ONCE.into()),
     );
     loop {
         let mut noted = BTreeMap::<ObjectId, Notes>::new();
+        let mut bytes = 0;
         for note in tx.fetch_all::<Note>(&take_notes)? {
+            bytes += [&note.old_value, &note.new_value].into_iter().flatten().map(String::len).sum::<usize>();
             noted.entry(note.object_id).or_default().add(note.aspect, note.old_value, note.new_value);
         }
+        let is_last = noted.len() < OBJECTS_AT_ONCE.into() && bytes < usize::try_from(BYTES_AT_ONCE)?;
         let mut rows = Vec::new();
-        for (id, notes) in &noted {
-            rows.extend(row_of(tx, *id, notes)?);
+        for (id, notes) in noted {
+            rows.extend(row_of(tx, id, &notes, called)?);
         }
         if !rows.is_empty() {
             insert(tx, &rows)?;
         }
-        if noted.len() < OBJECTS_AT_ONCE.into() {
+        if is_last {
             return Ok(());
         }
     }
 }
 
+/// Writes an entry that lists no changes.
+pub(super) fn write_bare_entry(tx: &Tx, id: ObjectId, action: Action) -> Result<()> {
+    insert(tx, &[json!([id, action, "[]", null, null, null])])
+}
+
 /// The list that `insert` reads an object's entry from. `None` if the object has not changed.
-fn row_of(tx: &Tx, id: ObjectId, notes: &Notes) -> Result<Option<Value>> {
+fn row_of(tx: &Tx, id: ObjectId, notes: &Notes, called: fn(Action) -> Action) -> Result<Option<Value>> {
     let Some(action) = notes.action() else { return Ok(None) };
     let mut changes = notes.changes()?;
     if action == Action::Update && changes.is_empty() {
@@ -69,7 +92,7 @@ fn row_of(tx: &Tx, id: ObjectId, notes: &Notes) -> Result<Option<Value>> {
         tx.execute(&sql!("DELETE FROM audit_entries WHERE object = {}", remains.uuid))?;
         changes.clear();
     }
-    Ok(Some(json!([id, action, serde_json::to_string(&changes)?, remains.uuid, remains.kind, remains.holder])))
+    Ok(Some(json!([id, called(action), serde_json::to_string(&changes)?, remains.uuid, remains.kind, remains.holder])))
 }
 
 fn insert(tx: &Tx, rows: &[Value]) -> Result<()> {

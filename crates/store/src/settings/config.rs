@@ -34,7 +34,11 @@ pub(crate) fn text(name: &str, default: &str) -> Result<String> {
     Ok(text)
 }
 
+/// The name of the file that has the site's licence, and the text to use where a site has no such file.
+pub(super) const LICENCE: (&str, &str) = ("licence.txt", include_str!("../../../../config/licence.txt"));
+
 /// The licence that depositors grant, where their collection has none of its own.
 pub(crate) fn site_licence() -> Result<String> {
-    text("licence.txt", include_str!("../../../../config/licence.txt"))
+    let (name, default) = LICENCE;
+    text(name, default)
 }

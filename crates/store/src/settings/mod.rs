@@ -3,3 +3,4 @@
 pub mod config;
 pub mod hidden_fields;
 pub mod replicas;
+pub mod saved;

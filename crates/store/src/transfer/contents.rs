@@ -57,6 +57,7 @@ pub fn keep(tx: &Tx, _: SiteAdmin, id: Uuid, written: &Written, sha256: &str) ->
     ))?;
     for damaged in damaged_blobs {
         tx.execute(&sql!("UPDATE bitstreams SET blob_id = {arrived} WHERE blob_id = {damaged}"))?;
+        tx.execute(&sql!("UPDATE trashed_objects SET blob_id = {arrived} WHERE blob_id = {damaged}"))?;
         tx.execute(&sql!(
             "UPDATE blobs SET state = CASE id WHEN {damaged} THEN 'dead' ELSE 'live' END
              WHERE id IN ({damaged}, {arrived})"

@@ -6,12 +6,16 @@ mod export;
 mod import;
 mod numbers;
 mod pages;
+mod present;
 #[cfg(test)]
 mod samples;
+pub mod staging;
 #[cfg(test)]
 mod tests;
 
 pub use self::{
+    export::Document,
     import::Import,
-    pages::{OriginPage, changes, items, origins, summary},
+    pages::{OriginPage, changes, items, origins, summary, whole_items},
+    present::{current, presence},
 };

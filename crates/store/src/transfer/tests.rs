@@ -1,13 +1,16 @@
+use std::collections::BTreeSet;
+
 use model::{
     Kind,
-    records::{Harvest, Harvested, Record, Status},
+    records::{Harvest, Harvested, Purpose, Record, Splitter, Status},
     role::Role,
 };
+use sql::sql;
 
 use super::{
     Import, contents, items, origins,
     samples::{backup, upload},
-    summary,
+    staging, summary,
 };
 use crate::{
     Actor, Db,
@@ -76,6 +79,16 @@ fn statuses(db: &Db, import: &Import, records: &[Record]) -> Vec<Status> {
     outcomes.into_iter().map(|outcome| outcome.status).collect()
 }
 
+fn in_pieces(db: &Db, record: &Record) -> Record {
+    let system = Actor::system();
+    let mut splitter = Splitter::new(record.id, 0);
+    let rest = splitter.split(record).unwrap();
+    for (number, piece) in (0..).zip(&splitter.pieces) {
+        db.write(|tx| staging::keep(tx, system.require_site_admin()?, record.id, number, piece)).unwrap();
+    }
+    rest
+}
+
 /// Restores a backup on a new site, and gives that site's own backup.
 fn restore_elsewhere(mut records: Vec<Record>) -> Vec<Record> {
     let restore = move || {
@@ -92,14 +105,19 @@ fn restore_elsewhere(mut records: Vec<Record>) -> Vec<Record> {
         }
         // Items come after their collections, as in a restore.
         records.sort_by_key(|record| (record.kind == Kind::Item, record.number));
-        let import = Import { actor: &actor, source: SOURCE, overwrites: false };
+        let import = Import { actor: &actor, source: SOURCE, overwrites: false, purpose: Purpose::Restore };
+        let last_entry: i64 = db.fetch_value(&sql!("SELECT max(id) FROM audit_entries")).unwrap();
         // The first pass leaves out the links to what comes later.
         assert!(!statuses(&db, &import, &records).contains(&Status::Refused));
-        // The site's record has no such links, and writing it again would use up numbers of fields.
-        let again: Vec<_> = records.iter().filter(|record| record.kind != Kind::Site).cloned().collect();
+        // The second pass sends every entry of every list in a piece of its own.
+        let again: Vec<_> = records.iter().map(|record| in_pieces(&db, record)).collect();
         for status in statuses(&db, &import, &again) {
             assert!(matches!(status, Status::Changed | Status::Unchanged), "{status}");
         }
+        assert!(!db.has_rows(&sql!("SELECT 1 FROM staged_pieces")).unwrap());
+        let told: Vec<String> =
+            db.fetch_column(&sql!("SELECT kind || ' ' || action FROM audit_entries WHERE id > {last_entry}")).unwrap();
+        assert_eq!(BTreeSet::from_iter(told), ["site restore".to_owned()].into());
         let imported = origins(&db, admin, SOURCE, 0).unwrap().origins;
         assert_eq!(imported.len(), records.iter().filter(|record| !record.is_deleted).count());
         backup(&db)
@@ -145,7 +163,7 @@ fn what_was_made_here_gives_way_only_to_overwriting() {
     let collection = deletion(&site.collection.uuid, Kind::Collection);
     let records = [collection.clone(), deletion(&item.uuid, Kind::Item), collection];
 
-    let mut import = Import { actor: &site.admin, source: SOURCE, overwrites: false };
+    let mut import = Import { actor: &site.admin, source: SOURCE, overwrites: false, purpose: Purpose::Import };
     assert_eq!(statuses(&site.db, &import, &records), [Status::Refused; 3]);
     assert_eq!(summary(&site.db, admin).unwrap().counts.get(&Kind::Item), Some(&1));
     import.overwrites = true;

@@ -1,11 +1,14 @@
 //! The files of an archive's folder.
 
-use formats::edits::PackedFile;
+use std::collections::{BTreeMap, VecDeque};
+
+use formats::edits::{Package, PackedFile};
 use model::{
     Action, Error, Kind, Result,
     ids::ObjectId,
     metadata::TITLE,
     policy::{PolicyType, Terms},
+    records::List,
     text,
 };
 use sql::{FromRow, sql};
@@ -16,59 +19,97 @@ use crate::{
     files::{bitstreams, bundles},
     objects, policies,
     registry::{bitstream_formats, fields},
-    transfer::contents,
+    transfer::{contents, staging},
 };
 
+/// The ids of an item's files, oldest first, by the name of their bundle and their own.
+type FilesByName = BTreeMap<(Option<String>, Option<String>), VecDeque<ObjectId>>;
+
 impl Editor<'_> {
+    /// Visits each file of the folder, whether it came with the edit or in a piece.
+    pub(super) fn each_file(&self, package: &Package, visit: impl FnMut(&PackedFile) -> Result<()>) -> Result<()> {
+        staging::for_each(self.db, &package.files, package.staged.as_ref(), List::Parts, visit)
+    }
+
     /// Refuses a file whose bundle has no fit name, or that names a field or a group that is not here.
-    pub(super) fn check_files(&self, files: &[PackedFile]) -> Result<()> {
-        for file in files {
+    pub(super) fn check_files(&self, package: &Package) -> Result<()> {
+        self.each_file(package, |file| {
             text::name("name of a bundle", Some(&file.bundle))?;
             fields::require_registered(self.db, file.metadata.fields())?;
             for (_, group) in &file.permissions {
                 self.group_named(group)?;
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 
-    /// Gives the item just these files, and returns each change in words.
+    /// Gives the item just the folder's files, and returns each change in words.
     ///
     /// A file with the same bundle, name and bytes stays, so that links to it do.
-    pub(super) fn replace_files(&self, run: Run, item: &Object, files: &[PackedFile]) -> Result<Vec<String>> {
-        self.check_files(files)?;
+    pub(super) fn replace_files(&self, run: Run, item: &Object, package: &Package) -> Result<Vec<String>> {
+        self.check_files(package)?;
         let mut unmatched = self.stored_files(item)?;
         let mut notes = Vec::new();
-        for file in files {
-            let name = quoted(file.metadata.first(TITLE));
-            let Some(namesake) = take_namesake(&mut unmatched, file)? else {
-                notes.push(format!("add the file {name}"));
-                if let Run::Real(tx) = run {
-                    self.add_file(tx, item, file, None)?;
-                }
-                continue;
-            };
-            if namesake.file()?.md5 != file.content.md5 {
-                notes.push(format!("replace the file {name}"));
-                if let Run::Real(tx) = run {
-                    self.add_file(tx, item, file, Some(namesake.id))?;
-                    deletion::delete(tx, self.admin.grant(tx, namesake))?;
-                }
-            } else if !has_same_metadata(&namesake, file)? || !self.has_same_permissions(&namesake, file)? {
-                notes.push(format!("describe or restrict the file {name} anew"));
-                if let Run::Real(tx) = run {
-                    self.set_permissions(tx, item, file, namesake.id)?;
-                    objects::save_metadata(tx, &namesake, &file.metadata)?;
-                }
-            }
-        }
-        for gone in unmatched {
+        let mut doomed = Vec::new();
+        self.each_file(package, |file| {
+            let key = (Some(file.bundle.clone()), file.metadata.first(TITLE).map(str::to_owned));
+            let namesake = unmatched.get_mut(&key).and_then(VecDeque::pop_front);
+            notes.extend(self.replace_file(run, item, file, namesake, &mut doomed)?);
+            Ok(())
+        })?;
+        let mut left_over: Vec<_> = unmatched.into_values().flatten().collect();
+        left_over.sort();
+        for id in left_over {
+            let gone = objects::by_id(self.db, self.actor, Kind::Bitstream, id)?;
             notes.push(format!("delete the file {}", quoted(gone.name.as_deref())));
-            if let Run::Real(tx) = run {
-                deletion::delete(tx, self.admin.grant(tx, gone))?;
-            }
+            doomed.push(id);
+        }
+        if let Run::Real(tx) = run
+            && !doomed.is_empty()
+        {
+            // Each file is loaded only when it is asked for, as all together may not fit in memory.
+            let mut failure = Ok(());
+            let files = doomed.into_iter().map_while(|id| {
+                objects::by_id(tx, self.actor, Kind::Bitstream, id).map_err(|error| failure = Err(error)).ok()
+            });
+            deletion::delete_files(tx, files.map(|file| self.admin.grant(tx, file)))?;
+            failure?;
         }
         Ok(notes)
+    }
+
+    /// Returns the change in words, if there is one. A file that is replaced joins `doomed`.
+    fn replace_file(
+        &self,
+        run: Run,
+        item: &Object,
+        file: &PackedFile,
+        namesake: Option<ObjectId>,
+        doomed: &mut Vec<ObjectId>,
+    ) -> Result<Option<String>> {
+        let name = quoted(file.metadata.first(TITLE));
+        let Some(namesake) = namesake else {
+            if let Run::Real(tx) = run {
+                self.add_file(tx, item, file, None)?;
+            }
+            return Ok(Some(format!("add the file {name}")));
+        };
+        let namesake = objects::by_id(self.db, self.actor, Kind::Bitstream, namesake)?;
+        if namesake.file()?.md5 != file.content.md5 {
+            if let Run::Real(tx) = run {
+                self.add_file(tx, item, file, Some(namesake.id))?;
+            }
+            doomed.push(namesake.id);
+            return Ok(Some(format!("replace the file {name}")));
+        }
+        if has_same_metadata(&namesake, file)? && self.has_same_permissions(&namesake, file)? {
+            return Ok(None);
+        }
+        if let Run::Real(tx) = run {
+            self.set_permissions(tx, item, file, namesake.id)?;
+            objects::save_metadata(tx, &namesake, &file.metadata)?;
+        }
+        Ok(Some(format!("describe or restrict the file {name} anew")))
     }
 
     /// A file that takes another's place takes its policies too, so that no embargo is lost.
@@ -84,7 +125,14 @@ impl Editor<'_> {
         let id = bitstreams::create_on(tx, self.actor, &bundle, blob, format, &file.metadata)?.id;
         if let Some(replaced) = replaced {
             tx.execute(&sql!("DELETE FROM policies WHERE object_id = {id}"))?;
-            tx.execute(&sql!("UPDATE policies SET object_id = {id} WHERE object_id = {replaced}"))?;
+            // They are copied, so that the old file reaches the trash with its own.
+            tx.execute(&sql!(
+                "INSERT INTO policies
+                     (object_id, action, principal_id, start_date, end_date, policy_type, name, description)
+                 SELECT {id}, action, principal_id, start_date, end_date, policy_type, name, description
+                 FROM policies WHERE object_id = {replaced}
+                 ORDER BY id"
+            ))?;
         }
         self.set_permissions(tx, item, file, id)?;
         if file.is_primary {
@@ -94,12 +142,25 @@ impl Editor<'_> {
     }
 
     /// The item's files, apart from those that a job made.
-    fn stored_files(&self, item: &Object) -> Result<Vec<Object>> {
-        let ids = self.db.fetch_column(&sql!(
-            "SELECT id FROM objects WHERE id IN {} AND kind = 'bitstream' AND source_id IS NULL ORDER BY id",
-            objects::whole_item(item.id),
+    fn stored_files(&self, item: &Object) -> Result<FilesByName> {
+        #[derive(FromRow)]
+        struct Row {
+            id: ObjectId,
+            bundle: Option<String>,
+            name: Option<String>,
+        }
+
+        let rows = self.db.fetch_all(&sql!(
+            "SELECT f.id, b.name AS bundle, f.name FROM objects b CROSS JOIN objects f ON f.parent_id = b.id
+             WHERE b.parent_id = {} AND b.kind = 'bundle' AND f.source_id IS NULL
+             ORDER BY f.id",
+            item.id,
         ))?;
-        ids.into_iter().map(|id| objects::by_id(self.db, self.actor, Kind::Bitstream, id)).collect()
+        let mut files = FilesByName::new();
+        for Row { id, bundle, name } in rows {
+            files.entry((bundle, name)).or_default().push_back(id);
+        }
+        Ok(files)
     }
 
     fn group_named(&self, name: &str) -> Result<ObjectId> {
@@ -144,17 +205,6 @@ impl Editor<'_> {
         }
         Ok(permissions == file.permissions)
     }
-}
-
-/// Takes out the first stored file that has the same bundle and name.
-fn take_namesake(stored: &mut Vec<Object>, file: &PackedFile) -> Result<Option<Object>> {
-    for (index, candidate) in stored.iter().enumerate() {
-        let has_same_name = candidate.name.as_deref() == file.metadata.first(TITLE);
-        if has_same_name && candidate.file()?.bundle_name.as_ref() == Some(&file.bundle) {
-            return Ok(Some(stored.remove(index)));
-        }
-    }
-    Ok(None)
 }
 
 fn has_same_metadata(stored: &Object, file: &PackedFile) -> Result<bool> {

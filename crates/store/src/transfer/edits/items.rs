@@ -65,7 +65,7 @@ impl Editor<'_> {
             return Err(Error::unprocessable("column id: the item is a draft or in review"));
         }
         if is_deletion {
-            let note = format!("delete {} with its files, for good", quoted(item.name.as_deref()));
+            let note = format!("delete {} with its files", quoted(item.name.as_deref()));
             if let Run::Real(tx) = run {
                 deletion::delete(tx, self.admin.grant(tx, item))?;
             }
@@ -85,11 +85,9 @@ impl Editor<'_> {
         if let Some(handle) = &edit.handle {
             self.take_handle(run, handle)?;
         }
-        let files = match &edit.package {
-            Some(package) => package.files.as_slice(),
-            None => &[],
-        };
-        self.check_files(files)?;
+        if let Some(package) = &edit.package {
+            self.check_files(package)?;
+        }
         let note = format!("new item {} in {}", quoted(metadata.first(TITLE)), handle_of(owner));
         let outcome = Outcome { id: Some(uuid), notes: vec![note], ..Outcome::new(Status::Created) };
         let Run::Real(tx) = run else { return Ok(outcome) };
@@ -100,8 +98,8 @@ impl Editor<'_> {
         for other in others.iter().filter(|other| other.id != owner.id) {
             placement::map(tx, &item, &self.admin.grant(tx, Object::clone(other)))?;
         }
-        for file in files {
-            self.add_file(tx, &item, file, None)?;
+        if let Some(package) = &edit.package {
+            self.each_file(package, |file| self.add_file(tx, &item, file, None))?;
         }
         dois::mint_if_wanted(tx, &item)?;
         Ok(Outcome { handle: item.handle.clone(), ..outcome })
@@ -139,7 +137,7 @@ impl Editor<'_> {
             notes.extend(self.set_collections(run, item.id, names, is_archived)?);
         }
         if let Some(package) = &edit.package {
-            notes.extend(self.replace_files(run, item, &package.files)?);
+            notes.extend(self.replace_files(run, item, package)?);
         }
         if edit.action == Some(ItemAction::Withdraw) && !item.is_withdrawn() {
             notes.push("withdraw".into());

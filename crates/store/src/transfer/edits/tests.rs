@@ -67,8 +67,10 @@ fn an_archive_replaces_only_the_files_that_differ() {
     let site = SampleSite::new();
     let item = site.add_item(titled("Bees"));
     let file = |name| PackedFile::new("ORIGINAL".into(), titled(name), upload(&site.db, Uuid::new_v4()));
-    let folder =
-        |files| Edit { package: Some(Package { metadata: titled("Bees"), files }), ..Edit::new(item.uuid.clone()) };
+    let folder = |files| Edit {
+        package: Some(Package { files, ..Package::new(titled("Bees")) }),
+        ..Edit::new(item.uuid.clone())
+    };
     run(&site, &folder(vec![file("kept"), file("restricted"), file("dropped")]), Status::Changed);
 
     let restricted = PackedFile { permissions: vec![(Action::Read, "Administrator".into())], ..file("restricted") };

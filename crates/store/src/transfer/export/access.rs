@@ -1,25 +1,50 @@
 //! What records of every kind have: who may use the object, and how often it was used.
 
 use model::{
-    Action, Result,
+    Action, Kind, Result,
+    ids::ObjectId,
     policy::{PolicyType, Terms},
-    records::{Condition, Copy, Policy, Usage},
+    records::{Condition, Copy, Policy, Record, Usage},
 };
 use sql::{FromRow, Sql, literal, sql};
 use uuid::Uuid;
 
 use super::batch::{Batch, uuid_of};
-use crate::access::predicate::present;
+use crate::{Db, access::predicate::present};
+
+/// Adds the policies and the access conditions, of which an object can have any number.
+pub fn add_rules(batch: &mut Batch) -> Result<()> {
+    let Some(objects) = batch.ids() else { return Ok(()) };
+    add_policies(batch, sql!("p.object_id IN {objects}"))?;
+    add_conditions(batch, sql!("c.object_id IN {objects}"))
+}
+
+/// Those of the object's policies whose ids a subquery selects.
+pub fn policies_among(db: &Db, object: ObjectId, ids: Sql) -> Result<Vec<Policy>> {
+    let mut batch = blank_batch(db, object);
+    add_policies(&mut batch, sql!("p.id IN {ids}"))?;
+    Ok(batch.records.into_values().flat_map(|record| record.policies).collect())
+}
+
+/// Those of the object's access conditions whose ids a subquery selects.
+pub fn conditions_among(db: &Db, object: ObjectId, ids: Sql) -> Result<Vec<Condition>> {
+    let mut batch = blank_batch(db, object);
+    add_conditions(&mut batch, sql!("c.id IN {ids}"))?;
+    Ok(batch.records.into_values().flat_map(|record| record.conditions).collect())
+}
+
+/// A batch that only gathers the entries of one object's lists.
+fn blank_batch(db: &Db, object: ObjectId) -> Batch<'_> {
+    Batch { db, records: [(object, Record::new(Uuid::nil(), Kind::Item))].into() }
+}
 
 pub fn add(batch: &mut Batch) -> Result<()> {
     let Some(objects) = batch.ids() else { return Ok(()) };
-    add_policies(batch, &objects)?;
-    add_conditions(batch, &objects)?;
     add_copies(batch, &objects)?;
     add_usage(batch, &objects)
 }
 
-fn add_policies(batch: &mut Batch, objects: &Sql) -> Result<()> {
+fn add_policies(batch: &mut Batch, is_chosen: Sql) -> Result<()> {
     #[derive(FromRow)]
     struct Row {
         number: i64,
@@ -36,7 +61,7 @@ fn add_policies(batch: &mut Batch, objects: &Sql) -> Result<()> {
         "SELECT p.object_id AS record_id, p.id AS number, who.uuid AS principal,
              p.name, p.description, p.policy_type, p.action, p.start_date, p.end_date
          FROM policies p CROSS JOIN objects who ON who.id = p.principal_id
-         WHERE p.object_id IN {objects} AND {}
+         WHERE {is_chosen} AND {}
          ORDER BY p.id",
         present(literal!("who")),
     );
@@ -47,7 +72,7 @@ fn add_policies(batch: &mut Batch, objects: &Sql) -> Result<()> {
     })
 }
 
-fn add_conditions(batch: &mut Batch, objects: &Sql) -> Result<()> {
+fn add_conditions(batch: &mut Batch, is_chosen: Sql) -> Result<()> {
     #[derive(FromRow)]
     struct Row {
         number: i64,
@@ -62,7 +87,7 @@ fn add_conditions(batch: &mut Batch, objects: &Sql) -> Result<()> {
         "SELECT c.object_id AS record_id, c.id AS number, c.name, {} AS group_uuid,
              c.description, c.start_date, c.end_date
          FROM access_conditions c
-         WHERE c.object_id IN {objects}
+         WHERE {is_chosen}
          ORDER BY c.id",
         uuid_of(literal!("c.group_id")),
     );

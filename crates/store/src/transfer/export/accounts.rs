@@ -4,10 +4,11 @@ use model::{
     Kind, Result,
     records::{Account, Group},
 };
-use sql::{FromRow, sql};
+use sql::{FromRow, Sql, sql};
 use uuid::Uuid;
 
 use super::batch::Batch;
+use crate::Db;
 
 pub fn add(batch: &mut Batch) -> Result<()> {
     add_people(batch)?;
@@ -46,20 +47,34 @@ fn add_groups(batch: &mut Batch) -> Result<()> {
     struct Row {
         name: String,
         role: Option<String>,
-        member: Option<Uuid>,
+    }
+
+    let Some(groups) = batch.ids_of(&[Kind::Group]) else { return Ok(()) };
+    let query = sql!("SELECT id AS record_id, name, role FROM groups WHERE id IN {groups}");
+    batch.fill(&query, |record, Row { name, role }| record.group = Some(Group { role, ..Group::new(name) }))
+}
+
+pub fn add_members(batch: &mut Batch) -> Result<()> {
+    #[derive(FromRow)]
+    struct Row {
+        member: Uuid,
     }
 
     let Some(groups) = batch.ids_of(&[Kind::Group]) else { return Ok(()) };
     let query = sql!(
-        "SELECT g.id AS record_id, g.name, g.role, who.uuid AS member
-         FROM groups g
-         LEFT JOIN members m ON m.group_id = g.id
-         LEFT JOIN objects who ON who.id = m.member_id
-         WHERE g.id IN {groups}
-         ORDER BY g.id, who.id"
+        "SELECT m.group_id AS record_id, who.uuid AS member
+         FROM members m CROSS JOIN objects who ON who.id = m.member_id
+         WHERE m.group_id IN {groups}
+         ORDER BY m.group_id, who.id"
     );
-    batch.fill(&query, |record, Row { name, role, member }| {
-        let group = record.group.get_or_insert(Group { name, role, members: Vec::new() });
-        group.members.extend(member);
+    batch.fill(&query, |record, Row { member }| {
+        if let Some(group) = &mut record.group {
+            group.members.push(member);
+        }
     })
+}
+
+/// The UUIDs of the members whose ids a subquery selects.
+pub fn uuids_of(db: &Db, ids: Sql) -> Result<Vec<Uuid>> {
+    db.fetch_column(&sql!("SELECT uuid FROM objects WHERE id IN {ids} ORDER BY id"))
 }

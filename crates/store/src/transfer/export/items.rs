@@ -186,6 +186,7 @@ fn add_relationships(batch: &mut Batch, items: &Sql) -> Result<()> {
             type_id: Some(row.type_id),
             types: None,
             other_name: row.other_name,
+            twin: None,
         });
     })
 }

@@ -6,10 +6,14 @@ mod batch;
 mod containers;
 mod files;
 mod items;
+mod json;
+mod large;
 mod records;
 mod site;
+pub mod weights;
 
 pub use self::{
-    records::{Changed, present_or_deleted, records},
+    large::{Document, Page},
+    records::{Changed, heads, present_or_deleted, records},
     site::site_record,
 };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use model::{Kind, Metadata, Result, ids::ObjectId, records::Record};
-use sql::{FromRow, sql};
+use sql::{FromRow, Sql, sql};
 use uuid::Uuid;
 
 use super::{access, accounts, batch::Batch, containers, files, items};
@@ -16,7 +16,7 @@ use crate::{
 #[derive(FromRow)]
 pub struct Changed {
     /// `None` for a UUID that an import has replaced.
-    object_id: Option<ObjectId>,
+    pub object_id: Option<ObjectId>,
     #[row(rename = "object_id")]
     number: Option<i64>,
     uuid: Uuid,
@@ -76,9 +76,44 @@ struct Part {
 
 /// The records of those objects that exist, by id, each with its parts inside it.
 pub fn records(db: &Db, ids: &[ObjectId]) -> Result<BTreeMap<ObjectId, Record>> {
+    let with_parts = sql!(
+        "SELECT value AS id FROM {ids}
+         UNION ALL
+         SELECT id FROM objects
+         WHERE parent_id IN (SELECT value FROM {ids}) AND kind IN ('bundle', 'bitstream', 'itemtemplate')
+         UNION ALL
+         SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id
+         WHERE b.parent_id IN (SELECT value FROM {ids}) AND b.kind = 'bundle'",
+        ids = sql::each_number(ids.iter().copied()),
+    );
+    let (mut batch, parts) = begin(db, with_parts)?;
+    access::add_rules(&mut batch)?;
+    accounts::add_members(&mut batch)?;
+
+    // Files come first, so each bundle is whole when its item takes it. A part that was asked for stays by itself.
+    let mut records = batch.records;
+    for Part { id, holder } in parts {
+        if records.contains_key(&holder)
+            && let Some(part) = records.remove(&id)
+            && let Some(holder) = records.get_mut(&holder)
+        {
+            holder.parts.push(part);
+        }
+    }
+    Ok(records)
+}
+
+/// As [`records`], without the lists that have no limit: parts, policies, access conditions and members.
+pub fn heads(db: &Db, ids: &[ObjectId]) -> Result<BTreeMap<ObjectId, Record>> {
+    let (batch, _) = begin(db, sql!("SELECT value AS id FROM {}", sql::each_number(ids.iter().copied())))?;
+    Ok(batch.records)
+}
+
+/// The heads of the objects whose `id` a query selects, and which of them are parts.
+fn begin(db: &Db, chosen: Sql) -> Result<(Batch<'_>, Vec<Part>)> {
     let mut batch = Batch { db, records: BTreeMap::new() };
     let mut parts = Vec::new();
-    for row in objects_with_parts(db, ids)? {
+    for row in objects(db, chosen)? {
         let mut record = Record {
             number: Some(row.number),
             handle: row.handle,
@@ -98,37 +133,17 @@ pub fn records(db: &Db, ids: &[ObjectId]) -> Result<BTreeMap<ObjectId, Record>> 
     containers::add(&mut batch)?;
     items::add(&mut batch)?;
     files::add(&mut batch)?;
-
-    // Files come first, so each bundle is whole when its item takes it.
-    let mut records = batch.records;
-    for Part { id, holder } in parts {
-        if let Some(part) = records.remove(&id)
-            && let Some(holder) = records.get_mut(&holder)
-        {
-            holder.parts.push(part);
-        }
-    }
-    Ok(records)
+    Ok((batch, parts))
 }
 
-fn objects_with_parts(db: &Db, ids: &[ObjectId]) -> Result<Vec<ObjectRow>> {
+fn objects(db: &Db, chosen: Sql) -> Result<Vec<ObjectRow>> {
     db.fetch_all(&sql!(
         "SELECT o.id, o.parent_id, o.uuid, o.kind, o.handle, o.last_modified, o.metadata,
              (SELECT uuid FROM objects
               WHERE id = CASE o.kind WHEN 'item' THEN o.container_id ELSE o.parent_id END) AS parent_uuid
-         FROM (
-             SELECT value AS id FROM {ids}
-             UNION ALL
-             SELECT id FROM objects
-             WHERE parent_id IN (SELECT value FROM {ids}) AND kind IN ('bundle', 'bitstream', 'itemtemplate')
-             UNION ALL
-             SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id
-             WHERE b.parent_id IN (SELECT value FROM {ids}) AND b.kind = 'bundle'
-         ) chosen
-         CROSS JOIN objects o ON o.id = chosen.id
-         WHERE {is_present}
+         FROM ({chosen}) chosen CROSS JOIN objects o ON o.id = chosen.id
+         WHERE {}
          ORDER BY o.kind <> 'bitstream', o.position, o.id",
-        ids = sql::each_number(ids.iter().copied()),
-        is_present = present(O),
+        present(O),
     ))
 }

@@ -6,7 +6,7 @@ use model::{
     ids::ObjectId,
     records::{Doi, Field, Format, Record, Schema, Site},
 };
-use sql::{FromRow, sql};
+use sql::{FromRow, Sql, sql};
 
 use super::{
     items::{DOI_COLUMNS, DoiRow},
@@ -21,18 +21,26 @@ use crate::{
 
 pub fn site_record(db: &Db) -> Result<Option<Record>> {
     let Some(record) = records(db, &[SITE])?.remove(&SITE) else { return Ok(None) };
+    let mut site = without_lists(db)?;
+    site.schemas = schemas(db, sql!("(SELECT id FROM metadata_schemas)"))?;
+    for schema in &mut site.schemas {
+        schema.fields = fields(db, sql!("(SELECT id FROM metadata_fields WHERE schema_id = {})", schema.number))?;
+    }
+    site.formats = formats(db, sql!("(SELECT id FROM formats)"))?;
+    site.dois_of_deleted_items = dois_of_deleted_items(db, sql!("(SELECT id FROM dois)"))?;
+    Ok(Some(Record { site: Some(Box::new(site)), ..record }))
+}
+
+pub fn without_lists(db: &Db) -> Result<Site> {
     let uuid_of = |group: ObjectId| db.fetch_value(&sql!("SELECT uuid FROM objects WHERE id = {group}"));
-    let site = Site {
+    Ok(Site {
         anonymous_group: uuid_of(ANONYMOUS)?,
         administrator_group: uuid_of(ADMINISTRATORS)?,
         is_whole: true,
-        schemas: schemas(db)?,
-        formats: formats(db)?,
         alert: alert(db)?,
         counters: numbers::last_given(db)?,
-        dois_of_deleted_items: dois_of_deleted_items(db)?,
-    };
-    Ok(Some(Record { site: Some(Box::new(site)), ..record }))
+        ..Site::new()
+    })
 }
 
 fn alert(db: &Db) -> Result<Option<serde_json::Value>> {
@@ -40,46 +48,52 @@ fn alert(db: &Db) -> Result<Option<serde_json::Value>> {
     Ok(Some(serde_json::to_value(saved.content).context("exporting the alert")?))
 }
 
-fn dois_of_deleted_items(db: &Db) -> Result<Vec<Doi>> {
+/// The DOI `d` has outlived its item.
+pub fn has_no_item() -> Sql {
+    sql!("NOT EXISTS (SELECT 1 FROM objects o WHERE o.id = d.item_id AND {})", present(O))
+}
+
+/// Here and below, `ids` is a subquery for the rows that are wanted.
+pub fn dois_of_deleted_items(db: &Db, ids: Sql) -> Result<Vec<Doi>> {
     let rows: Vec<DoiRow> = db.fetch_all(&sql!(
-        "SELECT {DOI_COLUMNS} FROM dois d
-         WHERE NOT EXISTS (SELECT 1 FROM objects o WHERE o.id = d.item_id AND {})
-         ORDER BY d.doi",
-        present(O),
+        "SELECT {DOI_COLUMNS} FROM dois d WHERE d.id IN {ids} AND {} ORDER BY d.doi",
+        has_no_item()
     ))?;
     Ok(rows.into_iter().map(Doi::from).collect())
 }
 
-fn schemas(db: &Db) -> Result<Vec<Schema>> {
-    /// A field with its schema, or a schema that has no field.
+/// They have no fields yet.
+pub fn schemas(db: &Db, ids: Sql) -> Result<Vec<Schema>> {
     #[derive(FromRow)]
     struct Row {
-        schema_id: Option<i64>,
+        id: i64,
         prefix: String,
         namespace: String,
-        field_id: Option<i64>,
-        element: Option<String>,
+    }
+
+    let rows =
+        db.fetch_all(&sql!("SELECT id, prefix, namespace FROM metadata_schemas WHERE id IN {ids} ORDER BY id"))?;
+    let schema = |Row { id, prefix, namespace }| Schema { number: Some(id), ..Schema::new(prefix, namespace) };
+    Ok(rows.into_iter().map(schema).collect())
+}
+
+pub fn fields(db: &Db, ids: Sql) -> Result<Vec<Field>> {
+    #[derive(FromRow)]
+    struct Row {
+        id: i64,
+        element: String,
         qualifier: Option<String>,
         scope_note: Option<String>,
     }
 
     let rows = db.fetch_all(&sql!(
-        "SELECT s.id AS schema_id, s.prefix, s.namespace, f.id AS field_id, f.element, f.qualifier, f.scope_note
-         FROM metadata_schemas s LEFT JOIN metadata_fields f ON f.schema_id = s.id
-         ORDER BY s.id, f.id"
+        "SELECT id, element, qualifier, scope_note FROM metadata_fields WHERE id IN {ids} ORDER BY id"
     ))?;
-    let mut schemas = Vec::<Schema>::new();
-    for Row { schema_id, prefix, namespace, field_id, element, qualifier, scope_note } in rows {
-        let field = element.map(|element| Field { element, number: field_id, qualifier, scope_note });
-        match schemas.last_mut() {
-            Some(schema) if schema.number == schema_id => schema.fields.extend(field),
-            _ => schemas.push(Schema { number: schema_id, prefix, namespace, fields: Vec::from_iter(field) }),
-        }
-    }
-    Ok(schemas)
+    let field = |Row { id, element, qualifier, scope_note }| Field { element, number: Some(id), qualifier, scope_note };
+    Ok(rows.into_iter().map(field).collect())
 }
 
-fn formats(db: &Db) -> Result<Vec<Format>> {
+pub fn formats(db: &Db, ids: Sql) -> Result<Vec<Format>> {
     #[derive(FromRow)]
     struct Row {
         id: i64,
@@ -94,7 +108,7 @@ fn formats(db: &Db) -> Result<Vec<Format>> {
 
     let rows = db.fetch_all(&sql!(
         "SELECT id, short_description, support_level, description, mimetype, internal, extensions
-         FROM formats ORDER BY id"
+         FROM formats WHERE id IN {ids} ORDER BY id"
     ))?;
     let format = |row: Row| Format {
         number: Some(row.id),

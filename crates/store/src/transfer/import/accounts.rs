@@ -3,11 +3,10 @@
 use model::{
     Error, Kind, Result,
     ids::ObjectId,
-    records::{Account, Record},
+    records::{Account, Group, List, Record},
     text,
 };
 use sql::{Literal, literal, sql};
-use uuid::Uuid;
 
 use super::writer::{Known, Place, Writer, lacks};
 use crate::{ADMINISTRATORS, ANONYMOUS, accounts::groups, db::clock::instant, objects::public_groups};
@@ -47,10 +46,19 @@ impl Writer<'_> {
     pub fn write_group(&self, record: &Record, known: Option<Known>) -> Result<ObjectId> {
         let group = record.group.as_ref().ok_or_else(|| lacks(record, "group"))?;
         let name = text::name("name of a group", Some(&group.name))?;
-        groups::require_unused(self.tx, name, known.map(|known| known.id))?;
+        let owner = known.map(|known| known.id);
+        // On a live site another group may have taken the name, and with it the role.
+        let is_displaced = self.is_live_site()
+            && self.tx.has_rows(&sql!("SELECT 1 FROM groups WHERE name = {name} AND id IS DISTINCT FROM {owner}"))?;
+        let other_name = is_displaced.then(|| group.name_when_displaced(record.id));
+        let name = other_name.as_deref().unwrap_or(name);
+        groups::require_unused(self.tx, name, owner)?;
         let is_permanent = known.is_some_and(|known| [ANONYMOUS, ADMINISTRATORS].contains(&known.id));
-        let parent =
-            if is_permanent { None } else { self.linked(record.parent, &[Kind::Community, Kind::Collection])? };
+        let parent = if is_permanent || is_displaced {
+            None
+        } else {
+            self.linked(record.parent, &[Kind::Community, Kind::Collection])?
+        };
         // A role is always one in a container.
         let role = if parent.is_some() { group.role.as_deref() } else { None };
         let place = Place { parent, container: parent, ..Place::default() };
@@ -59,21 +67,25 @@ impl Writer<'_> {
             "INSERT INTO groups (id, name, permanent, role) VALUES ({id}, {name}, 0, {role})
              ON CONFLICT (id) DO UPDATE SET name = {name}, role = {role}"
         ))?;
-        public_groups::refresh_around(self.tx, || self.replace_members(id, &group.members))?;
+        public_groups::refresh_around(self.tx, || self.replace_members(record, group, id))?;
         self.keep_actor_in_charge()?;
         Ok(id)
     }
 
-    /// Members that were made here stay.
-    fn replace_members(&self, group: ObjectId, uuids: &[Uuid]) -> Result<()> {
+    /// Members that were made here stay, unless the record was made from the live site's own.
+    fn replace_members(&self, record: &Record, details: &Group, group: ObjectId) -> Result<()> {
+        let mut members = Vec::new();
+        self.each(record, List::Members, &details.members, |uuid| {
+            members.extend(self.linked(Some(*uuid), &[Kind::Person, Kind::Group])?);
+            Ok(())
+        })?;
         self.tx.execute(&sql!(
             "DELETE FROM members
-             WHERE group_id = {group} AND (SELECT imported_revision FROM objects WHERE id = member_id) IS NOT NULL"
+             WHERE group_id = {group} AND member_id NOT IN (SELECT value FROM {})
+                 AND ({} = 1 OR (SELECT imported_revision FROM objects WHERE id = member_id) IS NOT NULL)",
+            sql::each_number(members.iter().copied()),
+            self.is_live_site(),
         ))?;
-        let mut members = Vec::new();
-        for uuid in uuids {
-            members.extend(self.linked(Some(*uuid), &[Kind::Person, Kind::Group])?);
-        }
         groups::require_admissible(self.tx, self.import.actor, group, &members)?;
         self.tx.execute(&sql!(
             "INSERT INTO members (group_id, member_kind, member_id)

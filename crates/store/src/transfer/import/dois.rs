@@ -29,6 +29,15 @@ pub fn write(tx: &Tx, doi: &Doi, item: Option<ObjectId>) -> Result<()> {
     jobs::add_each(tx, JobKind::RegisterDoi, unsent)
 }
 
+/// Gives an item on a live site its DOI again. The site knows better than a backup what DataCite was told since.
+pub fn give_back(tx: &Tx, doi: &Doi, item: ObjectId) -> Result<()> {
+    let name = text::handle(&doi.name)?.to_lowercase();
+    if !tx.has_rows(&sql!("SELECT 1 FROM dois WHERE doi = {name}"))? {
+        return write(tx, doi, Some(item));
+    }
+    tx.execute(&sql!("UPDATE dois SET item_id = {item} WHERE doi = {name} AND item_id IS NULL"))
+}
+
 /// An import is no news to DataCite. If the source had told it everything, no job tells it again.
 pub fn keep_as_sent(tx: &Tx, doi: &Doi) -> Result<()> {
     if !doi.is_sent {

@@ -16,7 +16,6 @@ use super::{
 };
 use crate::{
     db::clock::now_in_seconds,
-    objects::{self, Identified},
     transfer::numbers::{self, if_free},
 };
 
@@ -32,7 +31,7 @@ impl Writer<'_> {
         let parent = if is_in_progress { None } else { Some(collection) };
         let place = Place { parent, container: Some(collection), ..Place::default() };
         let id = self.write_object(record, known, place, None)?;
-        self.write_item_row(record, item, id)?;
+        self.write_item_row(item, id)?;
         if known.is_some() {
             self.clear_item(id)?;
         }
@@ -40,33 +39,42 @@ impl Writer<'_> {
         if is_in_progress {
             self.write_submission(record, item, id)?;
         }
-        if let Some(version) = &item.version {
-            self.write_version(version, id)?;
-        }
-        if let Some(doi) = &item.doi {
-            dois::write(self.tx, doi, Some(id))?;
+        self.replace_version(item.version.as_ref(), known, id)?;
+        match &item.doi {
+            Some(doi) if self.is_live_site() => dois::give_back(self.tx, doi, id)?,
+            Some(doi) => dois::write(self.tx, doi, Some(id))?,
+            None => {}
         }
         if let Some(harvested) = &item.harvested {
             self.write_harvested(harvested, id)?;
         }
-        self.replace_relationships(&item.relationships, known, id)?;
+        if !self.is_live_site() {
+            self.replace_relationships(record, item, known, id)?;
+        } else if known.is_none() {
+            let is_shown_by_others = self.bring_back_relationships(record, item, id)?;
+            self.take_place_among_versions(item, id, is_shown_by_others)?;
+        }
         self.write_former_offer(record, id)?;
         let inside = Place { parent: Some(id), container: Some(collection), item: Some(id), position: 0 };
-        self.replace_parts(record, known, inside)?;
+        let last_sequence = self.replace_parts(record, known, inside)?;
+        if last_sequence > item.last_sequence {
+            self.tx.execute(&sql!("UPDATE items SET last_sequence = {last_sequence} WHERE id = {id}"))?;
+        }
         Ok(id)
     }
 
-    fn write_item_row(&self, record: &Record, item: &Item, id: ObjectId) -> Result<()> {
+    fn write_item_row(&self, item: &Item, id: ObjectId) -> Result<()> {
         self.tx.execute(&sql!("UPDATE objects SET item_id = id WHERE id = {id}"))?;
         let Item { state, discoverable, is_superseded, .. } = item;
-        let sequences = record.whole().into_iter().filter_map(|part| part.file.as_ref()?.sequence);
-        let last_sequence = numbers::checked(sequences.fold(item.last_sequence, i64::max))?;
+        let last_sequence = numbers::checked(item.last_sequence)?;
         let submitter = self.linked(item.submitter, &[Kind::Person])?;
+        // On a live site, which version is the current one has been settled since the item came back.
+        let superseded = if self.is_live_site() { sql!("items.is_superseded") } else { sql!("excluded.is_superseded") };
         self.tx.execute(&sql!(
             "INSERT INTO items (id, state, discoverable, is_superseded, submitter_id, last_sequence)
              VALUES ({id}, {state}, {discoverable}, {is_superseded}, {submitter}, {last_sequence})
              ON CONFLICT (id) DO UPDATE
-             SET state = {state}, discoverable = {discoverable}, is_superseded = {is_superseded},
+             SET state = {state}, discoverable = {discoverable}, is_superseded = {superseded},
                  submitter_id = {submitter}, last_sequence = {last_sequence}"
         ))
     }
@@ -74,8 +82,11 @@ impl Writer<'_> {
     /// Deletes the rows that are written anew from the record.
     fn clear_item(&self, id: ObjectId) -> Result<()> {
         self.tx.execute(&sql!("DELETE FROM mappings WHERE item_id = {id}"))?;
+        // The audit trail notes that a task went only while its submission is there.
+        self.tx.execute(&sql!(
+            "DELETE FROM tasks WHERE submission_id IN (SELECT id FROM submissions WHERE item_id = {id})"
+        ))?;
         self.tx.execute(&sql!("DELETE FROM submissions WHERE item_id = {id}"))?;
-        self.tx.execute(&sql!("DELETE FROM versions WHERE item_id = {id}"))?;
         self.tx.execute(&sql!("DELETE FROM harvested_items WHERE id = {id}"))
     }
 
@@ -124,17 +135,21 @@ impl Writer<'_> {
         let (Some(collections), Some(handle)) = (&record.was_offered_in, &record.handle) else { return Ok(()) };
         let mut places = Vec::new();
         for collection in collections {
-            if let Some(Identified { id: place, .. }) = objects::identify(self.tx, *collection)? {
-                places.push(place);
-            }
+            places.extend(self.linked(Some(*collection), &[Kind::Collection, Kind::Community])?);
         }
+        let places = serde_json::to_string(&places).context("listing an item's former collections")?;
+        let handle = text::handle(handle)?;
+        // The record may have come before, while one of its collections was not here, or under another number.
+        self.tx.execute(&sql!(
+            "UPDATE oai_records SET id = {id}, places = {places}
+             WHERE handle = {handle} AND is_live = 0
+                 AND NOT EXISTS (SELECT 1 FROM oai_records other WHERE other.id = {id} AND other.handle <> {handle})"
+        ))?;
         self.tx.execute(&sql!(
             "INSERT INTO oai_records (id, handle, is_live, datestamp, places)
              VALUES ({id}, {handle}, 0, {datestamp}, {places})
              ON CONFLICT DO NOTHING",
-            handle = text::handle(handle)?,
             datestamp = now_in_seconds(),
-            places = serde_json::to_string(&places).context("listing an item's former collections")?,
         ))
     }
 
@@ -145,13 +160,14 @@ impl Writer<'_> {
         }
         let Some(number) = record.number else { return Ok(()) };
         numbers::raise(self.tx, "objects", number)?;
-        let was_free = self.tx.has_rows(&sql!(
+        let uuid = record.id;
+        self.tx.execute(&sql!(
             "INSERT INTO changes (object_id, uuid, kind)
-             SELECT {number}, {}, 'item' WHERE NOT EXISTS (SELECT 1 FROM objects WHERE id = {number})
-             ON CONFLICT DO NOTHING
-             RETURNING 1",
-            record.id,
+             SELECT {number}, {uuid}, 'item' WHERE NOT EXISTS (SELECT 1 FROM objects WHERE id = {number})
+             ON CONFLICT (object_id) DO UPDATE SET position = excluded.position WHERE changes.uuid = {uuid}"
         ))?;
-        if was_free { self.write_former_offer(record, number) } else { Ok(()) }
+        let has_its_number =
+            self.tx.has_rows(&sql!("SELECT 1 FROM changes WHERE object_id = {number} AND uuid = {uuid}"))?;
+        if has_its_number { self.write_former_offer(record, number) } else { Ok(()) }
     }
 }

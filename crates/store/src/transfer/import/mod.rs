@@ -9,6 +9,7 @@ mod parts;
 mod records;
 mod relationships;
 mod site;
+mod trail;
 mod versions;
 mod writer;
 

@@ -1,11 +1,13 @@
 //! What records of every kind have.
 
+use std::borrow::Cow;
+
 use model::{
-    Day, Error, Kind, Result,
+    Day, Error, Kind, Metadata, Result,
     ids::ObjectId,
-    metadata::TITLE,
+    metadata::{TITLE, Value},
     policy::Terms,
-    records::{Condition, Policy, Record, Usage},
+    records::{Condition, List, Policy, Record, Usage},
     text,
 };
 use sql::{Sql, literal, sql};
@@ -30,20 +32,21 @@ impl Writer<'_> {
         name: Option<&str>,
     ) -> Result<ObjectId> {
         let tx = self.tx;
-        fields::require_registered(tx, record.metadata.fields())?;
         self.take_handle(record)?;
         let id = self.write_row(record, known, place, name)?;
-        tx.changed(id);
+        // The object that holds a part is rebuilt once for all of them.
+        if !matches!(record.kind, Kind::Bundle | Kind::Bitstream | Kind::Template) {
+            tx.changed(id);
+        }
         if known.is_some() {
             tx.execute(&sql!("DELETE FROM policies WHERE object_id = {id}"))?;
             tx.execute(&sql!("DELETE FROM access_conditions WHERE object_id = {id}"))?;
             tx.execute(&sql!("DELETE FROM version_copies WHERE id = {id}"))?;
         }
-        for policy in &record.policies {
-            self.write_policy(policy, id)?;
-        }
-        for condition in &record.conditions {
-            self.write_condition(condition, id)?;
+        self.each(record, List::Policies, &record.policies, |policy| self.write_policy(policy, id))?;
+        self.each(record, List::Conditions, &record.conditions, |condition| self.write_condition(condition, id))?;
+        if known.is_some() && record.staged.is_some() {
+            tx.cancel_audit_notes(id)?;
         }
         if let Some(copy) = &record.copy {
             let original = self.linked(copy.original, &[record.kind])?;
@@ -70,16 +73,35 @@ impl Writer<'_> {
         }
     }
 
+    /// The record's metadata, with the values that came in pieces.
+    fn metadata_of<'r>(&self, record: &'r Record) -> Result<Cow<'r, Metadata>> {
+        let mut metadata = Cow::Borrowed(&record.metadata);
+        let mut bytes = 0;
+        self.each(record, List::Metadata, &[], |(field, value): &(String, Value)| {
+            metadata.to_mut().push_value(field, value.clone());
+            // The size is checked now and then, so that too many pieces cannot fill the memory.
+            bytes += size_of::<Value>() + serde_json::to_vec(value)?.len();
+            if bytes > model::metadata::MAX_BYTES {
+                bytes = 0;
+                metadata.check_size()?;
+            }
+            Ok(())
+        })?;
+        Ok(metadata)
+    }
+
     fn write_row(&self, record: &Record, known: Option<Known>, place: Place, name: Option<&str>) -> Result<ObjectId> {
         let Record { id: uuid, kind, handle, .. } = record;
         let Place { parent, container, item, position } = place;
-        let name = if *kind == Kind::Site { name } else { name.or(record.metadata.first(TITLE)) };
+        let described = self.metadata_of(record)?;
+        fields::require_registered(self.tx, described.fields())?;
+        let name = if *kind == Kind::Site { name } else { name.or(described.first(TITLE)) };
         let sort_name = text::sort_key(name.unwrap_or_default());
         let last_modified = match &record.last_modified {
             Some(text) => instant(text)?,
             None => now(),
         };
-        let metadata = record.metadata.to_document()?;
+        let metadata = described.to_document()?;
 
         if let Some(Known { id, .. }) = known {
             return self.tx.fetch_value(&sql!(
@@ -93,6 +115,7 @@ impl Writer<'_> {
             ));
         }
         // The number of a deleted object is not free: backups and harvesters know that object by it.
+        // Nor is that of this very object while the trash has it, or a second deletion could not be kept.
         let number = Sql::value(record.number);
         self.tx.fetch_value(&sql!(
             "INSERT INTO objects (
@@ -100,7 +123,9 @@ impl Writer<'_> {
                  last_modified, metadata, imported_revision
              )
              VALUES (
-                 (SELECT {} WHERE NOT EXISTS (SELECT 1 FROM changes WHERE object_id = {number} AND uuid <> {uuid})),
+                 (SELECT {} WHERE NOT EXISTS (SELECT 1 FROM changes WHERE object_id = {number} AND uuid <> {uuid})
+                      AND NOT EXISTS (SELECT 1 FROM trashed_objects WHERE id = {number})
+                      AND NOT EXISTS (SELECT 1 FROM trash_entries WHERE id = {number})),
                  {uuid}, {kind}, {parent}, {container}, {item}, {position}, {handle}, {name}, {sort_name},
                  {last_modified}, {metadata}, 1
              )
@@ -141,9 +166,11 @@ impl Writer<'_> {
         let event = Event::from_name(&usage.event).ok_or_else(|| Error::not_found("event", &usage.event))?;
         let month = checked_month(&usage.month)?;
         let count = numbers::checked(usage.count)?;
+        // A live site may have counted on since the record was read.
+        let kept = if self.is_live_site() { sql!("max(usage.count, excluded.count)") } else { sql!("excluded.count") };
         self.tx.execute(&sql!(
             "INSERT INTO usage (object_id, event, month, count) VALUES ({object}, {event}, {month}, {count})
-             ON CONFLICT (object_id, event, month) DO UPDATE SET count = {count}"
+             ON CONFLICT (object_id, event, month) DO UPDATE SET count = {kept}"
         ))
     }
 }

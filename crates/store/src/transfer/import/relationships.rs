@@ -1,10 +1,10 @@
 //! Relationships. Each record brings one end, which waits unseen until the other item's record brings its twin.
 
 use model::{
-    Error, Result,
+    Error, Kind, Result,
     config::entities::{Entities, RelationshipType},
     ids::{ObjectId, RelationshipId, RelationshipTypeId},
-    records::{End, PUBLIC_PART},
+    records::{End, Item, List, PUBLIC_PART, Record},
 };
 use sql::{literal, sql};
 
@@ -16,14 +16,22 @@ use crate::{
 };
 
 impl Writer<'_> {
-    pub fn replace_relationships(&self, ends: &[End], known: Option<Known>, item: ObjectId) -> Result<()> {
+    pub fn replace_relationships(
+        &self,
+        record: &Record,
+        details: &Item,
+        known: Option<Known>,
+        item: ObjectId,
+    ) -> Result<()> {
         if known.is_some() {
             self.mark_related(item)?;
         }
         let mut kept = Vec::new();
-        for end in ends {
+        self.each(record, List::Relationships, &details.relationships, |end| {
             kept.push(self.write_end(end, item)?);
-        }
+            Ok(())
+        })?;
+        let has_ends = !kept.is_empty();
         if known.is_some() {
             self.tx.execute(&sql!(
                 "DELETE FROM relationships
@@ -32,10 +40,32 @@ impl Writer<'_> {
                 sql::each_number(kept),
             ))?;
         }
-        if !ends.is_empty() {
+        if has_ends {
             self.mark_related(item)?;
         }
         Ok(())
+    }
+
+    /// For an item that is back on a live site. An item that stayed gets its end too, hidden for now.
+    ///
+    /// Returns whether any of those ends was shown before.
+    pub fn bring_back_relationships(&self, record: &Record, details: &Item, item: ObjectId) -> Result<bool> {
+        let mut was_shown = false;
+        self.each(record, List::Relationships, &details.relationships, |end| {
+            let id = self.write_end(end, item)?;
+            let Some(twin) = &end.twin else { return Ok(()) };
+            let is_whole = self.tx.has_rows(&sql!(
+                "SELECT 1 FROM relationship_ends WHERE relationship_id = {id} AND is_left <> {}",
+                end.is_left,
+            ))?;
+            if !is_whole && let Some(other) = self.linked(Some(end.other), &[Kind::Item])? {
+                was_shown |= twin.is_shown;
+                self.put_end(id, &End { is_left: !end.is_left, is_shown: false, ..End::clone(twin) }, other)?;
+            }
+            Ok(())
+        })?;
+        self.mark_related(item)?;
+        Ok(was_shown)
     }
 
     /// Has the items that this one is related to indexed again.
@@ -48,6 +78,11 @@ impl Writer<'_> {
 
     fn write_end(&self, end: &End, item: ObjectId) -> Result<RelationshipId> {
         let id = self.write_relationship(end)?;
+        self.put_end(id, end, item)?;
+        Ok(id)
+    }
+
+    fn put_end(&self, id: RelationshipId, end: &End, item: ObjectId) -> Result<()> {
         let End { is_left, label, is_shown, other_name, .. } = end;
         let place = u64::from(end.place);
         self.tx.execute(&sql!(
@@ -55,8 +90,7 @@ impl Writer<'_> {
              VALUES ({id}, {is_left}, {item}, {label}, {place}, {is_shown}, {other_name})
              ON CONFLICT (relationship_id, is_left) DO UPDATE
              SET item_id = {item}, label = {label}, place = {place}, is_shown = {is_shown}, other_name = {other_name}"
-        ))?;
-        Ok(id)
+        ))
     }
 
     /// Finds or makes the row that both ends share.

@@ -3,24 +3,39 @@
 use model::{
     Result,
     ids::{HistoryId, ObjectId},
-    records::Version,
+    records::{Item, Version},
     text,
 };
 use sql::{literal, sql};
 
-use super::writer::Writer;
+use super::writer::{Known, Writer};
 use crate::{
     db::clock::instant,
+    entities::{relationships, versions},
     journal::changes,
     transfer::numbers::{self, if_free},
 };
 
 impl Writer<'_> {
-    pub fn write_version(&self, version: &Version, item: ObjectId) -> Result<()> {
+    pub fn replace_version(&self, version: Option<&Version>, known: Option<Known>, item: ObjectId) -> Result<()> {
+        let Some(version) = version else {
+            return if known.is_some() { self.remove_version(item) } else { Ok(()) };
+        };
         let history = self.write_history(version)?;
         let Version { created, summary, last_relationship, .. } = version;
         // It must be an instant, but is kept as it was written.
         instant(created)?;
+        // A version that stays is not made again, or the audit trail would call it new.
+        let stays = self.tx.has_rows(&sql!(
+            "UPDATE versions SET created = {created}, summary = {summary}, last_relationship = {last_relationship}
+             WHERE item_id = {item} AND history_id = {history} AND number = {}
+             RETURNING id",
+            version.version,
+        ))?;
+        if stays {
+            return changes::note_versions(self.tx, Some(item));
+        }
+        self.remove_version(item)?;
         self.tx.execute(&sql!(
             "INSERT INTO versions (id, history_id, item_id, number, created, summary, last_relationship)
              VALUES ({}, {history}, {item}, {}, {created}, {summary}, {last_relationship})",
@@ -28,6 +43,30 @@ impl Writer<'_> {
             version.version,
         ))?;
         changes::note_versions(self.tx, Some(item))
+    }
+
+    fn remove_version(&self, item: ObjectId) -> Result<()> {
+        self.tx.execute(&sql!("DELETE FROM versions WHERE item_id = {item}"))
+    }
+
+    /// For an item that is back on a live site. A later version stays the current one, and an earlier one gives way.
+    ///
+    /// `is_shown_by_others` says that items which stayed have got their ends of its relationships back, still hidden.
+    pub fn take_place_among_versions(&self, item: &Item, id: ObjectId, is_shown_by_others: bool) -> Result<()> {
+        if item.is_superseded {
+            return Ok(());
+        }
+        if item.version.is_some() && !item.state.is_in_progress() {
+            let has_later = self.tx.has_rows(&sql!(
+                "SELECT 1 FROM versions own JOIN versions v USING (history_id) JOIN items d ON d.id = v.item_id
+                 WHERE own.item_id = {id} AND v.number > own.number AND d.state IN ('archived', 'withdrawn')"
+            ))?;
+            if has_later {
+                return self.tx.execute(&sql!("UPDATE items SET is_superseded = 1 WHERE id = {id}"));
+            }
+            return versions::supersede_others(self.tx, id);
+        }
+        if is_shown_by_others { relationships::take_over(self.tx, id) } else { Ok(()) }
     }
 
     fn write_history(&self, version: &Version) -> Result<HistoryId> {

@@ -2,8 +2,13 @@
 
 use std::cell::RefCell;
 
-use model::{Error, Kind, Result, ids::ObjectId, records::Record};
-use sql::{FromRow, Sql, sql};
+use model::{
+    Error, Kind, Result,
+    ids::ObjectId,
+    records::{List, Purpose, Record},
+};
+use serde::de::DeserializeOwned;
+use sql::{FromRow, sql};
 use uuid::Uuid;
 
 use crate::{
@@ -11,6 +16,7 @@ use crate::{
     access::{O, predicate::present},
     journal::changes,
     objects::{self, Identified},
+    transfer::staging,
 };
 
 /// An outcome names no more missing objects than this.
@@ -24,6 +30,8 @@ pub struct Import<'a> {
     pub source: &'a str,
     /// Even what has been changed here gives way.
     pub overwrites: bool,
+    /// Decides what the audit trail says, and whether the site's present state comes first.
+    pub purpose: Purpose,
 }
 
 /// The writing of one record.
@@ -51,6 +59,27 @@ pub struct Place {
 }
 
 impl Writer<'_> {
+    /// Whether the records go back into a site that is in use, and has moved on since they were saved.
+    pub fn is_live_site(&self) -> bool {
+        self.import.purpose == Purpose::Scope
+    }
+
+    /// Whether what the records remove goes into the trash. What a backup lacks may have been erased, so that does not.
+    pub fn fills_the_trash(&self) -> bool {
+        self.import.purpose == Purpose::Import
+    }
+
+    /// Visits each entry of one of the record's lists. `inline` has those that did not come in pieces.
+    pub fn each<T: DeserializeOwned>(
+        &self,
+        record: &Record,
+        list: List,
+        inline: &[T],
+        visit: impl FnMut(&T) -> Result<()>,
+    ) -> Result<()> {
+        staging::for_each(self.tx, inline, record.staged.as_deref(), list, visit)
+    }
+
     /// The object that has the record's UUID.
     pub fn find(&self, record: &Record) -> Result<Option<Known>> {
         #[derive(FromRow)]
@@ -115,16 +144,6 @@ impl Writer<'_> {
         self.tx.changed(id);
         self.tx.execute(&sql!("UPDATE objects SET uuid = {uuid} WHERE id = {id}"))
     }
-}
-
-/// A query for the ids of the object's bundles, files, logo and template.
-pub fn parts_of(holder: ObjectId) -> Sql {
-    sql!(
-        "SELECT id FROM objects WHERE parent_id = {holder} AND kind IN ('bundle', 'bitstream', 'itemtemplate')
-         UNION ALL
-         SELECT f.id FROM objects b CROSS JOIN objects f ON f.parent_id = b.id
-         WHERE b.parent_id = {holder} AND b.kind = 'bundle'"
-    )
 }
 
 /// The refusal of a record that has no such key.
