@@ -252,7 +252,8 @@ def test_a_backup_keeps_the_trail(start, tmp_path, damaged):
     def told(server, resource):
         return [one | {"id": None, "_links": None} for one in trail(server.builder().admin, resource)]
 
-    restoring, *earlier = told(copy, item)
-    assert restoring["action"] == "create"
-    assert earlier == told(source, item)
-    assert told(copy, gone) == told(source, gone)
+    for resource in [item, gone, make.admin.get(item, "owningCollection"), make.anonymous_group]:
+        assert told(copy, resource) == told(source, resource)
+    restoring, *earlier = told(copy, make.site)
+    assert (restoring["action"], restoring["changes"]) == ("restore", [])
+    assert earlier == told(source, make.site)

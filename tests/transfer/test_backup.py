@@ -1,8 +1,13 @@
 """`carrel backup` and `carrel restore`, and the sequence of changes that they rest on."""
 
 import json
+import shutil
 import subprocess
+import tarfile
 import threading
+import tomllib
+from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
@@ -13,9 +18,9 @@ from harness.client import ids, op, require_status
 from harness.datacite import DataCite
 from harness.routes import CASES
 from harness.sample_site import SampleSite
-from harness.servers import ADMIN_EMAIL, begin_command
+from harness.servers import ADMIN_EMAIL, ADMIN_PASSWORD, ROOT, begin_command
 from harness.world import AUTHOR, QUIET_ALERT, World
-from support import eventually
+from support import FIXTURES, eventually
 from support.commands import carrel
 from support.database import query
 from support.documents import picture
@@ -258,7 +263,9 @@ def test_damage_to_a_backup_is_named(start, server, tmp_path):
 def test_a_record_is_stored_whole_or_not_at_all(make, admin, anonymous):
     if "carrelVersion" not in admin.get(""):
         pytest.skip("DSpace has no bulk import")
-    method, url, options = next(case for case in CASES if "transfer/records" in case.route).request(World(make))
+    method, url, options = next(case for case in CASES if case.route == "POST /api/transfer/records").request(
+        World(make)
+    )
     record = options["json"][0]
     holder = make.item()
     file = record["parts"][0]["parts"][0]
@@ -297,3 +304,85 @@ def test_a_restore_refuses_a_site_that_would_show_hidden_fields(start, tmp_path)
     path = f"core/items/{item['id']}"
     assert "dc.subject" in careful.builder().admin.get(path)["metadata"]
     assert "dc.subject" not in careful.client().get(path)["metadata"]
+
+
+def test_a_backup_has_the_settings_to_start_the_same_site(start, tmp_path):
+    folder = tmp_path / "backup"
+    logo = picture("png")
+    source = start(
+        config={"licence.txt": "Ours", "logo.png": logo, "passwords.txt": "s3cret"},
+        site_name='St Mary\'s $ "Archive"',
+        site_logo="logo.png",
+        handle_prefix="4711",
+        mail_api_url="http://user:s3cret@127.0.0.1:9/send?key=s3cret",
+        doi_password="s3cret",
+    )
+    item = source.builder().item()
+    carrel(source.url, "backup", folder)
+    secrets = [b"s3cret", ADMIN_PASSWORD.encode(), source.variables["jobs_secret"].encode(), b"postgres://"]
+    for path in filter(Path.is_file, folder.rglob("*")):
+        assert not [secret for secret in secrets if secret in path.read_bytes()], path
+    saved = folder / "settings/000001"
+    declared = tomllib.loads((ROOT / "declarations/variables.toml").read_text())
+    names = {one["name"] for topic in declared["topic"] for one in topic["variable"] if not one.get("secret")}
+    assert json.loads((saved / "settings.json").read_text())["variables"].keys() == names
+
+    careless = start()
+    assert 'Set `handle_prefix` to "4711"' in carrel(careless.url, "restore", folder, fails=True)
+    assert careless.builder().site["id"] != source.builder().site["id"]
+
+    copy = start(config={path.name: path.read_bytes() for path in (saved / "config").iterdir()}, waits=False)
+    shutil.copy(saved / "variables.env", copy.folder / ".env")
+    said = carrel(copy.start().url, "restore", folder)
+    assert [line.split()[1] for line in said.splitlines() if line.startswith("Note:")] == ["`mail_api_url`"]
+    assert copy.client().get("")["dspaceName"] == source.variables["site_name"]
+    assert copy.builder().admin.get("transfer/settings")["config"]["licence.txt"] == {"text": "Ours"}
+    assert (saved / "config/logo.png").read_bytes() == logo
+    assert copy.builder().item()["handle"].startswith("4711/")
+    assert copy.client().get(f"core/items/{item['id']}")["handle"] == item["handle"]
+
+    (saved / "config/licence.txt").write_text("Theirs")
+    assert "licence.txt is damaged" in carrel("", "verify", "--backup", folder, fails=True)
+
+
+def test_an_earlier_releases_folder_is_continued(start, tmp_path):
+    folder = tmp_path / "backup"
+    with tarfile.open(FIXTURES / "backup-1.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    source = start()
+    assert "has no settings" in carrel(source.url, "restore", folder)
+    source.builder().item()
+    carrel(source.url, "backup", folder)
+    carrel("", "verify", "--backup", folder)
+    copy = start()
+    assert "Warning" not in carrel(copy.url, "restore", folder)
+    assert all_records(copy) == all_records(source)
+
+
+def test_records_that_come_again_or_out_of_order_lose_nothing(server):
+    admin = server.builder().admin
+
+    def send(*records):
+        return [one["status"] for one in admin.send("POST", "transfer/records?source=x", json=records).json()]
+
+    def site_record():
+        return next(record for record in follow(admin)[0].values() if record["type"] == "site")
+
+    community = server.builder().community()
+    home = server.builder().collection(community)
+    site = site_record()
+    for is_whole in [True, False]:
+        send(site | {"site": site["site"] | {"isWhole": is_whole}})
+        assert site_record()["site"] == site["site"]
+
+    former = {"id": str(uuid4()), "type": "collection", "handle": "x/1", "parent": community["id"]}
+    offered = {"type": "item", "wasOfferedIn": [former["id"]]}
+    withdrawn = {"state": "withdrawn", "discoverable": True}
+    items = [
+        offered | {"id": str(uuid4()), "handle": "x/2", "parent": home["id"], "item": withdrawn},
+        offered | {"id": str(uuid4()), "handle": "x/3", "number": 900, "isDeleted": True},
+    ]
+    assert send(*items, former) == ["incomplete", "incomplete", "created"]
+    assert send(*items) == ["changed", "unchanged"]
+    records = {record["id"]: record for record in admin.get("transfer/changes")["records"]}
+    assert [records[item["id"]]["wasOfferedIn"] for item in items] == [[former["id"]]] * 2

@@ -1,6 +1,9 @@
 //! A backup's folder. Each run adds to it and changes nothing that an earlier one wrote. docs/backup.md has the layout.
 
+mod catalogue;
 pub mod restore;
+mod scope;
+mod settings;
 pub mod take;
 mod trail;
 
@@ -102,8 +105,10 @@ impl Backup {
         for run in &self.index.runs {
             for line in self.manifest(run.number)? {
                 let (sum, name) = line?;
-                // The manifest also lists the records and the audit trail, whose names are not UUIDs.
-                if let Some(Ok(id)) = name.rsplit('/').next().map(str::parse::<Uuid>) {
+                // The manifest also lists the records, the audit trail and the settings.
+                if name.starts_with("files/")
+                    && let Some(Ok(id)) = name.rsplit('/').next().map(str::parse::<Uuid>)
+                {
                     found.insert(id, <[u8; 32] as hex::FromHex>::from_hex(sum)?);
                 }
             }
@@ -142,7 +147,8 @@ impl Backup {
             .bar
             .wrap_iter(checksums.iter())
             .map(|(content, sum)| self.check(&hex::encode(sum), &file_name(*content)));
-        for outcome in records.chain(files) {
+        let settings = self.index.runs.iter().map(|run| settings::check(self, run.number));
+        for outcome in records.chain(settings).chain(files) {
             if let Err(error) = outcome {
                 report.problem(format!("{error:#}"));
             }

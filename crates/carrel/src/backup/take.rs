@@ -13,7 +13,9 @@ use indicatif::HumanBytes;
 use model::records::{Changes, Content, Summary};
 use uuid::Uuid;
 
-use super::{Backup, Checksums, FORMAT, INDEX, Index, Run, file_name, manifest_name, records_name, trail, trail_name};
+use super::{
+    Backup, Checksums, FORMAT, INDEX, Index, Run, file_name, manifest_name, records_name, settings, trail, trail_name,
+};
 use crate::{
     client::{Client, status},
     report::{Common, Report},
@@ -55,6 +57,7 @@ pub fn run(options: Options) -> Result<()> {
     let _lock = if is_dry_run { None } else { Some(prepare(folder, site.site)?) };
     let mut backup = if folder.join(INDEX).exists() { Backup::open(folder)? } else { empty(folder, site.site) };
     ensure!(backup.index.site == site.site, "{} is the backup of another site", folder.display());
+    let site_settings = settings::of_site(&client)?;
     let end = client.get::<Changes>(&format!("transfer/changes?after={}", i64::MAX))?.position;
     // A database that was put back from a copy of its files is behind the backup.
     let last =
@@ -94,7 +97,8 @@ pub fn run(options: Options) -> Result<()> {
             let copied = write_buffered(&path, |records| copy(records, manifest))?;
             let after = last.and_then(|last| last.audit_position).unwrap_or(0);
             let reached = write_buffered(&folder.join(trail_name(number)), |out| trail::copy(&client, after, out))?;
-            for name in [trail_name(number), records_name(number)] {
+            let of_settings = settings::write(folder, number, site_settings.as_ref())?;
+            for name in of_settings.into_iter().chain([trail_name(number), records_name(number)]) {
                 writeln!(manifest, "{}  {name}", Digests::of(&folder.join(&name))?.sha256)?;
             }
             Ok((copied, Some(reached)))
@@ -158,7 +162,7 @@ fn prepare(folder: &Path, site: Uuid) -> Result<File> {
         }
         save_index(&empty(folder, site))?;
     }
-    for name in ["records", "audit", "manifests", "files"] {
+    for name in ["records", "audit", "settings", "manifests", "files"] {
         private(&folder.join(name))?;
     }
     Ok(lock)

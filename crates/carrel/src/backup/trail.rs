@@ -6,8 +6,10 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use model::audit::Entries;
+use model::{Kind, audit::Entries};
+use serde::Deserialize;
 use ureq::http::Method;
+use uuid::Uuid;
 
 use super::{Backup, Run, trail_name};
 use crate::client::{Client, Payload, status};
@@ -33,7 +35,16 @@ pub fn copy(client: &Client, mut after: i64, out: &mut dyn Write) -> Result<i64>
     }
 }
 
-pub fn restore(client: &Client, backup: &Backup, runs: &[Run]) -> Result<()> {
+/// What an entry is about.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Subject {
+    pub object: Uuid,
+    pub object_type: Kind,
+}
+
+/// Adds the runs' entries that `is_wanted` chooses, unless the site has them.
+pub fn restore(client: &Client, backup: &Backup, runs: &[Run], is_wanted: impl Fn(Subject) -> bool) -> Result<()> {
     for name in runs.iter().filter(|run| run.audit_position.is_some()).map(|run| trail_name(run.number)) {
         let mut lines = BufReader::new(File::open(backup.folder.join(&name))?).lines().peekable();
         while lines.peek().is_some() {
@@ -43,8 +54,15 @@ pub fn restore(client: &Client, backup: &Backup, runs: &[Run]) -> Result<()> {
                 && bytes < BYTES_AT_ONCE
                 && let Some(line) = lines.next().transpose()?
             {
-                bytes += line.len();
-                batch.push(line);
+                if is_wanted(
+                    serde_json::from_str(&line).with_context(|| format!("{name} has a line that is no entry"))?,
+                ) {
+                    bytes += line.len();
+                    batch.push(line);
+                }
+            }
+            if batch.is_empty() {
+                continue;
             }
             let list = format!("[{}]", batch.join(","));
             let sent = client.send(Method::POST, "transfer/audit", Payload::Bytes("application/json", list.as_bytes()));

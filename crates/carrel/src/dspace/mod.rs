@@ -14,7 +14,7 @@ use std::{collections::BTreeMap, time::Duration};
 use anyhow::{Context, Result, bail, ensure};
 use model::{
     Kind,
-    records::{Content, PUBLIC_PART, Record, Summary},
+    records::{Content, PUBLIC_PART, Purpose, Record, Summary},
 };
 use serde_json::Value;
 
@@ -88,7 +88,7 @@ pub fn run(options: Options) -> Result<()> {
         &target,
         &report,
         if source.is_administered() { &whole } else { &public },
-        Mode { overwrites: options.overwrite, is_dry_run: options.common.dry_run },
+        Mode { overwrites: options.overwrite, is_dry_run: options.common.dry_run, purpose: Purpose::Import },
     )?;
     if source.is_administered() {
         loader.inherit(&public)?;
@@ -109,10 +109,10 @@ impl Copier<'_> {
         for part in record.whole() {
             *self.counts.entry(part.kind).or_default() += 1;
         }
-        let files: Vec<_> =
+        let files: BTreeMap<_, _> =
             record.whole().iter().filter_map(|part| Some((part.file.as_ref()?.content.id, part.id))).collect();
         self.loader.offer(record, |content: &Content| {
-            let (_, file) = files.iter().find(|(id, _)| *id == content.id).context("no file has this content")?;
+            let file = files.get(&content.id).context("no file has this content")?;
             files::upload(self.target, content, None, &|| {
                 self.source.client.download(&format!("core/bitstreams/{file}/content"), content.size)
             })

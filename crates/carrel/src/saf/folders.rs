@@ -18,7 +18,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::CONTENTS;
 
 const MAX_DEPTH: usize = 4;
-const MAX_TEXT_BYTES: u64 = 16 << 20;
+const MAX_XML_BYTES: u64 = 16 << 20;
+/// A list such as `contents` has the descriptions of all of an item's files.
+const MAX_LIST_BYTES: u64 = 1 << 30;
 
 pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
@@ -90,9 +92,13 @@ pub fn file(item: &Path, name: &str) -> Result<Option<PathBuf>> {
 }
 
 pub fn text(path: &Path) -> Result<String> {
+    text_up_to(path, MAX_XML_BYTES)
+}
+
+fn text_up_to(path: &Path, max_bytes: u64) -> Result<String> {
     let mut bytes = Vec::new();
-    fs::File::open(path)?.take(MAX_TEXT_BYTES + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= MAX_TEXT_BYTES, "it has more than {MAX_TEXT_BYTES} bytes");
+    fs::File::open(path)?.take(max_bytes + 1).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= max_bytes, "it has more than {max_bytes} bytes");
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let declaration = start.trim_start().strip_prefix("<?xml").and_then(|rest| rest.split_once("?>"));
     let declared = declaration.and_then(|(inside, _)| {
@@ -113,7 +119,7 @@ pub fn text(path: &Path) -> Result<String> {
 /// The non-blank lines of an optional file, each with its line number.
 pub fn lines(item: &Path, name: &str) -> Result<Vec<(usize, String)>> {
     let Some(path) = file(item, name)? else { return Ok(Vec::new()) };
-    let text = text(&path).context(name.to_owned())?.replace("\r\n", "\n");
+    let text = text_up_to(&path, MAX_LIST_BYTES).context(name.to_owned())?.replace("\r\n", "\n");
     let mut lines = Vec::new();
     for (index, line) in text.split(['\n', '\r']).map(str::trim).enumerate() {
         if !line.is_empty() {

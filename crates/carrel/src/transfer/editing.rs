@@ -4,7 +4,7 @@ use anyhow::Result;
 use formats::edits::Edit;
 use model::records::{Outcome, Status};
 
-use super::{Batch, json_size, send};
+use super::{Batch, json_size, pieces, send};
 use crate::{client::Client, report::Report};
 
 /// Each edit comes with the name of its row or folder, and is the cause of a refusal if it could not be read.
@@ -25,7 +25,8 @@ pub fn run(
         }
         let entries = batch.take();
         // Edits that could not be read are reported as refusals below.
-        let readable: Vec<_> = entries.iter().filter_map(|(_, edit)| edit.as_ref().ok()).collect();
+        let readable = entries.iter().filter_map(|(_, edit)| edit.as_ref().ok());
+        let readable: Vec<_> = readable.map(|edit| pieces::of_edit(client, edit)).collect::<Result<_>>()?;
         let mut outcomes =
             send(client, &format!("transfer/edits?dryRun={is_dry_run}"), &readable, !is_dry_run)?.into_iter();
         for (name, edit) in &entries {

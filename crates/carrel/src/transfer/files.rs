@@ -14,6 +14,8 @@ use ureq::http::Method;
 
 use crate::client::{Client, Open, Payload};
 
+const ASKED_AT_ONCE: usize = 10_000;
+
 pub struct Digests {
     pub size: u64,
     pub md5: String,
@@ -80,7 +82,11 @@ pub fn missing<'a>(client: &Client, contents: impl Iterator<Item = &'a Content>)
     let mut contents: Vec<_> = contents.collect();
     contents.sort_by_key(|content| content.id);
     contents.dedup();
-    if contents.is_empty() { Ok(Vec::new()) } else { client.post("transfer/contents/missing", &contents) }
+    let mut missing = Vec::new();
+    for some in contents.chunks(ASKED_AT_ONCE) {
+        missing.extend(client.post::<Vec<Content>>("transfer/contents/missing", &some)?);
+    }
+    Ok(missing)
 }
 
 /// The server keeps the bytes only if their checksums are these.

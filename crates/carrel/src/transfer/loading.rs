@@ -5,12 +5,12 @@ use std::collections::{HashMap, HashSet};
 use anyhow::Result;
 use model::{
     Kind,
-    records::{Content, Origin, Outcome, Record, Status},
+    records::{Content, Origin, Outcome, Purpose, Record, Status},
 };
 use serde::Deserialize;
 use uuid::Uuid;
 
-use super::{Batch, files, json_size, send};
+use super::{Batch, files, json_size, pieces, send};
 use crate::{
     client::{Client, encoded, status},
     report::{Report, plain},
@@ -25,6 +25,7 @@ pub struct Mode {
     pub overwrites: bool,
     /// Count what would change, and send nothing.
     pub is_dry_run: bool,
+    pub purpose: Purpose,
 }
 
 pub struct Loader<'a> {
@@ -60,8 +61,8 @@ pub fn origins(client: &Client, source: &str) -> Result<HashMap<Uuid, (Kind, Str
 
 impl<'a> Loader<'a> {
     pub fn new(client: &'a Client, report: &'a Report, source: &str, mode: Mode) -> Result<Self> {
-        let Mode { overwrites, is_dry_run } = mode;
-        let path = format!("transfer/records?source={}&overwrite={overwrites}", encoded(source));
+        let Mode { overwrites, is_dry_run, purpose } = mode;
+        let path = format!("transfer/records?source={}&overwrite={overwrites}&purpose={purpose}", encoded(source));
         let earlier = origins(client, source)?;
         Ok(Self {
             client,
@@ -133,7 +134,7 @@ impl<'a> Loader<'a> {
     }
 
     fn count(&self, record: &Record) {
-        match (record.is_deleted, self.earlier.contains_key(&record.id)) {
+        match (record.is_deleted, self.earlier.contains_key(&record.id) || record.replaces.is_some()) {
             (true, true) => {
                 self.report.count(Status::Deleted);
                 self.report.say(format!("{record}: gone from the source"));
@@ -144,9 +145,13 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn flush(&mut self) -> Result<()> {
+    /// Sends the records that have been offered.
+    pub fn flush(&mut self) -> Result<()> {
         let records = self.batch.take();
-        for (outcome, record) in send(self.client, &self.path, &records, true)?.into_iter().zip(records) {
+        let sent: Vec<_> =
+            records.iter().map(|record| pieces::of_record(self.client, record)).collect::<Result<_>>()?;
+        let outcomes = send(self.client, &self.path, &sent, true)?;
+        for (outcome, record) in outcomes.into_iter().zip(records) {
             match outcome.status {
                 Status::Incomplete | Status::Refused if self.waiting.len() < MAX_WAITING => {
                     self.waiting.push((record, outcome))

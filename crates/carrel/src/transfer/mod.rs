@@ -3,6 +3,7 @@
 pub mod editing;
 pub mod files;
 pub mod loading;
+mod pieces;
 
 use std::time::Duration;
 
