@@ -56,29 +56,6 @@ fn read_defaults() -> Result<BTreeMap<String, String>> {
     Ok(defaults)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{site_files, variables};
-
-    #[test]
-    fn a_variable_has_its_default_except_on_the_thread_that_sets_it() {
-        set_variable("site_name", "Ours");
-        assert_eq!(variables::required::<String>("site_name").unwrap(), "Ours");
-        let elsewhere = std::thread::spawn(|| variables::required::<String>("site_name")).join().unwrap();
-        assert_eq!(elsewhere.unwrap(), "Carrel");
-        assert!(variables::optional("never_declared").is_err());
-    }
-
-    #[test]
-    fn a_site_file_is_the_repositorys_until_it_is_set() {
-        assert!(site_files::read("licence.txt").unwrap().is_some());
-        assert_eq!(site_files::read("missing.txt").unwrap(), None);
-        set_site_file("licence.txt", "Ours");
-        assert_eq!(site_files::read("licence.txt").unwrap().unwrap(), "Ours");
-    }
-}
-
 /// A key-value store that lasts as long as its thread. It has the methods of the host's.
 pub(crate) struct KeyValueStore;
 
@@ -103,5 +80,28 @@ impl KeyValueStore {
     pub fn delete(&self, key: &str) -> Result<(), key_value::Error> {
         VALUES.with_borrow_mut(|values| values.remove(key));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{site_files, variables};
+
+    #[test]
+    fn a_variable_has_its_default_except_on_the_thread_that_sets_it() {
+        set_variable("site_name", "Ours");
+        assert_eq!(variables::required::<String>("site_name").unwrap(), "Ours");
+        let elsewhere = std::thread::spawn(|| variables::required::<String>("site_name")).join().unwrap();
+        assert_eq!(elsewhere.unwrap(), "Carrel");
+        assert!(variables::optional("never_declared").is_err());
+    }
+
+    #[test]
+    fn a_site_file_is_the_repositorys_until_it_is_set() {
+        assert!(site_files::read("licence.txt").unwrap().is_some());
+        assert_eq!(site_files::read("missing.txt").unwrap(), None);
+        set_site_file("licence.txt", "Ours");
+        assert_eq!(site_files::read("licence.txt").unwrap().unwrap(), "Ours");
     }
 }
