@@ -370,3 +370,20 @@ fn a_guest_can_rewrite_the_database_but_not_copy_it() {
         assert!(error.contains("too many attached databases"), "{error}");
     }
 }
+
+#[test]
+fn a_writer_who_would_not_wait_for_the_lock_does_not_wait_for_the_next_writer() {
+    let site = Site::new();
+    let mut reader = site.guest_that_waits(Duration::ZERO);
+    run(&mut reader, "BEGIN IMMEDIATE").unwrap();
+    run(&mut reader, "INSERT INTO notes VALUES (0)").unwrap();
+    let (tell, hear) = mpsc::channel();
+    let slow_writer = site.enqueue(move |site| {
+        let _open_transaction = site.writer(1);
+        hear.recv_timeout(GIVE_UP_AFTER).is_ok()
+    });
+    run(&mut reader, "COMMIT").unwrap();
+    assert_eq!(site.committed(), [0]);
+    tell.send(()).unwrap();
+    assert!(slow_writer.join().unwrap());
+}
