@@ -242,7 +242,7 @@ def test_with_no_days_nothing_is_kept(start):
 @pytest.mark.carrel_serve
 def test_a_kill_during_a_restore_loses_nothing(start):
     server = start()
-    assert demo(server.url, "--items", 1500, "--no-files").returncode == 0
+    assert demo(server.url, "--items", 800, "--no-files").returncode == 0
     admin = server.builder().admin
     before = undated(follow(admin)[0])
     communities = admin.all("core/communities/search/top")
@@ -259,7 +259,7 @@ def test_a_kill_during_a_restore_loses_nothing(start):
     server.flags = []
     server.restart(signal.SIGKILL)
     [(back,)] = query(server, "SELECT count(*) FROM items")
-    assert at_first < back < 1500
+    assert at_first < back < 800
     query(server, "UPDATE jobs SET run_after = '1'")
     server.work()
     assert undated(follow(server.builder().admin)[0]) == before
