@@ -85,8 +85,9 @@ class BadRequests:
             # The record was found, and the member or collection to remove from it was not.
             return {422}
         if text == NOWHERE:
-            # A transfer's client chooses the id under which it stores a file.
-            return {ACCEPTED} if self.case.route == "PUT /api/transfer/contents/{id}" else {404}
+            # A transfer's client chooses the id under which it stores a file or a piece.
+            takes_any_id = self.case.route in ["PUT /api/transfer/contents/{id}", "PUT /api/transfer/pieces/{id}"]
+            return {ACCEPTED} if takes_any_id else {404}
         # As in DSpace, a malformed UUID finds no record, but is a bad request in front of a link or a report's name.
         is_the_record = path.endswith("{id}") and "/usagereports/" not in path
         if is_the_record:
