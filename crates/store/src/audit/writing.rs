@@ -37,21 +37,8 @@ pub(crate) fn write_entries(tx: &Tx) -> Result<()> {
 pub(super) fn write_entries_as(tx: &Tx, called: fn(Action) -> Action) -> Result<()> {
     // Not `IN`: PostgreSQL knows the table only as empty, and would run the subquery again for each note.
     let take_notes = sql!(
-        "DELETE FROM audit_notes
-         WHERE object_id <= (
-             SELECT max(object_id) FROM (
-                 SELECT object_id, total(bytes) OVER (ORDER BY object_id) - bytes AS bytes_before
-                 FROM (
-                     SELECT object_id,
-                         total(coalesce(octet_length(old_value), 0) + coalesce(octet_length(new_value), 0)) AS bytes
-                     FROM audit_notes GROUP BY object_id ORDER BY object_id LIMIT {}
-                 ) weighed
-             ) running
-             WHERE bytes_before < {}
-         )
-         RETURNING object_id, aspect, old_value, new_value",
-        Sql::number(OBJECTS_AT_ONCE.into()),
-        Sql::number(BYTES_AT_ONCE.into()),
+        "DELETE FROM audit_notes WHERE object_id <= {} RETURNING object_id, aspect, old_value, new_value",
+        last_object_of_batch(),
     );
     loop {
         let mut noted = BTreeMap::<ObjectId, Notes>::new();
@@ -72,6 +59,33 @@ pub(super) fn write_entries_as(tx: &Tx, called: fn(Action) -> Action) -> Result<
             return Ok(());
         }
     }
+}
+
+/// The highest id among the objects whose notes are read next.
+///
+/// Nearly every transaction has a few small notes. They are all taken, which spares weighing them by object.
+fn last_object_of_batch() -> Sql {
+    sql!(
+        "coalesce(
+             (
+                 SELECT CASE WHEN count(*) < {objects} AND total(bytes) < {bytes} THEN coalesce(max(object_id), 0) END
+                 FROM (SELECT object_id, {size} AS bytes FROM audit_notes LIMIT {objects}) few
+             ),
+             (
+                 SELECT max(object_id) FROM (
+                     SELECT object_id, total(bytes) OVER (ORDER BY object_id) - bytes AS bytes_before
+                     FROM (
+                         SELECT object_id, total({size}) AS bytes
+                         FROM audit_notes GROUP BY object_id ORDER BY object_id LIMIT {objects}
+                     ) weighed
+                 ) running
+                 WHERE bytes_before < {bytes}
+             )
+         )",
+        size = sql!("coalesce(octet_length(old_value), 0) + coalesce(octet_length(new_value), 0)"),
+        objects = Sql::number(OBJECTS_AT_ONCE.into()),
+        bytes = Sql::number(BYTES_AT_ONCE.into()),
+    )
 }
 
 /// Writes an entry that lists no changes.
