@@ -2,9 +2,9 @@
 
 use std::{cell::RefCell, rc::Rc};
 
-use model::{Error, Result, config::ConfigFile};
+use model::{Error, Result};
 use platform::variables::{self, list};
-use store::{access::features::Setting, objects::handles::HandleSettings, settings::replicas};
+use store::{access::features::Setting, objects::handles::HandleSettings, settings::{config::Readable, replicas}};
 
 use crate::{BASE_PATH, Context, clients::Proxies, rate_limits::Limits};
 
@@ -102,7 +102,7 @@ pub fn handles(cx: &Context) -> Result<HandleSettings> {
 }
 
 /// A file of `config/`, for the endpoints that show it to anyone who is logged in.
-pub fn config_for_login<T: ConfigFile>(cx: &Context) -> Result<Rc<T>> {
+pub fn config_for_login<T: Readable>(cx: &Context) -> Result<Rc<T>> {
     cx.actor.require_login()?;
     store::settings::config::load()
 }

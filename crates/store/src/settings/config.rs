@@ -2,7 +2,8 @@
 
 use std::{any::Any, cell::RefCell, rc::Rc};
 
-use model::{Error, Result, config::ConfigFile};
+pub use config_reader::Readable;
+use model::{Error, Result};
 use platform::site_files;
 
 use crate::settings::replicas;
@@ -12,12 +13,12 @@ thread_local! {
 }
 
 /// The site's own version of a config file, or else the default. A mistake in it is an error of configuration.
-pub fn load<T: ConfigFile>() -> Result<Rc<T>> {
+pub fn load<T: Readable>() -> Result<Rc<T>> {
     // A failed downcast only means that the entry is another file.
     if let Some(file) = LOADED.with_borrow(|loaded| loaded.iter().find_map(|file| file.clone().downcast().ok())) {
         return Ok(file);
     }
-    let file = Rc::new(T::parse(&text(T::NAME, T::DEFAULT)?).map_err(Error::misconfigured)?);
+    let file = Rc::new(T::read(&text(T::NAME, T::DEFAULT)?).map_err(Error::misconfigured)?);
     LOADED.with_borrow_mut(|loaded| loaded.push(file.clone()));
     Ok(file)
 }
