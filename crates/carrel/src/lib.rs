@@ -15,7 +15,7 @@ mod trash;
 mod verify;
 mod worker;
 
-use std::process::ExitCode;
+use std::{path::PathBuf, process::ExitCode};
 
 use anyhow::{Result, ensure};
 use clap::Parser;
@@ -64,6 +64,11 @@ enum Command {
     /// Make, list or revoke API tokens
     #[command(subcommand)]
     Token(tokens::Command),
+    /// Write a copy of this program that starts at once, because it carries its components as machine code
+    Precompile {
+        /// The file to write
+        file: PathBuf,
+    },
 }
 
 #[derive(clap::Subcommand)]
@@ -115,5 +120,6 @@ fn run(command: Command, application: host::Application) -> Result<()> {
         Command::Verify(options) => verify::run(options),
         Command::Admin(command) => admin::run(command),
         Command::Token(command) => tokens::run(command),
+        Command::Precompile { file } => host::precompile(&application, &file),
     }
 }

@@ -57,7 +57,7 @@ pub async fn accept(listener: TcpListener, server: Arc<Server>, stop: impl Futur
             log::debug!("cannot set TCP_NODELAY for {client}: {error}");
         }
         let mut socket = TimeoutStream::new(socket);
-        socket.set_write_timeout(Some(server.timeout));
+        socket.set_write_timeout(Some(server.limits.time));
         let server = server.clone();
         let service = service_fn(move |request| {
             let server = server.clone();

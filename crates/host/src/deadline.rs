@@ -16,12 +16,18 @@ pub const GRACE: Duration = Duration::from_secs(2);
 pub struct Deadline {
     at: Mutex<Instant>,
     timeout: Duration,
+    time_per_byte: Duration,
 }
 
 impl Deadline {
     /// A deadline that is `timeout` from now.
     pub fn after(timeout: Duration) -> Self {
-        Self { at: Mutex::new(Instant::now() + timeout), timeout }
+        Self { at: Mutex::new(Instant::now() + timeout), timeout, time_per_byte: TIME_PER_BYTE }
+    }
+
+    /// The same, but nothing extends it.
+    pub fn fixed(timeout: Duration) -> Self {
+        Self { time_per_byte: Duration::ZERO, ..Self::after(timeout) }
     }
 
     /// The deadline as it stands now. It may still be extended.
@@ -33,7 +39,7 @@ impl Deadline {
     ///
     /// Time cannot be saved up: a stall ends after the timeout, however much came before it.
     pub fn extend_for(&self, bytes: usize) {
-        let earned = TIME_PER_BYTE.saturating_mul(bytes.try_into().unwrap_or(u32::MAX));
+        let earned = self.time_per_byte.saturating_mul(bytes.try_into().unwrap_or(u32::MAX));
         let mut at = lock(&self.at);
         *at = (*at + earned).min(Instant::now() + self.timeout);
     }
@@ -55,9 +61,17 @@ mod tests {
     #[test]
     fn a_kilobyte_adds_a_second() {
         let now = Instant::now();
-        let deadline = Deadline { at: Mutex::new(now), timeout: HOUR };
+        let deadline = Deadline { at: Mutex::new(now), ..Deadline::after(HOUR) };
         deadline.extend_for(1000);
         assert_eq!(deadline.at(), now + Duration::from_secs(1));
+    }
+
+    #[test]
+    fn nothing_extends_a_fixed_deadline() {
+        let now = Instant::now();
+        let deadline = Deadline { at: Mutex::new(now), ..Deadline::fixed(HOUR) };
+        deadline.extend_for(1000);
+        assert_eq!(deadline.at(), now);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Sets up Wasmtime, and compiles and links the components.
 
 use std::{
+    path::Path,
     sync::{Arc, OnceLock},
     thread,
     time::Duration,
@@ -14,6 +15,8 @@ use wasmtime_wasi_http::p3::bindings::ServicePre;
 use crate::{
     Binary, Compilation, cache,
     imports::{self, Guest},
+    log,
+    precompiled::{self, MappedCode, Precompiled},
 };
 
 /// How long a guest computes before others get its thread.
@@ -49,14 +52,14 @@ impl Component {
 
 /// Makes a component of each binary. Unless the compilation is quick, all are linked when this returns.
 pub fn prepare(binaries: Vec<Binary>, compilation: Compilation) -> Result<Vec<Arc<Component>>> {
+    match precompiled_components(&binaries) {
+        Ok(Some(components)) => return Ok(components),
+        Ok(None) => {}
+        Err(error) => log::warn!("The machine code in this program cannot be used, so it is compiled anew: {error:#}"),
+    }
     let engine = Engine::new(&config(compilation))?;
     let linker = Arc::new(imports::linker(&engine)?);
-    thread::spawn(move || {
-        loop {
-            thread::sleep(TIME_SLICE);
-            engine.increment_epoch();
-        }
-    });
+    count_time_slices(engine);
 
     let mut components = Vec::new();
     for binary in binaries {
@@ -66,6 +69,47 @@ pub fn prepare(binaries: Vec<Binary>, compilation: Compilation) -> Result<Vec<Ar
         link_all(&components)?;
     }
     Ok(components)
+}
+
+/// The components, if this program carries machine code for all of them.
+fn precompiled_components(binaries: &[Binary]) -> Result<Option<Vec<Arc<Component>>>> {
+    let Some(precompiled) = Precompiled::of_this_program()? else { return Ok(None) };
+    let engine = Engine::new(config(Compilation::Optimized).with_custom_code_memory(Some(Arc::new(MappedCode))))?;
+    let linker = Arc::new(imports::linker(&engine)?);
+    let mut components = Vec::new();
+    for binary in binaries {
+        let Some(compiled) = precompiled.load(&engine, binary)? else { return Ok(None) };
+        let linked = OnceLock::from(Ok(ServicePre::new(linker.instantiate_pre(&compiled)?)?));
+        components.push(Arc::new(Component { binary: binary.clone(), linker: linker.clone(), linked }));
+    }
+    count_time_slices(engine);
+    Ok(Some(components))
+}
+
+/// Writes a copy of this program that carries the components' machine code.
+///
+/// The code is for this kind of machine, but not only for this processor. On x86-64 it needs AVX2 and its contemporaries.
+pub fn precompile(binaries: &[Binary], destination: &Path) -> Result<()> {
+    let mut config = config(Compilation::Optimized);
+    // Naming a target keeps Wasmtime from using all that this processor can do.
+    config.target(&target_lexicon::HOST.to_string())?;
+    if cfg!(target_arch = "x86_64") {
+        #[expect(unsafe_code, reason = "a flag could make code that the processor cannot run")]
+        // SAFETY: Wasmtime checks the processor against the flags whenever it loads the code.
+        unsafe {
+            config.cranelift_flag_enable("x86-64-v3");
+        }
+    }
+    precompiled::write_program(&Engine::new(&config)?, binaries, destination)
+}
+
+fn count_time_slices(engine: Engine) {
+    thread::spawn(move || {
+        loop {
+            thread::sleep(TIME_SLICE);
+            engine.increment_epoch();
+        }
+    });
 }
 
 fn config(compilation: Compilation) -> Config {

@@ -21,13 +21,12 @@ use crate::{
     engine::Component,
     heap,
     imports::{Grants, Guest},
+    limits::Limits,
     lock, log,
 };
 
 /// How many requests one instance serves at once. Spin has the same limit.
 const REQUESTS_AT_ONCE: usize = 16;
-/// How many requests an instance serves before it is replaced. A guest's memory never shrinks.
-const REQUESTS_IN_ALL: usize = 10_000;
 /// How long an instance with nothing to do is kept.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(5);
 /// How long after its latest request began an instance may work with no client waiting.
@@ -39,8 +38,8 @@ pub struct Instances {
     pub component: Arc<Component>,
     /// What they may reach.
     pub grants: Arc<Grants>,
-    /// How many bytes of memory each may take.
-    pub max_memory: usize,
+    /// How much memory each may take, and how many requests.
+    pub limits: Limits,
 }
 
 impl HandlerState for Instances {
@@ -50,12 +49,12 @@ impl HandlerState for Instances {
 
     async fn instantiate(&self) -> wasmtime::Result<Instance<Guest, Expiration, OpenRequests>> {
         let component = self.component.linked().map_err(wasmtime::Error::from_anyhow)?;
-        let mut store = Store::new(component.engine(), Guest::new(self.grants.clone(), self.max_memory)?);
+        let mut store = Store::new(component.engine(), Guest::new(self.grants.clone(), self.limits.memory_bytes)?);
         store.limiter(|guest| &mut guest.limits);
         store.set_epoch_deadline(1);
         store.epoch_deadline_callback(|mut store| Ok(end_time_slice(store.data_mut())));
         let proxy = Proxy::P3(component.instantiate_async(&mut store).await?);
-        let requests = OpenRequests::default();
+        let requests = OpenRequests { deadlines: Arc::default(), in_all: self.limits.requests_per_instance };
         let expiration = Expiration { requests: requests.clone(), timer: Box::pin(sleep(IDLE_TIMEOUT)) };
         Ok(Instance { store, proxy, view: Guest::http, expiration, state: requests })
     }
@@ -71,12 +70,16 @@ fn end_time_slice(guest: &mut Guest) -> UpdateDeadline {
 }
 
 /// The requests that one instance is serving, known by their deadlines. A deadline lives until its reply has been sent.
-#[derive(Clone, Default)]
-pub struct OpenRequests(Arc<Mutex<Vec<Weak<Deadline>>>>);
+#[derive(Clone)]
+pub struct OpenRequests {
+    deadlines: Arc<Mutex<Vec<Weak<Deadline>>>>,
+    /// How many the instance serves before it is replaced.
+    in_all: usize,
+}
 
 impl OpenRequests {
     fn deadlines(&self) -> MutexGuard<'_, Vec<Weak<Deadline>>> {
-        let mut deadlines = lock(&self.0);
+        let mut deadlines = lock(&self.deadlines);
         deadlines.retain(|deadline| deadline.strong_count() > 0);
         deadlines
     }
@@ -91,7 +94,7 @@ impl WorkerState for OpenRequests {
     type RequestData = Arc<Deadline>;
 
     fn should_accept_request(&self, _: usize, total: usize) -> ShouldAccept {
-        if total >= REQUESTS_IN_ALL {
+        if total >= self.in_all {
             ShouldAccept::Never
         } else if self.deadlines().len() >= REQUESTS_AT_ONCE {
             ShouldAccept::No

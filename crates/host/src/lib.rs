@@ -12,10 +12,12 @@ mod exchange;
 mod heap;
 mod imports;
 mod instances;
+mod limits;
 mod log;
 mod manifest;
 mod metrics;
 mod options;
+mod precompiled;
 mod request_body;
 mod runtime_config;
 mod server;
@@ -30,7 +32,7 @@ pub use crate::{
     application::{Application, Binary, Compilation, Jobs, Source},
     log::report_failure,
     options::Options,
-    start::serve,
+    start::{precompile, serve},
 };
 
 /// Locks a mutex even if a thread has panicked while holding it, so that one panic does not stop every request.

@@ -3,6 +3,7 @@
 use std::{
     env::{self, VarError},
     fs,
+    num::NonZero,
     os::unix::fs::DirBuilderExt,
     path::{Path, PathBuf},
 };
@@ -21,6 +22,7 @@ struct File {
     state_dir: Option<PathBuf>,
     sqlite_database: Labelled<DatabaseSection>,
     key_value_store: Labelled<KeyValueSection>,
+    outbound_pg: PostgresSection,
     #[serde(alias = "config_provider")]
     variables_provider: Vec<ProviderSection>,
 }
@@ -48,6 +50,12 @@ enum DatabaseSection {
 enum KeyValueSection {
     Spin { path: PathBuf },
     Redis { url: String },
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PostgresSection {
+    max_connections: Option<NonZero<usize>>,
 }
 
 #[derive(Deserialize)]
@@ -78,6 +86,8 @@ pub struct RuntimeConfig {
     pub database: PathBuf,
     /// Where the key-value store is kept.
     pub key_value_store: KeyValueLocation,
+    /// How many connections to PostgreSQL the server may have, if the operator has said.
+    pub postgres_connections: Option<NonZero<usize>>,
     providers: Vec<Provider>,
 }
 
@@ -113,7 +123,7 @@ impl RuntimeConfig {
             providers.push(section.open()?);
         }
         providers.push(default_provider().open()?);
-        Ok(Self { database, key_value_store, providers })
+        Ok(Self { database, key_value_store, postgres_connections: file.outbound_pg.max_connections, providers })
     }
 
     /// The variable's value from the first provider that has one.

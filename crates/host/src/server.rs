@@ -1,17 +1,11 @@
 //! The server: which component has which route, and what is done for every request.
 
-use std::{
-    collections::BTreeMap,
-    net::SocketAddr,
-    sync::Arc,
-    thread,
-    time::{Duration, Instant},
-};
+use std::{collections::BTreeMap, net::SocketAddr, sync::Arc, thread, time::Instant};
 
 use anyhow::{Context, Result, bail};
-use http::{Request, Response, StatusCode, header};
+use http::{Method, Request, Response, StatusCode, header};
 use hyper::body::Incoming;
-use wasmtime_wasi_http::WasiBody;
+use wasmtime_wasi_http::{Error, WasiBody};
 
 use crate::{
     Application, Binary, Options,
@@ -20,6 +14,7 @@ use crate::{
     exchange::{self, Handler, plain_reply},
     imports::{Grants, Stores},
     instances::Instances,
+    limits::Limits,
     log::{self, Entry, Level},
     manifest::{Manifest, Routes, Variables},
     metrics::Metrics,
@@ -49,12 +44,12 @@ pub struct Server {
     logs_requests: bool,
     /// The counts of requests, for Prometheus.
     pub metrics: Arc<Metrics>,
-    /// How long a request may go without moving a byte.
-    pub timeout: Duration,
+    /// What each request may take.
+    pub limits: Limits,
 }
 
 impl Server {
-    /// Opens the stores, and prepares the components that the options choose.
+    /// Opens the stores, and prepares the components that the options choose. `address` is the one that it is on.
     pub fn new(
         application: &Application,
         manifest: &Manifest,
@@ -62,8 +57,9 @@ impl Server {
         variables: &Variables,
         config: &RuntimeConfig,
         options: &Options,
+        address: SocketAddr,
     ) -> Result<Self> {
-        let stores = Arc::new(Stores::open(config, options)?);
+        let stores = Arc::new(Stores::open(config, options, address)?);
         let binaries = choose(binaries, &options.component_id, manifest)?;
         // On PostgreSQL, a request spends its time waiting and not computing.
         let at_once = if application.uses_postgresql(variables) { usize::MAX } else { threads() };
@@ -73,7 +69,7 @@ impl Server {
             let id = component.id();
             let declared = manifest.component.get(id).with_context(|| format!("spin.toml has no component {id}"))?;
             let grants = Arc::new(Grants::new(id, declared, variables, stores.clone())?);
-            let instances = Instances { component, grants, max_memory: options.max_instance_memory };
+            let instances = Instances { component, grants, limits: options.limits() };
             handlers.insert(id, Arc::new(Handler::new(instances, at_once)));
         }
         Ok(Self {
@@ -81,7 +77,7 @@ impl Server {
             api_path: application.api_path,
             logs_requests: !options.quiet && log::is_enabled(Level::Info),
             metrics: Arc::default(),
-            timeout: options.timeout(),
+            limits: options.limits(),
         })
     }
 
@@ -106,10 +102,15 @@ impl Server {
         let handler = self.handler(uri.path());
 
         let response = match handler {
+            Some(_) if self.limits.refuses_length(request.headers()) => {
+                request_body::discard(request.into_body());
+                plain_reply(StatusCode::PAYLOAD_TOO_LARGE, "The request is larger than this host allows.")
+            }
             Some(handler) => {
                 let deadline = self.deadline_after_compiling(handler);
                 let request = request.map(|body| request_body::with_deadline(body, deadline.clone()));
-                handler.answer(request, client, deadline, Some(&id)).await
+                let request = request.map(|body| self.limits.cap(body, Error::HttpRequestBodySize));
+                self.within_limit(&method, handler.answer(request, client, deadline, Some(&id)).await)
             }
             None => {
                 request_body::discard(request.into_body());
@@ -126,6 +127,15 @@ impl Server {
             log::write(&Entry::Request { id: &id, client: client.ip(), method: method.as_str(), path, status, time });
         }
         response
+    }
+
+    /// The reply, unless it is too large. One of unknown length breaks off at the limit.
+    fn within_limit(&self, method: &Method, response: Response<WasiBody>) -> Response<WasiBody> {
+        if method != Method::HEAD && self.limits.refuses_length(response.headers()) {
+            log::error!("a component's reply was larger than this host allows");
+            return plain_reply(StatusCode::BAD_GATEWAY, "The reply is larger than this host allows.");
+        }
+        response.map(|body| self.limits.cap(body, Error::HttpResponseBodySize))
     }
 
     /// Sends a component a request with no body, from the host itself. `address` is the one that the server is on.
@@ -145,7 +155,7 @@ impl Server {
     /// A request that is the first for its component is not charged for a compilation that was put off until now.
     fn deadline_after_compiling(&self, handler: &Handler) -> Arc<Deadline> {
         handler.compile();
-        Arc::new(Deadline::after(self.timeout))
+        self.limits.deadline()
     }
 
     fn not_found(&self) -> Response<WasiBody> {

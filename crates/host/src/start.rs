@@ -1,12 +1,12 @@
 //! Starts the server: reads its settings, links the components, checks their health and begins to listen.
 
-use std::{net::SocketAddr, sync::Arc};
+use std::{net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{Context, Result, ensure};
 use tokio::net::TcpListener;
 
 use crate::{
-    Application, Compilation, Options, Source, connections, heap,
+    Application, Compilation, Options, Source, connections, engine, heap,
     log::{self, Entry},
     manifest::{Manifest, Variables},
     runtime_config::RuntimeConfig,
@@ -25,16 +25,22 @@ pub fn serve(mut application: Application, options: Options) -> Result<()> {
     runtime.block_on(run(&application, &options))
 }
 
+/// Writes a copy of this program that starts at once on any machine, because it carries its components as machine code.
+pub fn precompile(application: &Application, destination: &Path) -> Result<()> {
+    let (_, binaries) = application.source.load()?;
+    engine::precompile(&binaries, destination).with_context(|| format!("cannot write {}", destination.display()))
+}
+
 async fn run(application: &Application, options: &Options) -> Result<()> {
     let (manifest, binaries) = application.source.load()?;
     let config = RuntimeConfig::load(options.runtime_config_file.as_deref(), options.state_dir.clone())?;
     log::configure(|name| value_of(name, &manifest, &config))?;
-    let listener = listen(&options.listen).await?;
+    let listener = listen(&options.address()?).await?;
     let address = listener.local_addr()?;
 
     let mut variables = variables(&manifest, &config);
-    let timer = Timer::new(application, options.jobs_interval, &mut variables)?;
-    let server = Arc::new(Server::new(application, &manifest, binaries, &variables, &config, options)?);
+    let timer = Timer::new(application, options.timer_seconds(), &mut variables)?;
+    let server = Arc::new(Server::new(application, &manifest, binaries, &variables, &config, options, address)?);
     if server.serves(application.health_path) {
         require_health(&server, application.health_path, address).await?;
     }

@@ -1,12 +1,13 @@
 //! The stores that all components share, and what the manifest lets each component reach.
 
-use std::{fs, path::PathBuf, sync::Arc};
+use std::{fs, net::SocketAddr, path::PathBuf, sync::Arc};
 
 use anyhow::{Context, Result};
 
 use super::{LABEL, key_value, outbound::AllowList, postgres, sqlite};
 use crate::{
     Options,
+    limits::Limits,
     manifest::{self, Variables},
     runtime_config::RuntimeConfig,
 };
@@ -20,19 +21,24 @@ pub struct Stores {
     pub(super) key_value: key_value::Store,
     pub(super) postgres: postgres::Pools,
     pub(super) sqlite: Arc<sqlite::Database>,
+    pub(super) limits: Limits,
+    /// The address that the server is on, for a component's requests to its own application.
+    pub(super) own_address: SocketAddr,
 }
 
 impl Stores {
     /// Opens the key-value store and checks the folder of config. The databases are opened when a guest asks.
-    pub fn open(config: &RuntimeConfig, options: &Options) -> Result<Self> {
+    pub fn open(config: &RuntimeConfig, options: &Options, own_address: SocketAddr) -> Result<Self> {
         if let Some(folder) = &options.config_dir {
             fs::read_dir(folder).with_context(|| format!("cannot read the folder {}", folder.display()))?;
         }
         Ok(Self {
             config_dir: options.config_dir.clone(),
             key_value: key_value::Store::open(&config.key_value_store).context("cannot open the key-value store")?,
-            postgres: postgres::Pools::new(options.timeout()),
+            postgres: postgres::Pools::new(options.limits().time, config.postgres_connections),
             sqlite: Arc::new(sqlite::Database::new(config.database.clone(), options.log_sql)),
+            limits: options.limits(),
+            own_address,
         })
     }
 }
@@ -74,7 +80,7 @@ impl Grants {
         }
         Ok(Self {
             component,
-            allows_sqlite: declared.sqlite_databases.iter().any(|label| label == LABEL),
+            allows_sqlite: stores.limits.has_sqlite && declared.sqlite_databases.iter().any(|label| label == LABEL),
             allows_key_value: declared.key_value_stores.iter().any(|label| label == LABEL),
             allows_postgres,
             hosts: Arc::new(hosts),
@@ -96,8 +102,10 @@ mod tests {
         let stores = Stores {
             config_dir: None,
             key_value: key_value::Store::open(&KeyValueLocation::File(":memory:".into()))?,
-            postgres: postgres::Pools::new(Duration::ZERO),
+            postgres: postgres::Pools::new(Duration::ZERO, None),
             sqlite: Arc::new(sqlite::Database::new(":memory:".into(), false)),
+            limits: Limits::ordinary(Duration::ZERO, 0),
+            own_address: "127.0.0.1:8080".parse()?,
         };
         let variables =
             variables(&[("mail", "https://mail.invalid"), ("secret", "hidden"), ("sneaky", "postgres://*:*")]);

@@ -137,6 +137,9 @@ impl key_value::HostStore for Guest {
     }
 
     fn set(&mut self, store: Resource<Store>, key: String, value: Vec<u8>) -> Result<Result<(), Error>> {
+        if value.len() > self.grants.stores.limits.value_bytes {
+            return Ok(Err(Error::Other("the value is larger than this host allows".into())));
+        }
         Ok(self.table.get(&store)?.set(&key, &value))
     }
 

@@ -67,7 +67,7 @@ impl Guest {
             table: ResourceTable::new(),
             wasi: wasi.build(),
             http: WasiHttpCtx::new(),
-            outbound: Outbound(grants.hosts.clone()),
+            outbound: Outbound { allowed: grants.hosts.clone(), own_address: grants.stores.own_address },
             grants,
         })
     }

@@ -1,11 +1,14 @@
 //! Outbound HTTP, to a component's `allowed_outbound_hosts` alone.
 
-use std::sync::Arc;
+use std::{net::SocketAddr, sync::Arc};
 
 use anyhow::Context;
 use http::{Request, Response, Uri};
 use http_body_util::BodyExt;
 use wasmtime_wasi_http::{Error, RequestOptions, WasiBody, WasiHttpHooks, default_send_request};
+
+/// As in Spin, a request to this host goes to the application that sends it.
+const OWN_HOST: &str = "self.alt";
 
 /// The servers that a component may call.
 #[derive(Default)]
@@ -77,26 +80,39 @@ impl Origin {
 }
 
 /// Sends a guest's HTTP requests if they are allowed, and refuses the others.
-pub struct Outbound(pub Arc<AllowList>);
+pub struct Outbound {
+    pub allowed: Arc<AllowList>,
+    pub own_address: SocketAddr,
+}
 
 type BoxedFuture<T> = Box<dyn Future<Output = Result<T, Error>> + Send>;
 
 impl WasiHttpHooks for Outbound {
     fn send_request(
         &mut self,
-        request: Request<WasiBody>,
+        mut request: Request<WasiBody>,
         options: Option<RequestOptions>,
         _: BoxedFuture<()>,
     ) -> BoxedFuture<(Response<WasiBody>, BoxedFuture<()>)> {
-        let is_allowed = self.0.allows(request.uri());
+        let is_allowed = self.allowed.allows(request.uri());
+        let own_address = self.own_address;
         Box::new(async move {
             if !is_allowed {
                 return Err(Error::HttpRequestDenied);
+            }
+            if request.uri().host() == Some(OWN_HOST) {
+                *request.uri_mut() =
+                    at_address(request.uri(), own_address).map_err(|_| Error::HttpRequestUriInvalid)?;
             }
             let (response, transfer) = default_send_request(request, options).await?;
             Ok((response.map(BodyExt::boxed_unsync), Box::new(transfer) as BoxedFuture<()>))
         })
     }
+}
+
+fn at_address(uri: &Uri, address: SocketAddr) -> http::Result<Uri> {
+    let path = uri.path_and_query().map_or("/", |path| path.as_str());
+    Uri::builder().scheme("http").authority(address.to_string()).path_and_query(path).build()
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! `spin:postgres`, with a pool like Spin's: it takes a connection back as it is, in whatever transaction.
 
-use std::{collections::HashMap, fmt::Debug, sync::Mutex, time::Duration};
+use std::{collections::HashMap, fmt::Debug, num::NonZero, sync::Mutex, time::Duration};
 
 use deadpool_postgres::{Manager, ManagerConfig, Object, Pool, RecyclingMethod, Runtime};
 use tokio::time::timeout;
@@ -25,6 +25,7 @@ const CACHED_STATEMENTS: usize = 400;
 /// A pool of connections for each address that a guest has opened.
 pub struct Pools {
     by_address: Mutex<HashMap<String, Pool>>,
+    size: usize,
     timeout: Duration,
 }
 
@@ -52,9 +53,10 @@ fn query_failed(error: tokio_postgres::Error) -> Error {
 }
 
 impl Pools {
-    /// `timeout` is how long to wait for a free connection, and for each answer.
-    pub fn new(timeout: Duration) -> Self {
-        Self { by_address: Mutex::default(), timeout }
+    /// `timeout` is how long to wait for a free connection, and for each answer. `max_connections` makes a pool smaller.
+    pub fn new(timeout: Duration, max_connections: Option<NonZero<usize>>) -> Self {
+        let size = max_connections.map_or(POOL_SIZE, |limit| limit.get().min(POOL_SIZE));
+        Self { by_address: Mutex::default(), size, timeout }
     }
 
     async fn connect(&self, address: &str) -> Result<Connection, Error> {
@@ -71,7 +73,7 @@ impl Pools {
         let config: Config = address.parse().map_err(connection_failed)?;
         let manager = Manager::from_config(config, tls()?, ManagerConfig { recycling_method: RecyclingMethod::Clean });
         let pool = Pool::builder(manager)
-            .max_size(POOL_SIZE)
+            .max_size(self.size)
             .runtime(Runtime::Tokio1)
             .create_timeout(Some(CONNECT_TIMEOUT))
             .recycle_timeout(Some(CONNECT_TIMEOUT))

@@ -78,7 +78,8 @@ impl Page {
             0 => 1 << 16,
             offset => offset,
         };
-        let mut ranges = Vec::from([self.cell_pointers()?.end..content_start]);
+        let gap = self.cell_pointers()?.end..content_start;
+        let mut ranges = vec![gap];
         let mut block = self.short_at(FIRST_FREE_BLOCK)?;
         let mut previous_end = content_start;
         while block != 0 {
