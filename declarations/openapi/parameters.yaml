@@ -390,3 +390,7 @@ Upload-Checksum:
   in: header
   description: sha1 or md5, a space, and the piece's digest in Base64.
   schema: {type: string}
+
+secret:
+  description: The server's jobs_secret. The header X-Jobs-Secret can carry it instead.
+  schema: {type: string}

@@ -32,6 +32,12 @@ JobSteps:
     content:
       application/json: JobSteps
 
+StepsOfQueues:
+  200:
+    about: What was done, by the path of each queue.
+    content:
+      application/json: map(JobSteps)
+
 StartedProcess:
   202:
     about: The process, which a job will run.
@@ -64,6 +70,8 @@ File:
     about: The range that was asked for.
     content:
       "*/*": bytes
+  302:
+    about: With s3_redirect_seconds, a large file is at the short-lived address in Location.
 
 Content:
   200:

@@ -1,12 +1,20 @@
 //! Sends a file's bytes.
 
-use std::ops::Range;
+use std::{ops::Range, time::Duration};
 
-use api::{Context, Reply, etag, objects, stored};
+use api::{Context, Reply, etag, objects, settings, stored, upload::store_failed};
 use http::{StatusCode, header};
 use model::{Kind, Result, transfer};
-use platform::object_store::ByteStream;
-use store::{File, Need, files::blobs, operations::usage, registry::bitstream_formats};
+use platform::object_store::Link;
+use store::{
+    Need, Object,
+    files::blobs::{self, Blob},
+    operations::usage,
+    registry::bitstream_formats,
+};
+
+/// Scripts in DSpace's UI read licences and thumbnails, and could not follow a redirect to another origin.
+const MAX_BYTES_WITHOUT_REDIRECT: u64 = 1 << 20;
 
 pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     let bitstream = objects::load(cx, Kind::Bitstream, Need::Read)?;
@@ -17,29 +25,72 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     }
     let range = wanted_range(cx.header(header::RANGE), cx.header(header::IF_RANGE), &tag, file.size)?;
     let is_counted = !cx.is_head() && !cx.is_robot() && range.as_ref().is_none_or(|range| range.start == 0);
-    let reply = match range {
-        Some(range) => {
-            let described = format!("bytes {}-{}/{}", range.start, range.end - 1, file.size);
-            Reply::stream(StatusCode::PARTIAL_CONTENT, range.end - range.start, open(cx, file, range).await?)
-                .with_header(header::CONTENT_RANGE, described)?
-        }
-        None => Reply::stream(StatusCode::OK, file.size, open(cx, file, 0..file.size).await?),
+    let presentation = Presentation::of(cx, &bitstream)?;
+    let blob = blobs::of_file(&cx.db, file)?;
+    let reply = match redirect(cx, &blob, file.size, &presentation)? {
+        Some(redirect) => redirect,
+        None => presentation.add_to(bytes(cx, blob, file.size, range).await?)?.with_header(header::ETAG, tag)?,
     };
     if is_counted && file.bundle_name.as_deref() == Some("ORIGINAL") {
         usage::count(&cx.db, &[bitstream.id], usage::Event::Download);
     }
-    let mimetype =
-        bitstream_formats::load(&cx.db, file.format_id)?.about.mimetype.filter(|mimetype| !mimetype.is_empty());
-    let mimetype = mimetype.map_or("application/octet-stream".into(), |mimetype| mimetype.to_ascii_lowercase());
-    let inline = transfer::is_safe_inline(&mimetype);
-    let name = bitstream.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or(&bitstream.uuid);
-    let reply = reply
-        .with_header(header::CONTENT_TYPE, &mimetype)?
-        .with_header(header::CONTENT_DISPOSITION, transfer::content_disposition(name, inline))?
-        .with_header(header::ACCEPT_RANGES, "bytes")?
-        .with_header(header::ETAG, tag)?;
-    // Browsers' PDF viewers refuse to work in a sandbox, so only what could run gets one.
-    if inline { Ok(reply) } else { reply.with_header(header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'") }
+    Ok(reply)
+}
+
+/// What a browser is told about a file.
+struct Presentation {
+    media_type: String,
+    disposition: String,
+    is_inline: bool,
+}
+
+impl Presentation {
+    fn of(cx: &Context, bitstream: &Object) -> Result<Self> {
+        let format = bitstream_formats::load(&cx.db, bitstream.file()?.format_id)?;
+        let media_type = match format.about.mimetype {
+            Some(registered) if !registered.is_empty() => registered.to_ascii_lowercase(),
+            _ => "application/octet-stream".into(),
+        };
+        let is_inline = transfer::is_safe_inline(&media_type);
+        let name = bitstream.name.as_deref().filter(|name| !name.trim().is_empty()).unwrap_or(&bitstream.uuid);
+        Ok(Self { media_type, disposition: transfer::content_disposition(name, is_inline), is_inline })
+    }
+
+    fn add_to(&self, reply: Reply) -> Result<Reply> {
+        let reply = reply
+            .with_header(header::CONTENT_TYPE, &self.media_type)?
+            .with_header(header::CONTENT_DISPOSITION, &self.disposition)?
+            .with_header(header::ACCEPT_RANGES, "bytes")?;
+        // Browsers' PDF viewers refuse to work in a sandbox, so only what could run gets one.
+        if self.is_inline {
+            return Ok(reply);
+        }
+        reply.with_header(header::CONTENT_SECURITY_POLICY, "sandbox; default-src 'none'")
+    }
+}
+
+/// A redirect to the object store, if the site wants one and the store can take it. The client repeats its range there.
+fn redirect(cx: &Context, blob: &Blob, size: u64, presentation: &Presentation) -> Result<Option<Reply>> {
+    // A signature is for one method, and a HEAD needs no bytes.
+    if size <= MAX_BYTES_WITHOUT_REDIRECT || cx.is_head() {
+        return Ok(None);
+    }
+    let lifetime = Duration::from_secs(settings::variable("s3_redirect_seconds")?);
+    if lifetime.is_zero() {
+        return Ok(None);
+    }
+    let link = Link { media_type: &presentation.media_type, disposition: &presentation.disposition, lifetime };
+    let Some(url) = blob.store.open().map_err(store_failed)?.signed_url(&blob.key, &link) else { return Ok(None) };
+    let reply = Reply::empty(StatusCode::FOUND).with_header(header::LOCATION, url)?;
+    Ok(Some(reply.with_header(header::CACHE_CONTROL, "no-store")?))
+}
+
+async fn bytes(cx: &Context<'_>, blob: Blob, size: u64, range: Option<Range<u64>>) -> Result<Reply> {
+    let sent = if cx.is_head() { 0..0 } else { range.clone().unwrap_or(0..size) };
+    let stream = stored::open(blob, sent).await?;
+    let Some(range) = range else { return Ok(Reply::stream(StatusCode::OK, size, stream)) };
+    Reply::stream(StatusCode::PARTIAL_CONTENT, range.end - range.start, stream)
+        .with_header(header::CONTENT_RANGE, format!("bytes {}-{}/{size}", range.start, range.end - 1))
 }
 
 /// The bytes to send, or `None` for all of them. A client that has a part of another version gets the whole file.
@@ -48,10 +99,6 @@ fn wanted_range(range: Option<&str>, if_range: Option<&str>, etag: &str, size: u
         Some(range) if if_range.is_none_or(|seen| seen == etag) => transfer::requested_range(range, size),
         _ => Ok(None),
     }
-}
-
-async fn open(cx: &Context<'_>, file: &File, range: Range<u64>) -> Result<ByteStream> {
-    stored::open(blobs::of_file(&cx.db, file)?, if cx.is_head() { 0..0 } else { range }).await
 }
 
 #[cfg(test)]

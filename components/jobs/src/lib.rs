@@ -4,6 +4,7 @@ mod csv_scripts;
 mod datacite;
 mod mail;
 mod processes;
+mod scheduler;
 mod scripts;
 mod steps;
 
@@ -23,6 +24,10 @@ const ROUTES: &[Route] = &[
         .about("Take some steps of the general queue's jobs")
         .responds("JobSteps")
         .without_csrf(),
+    Route::get_streaming("/api/system/jobs/all", |cx, _| Box::pin(scheduler::run_all(cx)))
+        .about("Run every queue for a while, for a scheduler that has the jobs' secret")
+        .takes(&["secret"])
+        .responds("StepsOfQueues"),
     Route::post("/api/system/jobs/retry", retry).about("Try the failed jobs again").gives_nothing(),
     Route::get("/api/system/scripts", scripts::list)
         .about("List the scripts that you may run")

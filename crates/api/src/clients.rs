@@ -3,7 +3,7 @@
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::Context;
-use http::{HeaderValue, request::Parts};
+use http::{HeaderName, HeaderValue, request::Parts};
 use ipnet::IpNet;
 use platform::variables;
 
@@ -95,6 +95,27 @@ impl Proxies {
     }
 }
 
+/// The header in which the host or a CDN gives the client's address: the variable `client_address_header`.
+pub struct AddressHeader(Option<HeaderName>);
+
+impl AddressHeader {
+    /// Reads the variable.
+    pub fn from_variable() -> anyhow::Result<Self> {
+        let name = variables::optional("client_address_header")?.map(|name| name.trim().parse()).transpose();
+        Ok(Self(name.context("the variable `client_address_header` is not the name of a header")?))
+    }
+
+    /// The address in the header, if there is one that can be believed.
+    pub fn client(&self, head: &Parts, proxies: &Proxies) -> Option<IpAddr> {
+        let name = self.0.as_ref()?;
+        if matches!(proxies, Proxies::Listed(_)) && !proxies.have_sent(head) {
+            return None;
+        }
+        // A proxy that appends puts its address after any that the client sent.
+        parse(values(head, name.as_str()).next()?.rsplit(|byte| *byte == b',').next()?)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use platform::testing::set_variable;
@@ -148,6 +169,20 @@ mod tests {
         assert_eq!(client(listed, "10.0.0.1", &["6.6.6.6, unknown"]), "10.0.0.1");
         assert!(proxies(listed).have_sent(&request("10.0.0.1", &[])));
         assert!(!proxies(listed).have_sent(&request("192.0.2.9", &[])));
+    }
+
+    #[test]
+    fn a_named_header_is_believed_unless_it_comes_past_the_listed_proxies() {
+        set_variable("client_address_header", "True-Client-IP");
+        let client = |setting, sent: &'static str| {
+            let mut head = request("10.0.0.1", &["6.6.6.6"]);
+            head.headers.append("true-client-ip", HeaderValue::from_static(sent));
+            AddressHeader::from_variable().unwrap().client(&head, &proxies(setting)).map(|found| found.to_string())
+        };
+        assert_eq!(client("0", "192.0.2.1").unwrap(), "192.0.2.1");
+        assert_eq!(client("10.0.0.0/8", "6.6.6.6, 192.0.2.1").unwrap(), "192.0.2.1");
+        assert_eq!(client("127.0.0.1", "192.0.2.1"), None);
+        assert_eq!(client("0", "unknown"), None);
     }
 
     #[test]

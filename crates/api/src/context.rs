@@ -188,7 +188,7 @@ impl<'a> Context<'a> {
 
     /// The client's address, as the outermost trusted proxy saw it.
     pub fn client_address(&self) -> String {
-        self.settings.proxies.client(self.head).map(|address| address.to_string()).unwrap_or_default()
+        self.settings.client(self.head).map(|address| address.to_string()).unwrap_or_default()
     }
 
     /// What stands for `{name}` in the route's path, still percent-encoded. It is empty if the route has none.

@@ -12,7 +12,7 @@ use spin_sdk::{
 };
 
 use crate::{
-    BASE_PATH, BodyStream, Context, Reply, Route, context, cors, csrf, errors, etag,
+    BASE_PATH, BodyStream, Context, Reply, Route, caching, context, cors, csrf, errors, etag,
     hal::later,
     request_body,
     route::{self, Handler},
@@ -83,9 +83,10 @@ async fn reply(routes: &'static [Route], hooks: &Hooks, head: &Parts, body: Body
     let reply = answer.unwrap_or_else(|error| errors::reply(head, error));
     let server_url = context::server_url(head, &settings);
     let mut reply = (hooks.finish)(head, &server_url, reply);
+    let is_shared = caching::share_if_public(head, hooks, &settings, &mut reply);
     etag::apply(head, &mut reply);
     cors::add_headers(head, &settings, &mut reply.headers);
-    if !cors::is_preflight(head) && !hooks.is_public && tokens::api_token(head).is_none() {
+    if !is_shared && !cors::is_preflight(head) && !hooks.is_public && tokens::api_token(head).is_none() {
         csrf::add_token(head, &server_url, &mut reply);
     }
     reply

@@ -1,5 +1,6 @@
 //! What every endpoint shares: routing, logins, CSRF, CORS, HAL, paging, embeds, uploads and errors.
 
+mod caching;
 mod clients;
 mod context;
 mod cors;

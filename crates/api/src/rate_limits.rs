@@ -64,7 +64,7 @@ pub fn admit(cx: &Context) -> Result<()> {
     if limit == 0 || cx.actor.is_site_admin() {
         return Ok(());
     }
-    let Some(address) = cx.settings.proxies.client(cx.head) else { return Ok(()) };
+    let Some(address) = cx.settings.client(cx.head) else { return Ok(()) };
     if limits.exempt.contain(address) {
         return Ok(());
     }

@@ -144,7 +144,7 @@ impl Reply {
         if allows_body && let Some(length) = length {
             headers.insert(header::CONTENT_LENGTH, length.into());
         }
-        // What a reply holds depends on who asks and on today's date, so no shared cache may keep it.
+        // What a reply holds depends on who asks and on today's date, so no shared cache may keep it unasked.
         headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("private, no-cache"));
         headers.insert(header::VARY, HeaderValue::from_static("Origin, Authorization"));
         headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));

@@ -1,12 +1,21 @@
 //! The settings that every component reads.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{cell::RefCell, net::IpAddr, rc::Rc};
 
+use http::request::Parts;
 use model::{Error, Result};
 use platform::variables::{self, list};
-use store::{access::features::Setting, objects::handles::HandleSettings, settings::{config::Readable, replicas}};
+use store::{
+    access::features::Setting,
+    objects::handles::HandleSettings,
+    settings::{config::Readable, replicas},
+};
 
-use crate::{BASE_PATH, Context, clients::Proxies, rate_limits::Limits};
+use crate::{
+    BASE_PATH, Context,
+    clients::{AddressHeader, Proxies},
+    rate_limits::Limits,
+};
 
 /// Where DSpace's UI runs unless it is told otherwise.
 const DEFAULT_UI_URL: &str = "http://localhost:4000";
@@ -24,6 +33,9 @@ pub struct Settings {
     /// The origins from which browsers may call the API. The UI's is one of them.
     pub(crate) cors_origins: Vec<String>,
     pub(crate) proxies: Proxies,
+    address_header: AddressHeader,
+    /// How long a shared cache may keep a reply that anyone may read.
+    pub(crate) public_cache_seconds: u32,
     pub(crate) rate_limits: Limits,
     pub(crate) hidden_metadata: Vec<String>,
     pub(crate) count_items: bool,
@@ -40,17 +52,27 @@ impl Settings {
         Ok(settings)
     }
 
+    /// The address that a request comes from.
+    pub(crate) fn client(&self, head: &Parts) -> Option<IpAddr> {
+        self.address_header.client(head, &self.proxies).or_else(|| self.proxies.client(head))
+    }
+
     pub(crate) fn load() -> anyhow::Result<Self> {
         let public_url =
             read_url("public_url")?.map(|url| url.strip_suffix(BASE_PATH).map_or(url.clone(), str::to_owned));
         let ui_url = read_url("ui_url")?.or(public_url.clone()).unwrap_or_else(|| DEFAULT_UI_URL.into());
         let mut cors_origins = list("cors_origins")?;
         cors_origins.push(ui_url.clone());
+        let public_cache_seconds = variables::required("public_cache_seconds")?;
+        // Otherwise links are made from the request's headers, and one client could choose them for all.
+        anyhow::ensure!(public_cache_seconds == 0 || public_url.is_some(), "`public_cache_seconds` needs `public_url`");
         Ok(Self {
             public_url: public_url.map(|url| url + BASE_PATH),
             ui_url,
             cors_origins: cors_origins.iter().map(|url| url.split('/').take(3).collect::<Vec<_>>().join("/")).collect(),
             proxies: Proxies::from_variable()?,
+            address_header: AddressHeader::from_variable()?,
+            public_cache_seconds,
             rate_limits: Limits::from_variables()?,
             hidden_metadata: list("hidden_metadata")?,
             count_items: variables::required("count_items")?,

@@ -14,6 +14,7 @@ CASES = [
     Case("GET /actuator/prometheus", ENTITLED),
     # Jobs
     Case("GET /api/system/jobs", ENTITLED),
+    Case("GET /api/system/jobs/all", ENTITLED, admin_gets=403),
     Case("POST /api/system/jobs/fixity/run", ENTITLED),
     Case("POST /api/system/jobs/harvests/run", ENTITLED),
     Case("POST /api/system/jobs/media/run", ENTITLED),

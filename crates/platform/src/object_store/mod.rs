@@ -3,7 +3,7 @@
 mod embedded;
 mod s3;
 
-use std::ops::Range;
+use std::{ops::Range, time::Duration};
 
 use anyhow::Result;
 use async_trait::async_trait;
@@ -31,8 +31,23 @@ pub trait ObjectStore {
     /// Exactly the bytes of `range`, or an error: never fewer.
     fn read(self: Box<Self>, key: String, range: Range<u64>) -> ByteStream;
 
+    /// A URL at which anyone can read the object for a while, if the store has such URLs.
+    fn signed_url(&self, _key: &str, _link: &Link) -> Option<String> {
+        None
+    }
+
     /// Removes an object, finished or not. Removing it again does no harm.
     async fn delete(&self, key: &str, upload_id: Option<&str>) -> Result<()>;
+}
+
+/// How a store should answer at a signed URL.
+pub struct Link<'a> {
+    /// The reply's `Content-Type`.
+    pub media_type: &'a str,
+    /// Its `Content-Disposition`.
+    pub disposition: &'a str,
+    /// For how long a download can be begun.
+    pub lifetime: Duration,
 }
 
 /// An object that is being written.

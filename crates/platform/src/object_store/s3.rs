@@ -11,7 +11,7 @@ use http::{Method, Request, StatusCode, header};
 use md5::{Digest, Md5};
 use rusty_s3::{Bucket, Credentials, S3Action, UrlStyle, actions::CreateMultipartUpload};
 
-use super::{ByteStream, ObjectStore, Upload};
+use super::{ByteStream, Link, ObjectStore, Upload};
 use crate::{
     log,
     outbound::{self, HostNotAllowed, Response},
@@ -26,6 +26,8 @@ const MAX_REPLY_BYTES: usize = 64 << 10;
 const ATTEMPTS: u32 = 4;
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const SIGNATURE_LIFETIME: Duration = Duration::from_secs(3600);
+/// S3 refuses a signature that is meant to last longer.
+const MAX_SIGNATURE_LIFETIME: Duration = Duration::from_secs(7 * 24 * 3600);
 
 pub struct S3 {
     bucket: Bucket,
@@ -137,6 +139,15 @@ impl ObjectStore for S3 {
             Ok(download.next_piece().await?.map(|piece| (piece, download)))
         })
         .boxed_local()
+    }
+
+    fn signed_url(&self, key: &str, link: &Link) -> Option<String> {
+        let mut action = self.bucket.get_object(Some(&self.credentials), key);
+        let query = action.query_mut();
+        query.insert("response-content-type", link.media_type);
+        query.insert("response-content-disposition", link.disposition);
+        query.insert("response-cache-control", "private, no-cache");
+        Some(action.sign(link.lifetime.min(MAX_SIGNATURE_LIFETIME)).into())
     }
 
     async fn delete(&self, key: &str, upload_id: Option<&str>) -> Result<()> {
