@@ -27,6 +27,8 @@ def pytest_addoption(parser):
     parser.addoption("--spin", help="run Carrel under this Spin binary")
     parser.addoption("--postgresql", action="store_true", help="keep records in PostgreSQL, which the tests start")
     parser.addoption("--spinapp-crd", help="SpinKube's definition of SpinApp, to check deploy/ against")
+    parser.addoption("--knative-crd", help="Knative's definition of Service, to check deploy/ against")
+    parser.addoption("--archive", help="an archive that `make dist` made, to start its binary")
     parser.addoption("--base-url", help="test a running server, whose URL ends in /server; its data will change")
     parser.addoption("--ui-url", help="drive this dspace-angular, which is in front of --base-url")
     parser.addoption("--oai-source", help="a DSpace to harvest, as URL,SET,HOST_OF_ITS_UI")

@@ -11,6 +11,18 @@ spec:
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config
+  invocationLimits:
+    memory: 256Mi
+  # Each group has only some components, so the probes ask the host itself.
+  checks:
+    readiness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 5
+      periodSeconds: 5
+    liveness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 120
+      timeoutSeconds: 10
   resources:
     requests: {cpu: 250m, memory: 256Mi}
     limits: {memory: 1Gi}
@@ -39,6 +51,18 @@ spec:
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config
+  invocationLimits:
+    memory: 256Mi
+  # Each group has only some components, so the probes ask the host itself.
+  checks:
+    readiness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 5
+      periodSeconds: 5
+    liveness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 120
+      timeoutSeconds: 10
   resources:
     requests: {cpu: 250m, memory: 256Mi}
     limits: {memory: 1Gi}
@@ -67,6 +91,18 @@ spec:
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config
+  invocationLimits:
+    memory: 256Mi
+  # Each group has only some components, so the probes ask the host itself.
+  checks:
+    readiness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 5
+      periodSeconds: 5
+    liveness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 120
+      timeoutSeconds: 10
   resources:
     requests: {cpu: 250m, memory: 256Mi}
     limits: {memory: 1Gi}
@@ -95,6 +131,18 @@ spec:
   enableAutoscaling: true
   runtimeConfig:
     loadFromSecret: carrel-runtime-config
+  invocationLimits:
+    memory: 256Mi
+  # Each group has only some components, so the probes ask the host itself.
+  checks:
+    readiness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 5
+      periodSeconds: 5
+    liveness:
+      httpGet: {path: /.well-known/spin/health}
+      initialDelaySeconds: 120
+      timeoutSeconds: 10
   resources:
     requests: {cpu: 250m, memory: 256Mi}
     limits: {memory: 2Gi}

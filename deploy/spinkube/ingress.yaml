@@ -3,12 +3,8 @@ apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: carrel
-  # For ingress-nginx. Any controller must let large bodies stream.
-  annotations:
-    nginx.ingress.kubernetes.io/proxy-body-size: "0"
-    nginx.ingress.kubernetes.io/proxy-request-buffering: "off"
-    nginx.ingress.kubernetes.io/proxy-read-timeout: "600"
 spec:
+  # The cluster's default controller serves this. It must stream large bodies, and should end a request that stalls.
   tls:
     - hosts: [repository.example.org]
       secretName: carrel-tls

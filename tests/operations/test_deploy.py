@@ -1,5 +1,6 @@
 """What is in deploy/ agrees with spin.toml and with its schemas, and runs as far as it can without a cluster."""
 
+import math
 import os
 import re
 import signal
@@ -25,6 +26,13 @@ from support.search import hits, search
 
 MANIFEST = tomllib.loads((ROOT / "spin.toml").read_text())
 RESOURCES = [one for path in ROOT.glob("deploy/spinkube/*.yaml") for one in yaml.safe_load_all(path.read_text())]
+KNATIVE_SERVICE = yaml.safe_load((ROOT / "deploy/container/service.yaml").read_text())
+# PostgreSQL's default, less those that it keeps for superusers.
+CONNECTIONS = 100 - 3
+
+
+def runtime_config(folder):
+    return tomllib.loads((ROOT / "deploy" / folder / "runtime-config.toml").read_text())
 
 
 def of_kind(kind):
@@ -69,8 +77,24 @@ def test_the_ingress_sends_each_route_to_a_group_that_serves_it():
         assert component_for(path) in apps[service_for(path)]["components"], path
 
 
-def test_the_examples_set_only_variables_that_exist():
-    [provider] = tomllib.loads((ROOT / "deploy/spinkube/runtime-config.toml").read_text())["variables_provider"]
+def test_all_pods_together_have_no_more_connections_than_postgresql():
+    # A rollout adds a quarter to a deployment's pods.
+    pods = sum(math.ceil(scaler["maxReplicas"] * 1.25) for scaler in of_kind("HorizontalPodAutoscaler").values())
+    assert pods * runtime_config("spinkube")["outbound_pg"]["max_connections"] <= CONNECTIONS
+    instances = int(KNATIVE_SERVICE["spec"]["template"]["metadata"]["annotations"]["autoscaling.knative.dev/maxScale"])
+    assert 2 * instances * runtime_config("container")["outbound_pg"]["max_connections"] <= CONNECTIONS
+
+
+def test_the_probes_need_no_particular_component(start):
+    server = start(flags=["--component-id", "oai"])
+    for app in of_kind("SpinApp").values():
+        for probe in app["checks"].values():
+            assert requests.get(f"http://127.0.0.1:{server.port}{probe['httpGet']['path']}").status_code == 200
+
+
+@pytest.mark.parametrize("folder", ["spinkube", "container"])
+def test_the_examples_set_only_variables_that_exist(folder):
+    [provider] = runtime_config(folder)["variables_provider"]
     in_service = re.findall(r"SPIN_VARIABLE_(\w+)", (ROOT / "deploy/carrel.service").read_text())
     assert provider["values"].keys() | {name.lower() for name in in_service} <= MANIFEST["variables"].keys()
 
@@ -97,6 +121,13 @@ def test_the_apps_fit_the_operators_schema(pytestconfig):
     for app in (one for one in RESOURCES if one["kind"] == "SpinApp"):
         assert app["apiVersion"] == f"core.spinkube.dev/{version['name']}"
         jsonschema.validate(app, closed(version["schema"]["openAPIV3Schema"]))
+
+
+def test_the_service_fits_knatives_schema(pytestconfig):
+    path = pytestconfig.getoption("--knative-crd") or pytest.skip("it needs Knative's definition: give --knative-crd")
+    [version] = yaml.safe_load(Path(path).read_text())["spec"]["versions"]
+    assert KNATIVE_SERVICE["apiVersion"] == f"serving.knative.dev/{version['name']}"
+    jsonschema.validate(KNATIVE_SERVICE, closed(version["schema"]["openAPIV3Schema"]))
 
 
 def test_the_timer_runs_every_queue(start):
