@@ -17,6 +17,7 @@ from harness.datacite import DataCite
 from harness.deposits import DRAFTS
 from harness.openapi import ReplyChecker, UndocumentedReplyError
 from harness.routes import CASES, declared
+from harness.servers import JOBS_SECRET
 from harness.world import World
 from support import differs
 from support.documents import picture
@@ -152,6 +153,7 @@ def make_requests_that_the_sweep_lacks(server, make, mail):
         if route.endswith("/run"):
             while admin.status("POST", server.url + route.split()[1]) == 202:
                 pass
+    admin.get("system/jobs/all", secret=JOBS_SECRET)
     admin.get("eperson/registrations/search/findByToken", token=mail.last_link()[1])
 
 

@@ -98,6 +98,16 @@ def test_pages_increments_and_deleted_records(harvesting, source, granularity):
     assert sorted(here.items()) == ["A2", "Deposited", "E"]
 
 
+def test_what_a_harvest_deletes_can_be_restored(harvesting, source):
+    here = harvesting()
+    here.run()
+    before = here.items()["B"]
+    source.works["oai:x:B"] = Work(None, "2021-02-03T04:05:06Z")
+    assert "1 removed" in here.run()[1]
+    here.admin.expect(200, "POST", f"system/trash/{before['id']}/restore")
+    assert here.items()["B"]["metadata"] == before["metadata"]
+
+
 def test_two_runs_at_once_and_a_crash_duplicate_nothing(harvesting, source):
     here = harvesting()
     processes = [here.make.process("harvest", "-r", c=here.collection["handle"]) for _ in range(2)]

@@ -66,7 +66,7 @@ def test_a_large_download_is_redirected_to_the_bucket(start, s3):
     reader = server.client()
     direct = reader.send("HEAD", file, "content")
 
-    redirect = reader.send("GET", file, "content", allow_redirects=False)
+    redirect = reader.send("GET", file, "content")
     assert (redirect.status_code, redirect.headers["Cache-Control"]) == (302, "no-store")
     address = redirect.headers["Location"]
     assert parse_qs(urlsplit(address).query)["X-Amz-Expires"] == ["60"]
@@ -79,7 +79,7 @@ def test_a_large_download_is_redirected_to_the_bucket(start, s3):
     assert downloads(make.admin, file) == 1
 
     make.embargo(file)
-    refused = reader.send("GET", file, "content", allow_redirects=False)
+    refused = reader.send("GET", file, "content")
     assert (refused.status_code, refused.headers.get("Location")) == (401, None)
 
 
@@ -87,7 +87,7 @@ def test_small_files_and_embedded_ones_are_sent_as_before(start, store):
     server = start(s3_redirect_seconds=60, **store)
     size = MIB if store else MIB + 1
     file = server.builder().file(None, "a.bee", bytes(size))
-    assert len(server.client().send("GET", file, "content", allow_redirects=False).content) == size
+    assert len(server.client().send("GET", file, "content").content) == size
 
 
 def test_a_cache_keeps_only_what_anyone_may_read(start, tmp_path):

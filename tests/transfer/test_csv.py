@@ -204,6 +204,9 @@ def test_changes_are_shown_before_they_are_made(batch, anonymous):
     assert "an earlier row" in batch.load([*rows, rows[1]], fails=True)
     batch.load([["id", "action"], [withdrawn["id"], "reinstate"]])
     assert anonymous.get(withdrawn)["inArchive"]
+    admin.expect(200, "POST", f"system/trash/{expunged['id']}/restore")
+    assert anonymous.get(expunged)["handle"] == expunged["handle"]
+    assert admin.get(expunged)["metadata"] == expunged["metadata"]
 
 
 def test_a_terminal_is_asked_and_shown_a_bar(batch):

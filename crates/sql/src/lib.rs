@@ -114,6 +114,7 @@
 //! [`Rows::into_column`] reads a result that has one column. Implement [`ToSql`] and [`FromSql`] to bind and read
 //! a type of your own.
 
+mod columns;
 mod fragment;
 mod lists;
 #[doc(hidden)]
@@ -133,6 +134,7 @@ extern crate self as sql;
 pub use sql_macros::FromRow;
 
 pub use self::{
+    columns::Columns,
     fragment::{Fragment, Literal, Sql},
     lists::{each_key_in, each_number, each_number_in, each_row, each_row_at, each_row_in, each_text, each_text_in},
     render::{Dialect, RenderError, Statement},

@@ -4,12 +4,12 @@ use std::{any::type_name, fmt};
 
 use serde::de::DeserializeOwned;
 
-use crate::{FromSql, Value};
+use crate::{Columns, FromSql, Value};
 
 /// The result of a statement.
 #[derive(Clone, Debug, Default)]
 pub struct Rows {
-    columns: Vec<String>,
+    columns: Columns,
     rows: Vec<Vec<Value>>,
     statement: String,
 }
@@ -77,6 +77,11 @@ impl std::error::Error for ReadError {}
 impl Rows {
     /// A result as a database gave it. Each row has a value for each column.
     pub fn new(columns: Vec<String>, rows: Vec<Vec<Value>>) -> Self {
+        Self::with_columns(columns.into(), rows)
+    }
+
+    /// The same, with names that were kept from an earlier run of the statement.
+    pub fn with_columns(columns: Columns, rows: Vec<Vec<Value>>) -> Self {
         Self { columns, rows, statement: String::new() }
     }
 
@@ -127,7 +132,7 @@ impl Rows {
 
     /// Reads a result that has exactly one column, whatever its name.
     pub fn into_column<T: FromSql>(self) -> Result<Vec<T>, ReadError> {
-        let name = self.columns.first().map_or("", String::as_str);
+        let name = self.columns.names().first().map_or("", String::as_str);
         let mut values = Vec::with_capacity(self.rows.len());
         for row in self.rows {
             match <[Value; 1]>::try_from(row) {
@@ -149,33 +154,22 @@ impl Rows {
     /// Finds each field's column. This is done once for the whole result.
     fn sources(&self, list_columns: fn(&mut Vec<&'static str>)) -> Result<Vec<Source>, ReadError> {
         // A host need not name the columns of an empty result.
-        if self.rows.is_empty() && self.columns.is_empty() {
+        if self.rows.is_empty() && self.columns.names().is_empty() {
             return Ok(Vec::new());
         }
-        let mut names = Vec::with_capacity(self.columns.len());
+        let mut names = Vec::with_capacity(self.columns.names().len());
         list_columns(&mut names);
         let mut sources: Vec<Source> = Vec::with_capacity(names.len());
         for name in names {
-            let position = self.position_of(name)?;
+            let likely = sources.last().map_or(0, |previous| previous.position + 1);
+            let position =
+                self.columns.position_of(name, likely).map_err(|problem| ReadError::new(problem, &self.statement))?;
             for earlier in &mut sources {
                 earlier.is_read_again |= earlier.position == position;
             }
             sources.push(Source { name, position, is_read_again: false });
         }
         Ok(sources)
-    }
-
-    fn position_of(&self, name: &str) -> Result<usize, ReadError> {
-        // Most names differ in length or in their first letter, which is far quicker to see than the whole.
-        let is_named = |column: &String| column.bytes().next() == name.bytes().next() && column == name;
-        let Some(position) = self.columns.iter().position(is_named) else {
-            let problem = format!("there is no column `{name}` among [{}]", self.columns.join(", "));
-            return Err(ReadError::new(problem, &self.statement));
-        };
-        if self.columns[position + 1..].iter().any(is_named) {
-            return Err(ReadError::new(format!("more than one column is named `{name}`"), &self.statement));
-        }
-        Ok(position)
     }
 }
 

@@ -8,7 +8,7 @@ use tokio::task::block_in_place;
 use super::{
     Database,
     batch::Batch,
-    rows,
+    rows::{self, Names},
     statement::{self, Kind},
     write_queue::{Ticket, WriteLock},
 };
@@ -48,6 +48,7 @@ impl Connection {
     }
 
     pub(super) fn execute(&mut self, sql: &str, parameters: Vec<Value>) -> Result<QueryResult, Error> {
+        let (names, sql) = Names::asked_by(sql);
         let kind = statement::classify(sql);
         let ticket = self.ticket.take();
         let is_idle = self.write_lock.is_none() && self.own.is_autocommit();
@@ -61,7 +62,7 @@ impl Connection {
             Kind::Commit if is_in_batch => self.instead_of(sql, Self::commit_in_batch),
             Kind::Rollback if is_in_batch => self.instead_of(sql, Self::roll_back_in_batch),
             Kind::Maintenance if is_idle => block_in_place(|| self.maintain(sql, ticket)),
-            _ => self.run(sql, kind, parameters),
+            _ => self.run(sql, kind, parameters, names),
         };
 
         // A transaction on the guest's own connection has ended, or SQLite has rolled one back after an error.
@@ -117,7 +118,7 @@ impl Connection {
         write_lock.commit_batch();
         // `VACUUM` attaches a temporary database.
         let usual_limit = self.own.set_limit(Limit::SQLITE_LIMIT_ATTACHED, 1)?;
-        let outcome = self.run(sql, Kind::Maintenance, Vec::new());
+        let outcome = self.run(sql, Kind::Maintenance, Vec::new(), Names::Wanted);
         self.own.set_limit(Limit::SQLITE_LIMIT_ATTACHED, usual_limit)?;
         outcome
     }
@@ -155,15 +156,15 @@ impl Connection {
         Ok(())
     }
 
-    fn run(&self, sql: &str, kind: Kind, parameters: Vec<Value>) -> Result<QueryResult, Error> {
+    fn run(&self, sql: &str, kind: Kind, parameters: Vec<Value>, names: Names) -> Result<QueryResult, Error> {
         let connection = self.current();
         let mut statement = connection.prepare_cached(sql)?;
         let waits_for_disk = kind == Kind::Commit || (connection.is_autocommit() && !statement.readonly());
         // Handing this thread's other tasks over costs more than most statements do.
         let outcome = if waits_for_disk || self.database.has_been_slow(sql) {
-            block_in_place(|| rows::fetch(&mut statement, parameters))
+            block_in_place(|| rows::fetch(&mut statement, parameters, names))
         } else {
-            rows::fetch(&mut statement, parameters)
+            rows::fetch(&mut statement, parameters, names)
         };
 
         let steps = statement.reset_status(StatementStatus::VmStep);

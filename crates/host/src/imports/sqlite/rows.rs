@@ -10,23 +10,41 @@ use crate::imports::bindings::fermyon::spin::sqlite::{Error, QueryResult, RowRes
 /// Spin has the same limit.
 const MAX_RESULT_BYTES: usize = 128 << 20;
 
+/// A guest ends a statement with this comment if it knows the names of its columns.
+const WITHOUT_NAMES: &str = " -- without names";
+
+/// Whether a result names its columns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Names {
+    Wanted,
+    Known,
+}
+
+impl Names {
+    /// What a statement asks for, and its text without that comment.
+    pub fn asked_by(sql: &str) -> (Self, &str) {
+        sql.strip_suffix(WITHOUT_NAMES).map_or((Self::Wanted, sql), |rest| (Self::Known, rest))
+    }
+}
+
 /// The result of a statement that gives no rows.
 pub fn none() -> QueryResult {
     QueryResult { columns: Vec::new(), rows: Vec::new() }
 }
 
 /// Runs the statement to its end, and collects its rows.
-pub fn fetch(statement: &mut Statement, parameters: Vec<Value>) -> Result<QueryResult, Error> {
+pub fn fetch(statement: &mut Statement, parameters: Vec<Value>, names: Names) -> Result<QueryResult, Error> {
     let mut result = none();
     let mut bytes = 0;
     let mut found = statement.query(params_from_iter(parameters.into_iter().map(to_sqlite)))?;
     while let Some(row) = found.next()? {
         // Each name costs a call into the guest, so a result with no rows has none.
-        if result.rows.is_empty() {
+        if names == Names::Wanted && result.rows.is_empty() {
             result.columns = row.as_ref().column_names().into_iter().map(str::to_owned).collect();
         }
-        let mut values = Vec::with_capacity(result.columns.len());
-        for index in 0..result.columns.len() {
+        let width = row.as_ref().column_count();
+        let mut values = Vec::with_capacity(width);
+        for index in 0..width {
             let value = row.get_ref(index)?;
             bytes += size(value);
             values.push(from_sqlite(value));

@@ -355,6 +355,13 @@ fn values_make_the_round_trip_under_the_names_of_their_columns() {
 }
 
 #[test]
+fn a_guest_that_knows_the_names_of_the_columns_gets_only_the_values() {
+    let result = query(&mut Site::new().guest(), "SELECT 1 AS a, 2 AS b -- without names").unwrap();
+    assert!(result.columns.is_empty());
+    assert_eq!(format!("{:?}", result.rows[0].values), format!("{:?}", [Value::Integer(1), Value::Integer(2)]));
+}
+
+#[test]
 fn a_guest_cannot_attach_another_database() {
     let error = run(&mut Site::new().guest(), "ATTACH ':memory:' AS other").unwrap_err();
     assert!(error.contains("too many attached databases"), "{error}");

@@ -1,24 +1,64 @@
 //! The host's SQLite, through Spin's interface.
 
-use std::rc::Rc;
+use std::{
+    borrow::Cow,
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    rc::Rc,
+};
 
-use ::sql::{Rows, Value};
+use ::sql::{Columns, Rows, Value};
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Error, Failure, error_from_message};
 use crate::bindings::fermyon::spin::sqlite::{self, ValueParam, ValueResult};
 
-pub struct Driver(sqlite::Connection);
+/// Ends a statement whose columns are known, and asks `carrel serve` to leave out their names. To Spin it is a comment.
+///
+/// Each name is a call into the guest, and together they would cost more than a small query does.
+const WITHOUT_NAMES: &str = " -- without names";
+/// After this many statements, the names of all are forgotten.
+const MAX_KNOWN_STATEMENTS: usize = 500;
+
+pub struct Driver {
+    connection: sqlite::Connection,
+    /// The columns of the statements that have given rows, by the digest of their text.
+    known: RefCell<BTreeMap<u128, Columns>>,
+    /// The host has sent names that were not wanted. Asking again would only make it prepare each statement twice.
+    always_sends_names: Cell<bool>,
+}
 
 impl Driver {
     pub fn open() -> Result<Self, Error> {
-        sqlite::Connection::open("default").map(Self).map_err(error_from_host)
+        let connection = sqlite::Connection::open("default").map_err(error_from_host)?;
+        Ok(Self { connection, known: RefCell::default(), always_sends_names: Cell::new(false) })
     }
 
     pub fn execute(&self, text: &str, parameters: &[Rc<Value>]) -> Result<Rows, Error> {
+        let digest = xxh3_128(text.as_bytes());
+        let known = self.known.borrow().get(&digest).cloned();
+        let declines_names = known.is_some() && !self.always_sends_names.get();
+        let sent = if declines_names { Cow::Owned([text, WITHOUT_NAMES].concat()) } else { Cow::Borrowed(text) };
+
         let parameters: Vec<_> = parameters.iter().map(|value| to_host(value)).collect();
-        let result = self.0.execute(text, &parameters).map_err(error_from_host)?;
+        let result = self.connection.execute(&sent, &parameters).map_err(error_from_host)?;
+        if declines_names && !result.columns.is_empty() {
+            self.always_sends_names.set(true);
+        }
         let rows = result.rows.into_iter().map(|row| row.values.into_iter().map(from_host).collect()).collect();
-        Ok(Rows::new(result.columns, rows))
+        Ok(Rows::with_columns(known.unwrap_or_else(|| self.remember(digest, result.columns)), rows))
+    }
+
+    /// Statements name the columns that they give, so no migration changes them.
+    fn remember(&self, digest: u128, names: Vec<String>) -> Columns {
+        if names.is_empty() {
+            return Columns::default();
+        }
+        let mut known = self.known.borrow_mut();
+        if known.len() >= MAX_KNOWN_STATEMENTS {
+            known.clear();
+        }
+        known.entry(digest).or_insert(names.into()).clone()
     }
 }
 
