@@ -76,6 +76,8 @@ struct Records<'a> {
     reader: csv::Reader<std::io::Take<Box<dyn Read + 'a>>>,
     /// Line breaks inside cells start no row.
     inner_breaks: u64,
+    /// How many records have been read.
+    count: u64,
 }
 
 impl<'a> Records<'a> {
@@ -89,6 +91,7 @@ impl<'a> Records<'a> {
                 .delimiter(delimiter)
                 .from_reader(ended.take(0)),
             inner_breaks: 0,
+            count: 0,
         }
     }
 
@@ -103,6 +106,7 @@ impl<'a> Records<'a> {
         if !has_record {
             return Ok(None);
         }
+        self.count += 1;
         self.inner_breaks += record.as_slice().matches('\n').count() as u64;
         let next_number = self.reader.position().line() - self.inner_breaks;
         Ok(Some((next_number.saturating_sub(1), record)))
@@ -150,7 +154,11 @@ impl<R: Read> Read for LineFeeds<R> {
 pub fn find_delimiter<'a>(open: impl Fn() -> Result<Box<dyn Read + 'a>>) -> Result<u8> {
     let mut found = Vec::new();
     for delimiter in *b",;\t" {
-        found.extend(Records::of(open()?, delimiter).header()?.map(|(number, _)| (number, delimiter)));
+        let mut records = Records::of(open()?, delimiter);
+        // Not the row's number: a wrong delimiter can leave a quote open, and such a row is numbered too low.
+        if records.header()?.is_some() {
+            found.push((records.count, delimiter));
+        }
     }
     let first = found.into_iter().min().map(|(_, delimiter)| delimiter);
     first.ok_or_else(|| {

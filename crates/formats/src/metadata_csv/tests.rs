@@ -161,6 +161,16 @@ fn a_value_may_look_like_a_mark_of_the_end() {
 }
 
 #[test]
+fn a_value_may_look_like_a_header_with_another_delimiter() {
+    for value in ["a\tid\t", "a;id;"] {
+        let original = subjects(&[value.to_owned()]);
+        let mut item = original.clone();
+        import(&export(&original), &mut item).unwrap();
+        assert_eq!(item, original);
+    }
+}
+
+#[test]
 fn no_row_ends_a_file_in_silence() {
     for row in ["\u{1}end", "\0end"] {
         let file = format!("id,collection,dc.title\n{row}\n+,1/2,A title that comes after it\n");
