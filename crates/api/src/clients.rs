@@ -131,7 +131,7 @@ mod tests {
         let mut request =
             http::Request::get("/").header("spin-client-addr", "6.6.6.6").header("spin-client-addr", peer);
         for list in forwarded {
-            request = request.header("x-forwarded-for", *list);
+            request = request.header("x-forwarded-for", list.as_bytes());
         }
         request.body(()).unwrap().into_parts().0
     }
