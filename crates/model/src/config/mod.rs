@@ -3,6 +3,7 @@
 pub mod entities;
 pub mod forms;
 pub mod mail;
+mod reader;
 pub mod search;
 pub mod submission;
 pub mod vocabularies;
@@ -30,12 +31,8 @@ pub trait ConfigFile: DeserializeOwned + 'static {
     /// Reads and checks the text. The error names the file, and the line and column in it.
     fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim_start_matches('\u{feff}');
-        let misread = |error: toml::de::Error| Mistake {
-            span: error.span().unwrap_or_default(),
-            message: error.message().into(),
-        };
         let describe = |mistake: Mistake| mistake.describe(Self::NAME, text);
-        let file: Self = toml::from_str(text).map_err(misread).map_err(describe)?;
+        let file: Self = reader::read(text).map_err(describe)?;
         file.check().map_err(describe)?;
         Ok(file)
     }
