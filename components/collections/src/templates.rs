@@ -35,7 +35,7 @@ fn has_no_state() -> Error {
 
 pub fn of_collection(cx: &Context) -> Result<Reply> {
     let collection = objects::load(cx, Collection, Need::Read)?;
-    match links::one_each(&cx.db, &cx.actor, &links::TEMPLATE, &[collection.id])?.pop_first() {
+    match links::one_each(&cx.db, &cx.actor, &links::TEMPLATE, &[collection.id])?.into_iter().next() {
         Some((_, Target::Visible(template))) => cx.one(*template),
         Some(_) => Err(cx.actor.refusal()),
         None => Err(Error::NotFound("The collection has no item template".into())),

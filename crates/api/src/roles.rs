@@ -19,7 +19,7 @@ struct NewGroup {
 /// Answers with the group that has the role in the container at the path's `{id}`, or with 204 if there is none.
 pub fn read(cx: &Context, kind: Kind, role: Role) -> Result<Reply> {
     let container = objects::load(cx, kind, Need::Admin)?;
-    match links::one_each(&cx.db, &cx.actor, &roles::relation(role), &[container.id])?.pop_first() {
+    match links::one_each(&cx.db, &cx.actor, &roles::relation(role), &[container.id])?.into_iter().next() {
         Some((_, links::Target::Visible(group))) => cx.one(*group),
         Some(_) => Err(cx.actor.refusal()),
         None => Ok(Reply::no_content()),

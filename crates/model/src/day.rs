@@ -20,9 +20,9 @@ impl Day {
     /// Reads a day that a client sent, or else gives 422. A time after it is ignored, as DSpace's UI sends midnight.
     pub fn parse(text: &str) -> Result<Self> {
         let without_time = text.split_once('T').map_or(text, |(date, _)| date);
-        match NaiveDate::parse_from_str(without_time, "%Y-%m-%d") {
+        match date_in(without_time) {
             // Only years of four digits sort as text.
-            Ok(date) if (1000..=9999).contains(&date.year()) => Ok(Self(date)),
+            Some(date) if (1000..=9999).contains(&date.year()) => Ok(Self(date)),
             _ => Err(Error::unprocessable(format!("`{text}` is not a YYYY-MM-DD date"))),
         }
     }
@@ -36,6 +36,18 @@ impl Day {
     pub fn months_later(self, months: u16) -> Self {
         Self(self.0 + Months::new(months.into()))
     }
+}
+
+/// Chrono's reader of formats would add 30 kB to every component.
+fn date_in(text: &str) -> Option<NaiveDate> {
+    let (year, rest) = text.split_once('-')?;
+    let (month, day) = rest.split_once('-')?;
+    let number = |digits: &str, max_length: usize| {
+        let digits = digits.trim_start();
+        let is_plain = digits.len() <= max_length && digits.bytes().all(|byte| byte.is_ascii_digit());
+        digits.parse::<u16>().ok().filter(|_| is_plain)
+    };
+    NaiveDate::from_ymd_opt(number(year, 4)?.into(), number(month, 2)?.into(), number(day, 2)?.into())
 }
 
 impl fmt::Display for Day {

@@ -2,6 +2,11 @@
 //!
 //! The default id is 0, which is before every row. A walk through a table starts from it.
 
+/// Values by id, in no order. Each kind of `BTreeMap` adds several times as much code to a component.
+///
+/// Ids are Carrel's own numbers, so nobody can choose some that collide.
+pub type IdMap<V, Id = ObjectId> = std::collections::HashMap<Id, V, foldhash::fast::FixedState>;
+
 /// Declares the id types. On the wire and in the database, each is a plain integer.
 macro_rules! ids {
     ($($(#[$about:meta])* $name:ident,)*) => {$(

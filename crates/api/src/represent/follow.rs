@@ -1,8 +1,10 @@
 //! Follows a link for a batch of sources, and renders its targets.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result, ids::ObjectId, paging::Page};
+use model::{
+    Kind, Result,
+    ids::{IdMap, ObjectId},
+    paging::Page,
+};
 use store::{
     Object,
     objects::links::{self, Target, ToMany, ToOne},
@@ -69,7 +71,7 @@ pub(super) fn many(cx: &Context, sources: &[Object], wanted: &Wanted, relation: 
 pub(super) fn all_pages<T: Represent + Clone>(
     cx: &Context,
     ids: &[ObjectId],
-    pages: &BTreeMap<ObjectId, Page<T>>,
+    pages: &IdMap<Page<T>>,
     wanted: &Wanted,
 ) -> Result<Vec<Linked>> {
     let empty = Page::default();

@@ -1,8 +1,6 @@
 //! Sites, communities, collections, items, bundles, bitstreams, people and groups.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result, config::workflows::Workflows, kind::ItemState};
+use model::{Kind, Result, config::workflows::Workflows, ids::IdMap, kind::ItemState};
 use serde_json::json;
 use store::{
     Audience, Details, Object, entities::relationships::virtuals, objects::MetadataJson, search, settings::config,
@@ -24,7 +22,7 @@ impl Represent for Object {
             counted.extend(objects.iter().filter(|object| object.kind.is_container()).map(|object| object.id));
         }
         let counts =
-            if counted.is_empty() { BTreeMap::new() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
+            if counted.is_empty() { IdMap::default() } else { search::count_items(&cx.db, &cx.actor, &counted)? };
         let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter())?;
         let resource = |object: &Object| {
             if virtuals.lacks(object) {

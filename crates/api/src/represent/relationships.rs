@@ -1,10 +1,9 @@
 //! Entity types, relationship types and relationships.
 
-use std::collections::BTreeMap;
-
 use model::{
     Result,
     config::entities::{Entities, RelationshipType},
+    ids::IdMap,
 };
 use store::{
     Object,
@@ -97,7 +96,7 @@ pub(super) fn of_items(cx: &Context, items: &[Object], wanted: &Wanted) -> Resul
         let pages = if items.iter().any(Object::is_related) {
             relationships::page_each(&cx.db, &cx.actor, ids, wanted.page)?
         } else {
-            BTreeMap::new()
+            IdMap::default()
         };
         all_pages(cx, ids, &pages, wanted)
     })

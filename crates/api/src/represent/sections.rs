@@ -1,12 +1,10 @@
 //! The data of each section of a submission.
 
-use std::collections::BTreeMap;
-
 use model::{
     Metadata, Result,
     config::submission::{Section, SectionType, Submissions},
     creative_commons,
-    ids::ObjectId,
+    ids::IdMap,
     submission::Condition,
 };
 use serde_json::{Value, json};
@@ -25,8 +23,8 @@ use crate::{Context, hal, settings};
 
 /// What a page of submissions holds, loaded at once.
 pub(super) struct Contents {
-    files: BTreeMap<ObjectId, Files>,
-    conditions: BTreeMap<ObjectId, Option<Vec<Condition>>>,
+    files: IdMap<Files>,
+    conditions: IdMap<Option<Vec<Condition>>>,
     formats: Vec<Format>,
 }
 

@@ -1,8 +1,6 @@
 //! Versions and their histories.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result};
+use model::{Kind, Result, ids::IdMap};
 use store::{
     Object,
     entities::versions::{self, History, Version},
@@ -110,7 +108,7 @@ pub(super) fn of_items(cx: &Context, items: &[Object], wanted: &Wanted) -> Resul
         let found = if items.iter().filter_map(Object::status).any(|status| status.is_versioned) {
             versions::of_each(&cx.db, &cx.actor, ids)?
         } else {
-            BTreeMap::new()
+            IdMap::default()
         };
         hal::each_one(cx, ids.iter().map(|id| found.get(id).cloned()), wanted)
     })

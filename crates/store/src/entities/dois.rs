@@ -1,10 +1,8 @@
 //! DOIs, and how far each has got with DataCite. Nothing is told of an item until everyone may read it.
 
-use std::collections::BTreeMap;
-
 use model::{
     Error, Kind, Metadata, Result,
-    ids::ObjectId,
+    ids::{IdMap, ObjectId},
     metadata::{ENTITY_TYPE, URI},
     named_enum,
 };
@@ -91,14 +89,14 @@ impl StatusRow {
 }
 
 /// The DOI of each item that has one, by the item's id.
-pub fn of_each(db: &Db, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Doi>> {
+pub fn of_each(db: &Db, items: &[ObjectId]) -> Result<IdMap<Doi>> {
     let rows: Vec<StatusRow> = db.fetch_all(&sql!(
         "SELECT item_id, doi, is_registered, is_open, sent_revision < revision AS has_unsent_change
          FROM dois
          WHERE item_id IN (SELECT value FROM {})",
         sql::each_number(items.iter().copied()),
     ))?;
-    let mut found = BTreeMap::new();
+    let mut found = IdMap::default();
     for row in rows {
         let row_status = row.status();
         found.insert(row.item_id, Doi { name: row.doi, status: row_status });

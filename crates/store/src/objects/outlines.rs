@@ -1,8 +1,9 @@
 //! The objects of a list, whole as far as the request has room for them, and otherwise as outlines.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result, ids::ObjectId};
+use model::{
+    Kind, Result,
+    ids::{IdMap, ObjectId},
+};
 use sql::{FromRow, Rows, Sql, sql};
 
 use super::{columns, document::StoredDocument, object::Extent};
@@ -74,14 +75,14 @@ fn complete(db: &Db, objects: Vec<&mut Object>) -> Result<()> {
     if objects.is_empty() {
         return Ok(());
     }
-    let revisions: BTreeMap<_, _> = objects.iter().map(|object| (object.id, object.revision)).collect();
+    let revisions: IdMap<_> = objects.iter().map(|object| (object.id, object.revision)).collect();
     let rows: Vec<Row> = db.fetch_all(&sql!(
         "SELECT o.id, o.name, o.metadata
          FROM {} s CROSS JOIN objects o ON o.id = CAST(s.value ->> 0 AS BIGINT)
          WHERE o.revision = CAST(s.value ->> 1 AS BIGINT)",
         sql::each_row(&Vec::from_iter(&revisions))?,
     ))?;
-    let rows: BTreeMap<_, _> = rows.into_iter().map(|row| (row.id, row)).collect();
+    let rows: IdMap<_> = rows.into_iter().map(|row| (row.id, row)).collect();
     for object in objects {
         if let Some(row) = rows.get(&object.id) {
             object.name = row.name.clone();

@@ -53,7 +53,7 @@ pub struct MonthlyCount {
 ///
 /// A count is not worth a reader's failure, so an error is only logged.
 pub fn count(db: &Db, objects: &[ObjectId], event: Event) {
-    let month = chrono::Utc::now().format("%Y-%m").to_string();
+    let month = crate::today().month();
     if let Err(error) = counts::add(db, Count::Usage { objects: objects.into(), event: event.to_string(), month }) {
         log::warn!("a {event} was not counted: {error}");
     }

@@ -1,8 +1,9 @@
 //! Counts the items in containers by their cohorts.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result, ids::ObjectId};
+use model::{
+    Kind, Result,
+    ids::{IdMap, ObjectId},
+};
 use sql::{FromRow, sql};
 
 use super::cohorts::{self, WITH_A_MEMBER};
@@ -18,7 +19,7 @@ struct ItemCount {
 }
 
 /// For each container, how many items in or below it the actor can find in a public search.
-pub fn count_items(db: &Db, actor: &Actor, containers: &[ObjectId]) -> Result<BTreeMap<ObjectId, u64>> {
+pub fn count_items(db: &Db, actor: &Actor, containers: &[ObjectId]) -> Result<IdMap<u64>> {
     let counts: Vec<ItemCount> = db.fetch_all(&sql!(
         "SELECT s.value AS container, (
              SELECT coalesce(sum(c.size), 0)

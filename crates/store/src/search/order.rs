@@ -1,11 +1,9 @@
 //! One page of a search's hits, in order.
 
-use std::collections::BTreeMap;
-
 use model::{
     Error, Kind, Result,
     config::search::{LAST_MODIFIED, SCORE, Search},
-    ids::ObjectId,
+    ids::{IdMap, ObjectId},
     paging::PageRequest,
 };
 use sql::{FromRow, Literal, Sql, literal, sql};
@@ -66,12 +64,12 @@ impl Hits<'_> {
             sorting.ids(order)?,
             paging::limit(page),
         ))?;
-        let mut loaded = BTreeMap::new();
+        let mut loaded = IdMap::default();
         for kind in [Kind::Item, Kind::Collection, Kind::Community] {
             let ids: Vec<_> = found.iter().filter(|hit| hit.kind == kind).map(|hit| hit.id).collect();
             if !ids.is_empty() {
                 let actor = self.permissions.actor;
-                loaded.append(&mut links::one_each_in_list(self.db, actor, &links::itself(kind), &ids)?);
+                loaded.extend(links::one_each_in_list(self.db, actor, &links::itself(kind), &ids)?);
             }
         }
         Ok(found.iter().filter_map(|hit| loaded.remove(&hit.id).and_then(Target::visible)).collect())

@@ -1,8 +1,11 @@
 //! The files of a submission: those that were uploaded, and its licences.
 
-use std::collections::BTreeMap;
-
-use model::{Error, Kind, Metadata, Result, ids::ObjectId, metadata::TITLE, submission::Attachments};
+use model::{
+    Error, Kind, Metadata, Result,
+    ids::{IdMap, ObjectId},
+    metadata::TITLE,
+    submission::Attachments,
+};
 use sql::{FromRow, sql};
 
 use super::editing::Editable;
@@ -80,7 +83,7 @@ impl Files {
 /// The files of each item, by its id. Whoever sees a submission sees all of its files.
 ///
 /// Those that the request has no room for are outlines.
-pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Files>> {
+pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<IdMap<Files>> {
     #[derive(FromRow)]
     struct Row {
         holder: ObjectId,
@@ -102,7 +105,7 @@ pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<Ob
         outlines::columns(&Permissions::of(actor), Kind::Bitstream, share),
         columns::joins(Kind::Bitstream),
     ))?;
-    let mut found: BTreeMap<_, _> = items.iter().map(|id| (*id, Files::default())).collect();
+    let mut found: IdMap<_> = items.iter().map(|id| (*id, Files::default())).collect();
     for (row, file) in outlines::read_with::<Row>(db, Kind::Bitstream, rows)? {
         let files = found.entry(row.holder).or_default();
         let bundle_name = file.file()?.bundle_name.as_deref().unwrap_or_default();

@@ -1,10 +1,8 @@
 //! The access that a depositor chose for an item or a file, kept aside until it is archived.
 
-use std::collections::BTreeMap;
-
 use model::{
     Day, Error, Result,
-    ids::{ConditionId, ObjectId},
+    ids::{ConditionId, IdMap, ObjectId},
     submission::Condition,
 };
 use sql::{FromRow, Sql, sql};
@@ -38,14 +36,14 @@ pub fn of(db: &Db, object: ObjectId) -> Result<Vec<Condition>> {
 /// The conditions of each object, by its id. An object with none is left out.
 ///
 /// An object has `None` if the request has no room for the descriptions of its conditions.
-pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<BTreeMap<ObjectId, Option<Vec<Condition>>>> {
+pub fn of_each(db: &Db, objects: &[ObjectId]) -> Result<IdMap<Option<Vec<Condition>>>> {
     let is_wanted = sql!("object_id IN (SELECT value FROM {})", sql::each_number(objects.iter().copied()));
     let share = db.room.share_by(sql!("SELECT count(*) FROM access_conditions WHERE {is_wanted}"));
     let texts = sql!(
         "CASE WHEN octet_length(description) <= {share} THEN description END AS description,
          coalesce(octet_length(description) > {share}, FALSE) AS is_outline"
     );
-    let mut found = BTreeMap::new();
+    let mut found = IdMap::default();
     for row in fetch(db, texts, is_wanted)? {
         db.room.spend(row.description.as_ref().map_or(0, String::len) as u64);
         let conditions = found.entry(row.object_id).or_insert(Some(Vec::new()));

@@ -6,7 +6,7 @@ use anyhow::Context;
 use model::{
     Metadata, Result,
     config::entities::Entities,
-    ids::{ObjectId, RelationshipId},
+    ids::{IdMap, ObjectId, RelationshipId},
     metadata::MAX_BYTES,
     virtual_metadata::cut_to_lend,
 };
@@ -52,7 +52,7 @@ pub(super) struct Link {
 }
 
 /// The links of some items in order, by the item's id.
-pub(super) type Links = BTreeMap<ObjectId, Vec<Link>>;
+pub(super) type Links = IdMap<Vec<Link>>;
 
 #[derive(FromRow)]
 struct LinkRow {
@@ -97,8 +97,8 @@ impl<'a> Loader<'a> {
         let lending = rows.iter().filter(|row| row.lends).count();
         self.share = self.share.min(MAX_BYTES / lending.max(1)).max(LEAST_SHARE);
         let mut metadata = self.metadata_of_lenders(&mut rows)?;
-        let mut lenders = BTreeMap::new();
-        let mut found = Links::new();
+        let mut lenders = IdMap::default();
+        let mut found = Links::default();
         for LinkRow { item_id, end, may_borrow, lender_id: id, lender_uuid: uuid, .. } in rows {
             let new_lender = || Rc::new(Lender { id, uuid, metadata: metadata.remove(&id).unwrap_or_default() });
             let lender = may_borrow.then(|| Rc::clone(lenders.entry(id).or_insert_with(new_lender)));
@@ -113,15 +113,15 @@ impl<'a> Loader<'a> {
         let goes_on = |link: &&Link| entities.rules_of(&link.end.label).iter().any(|rule| !rule.via.is_empty());
         let lender_id = |link: &Link| link.lender.as_ref().map(|lender| lender.id);
         let mut reached: Vec<_> = direct.values().flatten().filter(goes_on).filter_map(lender_id).collect();
-        let mut found = Links::new();
+        let mut found = Links::default();
         for _ in 0..longest_via(entities) {
             reached.retain(|id| !found.contains_key(id));
             if reached.is_empty() {
                 break;
             }
-            let mut next = self.links(&reached, Some(&via_labels(entities)))?;
+            let next = self.links(&reached, Some(&via_labels(entities)))?;
             reached = next.values().flatten().filter_map(lender_id).collect();
-            found.append(&mut next);
+            found.extend(next);
         }
         Ok(found)
     }
@@ -147,14 +147,14 @@ impl<'a> Loader<'a> {
     }
 
     /// What each lender has to lend, by its id. The metadata that the rows lack is loaded in batches.
-    fn metadata_of_lenders(&mut self, rows: &mut [LinkRow]) -> Result<BTreeMap<ObjectId, Metadata>> {
+    fn metadata_of_lenders(&mut self, rows: &mut [LinkRow]) -> Result<IdMap<Metadata>> {
         #[derive(FromRow)]
         struct Row {
             id: ObjectId,
             metadata: String,
         }
 
-        let mut found = BTreeMap::new();
+        let mut found = IdMap::default();
         let mut lacking = BTreeMap::new();
         for row in rows.iter_mut().filter(|row| row.may_borrow && row.lends) {
             match row.lender_metadata.take() {

@@ -1,10 +1,8 @@
 //! Loading and listing relationships.
 
-use std::collections::BTreeMap;
-
 use model::{
     Error, Kind, Result,
-    ids::{ObjectId, RelationshipId, RelationshipTypeId},
+    ids::{IdMap, ObjectId, RelationshipId, RelationshipTypeId},
     paging::{Page, PageRequest},
 };
 use sql::{FromRow, Literal, Sql, literal, sql};
@@ -174,12 +172,7 @@ pub fn page(db: &Db, actor: &Actor, filters: &[Filter], page: &PageRequest) -> R
 }
 
 /// The same page of each item's relationships, in one statement. An item that has none is left out.
-pub fn page_each(
-    db: &Db,
-    actor: &Actor,
-    items: &[ObjectId],
-    page: &PageRequest,
-) -> Result<BTreeMap<ObjectId, Page<Relationship>>> {
+pub fn page_each(db: &Db, actor: &Actor, items: &[ObjectId], page: &PageRequest) -> Result<IdMap<Page<Relationship>>> {
     #[derive(FromRow)]
     struct NumberedRow {
         total: u64,
@@ -204,7 +197,7 @@ pub fn page_each(
         first = page.offset() + 1,
         last = page.offset() + page.size,
     ))?;
-    let mut pages = BTreeMap::<_, Page<_>>::new();
+    let mut pages = IdMap::<Page<_>>::default();
     for row in rows {
         let found = pages.entry(row.relationship.item_id).or_default();
         found.total = row.total;

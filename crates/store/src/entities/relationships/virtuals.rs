@@ -2,12 +2,12 @@
 //!
 //! A read borrows from the items that its actor may read. The index borrows only from those that are open for good.
 
-use std::{borrow::Cow, collections::BTreeMap};
+use std::borrow::Cow;
 
 use model::{
     Kind, Metadata, Result,
     config::entities::{Entities, Rule},
-    ids::ObjectId,
+    ids::{IdMap, ObjectId},
     virtual_metadata::{FOR_DISCOVERY, Lent, Virtuals},
 };
 use sql::{Sql, sql};
@@ -28,7 +28,7 @@ use crate::{
 
 /// What the objects of a list borrow, as far as the request has room for it.
 pub struct Borrowed {
-    by_item: BTreeMap<ObjectId, Virtuals>,
+    by_item: IdMap<Virtuals>,
 }
 
 impl Borrowed {
@@ -123,7 +123,7 @@ impl Reader<'_> {
 
 #[derive(Default)]
 struct Loaded {
-    by_item: BTreeMap<ObjectId, Virtuals>,
+    by_item: IdMap<Virtuals>,
     /// A related item had more to lend than its share.
     is_cut: bool,
 }
@@ -140,7 +140,7 @@ fn load(db: &Db, reader: Reader, items: &[ObjectId]) -> Result<Loaded> {
     let mut loader = Loader::new(db, &entities, reader.may_borrow())?;
     let direct = loader.links(items, labels.as_deref())?;
     let onward = loader.onward_links(&direct)?;
-    let mut by_item = BTreeMap::new();
+    let mut by_item = IdMap::default();
     for item in items {
         let links = direct.get(item).into_iter().flatten();
         by_item.insert(*item, Virtuals(links.map(|link| lent_through(link, reader, &entities, &onward)).collect()));

@@ -1,10 +1,8 @@
 //! The records of versions, and of the histories that they make up.
 
-use std::collections::BTreeMap;
-
 use model::{
     Error, Kind, Result,
-    ids::{HistoryId, ObjectId, VersionId},
+    ids::{HistoryId, IdMap, ObjectId, VersionId},
     paging::{Page, PageRequest},
 };
 use sql::{FromRow, Literal, Sql, literal, sql};
@@ -101,7 +99,7 @@ pub fn load(db: &Db, actor: &Actor, id: VersionId) -> Result<Version> {
 }
 
 /// The version that each item is, by the item's id. The caller has checked that the actor may see the items.
-pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<BTreeMap<ObjectId, Version>> {
+pub fn of_each(db: &Db, actor: &Actor, items: &[ObjectId]) -> Result<IdMap<Version>> {
     let versions: Vec<Version> = db.fetch_all(&sql!(
         "SELECT {} FROM {TABLES} WHERE v.item_id IN (SELECT value FROM {})",
         columns(&Permissions::of(actor), Some(db.room.share(items.len() as u64))),
@@ -129,7 +127,7 @@ fn spend_room(db: &Db, versions: &[Version]) {
 }
 
 /// Those of the histories that exist, by their ids.
-pub fn histories(db: &Db, actor: &Actor, ids: &[HistoryId]) -> Result<BTreeMap<HistoryId, History>> {
+pub fn histories(db: &Db, actor: &Actor, ids: &[HistoryId]) -> Result<IdMap<History, HistoryId>> {
     let histories: Vec<History> = db.fetch_all(&sql!(
         "SELECT v.history_id AS id, max(s.item_id) AS draft, max({}) AS is_administered
          FROM {TABLES} LEFT JOIN submissions s ON s.item_id = o.id

@@ -1,10 +1,8 @@
 //! Links that lead to a list of objects, which is read a page at a time.
 
-use std::collections::BTreeMap;
-
 use model::{
     Action, Kind, Result,
-    ids::ObjectId,
+    ids::{IdMap, ObjectId},
     paging::{Page, PageRequest},
 };
 use sql::{FromRow, Literal, Sql, literal, sql};
@@ -155,10 +153,10 @@ pub fn page_each(
     sources: &[ObjectId],
     page: &PageRequest,
     max_rows: u64,
-) -> Result<BTreeMap<ObjectId, Page<Object>>> {
+) -> Result<IdMap<Page<Object>>> {
     let permissions = Permissions::of(actor);
     let kind = relation.kind;
-    let mut pages: BTreeMap<_, _> = sources.iter().map(|id| (*id, Page::default())).collect();
+    let mut pages: IdMap<_> = sources.iter().map(|id| (*id, Page::default())).collect();
 
     let most_rows = (pages.len() as u64 * page.size).min(max_rows);
     let on_page = sql!(

@@ -1,8 +1,9 @@
 //! Links that lead to one object at most.
 
-use std::collections::BTreeMap;
-
-use model::{Kind, Result, ids::ObjectId};
+use model::{
+    Kind, Result,
+    ids::{IdMap, ObjectId},
+};
 use sql::{FromRow, Literal, Rows, Sql, literal, sql};
 
 use crate::{
@@ -145,19 +146,14 @@ struct LinkRow {
 /// Each source's whole target, by the source's id. A source that has none is left out.
 ///
 /// Nothing bounds their size, so the sources must be few. A list takes [`one_each_in_list`].
-pub fn one_each(db: &Db, actor: &Actor, relation: &ToOne, sources: &[ObjectId]) -> Result<BTreeMap<ObjectId, Target>> {
+pub fn one_each(db: &Db, actor: &Actor, relation: &ToOne, sources: &[ObjectId]) -> Result<IdMap<Target>> {
     let permissions = Permissions::of(actor);
     let rows = fetch(db, &permissions, relation, sources, columns::of(&permissions, relation.kind))?;
     Ok(by_source(columns::read_with(relation.kind, rows)?))
 }
 
 /// As [`one_each`], but the targets that the request has no room for are outlines.
-pub fn one_each_in_list(
-    db: &Db,
-    actor: &Actor,
-    relation: &ToOne,
-    sources: &[ObjectId],
-) -> Result<BTreeMap<ObjectId, Target>> {
+pub fn one_each_in_list(db: &Db, actor: &Actor, relation: &ToOne, sources: &[ObjectId]) -> Result<IdMap<Target>> {
     let permissions = Permissions::of(actor);
     let columns = outlines::columns(&permissions, relation.kind, db.room.share(sources.len() as u64));
     let rows = fetch(db, &permissions, relation, sources, columns)?;
@@ -179,8 +175,8 @@ fn fetch(db: &Db, permissions: &Permissions, relation: &ToOne, sources: &[Object
     ))
 }
 
-fn by_source(rows: Vec<(LinkRow, Object)>) -> BTreeMap<ObjectId, Target> {
-    let mut targets = BTreeMap::new();
+fn by_source(rows: Vec<(LinkRow, Object)>) -> IdMap<Target> {
+    let mut targets = IdMap::default();
     for (link, object) in rows {
         let target = if link.is_visible { Target::Visible(Box::new(object)) } else { Target::Forbidden };
         targets.insert(link.source, target);

@@ -122,7 +122,7 @@ fn a_scope_has_only_what_is_below_it() {
 
     restrict(site, &library.item_on_owls);
     let counts = count_items(&site.db, &Actor::default(), &[site.community.id, empty.id]).unwrap();
-    assert_eq!(counts, [(site.community.id, 1), (empty.id, 0)].into());
+    assert_eq!(counts, [(site.community.id, 1), (empty.id, 0)].into_iter().collect());
 }
 
 #[test]
