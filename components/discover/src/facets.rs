@@ -3,13 +3,13 @@
 use api::{Context, Reply, hal::Resource};
 use model::{
     Error, Result,
-    config::search::{Filter, FilterType},
+    config::search::Filter,
     paging::{Page, PageRequest},
 };
 use serde_json::json;
 use store::search::{
     Hits,
-    facets::{Counts, FacetValue, Wanted, periods},
+    facets::{Counts, FacetValue, Values, Wanted, periods},
 };
 
 use crate::request::{Request, encoded};
@@ -41,18 +41,12 @@ pub fn list(cx: &Context) -> Result<Reply> {
 
 /// The first values of each of the configuration's facets.
 pub fn all(request: &Request, counts: &Counts) -> Result<String> {
-    let facet = |filter: &Filter| {
+    let filters: Vec<_> = request.search.filters_named(&request.configuration().facets).collect();
+    let facet = |(filter, values): (&&Filter, Values)| {
         let href = request.link(&format!("facets/{}", filter.name.get_ref()), &format!("size={}", filter.facet_size));
-        with_page(
-            Resource::at(href),
-            request,
-            counts,
-            filter,
-            Wanted::Commonest(None),
-            &PageRequest::first(filter.facet_size.max(1)),
-        )
+        with_page(Resource::at(href), request, values, filter, Wanted::Commonest(None), &filter.first_page())
     };
-    list_json(request.search.filters_named(&request.configuration().facets).map(facet))
+    list_json(filters.iter().zip(counts.first_pages(&filters)?).map(facet))
 }
 
 pub fn with_values(cx: &Context) -> Result<Reply> {
@@ -81,27 +75,27 @@ pub fn one(cx: &Context) -> Result<Reply> {
     };
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let resource = request.echo(&criteria)?.field("prefix", prefix);
-    let counts = hits.tally(&[filter])?;
-    Ok(Reply::hal(with_page(resource, &request, &counts, filter, wanted, &page)?))
+    let values = hits.tally(&[filter])?.values(filter, wanted, &page)?;
+    Ok(Reply::hal(with_page(resource, &request, values, filter, wanted, &page)?))
 }
 
 fn with_page(
     mut resource: Resource,
     request: &Request,
-    counts: &Counts,
+    values: Values,
     filter: &Filter,
     wanted: Wanted,
     page: &PageRequest,
 ) -> Result<String> {
     let name = filter.name.get_ref();
-    let Page { entries, total } = if filter.kind == FilterType::Date {
-        let years = counts.all(filter)?;
-        resource = resource
-            .optional_field("minValue", years.keys().next())
-            .optional_field("maxValue", years.keys().next_back());
-        page.cut(periods(&years))
-    } else {
-        counts.page(filter, wanted, page)?
+    let Page { entries, total } = match values {
+        Values::Years(years) => {
+            resource = resource
+                .optional_field("minValue", years.keys().next())
+                .optional_field("maxValue", years.keys().next_back());
+            page.cut(periods(&years))
+        }
+        Values::Page(found) => found,
     };
     let value = |value: FacetValue| {
         let FacetValue { label, authority, count } = &value;

@@ -3,7 +3,10 @@
 use serde::Deserialize;
 
 use super::{ConfigFile, Mistake, Name, check_known, check_names};
-use crate::{Error, named_enum, paging::Sort};
+use crate::{
+    Error, named_enum,
+    paging::{PageRequest, Sort},
+};
 
 /// The sort by relevance, which every site has.
 pub const SCORE: &str = "score";
@@ -127,6 +130,13 @@ pub struct Filter {
     /// The UI shows the facet's values at once.
     #[serde(default)]
     pub open: bool,
+}
+
+impl Filter {
+    /// The page of its values that a search shows.
+    pub fn first_page(&self) -> PageRequest {
+        PageRequest::first(self.facet_size.max(1))
+    }
 }
 
 fn default_filter_type() -> FilterType {

@@ -1,5 +1,7 @@
 //! The values of a filter among a search's hits, with their counts.
 
+mod first_pages;
+
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, HashMap},
@@ -13,6 +15,7 @@ use model::{
 };
 use sql::{FromRow, Sql, sql};
 
+pub use self::first_pages::Values;
 use super::{
     facet_values::{Counted, TermId},
     hits::Hits,
@@ -70,17 +73,13 @@ impl Counts<'_> {
     /// For a filter with few values, such as years: the count of each, by its label.
     pub fn all(&self, filter: &Filter) -> Result<BTreeMap<String, u64>> {
         let terms = self.terms(filter, Wanted::Commonest(None))?;
-        let mut counts = BTreeMap::new();
-        for value in self.labelled(filter, &terms)? {
-            *counts.entry(value.label).or_default() += value.count;
-        }
-        Ok(counts)
+        Ok(by_label(self.labelled(filter, &terms)?))
     }
 
     /// One page of a filter's values. The total of the commonest tells only whether there is a further page.
     pub fn page(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<FacetValue>> {
         if keys::is_on_access_status(filter) {
-            return Ok(page.cut(self.access_statuses(filter, wanted)?));
+            return Ok(page.cut(access_statuses(self.all(filter)?, wanted)));
         }
         if let Source::Remainder(remainder) = &self.source
             && !wanted.is_by_count()
@@ -89,21 +88,6 @@ impl Counts<'_> {
         }
         let Page { entries, total } = self.sorted_page(filter, wanted, page)?;
         Ok(Page { entries: self.labelled(filter, &entries)?, total })
-    }
-
-    /// Many terms have the same access status today, so they are merged before they are sorted.
-    fn access_statuses(&self, filter: &Filter, wanted: Wanted) -> Result<Vec<FacetValue>> {
-        let prefix = wanted.word_prefix().unwrap_or("");
-        let mut values = Vec::new();
-        for (label, count) in self.all(filter)? {
-            if label.starts_with(prefix) {
-                values.push(FacetValue { label, authority: None, count });
-            }
-        }
-        if wanted.is_by_count() {
-            values.sort_by_key(|value| Reverse(value.count));
-        }
-        Ok(values)
     }
 
     /// The terms that are wanted, and perhaps others.
@@ -119,15 +103,20 @@ impl Counts<'_> {
         }
     }
 
-    fn sorted_page(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<Counted>> {
-        let reach = usize::try_from(page.offset() + page.size).unwrap_or(usize::MAX);
-        let mut terms = match (&self.source, wanted) {
+    /// As [`terms`](Self::terms), for a page that ends after so many of them.
+    fn terms_within_reach(&self, filter: &Filter, wanted: Wanted, reach: usize) -> Result<Vec<Counted>> {
+        match (&self.source, wanted) {
             // One more term tells whether there is a further page.
             (Source::Remainder(remainder), Wanted::Commonest(None)) => {
-                remainder.commonest(filter, reach.saturating_add(1))?
+                remainder.commonest(filter, reach.saturating_add(1))
             }
-            _ => self.terms(filter, wanted)?,
-        };
+            _ => self.terms(filter, wanted),
+        }
+    }
+
+    fn sorted_page(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<Counted>> {
+        let reach = usize::try_from(page.offset() + page.size).unwrap_or(usize::MAX);
+        let mut terms = self.terms_within_reach(filter, wanted, reach)?;
         let found = terms.len();
         if matches!(wanted, Wanted::Commonest(None)) {
             // Only those that can reach the page need their order looked up.
@@ -183,6 +172,30 @@ impl Counts<'_> {
         };
         Ok(labels.into_iter().map(value).collect())
     }
+}
+
+/// Adds up the counts of the values that have the same label.
+fn by_label(values: Vec<FacetValue>) -> BTreeMap<String, u64> {
+    let mut counts = BTreeMap::new();
+    for value in values {
+        *counts.entry(value.label).or_default() += value.count;
+    }
+    counts
+}
+
+/// Many terms have the same access status today, so they are merged before they are sorted.
+fn access_statuses(counts: BTreeMap<String, u64>, wanted: Wanted) -> Vec<FacetValue> {
+    let prefix = wanted.word_prefix().unwrap_or("");
+    let mut values = Vec::new();
+    for (label, count) in counts {
+        if label.starts_with(prefix) {
+            values.push(FacetValue { label, authority: None, count });
+        }
+    }
+    if wanted.is_by_count() {
+        values.sort_by_key(|value| Reverse(value.count));
+    }
+    values
 }
 
 /// The tables that give each of the terms as `t`, and its position in the list as `s.key`.

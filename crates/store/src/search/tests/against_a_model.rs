@@ -12,7 +12,11 @@ use proptest::{
 use super::{restrict, work};
 use crate::{
     Actor,
-    search::{Choice, Criteria, Hits, Operator, Order, facets::Wanted, remainder::Remainder},
+    search::{
+        Choice, Criteria, Hits, Operator, Order,
+        facets::{Values, Wanted},
+        remainder::Remainder,
+    },
     settings::config,
     testing::{SampleSite, seeded},
 };
@@ -220,6 +224,15 @@ impl Request {
         let counts = hits.tally(&[author, year]).unwrap();
         assert_eq!(counts.total, expected.len() as u64, "the tally of {self:?}");
         assert_eq!(counts.all(year).unwrap(), by_year, "the years of {self:?}");
+
+        let first_pages = counts.first_pages(&[author, year]).unwrap();
+        let [Values::Page(authors), Values::Years(years)] = &first_pages[..] else { panic!("the facets of {self:?}") };
+        let mut first_authors = Vec::from_iter(by_author.clone());
+        first_authors.sort_by_key(|(_, count)| Reverse(*count));
+        let shown: Vec<_> = authors.entries.iter().map(|value| (value.label.clone(), value.count)).collect();
+        assert_eq!(shown, author.first_page().cut(first_authors).entries, "the first authors of {self:?}");
+        assert_eq!(authors.total > shown.len() as u64, by_author.len() > shown.len(), "more authors of {self:?}");
+        assert_eq!(*years, by_year, "the facet of years of {self:?}");
 
         // The remainder method has a statement of its own for a single filter.
         let counts = if self.descending { hits.tally(&[author]).unwrap() } else { counts };
