@@ -15,13 +15,17 @@ VENV := target/venv
 PYTHON := PYTHONPATH=tools $(VENV)/bin/python
 ON_SPIN := $(if $(SPIN),--spin=$(abspath $(SPIN)))
 
-.PHONY: build components run generate test test-rust test-http test-quick lint bench kills compare dist
+.PHONY: build components edge run generate test test-rust test-http test-quick lint bench kills compare dist
 
 build: components
 	CARREL_COMPONENTS=$(COMPONENTS) cargo build --locked --release --package carrel
 
 components:
 	scripts/build-components $(COMPONENTS)
+
+# The application in deploy/edge/spin.toml. Its components are linked along with the others.
+edge: components
+	wc -c $(COMPONENTS)/../edge/*.wasm
 
 run: build
 	$(CARREL) serve $(ARGS)

@@ -286,6 +286,10 @@ after:
   description: The position that the previous reply gave.
   schema: {type: integer}
 
+inSteps:
+  description: Whether the request may end in the middle of a large file. The next one goes on with it.
+  schema: {type: boolean}
+
 wait:
   description: For how many seconds the request goes on, before it leaves the rest to a job.
   schema: {type: integer, minimum: 0, maximum: 120, default: 20}

@@ -78,6 +78,8 @@ Content:
     about: The bytes.
     content:
       application/octet-stream: bytes
+  302:
+    about: A file of more than max_reply_bytes is at the short-lived address in Location.
 
 Zip:
   200:

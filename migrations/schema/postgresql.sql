@@ -325,6 +325,7 @@ CREATE TABLE jobs (
     run_after text COLLATE "C" NOT NULL,
     last_error text COLLATE "C",
     lane text COLLATE "C" NOT NULL DEFAULT 'general'::text,
+    progress text COLLATE "C",
     CONSTRAINT jobs_kind_subject_key UNIQUE (kind, subject),
     CONSTRAINT jobs_pkey PRIMARY KEY (id)
 );
@@ -1196,6 +1197,20 @@ CREATE FUNCTION relationship_loses_an_end()
 AS $function$ BEGIN
     DELETE FROM relationships WHERE id = OLD.relationship_id;
     RETURN NULL;
+END $function$;
+
+CREATE FUNCTION run_each(batch text)
+ RETURNS void
+ LANGUAGE plpgsql
+AS $function$
+DECLARE
+    entry jsonb;
+BEGIN
+    FOR entry IN SELECT * FROM jsonb_array_elements(batch::jsonb) LOOP
+        EXECUTE entry ->> 0 USING
+            entry ->> 1, entry ->> 2, entry ->> 3, entry ->> 4, entry ->> 5, entry ->> 6, entry ->> 7, entry ->> 8,
+            entry ->> 9, entry ->> 10, entry ->> 11, entry ->> 12, entry ->> 13, entry ->> 14, entry ->> 15, entry ->> 16;
+    END LOOP;
 END $function$;
 
 CREATE FUNCTION saturated(count double precision, length integer)

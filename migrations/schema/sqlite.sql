@@ -294,7 +294,7 @@ CREATE TABLE jobs (
     subject INTEGER NOT NULL,
     attempts INTEGER NOT NULL DEFAULT 0,
     run_after TEXT NOT NULL,
-    last_error TEXT, lane TEXT NOT NULL DEFAULT 'general',
+    last_error TEXT, lane TEXT NOT NULL DEFAULT 'general', progress TEXT,
     UNIQUE (kind, subject)
 );
 CREATE INDEX jobs_by_turn ON jobs (lane, run_after);

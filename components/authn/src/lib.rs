@@ -39,4 +39,4 @@ const ROUTES: &[Route] = &[
     Route::delete("/api/authn/tokens/{id}", api_tokens::revoke).about("Revoke an API token").gives_nothing(),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -89,4 +89,4 @@ const ROUTES: &[Route] = &[
     Route::get("/api/audit/entries/{id}", audit::read).about("Read an entry of the audit trail").gives("AuditEntry"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -23,6 +23,8 @@ const MAX_FILES: usize = 20_000;
 /// File systems take 255 bytes, and a name may need a number.
 const MAX_STEM_BYTES: usize = 200;
 const MAX_EXTENSION_BYTES: usize = 20;
+/// A zip has two headers for each file, each with its name.
+const MAX_BYTES_BESIDE_A_FILE: u64 = 700;
 
 pub async fn of_item(cx: &Context<'_>) -> Result<Reply> {
     let item = objects::load(cx, Kind::Item, Need::Read)?;
@@ -34,6 +36,8 @@ pub async fn of_item(cx: &Context<'_>) -> Result<Reply> {
     if files.len() > MAX_FILES {
         return Err(Error::unprocessable(format!("A zip may have {MAX_FILES} files")));
     }
+    let bytes = files.iter().map(|file| file.size + MAX_BYTES_BESIDE_A_FILE).sum();
+    cx.require_under_cap(bytes, "Download the files one by one.")?;
     let ids: Vec<_> = files.iter().map(|file| file.id).collect();
     let output = Output::default();
     let zip = Some(ZipWriter::new_stream(output.clone()));

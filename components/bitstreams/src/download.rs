@@ -1,11 +1,10 @@
 //! Sends a file's bytes.
 
-use std::{ops::Range, time::Duration};
+use std::ops::Range;
 
-use api::{Context, Reply, etag, objects, settings, stored, upload::store_failed};
+use api::{Context, Reply, etag, objects, stored};
 use http::{StatusCode, header};
 use model::{Kind, Result, transfer};
-use platform::object_store::Link;
 use store::{
     Need, Object,
     files::blobs::{self, Blob},
@@ -75,18 +74,15 @@ fn redirect(cx: &Context, blob: &Blob, size: u64, presentation: &Presentation) -
     if size <= MAX_BYTES_WITHOUT_REDIRECT || cx.is_head() {
         return Ok(None);
     }
-    let lifetime = Duration::from_secs(settings::variable("s3_redirect_seconds")?);
-    if lifetime.is_zero() {
-        return Ok(None);
-    }
-    let link = Link { media_type: &presentation.media_type, disposition: &presentation.disposition, lifetime };
-    let Some(url) = blob.store.open().map_err(store_failed)?.signed_url(&blob.key, &link) else { return Ok(None) };
-    let reply = Reply::empty(StatusCode::FOUND).with_header(header::LOCATION, url)?;
-    Ok(Some(reply.with_header(header::CACHE_CONTROL, "no-store")?))
+    stored::redirect(blob, &presentation.media_type, &presentation.disposition)
 }
 
 async fn bytes(cx: &Context<'_>, blob: Blob, size: u64, range: Option<Range<u64>>) -> Result<Reply> {
     let sent = if cx.is_head() { 0..0 } else { range.clone().unwrap_or(0..size) };
+    cx.require_under_cap(
+        sent.end - sent.start,
+        "Ask for it in ranges, or have the operator set `s3_redirect_seconds`.",
+    )?;
     let stream = stored::open(blob, sent).await?;
     let Some(range) = range else { return Ok(Reply::stream(StatusCode::OK, size, stream)) };
     Reply::stream(StatusCode::PARTIAL_CONTENT, range.end - range.start, stream)

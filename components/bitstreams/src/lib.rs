@@ -81,4 +81,4 @@ const ROUTES: &[Route] = &[
         .gives_or_nothing("Bitstream"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -40,7 +40,7 @@ const ROUTES: &[Route] = &[
         .gives_nothing(),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// Besides changing metadata, a patch can move a file to another place in the bundle.
 fn patch(cx: &Context) -> Result<Reply> {

@@ -186,7 +186,7 @@ const ROUTES: &[Route] = &[
         .gives_or_nothing("Collection"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 fn create(cx: &Context) -> Result<Reply> {
     cx.actor.require_login()?;

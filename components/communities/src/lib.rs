@@ -74,7 +74,7 @@ const ROUTES: &[Route] = &[
         .gives_nothing(),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// Without the parameter `parent`, the community is a top-level one, which only a site administrator may create.
 fn create(cx: &Context) -> Result<Reply> {

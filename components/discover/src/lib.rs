@@ -47,7 +47,7 @@ const ROUTES: &[Route] = &[
         .gives_page("items", "Item"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// The fields that every reply of search starts with.
 fn resource(href: String) -> Resource {

@@ -106,7 +106,7 @@ const ROUTES: &[Route] = &[
         .gives("Registration"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// Which people or groups a search looks at.
 enum Among {

@@ -89,4 +89,4 @@ const ROUTES: &[Route] = &[
         .gives_page("children", "VocabularyEntryDetail"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -2,25 +2,20 @@
 //!
 //! A component cannot see what address a name resolves to. So no other host is called, even by a link or a redirect.
 
-use std::{pin::pin, time::Duration};
-
 use chrono::{DateTime, Utc};
-use futures::{
-    TryStreamExt,
-    future::{Either, select},
-};
-use http::{StatusCode, Uri, header};
+use futures::TryStreamExt;
+use http::{HeaderMap, StatusCode, Uri, header};
 use platform::{
+    instance::within,
     outbound::{self, Response},
     variables,
 };
+use store::jobs::pace;
 use url::Url;
 
 const MAX_REDIRECTS: usize = 5;
 const MAX_REPLY_BYTES: usize = 16 << 20;
 const MAX_PAUSE_SECONDS: i64 = 24 * 3600;
-/// Within the time that `carrel serve` gives a request.
-const STEP_TIME: Duration = Duration::from_secs(240);
 
 /// Why a step of a harvest did not succeed.
 pub enum Failure {
@@ -81,9 +76,14 @@ fn pause(text: &str) -> Option<i64> {
     text.trim().parse().ok().or_else(until).map(|seconds: i64| seconds.clamp(1, MAX_PAUSE_SECONDS))
 }
 
-pub async fn get(mut url: Url) -> Result<Response, Failure> {
+/// Gives a reply with the status 200, or with 206 if `headers` ask for a range.
+pub async fn get(mut url: Url, headers: &HeaderMap) -> Result<Response, Failure> {
     for _ in 0..=MAX_REDIRECTS {
-        let reply = outbound::send(http::Request::get(listed(&url)?), bytes::Bytes::new()).await;
+        let mut request = http::Request::get(listed(&url)?);
+        for (name, value) in headers {
+            request = request.header(name, value);
+        }
+        let reply = outbound::send(request, bytes::Bytes::new()).await;
         let host = url.authority();
         let reply = reply.map_err(|cause| Failure::Passing(format!("{host} could not be reached: {cause}")))?;
         let status = reply.status();
@@ -91,6 +91,7 @@ pub async fn get(mut url: Url) -> Result<Response, Failure> {
         let is_busy = matches!(status, StatusCode::SERVICE_UNAVAILABLE | StatusCode::TOO_MANY_REQUESTS);
         match (text(header::LOCATION), text(header::RETRY_AFTER).and_then(pause)) {
             _ if status == StatusCode::OK => return Ok(reply),
+            _ if status == StatusCode::PARTIAL_CONTENT && headers.contains_key(header::RANGE) => return Ok(reply),
             (Some(next), _) if status.is_redirection() => url = parse_url(next, Some(&url))?,
             (_, Some(seconds)) if is_busy => return Err(Failure::Busy(seconds)),
             _ if is_busy || status.is_server_error() => {
@@ -108,16 +109,17 @@ pub fn broken_off(cause: impl std::fmt::Display) -> Failure {
 
 /// A source that drips bytes must not hold a step for ever.
 pub async fn in_time<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    match select(pin!(work), pin!(spin_sdk::time::sleep(STEP_TIME))).await {
-        Either::Left((outcome, _)) => outcome,
-        Either::Right(_) => Err(Failure::Passing(format!("The reply took more than {} seconds", STEP_TIME.as_secs()))),
-    }
+    within(pace::step_time()?, work).await.unwrap_or_else(|| Err(too_slow()))
+}
+
+pub fn too_slow() -> Failure {
+    Failure::Passing("The reply took longer than job_step_seconds".into())
 }
 
 /// Repositories often send control characters, which XML forbids. They become spaces.
 pub async fn xml(url: Url) -> Result<String, Failure> {
     let bytes = in_time(async {
-        let mut pieces = outbound::body_stream(get(url).await?);
+        let mut pieces = outbound::body_stream(get(url, &HeaderMap::new()).await?);
         let mut bytes = Vec::new();
         while let Some(piece) = pieces.try_next().await.map_err(broken_off)? {
             if bytes.len() + piece.len() > MAX_REPLY_BYTES {

@@ -1,14 +1,8 @@
 //! Fetches each harvested item's resource map, and then its files one by one.
 
-use api::{
-    Context,
-    settings::variable,
-    upload::{self, Incoming},
-};
+use api::{Context, upload};
 use formats::dublin_core::FileLink;
-use futures::TryStreamExt;
 use model::ids::ObjectId;
-use platform::outbound;
 use serde::{Deserialize, Serialize};
 use store::{
     Tx,
@@ -21,12 +15,15 @@ use store::{
 };
 
 use crate::{
-    fetch::{self, Failure},
+    download::{self, Fetched, Partial},
+    fetch::Failure,
     harvest::{Stage, State},
     source::Source,
 };
 
 const MAX_FILES: usize = 5000;
+/// A step that is tried more often than this begins its file anew, since the store may refuse to go on with it.
+const ATTEMPTS_TO_RESUME: i64 = 2;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Position {
@@ -34,6 +31,9 @@ pub struct Position {
     identifier: String,
     /// The item's files that are yet to be fetched, in reverse order.
     waiting: Vec<FileLink>,
+    /// What has come of the next of them.
+    #[serde(default)]
+    partial: Option<Partial>,
     kept: Vec<ObjectId>,
     /// Something did not come. The item loses no file then, and the next harvest tries it again.
     has_gaps: bool,
@@ -46,12 +46,27 @@ pub async fn step(
     harvest: &Harvest,
     mut at: Position,
 ) -> Result<(), Failure> {
+    let earlier = at.partial.take();
+    let release_earlier = |tx: &Tx| earlier.as_ref().map_or(Ok(()), |earlier| earlier.file.release(tx));
     let (bundle, name, mimetype, fetched) = match at.waiting.pop() {
         Some(link) => {
-            let fetched = download(cx, &link).await;
-            if fetched.is_ok() {
-                run.state.tally.files += 1;
-            }
+            let resumed = earlier.as_ref().filter(|_| run.job.attempts <= ATTEMPTS_TO_RESUME);
+            let fetched = match download::go_on(cx, &link, resumed).await {
+                Ok(Fetched::Part(partial)) => {
+                    at.waiting.push(link);
+                    at.partial = Some(partial);
+                    run.state.stage = Stage::Files(Box::new(at));
+                    return Ok(cx.db.write(|tx| {
+                        release_earlier(tx)?;
+                        run.save(tx, 0)
+                    })?);
+                }
+                Ok(Fetched::Whole(written)) => {
+                    run.state.tally.files += 1;
+                    Ok(written)
+                }
+                Err(failure) => Err(failure),
+            };
             ("ORIGINAL", link.name, link.mimetype, fetched)
         }
         None => {
@@ -74,6 +89,7 @@ pub async fn step(
         Err(other) => return Err(other),
     };
     let save = |tx: &Tx| {
+        release_earlier(tx)?;
         if let Some(written) = &written {
             let file = SourceFile { bundle, name: &name, mimetype: mimetype.as_deref() };
             at.kept.extend(intake.add_file(tx, at.item, file, written)?);
@@ -81,7 +97,7 @@ pub async fn step(
         if at.waiting.is_empty() && !at.has_gaps {
             intake.settle_files(tx, at.item, &at.kept)?;
         }
-        run.state.stage = Stage::Files(at);
+        run.state.stage = Stage::Files(Box::new(at));
         run.save(tx, 0)
     };
     Ok(cx.db.write(save)?)
@@ -101,34 +117,4 @@ async fn resource_map(
         at.waiting = links.into_iter().rev().collect();
     }
     Ok(upload::store_bytes(cx, map.as_bytes()).await?)
-}
-
-async fn download(cx: &Context<'_>, link: &FileLink) -> Result<Written, Failure> {
-    let limit: u64 = variable("harvest_max_file_bytes")?;
-    let too_large = || Failure::Lasting(format!("It has more than the {limit} bytes of harvest_max_file_bytes"));
-    if link.size.is_some_and(|size| size > limit) {
-        return Err(too_large());
-    }
-    let mut incoming = Incoming::begin(&cx.db)?;
-    let outcome = fetch::in_time(async {
-        let mut pieces = outbound::body_stream(fetch::get(fetch::parse_url(&link.url, None)?).await?);
-        while let Some(piece) = pieces.try_next().await.map_err(fetch::broken_off)? {
-            if incoming.size() + piece.len() as u64 > limit {
-                return Err(too_large());
-            }
-            incoming.write(&piece).await?;
-        }
-        match link.size {
-            // For a restricted file, DSpace's UI sends its login page.
-            Some(size) if size != incoming.size() => {
-                Err(Failure::Lasting(format!("{} bytes came, not the {size} that were named", incoming.size())))
-            }
-            _ => Ok(incoming.finish().await?),
-        }
-    })
-    .await;
-    if outcome.is_err() {
-        incoming.abandon().await;
-    }
-    outcome
 }

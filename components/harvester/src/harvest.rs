@@ -1,6 +1,6 @@
 //! The stages of a collection's harvest. Each step is saved in one transaction with what it brought.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, time::Instant};
 
 use api::{Context, settings};
 use formats::dublin_core::Format;
@@ -8,6 +8,7 @@ use model::{Error, ids::ObjectId, text::MAX_NAME_CHARS};
 use serde::{Deserialize, Serialize};
 use store::{
     Tx,
+    jobs::{Remaining, pace},
     oai::{
         harvested::{Intake, Outcome, Overwrite, SourceRecord},
         harvests::{self, Harvest, HarvestType},
@@ -40,7 +41,7 @@ pub enum Stage {
     Records(Option<String>),
     /// Removing the items that the source did not list.
     Sweep,
-    Files(files::Position),
+    Files(Box<files::Position>),
     End,
 }
 
@@ -70,6 +71,8 @@ pub struct State {
     latest_datestamp: Option<String>,
     restarts: u32,
     idle_pages: u32,
+    /// The records of the current page that earlier steps have taken, if it is too much for one.
+    taken: BTreeSet<String>,
     unknown_fields: BTreeSet<String>,
 }
 
@@ -103,7 +106,7 @@ pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: Object
         Stage::Start => start(cx, run, &intake, harvest, format, progress.since).await,
         Stage::Records(token) => records(cx, run, &intake, &harvest, format, token).await,
         Stage::Sweep => Ok(cx.db.write(|tx| sweep(tx, run, &intake, after_records(&harvest)))?),
-        Stage::Files(position) => files::step(cx, run, &intake, &harvest, position).await,
+        Stage::Files(position) => files::step(cx, run, &intake, &harvest, *position).await,
         Stage::End => {
             // A source may index a record long after its datestamp, so the clock alone would skip some.
             let since = run.state.latest_datestamp.clone().map(|latest| latest.min(run.state.started.clone()));
@@ -113,7 +116,7 @@ pub async fn step(cx: &Context<'_>, run: &mut Run<'_, State>, collection: Object
 }
 
 fn after_records(harvest: &Harvest) -> Stage {
-    if harvest.kind == HarvestType::MetadataOnly { Stage::End } else { Stage::Files(files::Position::default()) }
+    if harvest.kind == HarvestType::MetadataOnly { Stage::End } else { Stage::Files(Box::default()) }
 }
 
 async fn start(
@@ -175,17 +178,20 @@ async fn records(
         Err(Failure::Expired(_)) if token.is_some() && run.state.restarts < MAX_RESTARTS => {
             run.say("The source's token has expired. Starting its list again.");
             run.state.restarts += 1;
+            run.state.taken.clear();
             run.state.stage = Stage::Records(None);
             return Ok(cx.db.write(|tx| run.save(tx, 0))?);
         }
         other => other?,
     };
-    let is_idle = intake.has_seen_all(&cx.db, records.iter().map(|one| &*one.identifier))?;
-    run.state.idle_pages = if is_idle && run.state.restarts == 0 { run.state.idle_pages + 1 } else { 0 };
+    if run.state.taken.is_empty() {
+        let is_idle = intake.has_seen_all(&cx.db, records.iter().map(|one| &*one.identifier))?;
+        run.state.idle_pages = if is_idle && run.state.restarts == 0 { run.state.idle_pages + 1 } else { 0 };
+    }
     if next.is_some() && run.state.idle_pages > MAX_IDLE_PAGES {
         return Err(Failure::Lasting("The source's list does not end: its pages bring nothing new".into()));
     }
-    run.state.stage = match next {
+    let next_stage = match next {
         Some(_) => Stage::Records(next),
         None if !run.process.invocation.has("-o") => after_records(harvest),
         // A mistyped set must not empty the collection.
@@ -195,8 +201,8 @@ async fn records(
         None => Stage::Sweep,
     };
     Ok(cx.db.write(|tx| {
-        for record in records {
-            take(cx, tx, run, intake, harvest, record)?;
+        if take_some(cx, tx, run, intake, harvest, records)? == Remaining::Nothing {
+            run.state.stage = next_stage;
         }
         harvests::note_message(
             tx,
@@ -207,6 +213,33 @@ async fn records(
         )?;
         run.save(tx, 0)
     })?)
+}
+
+/// Takes a page's records while there is time. If some remain, the next step asks for the page again.
+fn take_some(
+    cx: &Context,
+    tx: &Tx,
+    run: &mut Run<State>,
+    intake: &Intake,
+    harvest: &Harvest,
+    records: Vec<Record>,
+) -> model::Result<Remaining> {
+    // The commit takes about as long again, and other writers wait for both.
+    let deadline = Instant::now() + pace::step_time()? / 8;
+    let mut taken = Vec::new();
+    for record in records {
+        if run.state.taken.contains(&record.identifier) {
+            continue;
+        }
+        if !taken.is_empty() && Instant::now() > deadline {
+            run.state.taken.extend(taken);
+            return Ok(Remaining::More);
+        }
+        taken.push(record.identifier.clone());
+        take(cx, tx, run, intake, harvest, record)?;
+    }
+    run.state.taken.clear();
+    Ok(Remaining::Nothing)
 }
 
 fn take(

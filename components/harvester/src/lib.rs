@@ -2,6 +2,7 @@
 //!
 //! Only this component may call any host. `fetch` holds it to those that the operator has listed.
 
+mod download;
 mod fetch;
 mod files;
 mod harvest;
@@ -17,4 +18,4 @@ const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/harvests/run"
     .responds("JobSteps")
     .without_csrf()];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -35,4 +35,4 @@ const ROUTES: &[Route] = &[
         .gives_page("entitytypes", "EntityType"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -104,4 +104,4 @@ const ROUTES: &[Route] = &[
         .gives_page("identifiers", "Identifier"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -1,6 +1,7 @@
 //! Runs slow work in bounded steps, whenever a timer calls, and shows it as scripts and processes.
 
-mod csv_scripts;
+mod csv_export;
+mod csv_import;
 mod datacite;
 mod mail;
 mod processes;
@@ -67,7 +68,7 @@ const ROUTES: &[Route] = &[
         .gives("Bitstream"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 fn count_waiting(cx: &Context) -> Result<Reply> {
     let kinds = jobs::summaries(&cx.db, cx.actor.require_site_admin()?)?;

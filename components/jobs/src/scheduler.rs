@@ -17,8 +17,8 @@ use subtle::ConstantTimeEq;
 
 /// The routes that run the queues, below `/api/system/jobs/`.
 const QUEUES: [&str; 4] = ["run", "harvests/run", "media/run", "fixity/run"];
-/// No queue is called after this. It is half of what an edge host gives a request.
-const RUN_TIME: Duration = Duration::from_secs(15);
+/// No queue is called after this. With a last step, that is within the 30 seconds that an edge host gives a request.
+const RUN_TIME: Duration = Duration::from_secs(10);
 const MAX_REPLY_BYTES: usize = 64 << 10;
 
 /// The work of one queue.

@@ -14,7 +14,7 @@ use model::{
 };
 use store::{oai::harvests, operations::processes};
 
-use crate::{csv_scripts, processes::Shown};
+use crate::{csv_import, processes::Shown};
 
 struct Offered(Script);
 
@@ -58,7 +58,7 @@ pub async fn start(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     }
     let wants_file = script == Script::MetadataImport;
     let upload::ScriptForm { properties: sent, file } =
-        upload::script_form(cx, body, if wants_file { csv_scripts::MAX_BYTES } else { 0 }).await?;
+        upload::script_form(cx, body, if wants_file { csv_import::MAX_BYTES } else { 0 }).await?;
     let sent = match cx.parameter("properties") {
         Some(in_query) if sent.is_empty() => in_query.as_bytes().trim_ascii(),
         _ => sent.trim_ascii(),

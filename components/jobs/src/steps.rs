@@ -17,7 +17,7 @@ use store::{
     trash,
 };
 
-use crate::{csv_scripts, datacite, mail};
+use crate::{csv_export, csv_import, datacite, mail};
 
 pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
     match job.kind {
@@ -68,8 +68,8 @@ async fn remove_blob(cx: &Context<'_>, job: &Job) -> Result<()> {
 /// The state is the id of the last file that was looked at.
 async fn run_script(cx: &Context<'_>, job: &Job) -> Result<()> {
     match processes::script_of(&cx.db, job)? {
-        Some(Script::MetadataImport) => return csv_scripts::import(cx, job).await,
-        Some(Script::MetadataExport) => return csv_scripts::export(cx, job).await,
+        Some(Script::MetadataImport) => return csv_import::step(cx, job).await,
+        Some(Script::MetadataExport) => return csv_export::step(cx, job).await,
         _ => {}
     }
     let Some(mut run) = Run::<ObjectId>::resume(&cx.db, job)? else { return Ok(()) };

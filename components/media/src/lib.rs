@@ -15,4 +15,4 @@ const ROUTES: &[Route] = &[Route::post_streaming("/api/system/jobs/media/run", |
     .responds("JobSteps")
     .without_csrf()];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -17,6 +17,7 @@ use hayro::{
     vello_cpu::color::palette::css::WHITE,
 };
 use image::{DynamicImage, RgbaImage};
+use serde::{Deserialize, Serialize};
 
 use crate::text::MAX_BYTES;
 
@@ -44,23 +45,36 @@ pub fn first_page(bytes: Vec<u8>, longer_side: u32) -> Result<DynamicImage> {
     Ok(pixels.context("its first page could not be drawn")?.into())
 }
 
-/// No page is begun after `time`.
-pub fn text(bytes: Vec<u8>, time: Duration) -> Result<String> {
-    let pdf = open(bytes)?;
+/// The text of a PDF's first pages.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Pages {
+    pub text: String,
+    count: usize,
+    /// Whether there is no more to read.
+    pub are_all: bool,
+}
+
+/// Adds the text of the next pages to those that have been read. It reads at least one, and at most `at_most`.
+/// No further page is begun after `time`.
+pub fn read_on(bytes: Vec<u8>, earlier: Pages, at_most: usize, time: Duration) -> Result<Pages> {
     let started = Instant::now();
+    let pdf = open(bytes)?;
     let cache = InterpreterCache::new();
-    let mut reader = Reader::default();
-    for page in pdf.pages().iter() {
-        if reader.text.len() >= MAX_BYTES || started.elapsed() > time {
-            break;
-        }
+    let mut reader = Reader { text: earlier.text, ..Reader::default() };
+    let mut count = earlier.count;
+    for page in pdf.pages().iter().skip(count).take(at_most) {
         let everywhere = Rect::new(-1e5, -1e5, 1e5, 1e5);
         let mut context =
             Context::new(Affine::IDENTITY, everywhere, &cache, page.xref(), InterpreterSettings::default());
         interpret_page(page, &mut context, &mut reader);
         reader.text.push('\n');
+        count += 1;
+        if reader.text.len() >= MAX_BYTES || started.elapsed() > time {
+            break;
+        }
     }
-    Ok(reader.text)
+    let are_all = count >= pdf.pages().len() || reader.text.len() >= MAX_BYTES;
+    Ok(Pages { text: reader.text, count, are_all })
 }
 
 /// Takes the glyphs in the order in which they are drawn. Spaces are seldom among them, and are told from the gaps.

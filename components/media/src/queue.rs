@@ -1,20 +1,25 @@
-//! Takes the steps of the media queue. Each step reads one file.
+//! Takes the steps of the media queue. Each step reads one file, or some pages of a long PDF.
 
 use std::time::Duration;
 
 use api::{Context, Reply, settings, stored, upload};
 use model::{Result, media::Media, search::document::Document};
+use serde::{Deserialize, Serialize};
 use store::{
     files::{blobs, derived},
-    jobs::{self, Job, JobKind, Queue, Retry},
+    jobs::{self, Job, JobKind, Queue, Retry, pace},
 };
 
-use crate::{text, thumbnail, watchdog};
+use crate::{
+    pdf::{self, Pages},
+    text, thumbnail, watchdog,
+};
 
 /// How often a file's reader may crash or overrun. The first time may have been the server's fault.
 const MAX_ATTEMPTS: i64 = 2;
 /// Only the start of a plain text or a web page is read, so it may have any size.
 const MAX_TEXT_BYTES: u64 = 4 << 20;
+const PAGES_AT_ONCE: u32 = 2400;
 
 /// Takes some steps. This queue has no schedule: its jobs are added when files are.
 pub async fn run(cx: &Context<'_>) -> Result<Reply> {
@@ -49,18 +54,49 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     let bytes = stored::beginning(blobs::of_file(&cx.db, file)?, length).await?;
 
     if job.kind == JobKind::MakeThumbnail {
-        match watchdog::within(timeout, || thumbnail::of(media, bytes)) {
+        let max_bytes = settings::variable("media_max_picture_bytes")?;
+        return match watchdog::within(timeout, || thumbnail::of(media, bytes, max_bytes)) {
             Ok(jpeg) => {
                 let written = upload::store_bytes(cx, &jpeg).await?;
                 cx.db.write(|tx| derived::save_thumbnail(tx, job, &written))
             }
             Err(cause) => give_up(&format!("{cause:#}")),
-        }
-    } else {
-        let extract_words = || text::of(media, bytes, timeout / 2).map(|text| Document::of_file(&text));
-        match watchdog::within(timeout, extract_words) {
-            Ok([stems, forms]) => cx.db.write(|tx| derived::save_text(tx, job, &derived::FileWords { stems, forms })),
-            Err(cause) => give_up(&format!("{cause:#}")),
-        }
+        };
     }
+    let earlier = job.progress().filter(|earlier: &Progress| earlier.md5 == file.md5).unwrap_or_default();
+    let at_most = pace::at_once(PAGES_AT_ONCE)? as usize;
+    match watchdog::within(timeout, || extract(media, bytes, earlier.pages, at_most, timeout / 2)) {
+        Ok(Extracted::Words(words)) => cx.db.write(|tx| derived::save_text(tx, job, &words)),
+        Ok(Extracted::Unfinished(pages)) => {
+            cx.db.write(|tx| jobs::save_progress(tx, job, &Progress { md5: file.md5.clone(), pages }))
+        }
+        Err(cause) => give_up(&format!("{cause:#}")),
+    }
+}
+
+/// What earlier steps have read of a long PDF.
+#[derive(Default, Serialize, Deserialize)]
+struct Progress {
+    /// An import can give a file other bytes meanwhile.
+    md5: String,
+    pages: Pages,
+}
+
+enum Extracted {
+    Words(derived::FileWords),
+    Unfinished(Pages),
+}
+
+fn extract(media: Media, bytes: Vec<u8>, earlier: Pages, at_most: usize, time: Duration) -> anyhow::Result<Extracted> {
+    let text = if media == Media::Pdf {
+        let pages = pdf::read_on(bytes, earlier, at_most, time)?;
+        if !pages.are_all {
+            return Ok(Extracted::Unfinished(pages));
+        }
+        pages.text
+    } else {
+        text::of(media, &bytes)?
+    };
+    let [stems, forms] = Document::of_file(&text);
+    Ok(Extracted::Words(derived::FileWords { stems, forms }))
 }

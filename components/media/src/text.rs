@@ -1,9 +1,6 @@
 //! The text that a reader sees in a file.
 
-use std::{
-    io::{BufReader, Cursor, Read},
-    time::Duration,
-};
+use std::io::{BufReader, Cursor, Read};
 
 use anyhow::{Context, Result};
 use formats::encoding;
@@ -11,8 +8,6 @@ use html5gum::{DefaultEmitter, Token, Tokenizer};
 use model::media::Media;
 use quick_xml::events::Event;
 use zip::ZipArchive;
-
-use crate::pdf;
 
 /// Reading stops once there is this much.
 pub const MAX_BYTES: usize = 2 << 20;
@@ -22,13 +17,13 @@ const MAX_XML_BYTES: u64 = 32 << 20;
 /// Tags that can stand inside a word.
 const INLINE: [&str; 12] = ["a", "abbr", "b", "code", "em", "font", "i", "span", "strong", "sub", "sup", "u"];
 
-pub fn of(media: Media, bytes: Vec<u8>, time: Duration) -> Result<String> {
+/// The text of a file that is read in one step, as all but PDFs are.
+pub fn of(media: Media, bytes: &[u8]) -> Result<String> {
     match media {
-        Media::Pdf => pdf::text(bytes, time),
-        Media::PlainText => Ok(encoding::decode(&bytes)),
-        Media::Html => Ok(html(&encoding::decode(&bytes))),
-        Media::Docx => docx(&bytes),
-        Media::Image => Ok(String::new()),
+        Media::PlainText => Ok(encoding::decode(bytes)),
+        Media::Html => Ok(html(&encoding::decode(bytes))),
+        Media::Docx => docx(bytes),
+        Media::Image | Media::Pdf => Ok(String::new()),
     }
 }
 

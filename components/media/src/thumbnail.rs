@@ -13,15 +13,14 @@ use crate::pdf;
 /// The longer side. DSpace's UI shows about half as many, so they are sharp on dense screens.
 const PIXELS: u32 = 320;
 const QUALITY: u8 = 85;
-/// Enough for 50 megapixels in colour.
-const MAX_DECODED_BYTES: u64 = 150 << 20;
 
-pub fn of(media: Media, bytes: Vec<u8>) -> Result<Vec<u8>> {
+/// A picture may take `max_bytes` of memory once it is decoded.
+pub fn of(media: Media, bytes: Vec<u8>, max_bytes: u64) -> Result<Vec<u8>> {
     // A page that is drawn larger and then scaled down has smoother text.
     let (picture, orientation) = if media == Media::Pdf {
         (pdf::first_page(bytes, 2 * PIXELS)?, Orientation::NoTransforms)
     } else {
-        decode(&bytes)?
+        decode(&bytes, max_bytes)?
     };
     let mut small =
         if picture.width().max(picture.height()) > PIXELS { picture.thumbnail(PIXELS, PIXELS) } else { picture };
@@ -36,13 +35,16 @@ pub fn of(media: Media, bytes: Vec<u8>) -> Result<Vec<u8>> {
     Ok(jpeg)
 }
 
-fn decode(bytes: &[u8]) -> Result<(DynamicImage, Orientation)> {
+fn decode(bytes: &[u8], max_bytes: u64) -> Result<(DynamicImage, Orientation)> {
     let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
     let mut limits = Limits::default();
-    limits.max_alloc = Some(MAX_DECODED_BYTES);
+    limits.max_alloc = Some(max_bytes);
     reader.limits(limits);
     let mut decoder = reader.into_decoder()?;
-    ensure!(decoder.total_bytes() <= MAX_DECODED_BYTES, "the picture would take more than {MAX_DECODED_BYTES} bytes");
+    ensure!(
+        decoder.total_bytes() <= max_bytes,
+        "the picture would take more than the {max_bytes} bytes of media_max_picture_bytes"
+    );
     // A picture whose Exif data is damaged still gets a thumbnail.
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
     Ok((DynamicImage::from_decoder(decoder)?, orientation))

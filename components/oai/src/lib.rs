@@ -25,7 +25,7 @@ const ROUTES: &[Route] = &[
         .only_reading(),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// One of the errors that OAI-PMH defines. Its reply has the status 200.
 struct ProtocolError {

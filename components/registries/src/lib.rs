@@ -79,7 +79,7 @@ const ROUTES: &[Route] = &[
         .gives("EntityType"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// Runs a change to the entry at the path's `{id}`, after the permission and `If-Match` checks.
 fn change<Id: From<i64>, E: Represent, T>(

@@ -63,7 +63,7 @@ const ROUTES: &[Route] = &[
         .gives("Relationship"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 fn load(cx: &Context) -> Result<Relationship> {
     relationships::load(&cx.db, &cx.actor, cx.number()?)

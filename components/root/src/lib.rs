@@ -62,7 +62,7 @@ const ROUTES: &[Route] = &[
     Route::get("/actuator/prometheus", metrics::read).about("Read the metrics").responds("Metrics"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// Runs a handler that needs the site and its first administrator, and creates them if this is the first start.
 fn after_first_start(cx: &Context, handler: fn(&Context) -> Result<Reply>) -> Result<Reply> {

@@ -23,4 +23,4 @@ const ROUTES: &[Route] = &[
     Route::get("/api/statistics/usagereports/{id}", reports::read).about("Read a usage report").gives("UsageReport"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -107,7 +107,7 @@ const ROUTES: &[Route] = &[
         .gives_or_nothing("EPerson"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 /// The submission that the path names, if it is at this stage.
 fn load(cx: &Context, stage: ItemState) -> Result<Submission> {

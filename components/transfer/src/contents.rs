@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 use store::{files::blobs::SizedBlob, transfer::contents};
 
 const MAX_ASKED: usize = 50_000;
+const MEDIA_TYPE: &str = "application/octet-stream";
 
 pub async fn missing(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
     let admin = cx.actor.require_site_admin()?;
@@ -22,8 +23,14 @@ pub async fn missing(cx: &Context<'_>, body: BodyStream) -> Result<Reply> {
 
 pub async fn read(cx: &Context<'_>) -> Result<Reply> {
     let SizedBlob { blob, size } = contents::find(&cx.db, cx.actor.require_site_admin()?, cx.uuid()?)?;
+    if cx.is_over_cap(size)
+        && let Some(redirect) = stored::redirect(&blob, MEDIA_TYPE, "attachment")?
+    {
+        return Ok(redirect);
+    }
+    cx.require_under_cap(size, "Keep files in S3, and set `s3_redirect_seconds`.")?;
     Reply::stream(StatusCode::OK, size, stored::open(blob, 0..size).await?)
-        .with_header(header::CONTENT_TYPE, "application/octet-stream")
+        .with_header(header::CONTENT_TYPE, MEDIA_TYPE)
 }
 
 pub async fn write(cx: &Context<'_>, mut body: BodyStream) -> Result<Reply> {

@@ -8,13 +8,14 @@ mod export;
 mod fixity;
 mod import;
 mod mentions;
+mod reading;
 mod request;
 mod settings;
 mod trash;
 
 use api::Route;
 
-use crate::request::{MAX_WRITES, after, list};
+use crate::request::{after, list};
 
 const ROUTES: &[Route] = &[
     Route::get("/api/transfer", export::summary).about("Count the objects").gives_json("TransferSummary"),
@@ -80,7 +81,7 @@ const ROUTES: &[Route] = &[
     Route::get("/api/transfer/damage", fixity::damage).about("List the damaged files").gives_json("DamagedContents"),
     Route::post_streaming("/api/transfer/checks", |cx, _| Box::pin(fixity::check_some(cx)))
         .about("Check the next files against their checksums")
-        .takes(&["after"])
+        .takes(&["after", "inSteps"])
         .gives_json("FixityChecks"),
     Route::post("/api/transfer/accounts", accounts::set_up)
         .about("Set a password, or make an administrator")
@@ -107,4 +108,4 @@ const ROUTES: &[Route] = &[
         .without_csrf(),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -54,10 +54,12 @@ fn retention() -> Result<Retention> {
 
 /// The time after which a long request begins no further step, and leaves the rest to a job.
 pub fn wait(cx: &Context) -> Result<Duration> {
-    let Some(sent) = cx.parameter("wait") else { return Ok(Duration::from_secs(USUAL_WAIT_SECONDS)) };
-    let seconds = sent.parse().ok().filter(|seconds| *seconds <= MAX_WAIT_SECONDS);
+    let seconds = match cx.parameter("wait") {
+        Some(sent) => sent.parse().ok().filter(|seconds| *seconds <= MAX_WAIT_SECONDS),
+        None => Some(USUAL_WAIT_SECONDS),
+    };
     let refusal = || Error::bad_request(format!("The parameter `wait` must be 0 to {MAX_WAIT_SECONDS} seconds"));
-    seconds.map(Duration::from_secs).ok_or_else(refusal)
+    Ok(Duration::from_secs(seconds.ok_or_else(refusal)?).min(store::jobs::pace::step_time()?))
 }
 
 /// Lets other writers in between the steps of a long request.

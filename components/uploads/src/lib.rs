@@ -35,4 +35,4 @@ const ROUTES: &[Route] = &[
         .without_csrf(),
 ];
 
-api::component!(ROUTES, Hooks { prepare: headers::override_method, finish: headers::finish, ..Hooks::API });
+api::family!(ROUTES, Hooks { prepare: headers::override_method, finish: headers::finish, ..Hooks::API });

@@ -1,9 +1,7 @@
 //! What one request of an upload leaves for the next.
 
-use md5::{
-    Digest, Md5,
-    digest::common::hazmat::{SerializableState, SerializedState},
-};
+use api::upload::hashing;
+use md5::{Digest, Md5};
 use model::{Error, Result};
 use serde::{Deserialize, Serialize};
 
@@ -32,7 +30,7 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(target: Target, length: u64, described: Described) -> Self {
-        let hasher = hex::encode(Md5::new().serialize());
+        let hasher = hashing::save(&Md5::new());
         Self {
             target,
             described,
@@ -48,13 +46,13 @@ impl Progress {
     }
 
     pub fn hasher(&self) -> Result<Md5> {
-        Ok(Md5::deserialize(&SerializedState::<Md5>::try_from(&hex::decode(&self.hasher)?[..])?)?)
+        hashing::restore(&self.hasher)
     }
 
     /// `hasher` has taken in these bytes too.
     pub fn advance(&mut self, bytes: usize, hasher: &Md5) {
         self.offset += bytes as u64;
-        self.hasher = hex::encode(hasher.serialize());
+        self.hasher = hashing::save(hasher);
     }
 
     pub fn held_keys(&self) -> Vec<&str> {

@@ -41,7 +41,7 @@ const ROUTES: &[Route] = &[
         .gives_or_nothing("Submission"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);
 
 const MAX_SUMMARY_CHARS: usize = 20_000;
 

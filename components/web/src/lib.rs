@@ -64,4 +64,4 @@ const ROUTES: &[Route] = &[
     Route::get("/api/reference/{id}", openapi::reference::family).for_browsers(),
 ];
 
-api::component!(ROUTES, Hooks { is_public: true, finish: page::finish, ..Hooks::API });
+api::family!(ROUTES, Hooks { is_public: true, finish: page::finish, ..Hooks::API });

@@ -105,4 +105,4 @@ const ROUTES: &[Route] = &[
         .gives("WorkflowAction"),
 ];
 
-api::component!(ROUTES);
+api::family!(ROUTES);

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use futures::future::LocalBoxFuture;
 use http::{Method, header, request::Parts};
 use model::{Error, Result};
 use platform::{instance, log};
@@ -13,7 +12,9 @@ use spin_sdk::{
 
 use crate::{
     BASE_PATH, BodyStream, Context, Reply, Route, caching, context, cors, csrf, errors, etag,
+    family::{Family, Outcome},
     hal::later,
+    reply_cap::{self, Compress},
     request_body,
     route::{self, Handler},
     settings::Settings,
@@ -22,7 +23,7 @@ use crate::{
 
 const REQUEST_ID: header::HeaderName = header::HeaderName::from_static("x-request-id");
 
-/// How a component treats its requests and replies.
+/// How a family treats its requests and replies.
 pub struct Hooks {
     /// Treats every caller as anonymous, and sets no cookie.
     pub is_public: bool,
@@ -33,26 +34,17 @@ pub struct Hooks {
 }
 
 impl Hooks {
-    /// The hooks of a component of the REST API, which change nothing.
+    /// The hooks of a family of the REST API, which change nothing.
     pub const API: Self = Self { is_public: false, prepare: |_| {}, finish: |_, _, reply| reply };
 }
 
-/// What a component hands back to its host for a request.
-pub type Outcome = Result<types::Response, types::ErrorCode>;
-
-/// Answers one request with a component's routes.
-///
-/// The future is boxed so that it is compiled once, here. That of an `async fn` is compiled again in every component.
-pub fn serve(routes: &'static [Route], hooks: Hooks, request: types::Request) -> LocalBoxFuture<'static, Outcome> {
-    Box::pin(respond(routes, hooks, request))
-}
-
-async fn respond(routes: &'static [Route], hooks: Hooks, request: types::Request) -> Outcome {
+/// Answers one request with a family's routes. `compress` is for a reply that would be over the cap.
+pub(crate) async fn respond(family: &'static Family, compress: Option<Compress>, request: types::Request) -> Outcome {
     let (mut head, body) = Request::from_request(request)?.into_parts();
     let id = request_id(&head);
     let is_head = head.method == Method::HEAD;
-    (hooks.prepare)(&mut head);
-    let work = reply(routes, &hooks, &head, request_body::stream(body));
+    (family.hooks.prepare)(&mut head);
+    let work = reply(family, compress, &head, request_body::stream(body));
     let mut reply = instance::run_request(id.as_str().into(), work).await;
     reply.set_header(REQUEST_ID, id);
     reply.into_http(is_head).into_response()
@@ -74,12 +66,18 @@ fn request_id(head: &Parts) -> String {
     }
 }
 
-async fn reply(routes: &'static [Route], hooks: &Hooks, head: &Parts, body: BodyStream) -> Reply {
+async fn reply(family: &'static Family, compress: Option<Compress>, head: &Parts, body: BodyStream) -> Reply {
+    let Family { routes, hooks } = family;
     let settings = match Settings::shared() {
         Ok(settings) => settings,
         Err(error) => return errors::reply(head, error),
     };
-    let answer = answer(routes, hooks, head, body, settings.clone()).await;
+    let answer = match answer(routes, hooks, head, body, settings.clone()).await {
+        Ok(reply) if reply_cap::may_exceed(head, &settings, &reply) => {
+            reply_cap::fit(head, &settings, compress, reply).await
+        }
+        answer => answer,
+    };
     let reply = answer.unwrap_or_else(|error| errors::reply(head, error));
     let server_url = context::server_url(head, &settings);
     let mut reply = (hooks.finish)(head, &server_url, reply);

@@ -7,14 +7,17 @@ use std::{
 
 use futures::{FutureExt, future::LocalBoxFuture};
 use http::StatusCode;
-use model::Result;
-use platform::{instance::Reserved, log, variables};
+use model::{Error, Result};
+use platform::{
+    instance::{Reserved, within},
+    log, variables,
+};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::json;
 use store::{
     Actor, Tx,
     audit::Author,
-    jobs::{self, Job, Queue},
+    jobs::{self, Job, Queue, pace},
     operations::{
         processes::{Run, Status},
         usage,
@@ -83,7 +86,7 @@ fn take_steps<'a, 'step>(
             let job = Rc::new(job);
             let began = Instant::now();
             cx.db.write_as(Author::job(job.kind, &Actor::default()));
-            if let Err(error) = step(job.clone()).await {
+            if let Err(error) = in_time(step(job.clone())).await {
                 log::warn!("the job {} {} did not succeed: {error}", job.kind, job.subject);
                 cx.db.write(|tx| jobs::fail(tx, &job, &error.to_string()))?;
                 failures += 1;
@@ -95,6 +98,14 @@ fn take_steps<'a, 'step>(
         let status = if steps == 0 { StatusCode::OK } else { StatusCode::ACCEPTED };
         Ok(Reply::json(status, &json!({"steps": steps, "failures": failures})))
     })
+}
+
+/// Drops a step that has not ended by itself a little after its time. Its job is then as after a crash.
+async fn in_time(step: LocalBoxFuture<'_, Result<()>>) -> Result<()> {
+    match within(pace::step_time()? * 5 / 4, step).await {
+        Some(outcome) => outcome,
+        None => Err(Error::Unavailable("The step took longer than `job_step_seconds`".into())),
+    }
 }
 
 /// Stores the process's output, and ends it in one transaction with `last_change`.

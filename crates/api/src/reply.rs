@@ -21,14 +21,14 @@ pub(crate) enum Body {
 }
 
 impl Body {
-    fn length(&self) -> Option<u64> {
+    pub(crate) fn length(&self) -> Option<u64> {
         match self {
             Self::Whole(bytes) => Some(bytes.len() as u64),
             Self::Stream { length, .. } => *length,
         }
     }
 
-    fn into_stream(self) -> ByteStream {
+    pub(crate) fn into_stream(self) -> ByteStream {
         match self {
             Self::Whole(bytes) if bytes.len() > SHARED_BYTES => {
                 let reserved = Reserved::for_this_request();
@@ -146,7 +146,9 @@ impl Reply {
         }
         // What a reply holds depends on who asks and on today's date, so no shared cache may keep it unasked.
         headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("private, no-cache"));
-        headers.insert(header::VARY, HeaderValue::from_static("Origin, Authorization"));
+        let is_compressed = headers.contains_key(header::CONTENT_ENCODING);
+        let varies_by = if is_compressed { "Origin, Authorization, Accept-Encoding" } else { "Origin, Authorization" };
+        headers.insert(header::VARY, HeaderValue::from_static(varies_by));
         headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
 
         let sends_body = allows_body && !is_head && length != Some(0);

@@ -36,6 +36,8 @@ pub struct Settings {
     address_header: AddressHeader,
     /// How long a shared cache may keep a reply that anyone may read.
     pub(crate) public_cache_seconds: u32,
+    /// The most that the host sends in one reply, if it has a limit.
+    pub(crate) max_reply_bytes: Option<u64>,
     pub(crate) rate_limits: Limits,
     pub(crate) hidden_metadata: Vec<String>,
     pub(crate) count_items: bool,
@@ -73,6 +75,7 @@ impl Settings {
             proxies: Proxies::from_variable()?,
             address_header: AddressHeader::from_variable()?,
             public_cache_seconds,
+            max_reply_bytes: Some(variables::required("max_reply_bytes")?).filter(|cap| *cap > 0),
             rate_limits: Limits::from_variables()?,
             hidden_metadata: list("hidden_metadata")?,
             count_items: variables::required("count_items")?,

@@ -31,6 +31,8 @@ struct Checks {
     bytes: u64,
     position: i64,
     total: u64,
+    #[serde(default, rename = "isInAFile")]
+    is_in_a_file: bool,
 }
 
 pub fn run(options: Options) -> Result<()> {
@@ -75,8 +77,8 @@ fn check_all(client: &Client, report: &Report) -> Result<String> {
     let mut bytes = 0;
     report.stage("Reading", 0);
     loop {
-        let checks: Checks = client.post(&format!("transfer/checks?after={after}"), &())?;
-        if checks.checked == 0 {
+        let checks: Checks = client.post(&format!("transfer/checks?after={after}&inSteps=true"), &())?;
+        if checks.checked == 0 && !checks.is_in_a_file {
             return Ok(format!("Read {} files, {}", report.bar.position(), HumanBytes(bytes)));
         }
         after = checks.position;

@@ -49,6 +49,7 @@ pub struct Variable {
     pub name: String,
     #[serde(default)]
     pub default: String,
+    pub edge_default: Option<String>,
     #[serde(default)]
     pub secret: bool,
     #[serde(default)]
@@ -96,6 +97,10 @@ pub struct Component {
     pub triggers: Vec<String>,
     #[serde(default)]
     pub may_call_any_host: bool,
+    #[serde(default)]
+    pub stays_apart: bool,
+    #[serde(default)]
+    pub has_own_allocator: bool,
 }
 
 impl Component {
@@ -142,11 +147,6 @@ impl Declarations {
             list.push_str(if variable.secret { " secret\n" } else { "\n" });
         }
         list
-    }
-
-    /// The sets of a component, with the common one first.
-    pub fn sets_of(&self, component: &Component) -> Vec<&Set> {
-        component.set_names().filter_map(|name| self.sets.get(name)).collect()
     }
 
     /// Whether the variable names a host that some set may call.

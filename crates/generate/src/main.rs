@@ -2,9 +2,11 @@
 //!
 //! Its tests fail if one of those files is stale, or if the declarations and the code disagree.
 
+mod application;
 #[cfg(test)]
 mod checks;
 mod declarations;
+mod exports;
 mod manifest;
 mod openapi;
 mod route_export;
@@ -20,19 +22,19 @@ use std::{
 
 use anyhow::{Context, Result, bail};
 
-use crate::declarations::Declarations;
+use crate::{application::Application, declarations::Declarations};
 
 /// A generated file.
 struct Output {
     /// Its path from the root of the repository.
-    path: &'static str,
+    path: String,
     text: String,
 }
 
 impl Output {
     /// Whether the file on disk has this text. One that cannot be read needs writing, too.
     fn is_current(&self) -> bool {
-        fs::read_to_string(in_repository(self.path)).is_ok_and(|text| text == self.text)
+        fs::read_to_string(in_repository(&self.path)).is_ok_and(|text| text == self.text)
     }
 }
 
@@ -49,15 +51,19 @@ fn read(path: impl AsRef<Path>) -> Result<String> {
 fn outputs(declarations: &Declarations) -> Result<Vec<Output>> {
     let routes = routes::load(declarations)?;
     let triggers = triggers::of(declarations, &routes)?;
-    Ok(vec![
-        Output { path: "spin.toml", text: manifest::render(declarations, &triggers) },
-        Output { path: "docs/variables.md", text: variables_page::render(declarations) },
-        Output { path: "components/transfer/variables.txt", text: declarations.backup_list() },
-        Output { path: "deploy/spinkube/apps.yaml", text: spinkube::apps(declarations) },
-        Output { path: "deploy/spinkube/ingress.yaml", text: spinkube::ingress(declarations, &triggers, &routes)? },
-        Output { path: "deploy/spinkube/timer.yaml", text: spinkube::timer(&routes) },
-        Output { path: "components/web/openapi.json", text: openapi::render(&routes)? },
-    ])
+    let files = [
+        ("spin.toml", manifest::render(Application::Default, declarations, &triggers)),
+        ("deploy/edge/spin.toml", manifest::render(Application::Edge, declarations, &triggers)),
+        ("docs/variables.md", variables_page::render(declarations)),
+        ("components/transfer/variables.txt", declarations.backup_list()),
+        ("deploy/spinkube/apps.yaml", spinkube::apps(declarations)),
+        ("deploy/spinkube/ingress.yaml", spinkube::ingress(declarations, &triggers, &routes)?),
+        ("deploy/spinkube/timer.yaml", spinkube::timer(&routes)),
+        ("components/web/openapi.json", openapi::render(&routes)?),
+    ];
+    let mut outputs = exports::outputs(declarations, &triggers);
+    outputs.extend(files.map(|(path, text)| Output { path: path.into(), text }));
+    Ok(outputs)
 }
 
 fn main() -> Result<()> {
@@ -70,7 +76,7 @@ fn main() -> Result<()> {
     for output in outputs(&declarations)? {
         // An untouched file spares whatever embeds it a rebuild.
         if !output.is_current() {
-            fs::write(in_repository(output.path), &output.text).with_context(|| format!("writing {}", output.path))?;
+            fs::write(in_repository(&output.path), &output.text).with_context(|| format!("writing {}", output.path))?;
             println!("Wrote {}", output.path);
         }
     }
@@ -84,7 +90,7 @@ mod tests {
     #[test]
     fn the_generated_files_are_current() {
         let outputs = outputs(&Declarations::load().unwrap()).unwrap();
-        let stale: Vec<_> = outputs.iter().filter(|output| !output.is_current()).map(|output| output.path).collect();
+        let stale: Vec<_> = outputs.iter().filter(|output| !output.is_current()).map(|output| &*output.path).collect();
         assert!(stale.is_empty(), "Stale: {}. Run `make generate`.", stale.join(", "));
     }
 

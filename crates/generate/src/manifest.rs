@@ -1,9 +1,10 @@
-//! Writes `spin.toml`.
+//! Writes the `spin.toml` of each application.
 
 use std::collections::BTreeSet;
 
 use crate::{
-    declarations::{Component, Declarations, placeholder},
+    application::{Application, Part},
+    declarations::{Declarations, placeholder},
     triggers::Trigger,
 };
 
@@ -21,48 +22,78 @@ description = "An institutional repository that speaks DSpace 9's REST contract"
 
 const MAX_LINE_WIDTH: usize = 120;
 
-/// The text of `spin.toml`.
-pub fn render(declarations: &Declarations, triggers: &[Trigger]) -> String {
+/// Where a manifest finds what it names, and how that is built.
+struct Layout {
+    components: &'static str,
+    config: &'static str,
+    build: &'static str,
+}
+
+impl Layout {
+    fn of(application: Application) -> Self {
+        match application {
+            Application::Default => {
+                Self { components: "target/components", config: "config", build: "make components" }
+            }
+            Application::Edge => {
+                Self { components: "../../target/edge", config: "../../config", build: "make -C ../.. edge" }
+            }
+        }
+    }
+}
+
+/// The text of the application's `spin.toml`.
+pub fn render(application: Application, declarations: &Declarations, triggers: &[Trigger]) -> String {
     let mut lines = vec![HEADER.replace("VERSION", env!("CARGO_PKG_VERSION"))];
     for topic in &declarations.topics {
         lines.push(format!("# {}", topic.title));
         for variable in &topic.variables {
             let secret = if variable.secret { ", secret = true" } else { "" };
-            lines.push(format!("{} = {{ default = {:?}{secret} }}", variable.name, variable.default));
+            lines.push(format!("{} = {{ default = {:?}{secret} }}", variable.name, application.default_of(variable)));
         }
         lines.push(String::new());
     }
-    for (index, component) in declarations.components.iter().enumerate() {
-        let name = &component.name;
-        for Trigger { route, .. } in triggers.iter().filter(|trigger| trigger.component == *name) {
-            lines.push(format!("[[trigger.http]]\nroute = {route:?}\ncomponent = {name:?}\n"));
+    let layout = Layout::of(application);
+    for (index, part) in application.parts(declarations).iter().enumerate() {
+        let id = part.id;
+        for route in routes(part, triggers) {
+            lines.push(format!("[[trigger.http]]\nroute = {route:?}\ncomponent = {id:?}\n"));
         }
-        lines.push(format!("[component.{name}]"));
-        lines.push(format!(r#"source = "target/components/{name}.wasm""#));
+        lines.push(format!("[component.{id}]"));
+        lines.push(format!(r#"source = "{}/{id}.wasm""#, layout.components));
         if index == 0 {
             lines.push("# One command builds every component.".into());
-            lines.push(r#"build = { command = "make components" }"#.into());
+            lines.push(format!("build = {{ command = {:?} }}", layout.build));
         }
-        lines.extend(grants(declarations, component));
-        lines.push(format!("\n[component.{name}.variables]"));
-        lines.extend(variables(declarations, component));
+        if application == Application::Default {
+            lines.push(r#"sqlite_databases = ["default"]"#.into());
+        }
+        lines.push(format!(r#"files = [{{ source = {:?}, destination = "/config" }}]"#, layout.config));
+        lines.extend(grants(declarations, part));
+        lines.push(format!("\n[component.{id}.variables]"));
+        lines.extend(variables(declarations, part));
         lines.push(String::new());
     }
     lines.join("\n")
 }
 
-/// The lines that give a component its stores, files and hosts.
-fn grants(declarations: &Declarations, component: &Component) -> Vec<String> {
-    let sets = declarations.sets_of(component);
-    let mut lines = vec![
-        r#"sqlite_databases = ["default"]"#.to_owned(),
-        r#"files = [{ source = "config", destination = "/config" }]"#.to_owned(),
-    ];
+/// The routes that lead to a component. One of several families takes all that no other has, and routes it itself.
+fn routes<'a>(part: &Part, triggers: &'a [Trigger]) -> Vec<&'a str> {
+    if part.families.len() > 1 {
+        return vec!["/..."];
+    }
+    part.triggers(triggers).into_iter().map(|trigger| trigger.route.as_str()).collect()
+}
+
+/// The lines that give a component its key-value store and its hosts.
+fn grants(declarations: &Declarations, part: &Part) -> Vec<String> {
+    let sets: Vec<_> = part.set_names().into_iter().map(|name| &declarations.sets[name]).collect();
+    let mut lines = Vec::new();
     if sets.iter().any(|set| set.key_value_store) {
         lines.push(r#"key_value_stores = ["default"]"#.into());
     }
     let mut hosts: Vec<&str> = sets.iter().flat_map(|set| &set.hosts).map(String::as_str).collect();
-    if component.may_call_any_host {
+    if part.families.iter().any(|family| family.may_call_any_host) {
         // Each host that a variable names is a web host, so the wildcards include it.
         hosts.retain(|host| !host.starts_with("{{"));
         hosts.extend(["http://*:*", "https://*:*"]);
@@ -73,10 +104,10 @@ fn grants(declarations: &Declarations, component: &Component) -> Vec<String> {
 }
 
 /// The lines of a component's variables, under a comment for each set. A variable is listed with its first set only.
-fn variables(declarations: &Declarations, component: &Component) -> Vec<String> {
+fn variables(declarations: &Declarations, part: &Part) -> Vec<String> {
     let mut lines = Vec::new();
     let mut listed = BTreeSet::new();
-    for (set_name, set) in component.set_names().zip(declarations.sets_of(component)) {
+    for set_name in part.set_names() {
         let mut of_set = Vec::new();
         for variable in declarations.variables() {
             if variable.is_in(set_name) && listed.insert(&variable.name) {
@@ -84,7 +115,7 @@ fn variables(declarations: &Declarations, component: &Component) -> Vec<String> 
             }
         }
         if !of_set.is_empty() {
-            lines.push(format!("# {}", set.about));
+            lines.push(format!("# {}", declarations.sets[set_name].about));
             lines.extend(of_set);
         }
     }

@@ -1,4 +1,4 @@
-//! Brings each component's `routes.json` up to date, by running the test that `api::component!` gives it.
+//! Brings each component's `routes.json` up to date, by running the test that `api::family!` gives it.
 
 use std::{env, process::Command};
 

@@ -19,7 +19,7 @@ pub struct Trigger {
 
 /// How a segment of a trigger's route matches. Spin prefers the earlier kinds, comparing from the left.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Segment {
+pub enum Segment {
     Literal,
     Parameter,
     Wildcard,
@@ -31,26 +31,24 @@ impl Trigger {
         self.route.strip_suffix(WILDCARD).unwrap_or(&self.route)
     }
 
-    /// How each of its segments matches the path, if all do.
-    fn matches(&self, path: &str) -> Option<Vec<Segment>> {
+    /// How each of its segments matches. Of the triggers that match a path, the one with the least of these wins.
+    pub fn precedence(&self) -> Vec<Segment> {
+        let kind = |segment: &str| match segment {
+            "..." => Segment::Wildcard,
+            _ if segment.starts_with(':') => Segment::Parameter,
+            _ => Segment::Literal,
+        };
+        self.route.split('/').map(kind).collect()
+    }
+
+    fn matches(&self, path: &str) -> bool {
         let mut rest = path.split('/');
-        let mut segments = Vec::new();
         for expected in self.prefix().split('/') {
-            let actual = rest.next()?;
-            if expected.starts_with(':') {
-                segments.push(Segment::Parameter);
-            } else if expected == actual {
-                segments.push(Segment::Literal);
-            } else {
-                return None;
+            if !rest.next().is_some_and(|actual| expected.starts_with(':') || expected == actual) {
+                return false;
             }
         }
-        if self.route.ends_with(WILDCARD) {
-            segments.push(Segment::Wildcard);
-        } else if rest.next().is_some() {
-            return None;
-        }
-        Some(segments)
+        self.route.ends_with(WILDCARD) || rest.next().is_none()
     }
 }
 
@@ -120,8 +118,8 @@ fn reaches_its_component(route: &Route, triggers: &[Trigger]) -> bool {
 
 /// The component that Spin sends the path to.
 fn component_for<'a>(path: &str, triggers: &'a [Trigger]) -> Option<&'a str> {
-    let matching = triggers.iter().filter_map(|trigger| Some((trigger.matches(path)?, trigger.component.as_str())));
-    matching.min().map(|(_, component)| component)
+    let best = triggers.iter().filter(|trigger| trigger.matches(path)).min_by_key(|trigger| trigger.precedence())?;
+    Some(&best.component)
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ const HEADER: &str = "\
 
 This page lists every variable. To set `site_name`, put `SPIN_VARIABLE_SITE_NAME` in the environment, and restart.
 [Configuration](configuration.md) has the other ways. A variable with no default here is empty unless you set it.
+The [edge application](deployment/edge.md) has some defaults of its own.
 ";
 
 /// The text of the page.
@@ -30,6 +31,7 @@ pub fn render(declarations: &Declarations) -> String {
 fn row(variable: &Variable) -> String {
     let secret = if variable.secret { " (secret)" } else { "" };
     let default = if variable.default.is_empty() { String::new() } else { format!("`{}` ", variable.default) };
+    let at_the_edge = variable.edge_default.as_ref().map(|value| format!("(edge: `{value}`) ")).unwrap_or_default();
     let meaning = variable.about.replace('\n', " ");
-    format!("| `{}`{secret} | {default}| {meaning} |", variable.name)
+    format!("| `{}`{secret} | {default}{at_the_edge}| {meaning} |", variable.name)
 }

@@ -16,6 +16,14 @@ pub async fn let_others_finish() {
     sleep(Duration::from_millis(2)).await;
 }
 
+/// Awaits `work`, or drops it and gives `None` once the time has passed.
+pub async fn within<T>(time: Duration, work: impl Future<Output = T>) -> Option<T> {
+    match select(pin!(work), pin!(sleep(time))).await {
+        Either::Left((value, _)) => Some(value),
+        Either::Right(_) => None,
+    }
+}
+
 /// Runs a request's work, between whose awaits other requests run.
 ///
 /// Whatever the work logs carries `request_id`. At each await it gives back any PostgreSQL connection that it took.

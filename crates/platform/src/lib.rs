@@ -3,6 +3,7 @@
 //! Outside Wasm there is no host. Variables and site files then come from the `testing` module, and with the
 //! feature `native`, SQL runs on an SQLite that is linked in.
 
+pub mod heap;
 pub mod instance;
 pub mod key_value;
 pub mod log;

@@ -10,10 +10,10 @@ use crate::testing::variable as read;
 /// The host is asked once per instance.
 #[cfg(target_family = "wasm")]
 fn read(name: &'static str) -> Result<String> {
-    use std::{cell::RefCell, collections::BTreeMap};
+    use std::{cell::RefCell, collections::HashMap};
 
     thread_local! {
-        static SEEN: RefCell<BTreeMap<&'static str, String>> = RefCell::default();
+        static SEEN: RefCell<HashMap<&'static str, String, foldhash::fast::FixedState>> = RefCell::default();
     }
 
     if let Some(value) = SEEN.with_borrow(|seen| seen.get(name).cloned()) {

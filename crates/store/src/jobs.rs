@@ -1,7 +1,9 @@
 //! The table of slow work. A job is leased, and each of its steps may safely run twice.
 
+pub mod pace;
+
 use model::{Result, ids::JobId, named_enum};
-use serde::Serialize;
+use serde::{Serialize, de::DeserializeOwned};
 use sql::{FromRow, Sql, sql};
 
 use crate::{
@@ -120,6 +122,14 @@ pub struct Job {
     pub kind: JobKind,
     /// The id of the row to work on. The kind says which table that is in.
     pub subject: i64,
+    progress: Option<String>,
+}
+
+impl Job {
+    /// What the last step gave to [`save_progress`]. If another release wrote that in another form, there is none.
+    pub fn progress<T: DeserializeOwned>(&self) -> Option<T> {
+        serde_json::from_str(self.progress.as_ref()?).ok()
+    }
 }
 
 /// Adds a job for each id that `subjects` selects, unless there is one. One that was given up starts again.
@@ -159,7 +169,7 @@ pub fn lease(db: &Db, queue: Queue) -> Result<Option<Job>> {
             "UPDATE jobs
              SET attempts = attempts + 1, run_after = CASE WHEN attempts + 1 < {} THEN {} ELSE {} END
              WHERE id = ({})
-             RETURNING id, attempts, kind, subject",
+             RETURNING id, attempts, kind, subject, progress",
             Sql::number(MAX_ATTEMPTS),
             RunAfter::in_seconds(LEASE_SECONDS).sql(),
             RunAfter::Never.sql(),
@@ -188,6 +198,12 @@ pub fn advance(tx: &Tx, job: &Job, remaining: Remaining) -> Result<()> {
         Remaining::Nothing => finish(tx, job),
         Remaining::More => pause(tx, job, 0),
     }
+}
+
+/// Ends a step that worked, and keeps what the next one needs to go on.
+pub fn save_progress(tx: &Tx, job: &Job, progress: &impl Serialize) -> Result<()> {
+    tx.execute_later(&sql!("UPDATE jobs SET progress = {} WHERE id = {}", serde_json::to_string(progress)?, job.id))?;
+    pause(tx, job, 0)
 }
 
 /// Ends a step that worked, and has the next one wait.

@@ -120,6 +120,7 @@ FixityChecks:
     bytes: integer
     position: integer -- Give it as after, to check the next files.
     total: integer
+    isInAFile: boolean -- With inSteps, whether the next file has been begun, so that not all are checked yet.
 
 AccountSetUp:
   about: The account whose password was set.

@@ -25,5 +25,6 @@ fn answer(path: &str) -> Result<Response<Full<Bytes>>> {
 
 #[spin_sdk::http_service]
 async fn handle(request: Request) -> impl IntoResponse {
+    platform::sql::link_sqlite();
     answer(request.uri().path())
 }

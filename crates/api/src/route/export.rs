@@ -18,7 +18,7 @@ struct Exported {
     description: Description,
 }
 
-/// The test that [`component!`](crate::component) adds to each component, whose crate is in `folder`.
+/// The test that [`family!`](crate::family!) adds to each family, whose crate is in `folder`.
 ///
 /// It fails if the table's routes conflict, or if `routes.json` is stale.
 pub fn check_route_table(routes: &'static [Route], folder: &str) -> Result<()> {

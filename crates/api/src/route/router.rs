@@ -1,6 +1,6 @@
 //! Finds the route for a request.
 
-use std::{cell::OnceCell, collections::BTreeMap};
+use std::cell::RefCell;
 
 use http::Method;
 use model::{Error, Result};
@@ -14,26 +14,28 @@ type Router = matchit::Router<Vec<&'static Route>>;
 pub(crate) type PathParameters = Vec<(String, String)>;
 
 thread_local! {
-    /// A component has one table, so an instance builds one router.
-    static ROUTER: OnceCell<Result<Router, matchit::InsertError>> = const { OnceCell::new() };
+    /// The routers that this instance has built, each with its table.
+    static ROUTERS: RefCell<Vec<(&'static [Route], Router)>> = const { RefCell::new(Vec::new()) };
 }
 
 pub(super) fn build(routes: &'static [Route]) -> Result<Router, matchit::InsertError> {
-    let mut by_path = BTreeMap::<_, Vec<_>>::new();
-    for route in routes {
-        by_path.entry(route.path).or_default().push(route);
-    }
     let mut router = Router::new();
-    for (path, routes) in by_path {
-        router.insert(path, routes)?;
+    for (index, route) in routes.iter().enumerate() {
+        let has_its_path = |other: &&Route| other.path == route.path;
+        if !routes[..index].iter().any(|earlier| has_its_path(&earlier)) {
+            router.insert(route.path, routes.iter().filter(has_its_path).collect())?;
+        }
     }
     Ok(router)
 }
 
 /// The route for a method and a path. The error is 404 for an unknown path, and 405 for an unknown method.
 pub(crate) fn find(routes: &'static [Route], method: &Method, path: &str) -> Result<(&'static Route, PathParameters)> {
-    ROUTER.with(|router| {
-        let router = router.get_or_init(|| build(routes)).as_ref().map_err(Clone::clone)?;
+    ROUTERS.with_borrow_mut(|routers| {
+        if let Some((_, router)) = routers.iter().find(|(table, _)| std::ptr::eq(*table, routes)) {
+            return find_in(router, method, path);
+        }
+        let (_, router) = routers.push_mut((routes, build(routes)?));
         find_in(router, method, path)
     })
 }

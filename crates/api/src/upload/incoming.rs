@@ -1,5 +1,7 @@
 //! A file on its way into the object store.
 
+mod suspended;
+
 use std::time::{Duration, Instant};
 
 use futures::future::LocalBoxFuture;
@@ -16,6 +18,7 @@ use store::{
     settings::replicas,
 };
 
+pub use self::suspended::Suspended;
 use super::store_failed;
 
 /// How often a running upload tells the database that it is alive. The sweep removes those that fall silent.

@@ -1,6 +1,7 @@
 //! Takes a multipart upload: the part `file`, and before or after it the optional part `properties`.
 
 mod declared;
+pub mod hashing;
 mod incoming;
 mod parts;
 mod received;
@@ -14,7 +15,7 @@ use store::files::blobs::Written;
 
 pub use self::{
     declared::base_name,
-    incoming::{Incoming, open_for_writing},
+    incoming::{Incoming, Suspended, open_for_writing},
     parts::too_large,
     received::{Received, require_upload_section},
 };

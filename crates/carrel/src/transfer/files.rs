@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use md5::Md5;
+use md5::{Digest as _, Md5};
 use model::records::Content;
 use sha2::{Digest, Sha256};
 use ureq::http::Method;

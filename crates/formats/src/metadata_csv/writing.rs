@@ -8,6 +8,7 @@ use model::{
     fields::{ACCESSIONED, AVAILABLE, PROVENANCE},
     records::{End, Record},
 };
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{Column, RELATION, SEPARATOR, cells};
@@ -16,7 +17,7 @@ use super::{Column, RELATION, SEPARATOR, cells};
 const LEFT_OUT: [&str; 4] = [ACCESSIONED, PROVENANCE, AVAILABLE, "dc.date.updated"];
 
 /// The columns of an export. It must see every item before the first line is written.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Layout {
     has_all_fields: bool,
     columns: BTreeSet<Column>,
@@ -51,6 +52,11 @@ impl Layout {
             }
         }
         self.labels.extend(shown_ends(record).map(|end| end.label.clone()));
+    }
+
+    /// How many columns the items need.
+    pub fn width(&self) -> usize {
+        self.columns.len() + self.labels.len()
     }
 
     /// The first line of the file.

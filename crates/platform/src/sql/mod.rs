@@ -13,8 +13,11 @@ mod translation;
 
 use ::sql::{Dialect, Literal, Rows, Sql, Statement, split_script, sql};
 
-pub use self::error::{Error, Failure};
 pub(crate) use self::postgresql::release;
+pub use self::{
+    error::{Error, Failure},
+    sqlite::link_sqlite,
+};
 use crate::variables;
 
 /// A connection to the site's database.
@@ -61,6 +64,17 @@ impl Connection {
         self.run(self.render(sql)?)
     }
 
+    /// As [`rows`](Self::rows), for a simple query by key that may be a request's first.
+    ///
+    /// On PostgreSQL it then shares its round trip with the check of the connection.
+    pub fn look_up(&self, sql: &Sql) -> Result<Rows, Error> {
+        let statement = self.render(sql)?;
+        match &self.0 {
+            Backend::Sqlite(_) => self.run(statement),
+            Backend::Postgresql(pool) => Ok(pool.look_up(&statement)?.of_statement(statement.text)),
+        }
+    }
+
     /// Runs one statement whose result is not needed.
     pub fn execute(&self, sql: &Sql) -> Result<(), Error> {
         self.rows(sql)?;
@@ -79,7 +93,7 @@ impl Connection {
     pub fn flush(&self) -> Result<(), Error> {
         match &self.0 {
             Backend::Sqlite(connection) => connection.flush(),
-            Backend::Postgresql(_) => Ok(()),
+            Backend::Postgresql(pool) => pool.flush(),
         }
     }
 
@@ -193,13 +207,14 @@ impl Connection {
     fn run_later(&self, statement: Statement) -> Result<(), Error> {
         match &self.0 {
             Backend::Sqlite(connection) => connection.defer(statement),
-            Backend::Postgresql(pool) => pool.run(&statement).map(drop),
+            Backend::Postgresql(pool) => pool.defer(statement),
         }
     }
 
     fn discard_deferred(&self) {
-        if let Backend::Sqlite(connection) = &self.0 {
-            connection.discard_deferred();
+        match &self.0 {
+            Backend::Sqlite(connection) => connection.discard_deferred(),
+            Backend::Postgresql(pool) => pool.discard_deferred(),
         }
     }
 

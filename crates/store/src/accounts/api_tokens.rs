@@ -132,7 +132,7 @@ pub struct Bearer {
 pub fn resume(db: &Db, secret: &str) -> Result<Bearer> {
     let unknown =
         || Error::Unauthorized("The API token is unknown, was revoked, or is that of a locked account".into());
-    let token: Option<Token> = db.fetch_optional(&sql!(
+    let token: Option<Token> = db.look_up(&sql!(
         "SELECT {COLUMNS}
          FROM api_tokens t JOIN people p ON p.id = t.person_id
          WHERE t.digest = {} AND p.can_log_in = 1 AND p.require_certificate = 0",

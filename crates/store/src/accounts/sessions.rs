@@ -123,7 +123,7 @@ fn find(db: &Db, uuid: &str, login_number: u64) -> Result<Option<Found>> {
         is_site_admin: Verdict,
     }
 
-    let row: Option<Row> = db.fetch_optional(&sql!(
+    let row: Option<Row> = db.look_up(&sql!(
         "SELECT p.id, p.email,
              CASE WHEN p.can_log_in = 1 AND (p.first_valid_login <= {login_number} OR p.kept_login = {login_number})
                  THEN p.session_key

@@ -31,28 +31,38 @@ pub struct Author {
     pub(crate) job: Option<&'static str>,
 }
 
+/// What a new instance has read along with the schema's version, so that its first request need not ask for it.
+#[derive(Default)]
+pub(crate) struct ReadAhead {
+    /// The name and the digest of each setting that a replica has lately recorded.
+    pub recorded_settings: Vec<(String, String)>,
+    /// A minute, and the clients that have reached their rate limit in it.
+    pub over_their_limit: Option<(i64, Vec<String>)>,
+}
+
 /// One request's use of the database. [`open`](crate::open) gives one.
 pub struct Db {
     pub(crate) connection: Rc<Connection>,
     pub(crate) author: RefCell<Author>,
     pub(crate) room: Room,
+    pub(crate) read_ahead: ReadAhead,
     pub(super) hooks: &'static Hooks,
 }
 
 impl Db {
     /// The instance's connection. `prepare` sees it once, when it is opened.
-    pub(crate) fn shared(hooks: &'static Hooks, prepare: fn(&Db) -> Result<()>) -> Result<Self> {
+    pub(crate) fn shared(hooks: &'static Hooks, prepare: fn(&Db) -> Result<ReadAhead>) -> Result<Self> {
         if let Some(connection) = OPEN.with_borrow(Clone::clone) {
             return Ok(Self::on(connection, hooks));
         }
-        let db = Self::on(Rc::new(Connection::open()?), hooks);
-        prepare(&db)?;
+        let mut db = Self::on(Rc::new(Connection::open()?), hooks);
+        db.read_ahead = prepare(&db)?;
         OPEN.set(Some(db.connection.clone()));
         Ok(db)
     }
 
     fn on(connection: Rc<Connection>, hooks: &'static Hooks) -> Self {
-        Self { connection, author: RefCell::default(), room: Room::default(), hooks }
+        Self { connection, author: RefCell::default(), room: Room::default(), read_ahead: ReadAhead::default(), hooks }
     }
 
     /// Sets whom the audit trail names for the writes from now on.
@@ -89,6 +99,11 @@ impl Db {
     /// The first row, if there is one.
     pub(crate) fn fetch_optional<T: FromRow>(&self, sql: &Sql) -> Result<Option<T>> {
         Ok(self.fetch_all(sql)?.into_iter().next())
+    }
+
+    /// As [`fetch_optional`](Self::fetch_optional), for a simple query by key that may be a request's first.
+    pub(crate) fn look_up<T: FromRow>(&self, sql: &Sql) -> Result<Option<T>> {
+        Ok(self.connection.look_up(sql)?.into_structs()?.into_iter().next())
     }
 
     /// The row of a statement that always gives one.

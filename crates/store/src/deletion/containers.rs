@@ -10,14 +10,14 @@ use crate::{
     Object, Tx,
     content::containers::place_below,
     entities::relationships::ENDS,
-    jobs::{self, JobKind, Remaining},
+    jobs::{self, JobKind, Remaining, pace},
     journal::changes,
     objects::public_groups,
     trash::keeping,
 };
 
 /// How many of a deleted container's items one step of the purge moves.
-const ITEMS_AT_ONCE: i64 = 100;
+const ITEMS_AT_ONCE: u32 = 100;
 
 /// Takes the container and all in it out of every read at once. A job moves the rows into the trash.
 pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
@@ -165,7 +165,7 @@ pub fn purge_some(tx: &Tx, id: ObjectId) -> Result<Remaining> {
     );
     let mut going: Vec<ObjectId> = tx.fetch_column(&sql!(
         "SELECT o.id FROM {containers} c CROSS JOIN objects o ON o.parent_id = c.id AND o.kind = 'item' LIMIT {}",
-        Sql::number(ITEMS_AT_ONCE),
+        Sql::number(pace::at_once(ITEMS_AT_ONCE)?.into()),
     ))?;
     if going.is_empty() {
         let deepest = tx.fetch_value(&sql!("SELECT id FROM {containers} c ORDER BY turn DESC, id DESC LIMIT 1"))?;

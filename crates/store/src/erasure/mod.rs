@@ -18,12 +18,12 @@ use crate::{
     Actor, Db, SiteAdmin, Tx, audit,
     db::scrub,
     deletion,
-    jobs::{self, JobKind, Remaining},
+    jobs::{self, JobKind, Remaining, pace},
     objects::{self, Identified},
     trash::expiry,
 };
 
-const OBJECTS_AT_ONCE: i64 = 100;
+const OBJECTS_AT_ONCE: u32 = 100;
 
 /// Deletes the objects if they are live, and puts them beyond a restore. A job sees to the rest, if nobody else does.
 pub fn begin(tx: &Tx, _: SiteAdmin, targets: &[Target]) -> Result<()> {
@@ -42,8 +42,10 @@ pub fn begin(tx: &Tx, _: SiteAdmin, targets: &[Target]) -> Result<()> {
 
 /// Takes one step of all the erasures that have begun.
 pub fn erase_some(tx: &Tx) -> Result<Remaining> {
-    let next: Vec<String> =
-        tx.fetch_column(&sql!("SELECT uuid FROM erasures LIMIT {}", Sql::number(OBJECTS_AT_ONCE)))?;
+    let next: Vec<String> = tx.fetch_column(&sql!(
+        "SELECT uuid FROM erasures LIMIT {}",
+        Sql::number(pace::at_once(OBJECTS_AT_ONCE)?.into())
+    ))?;
     if next.is_empty() {
         return Ok(Remaining::Nothing);
     }
@@ -62,6 +64,12 @@ pub fn erase_some(tx: &Tx) -> Result<Remaining> {
     neighbours::clean(tx, &gone)?;
     audit::forget(tx, &gone)?;
     remove_from_trash(tx, &batch)?;
+    // Such a job has the text of the pages that it has read so far.
+    tx.execute(&sql!(
+        "DELETE FROM jobs
+         WHERE kind = {} AND progress IS NOT NULL AND NOT EXISTS (SELECT 1 FROM objects WHERE id = subject)",
+        JobKind::ExtractText.constant(),
+    ))?;
     tx.execute(&sql!("DELETE FROM erasures WHERE uuid IN {batch}"))?;
     Ok(Remaining::More)
 }

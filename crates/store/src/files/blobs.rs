@@ -106,6 +106,16 @@ pub fn give_up(tx: &Tx, blob: &Blob) -> Result<bool> {
     Ok(!is_live)
 }
 
+/// The blob with this key, if it is still being written.
+pub fn pending(db: &Db, key: &str) -> Result<Option<Blob>> {
+    db.fetch_optional(&sql!("SELECT id, key, store FROM blobs WHERE key = {key} AND +state = 'pending'"))
+}
+
+/// Marks a pending blob dead, and leaves its bytes to a job.
+pub fn give_up_by_key(tx: &Tx, key: &str) -> Result<()> {
+    tx.execute(&sql!("UPDATE blobs SET state = 'dead' WHERE key = {key} AND +state = 'pending'"))
+}
+
 /// Drops the row of a dead blob whose bytes are gone.
 pub fn forget(tx: &Tx, blob: &Blob) -> Result<()> {
     tx.execute(&sql!("DELETE FROM blobs WHERE id = {} AND state = 'dead'", blob.id))

@@ -5,13 +5,14 @@ use model::{
     ids::BlobId,
     records::{Content, Damage},
 };
+use serde::{Serialize, de::DeserializeOwned};
 use sql::{FromRow, Sql, sql};
 use uuid::Uuid;
 
 use super::blobs::Blob;
 use crate::{
     Db, SiteAdmin, Tx,
-    db::clock::in_seconds,
+    db::{clock::in_seconds, facts},
     jobs::{self, JobKind},
     now,
 };
@@ -25,6 +26,8 @@ const SECONDS_IN_A_DAY: i64 = 24 * 3600;
 const MAX_INTERVAL_DAYS: u32 = 36_500;
 /// The `checked_at` of a blob that was never checked. It sorts before every instant.
 const NEVER_CHECKED: &str = "";
+/// The name of a fact.
+const UNFINISHED_CHECK: &str = "unfinished_fixity_check";
 
 /// A blob to check, with what its bytes should be.
 #[derive(FromRow)]
@@ -98,6 +101,17 @@ pub fn first_from(db: &Db, id: BlobId) -> Result<Option<Subject>> {
 /// How many blobs a check of everything reads.
 pub fn count(db: &Db, _: SiteAdmin) -> Result<u64> {
     db.fetch_value(&sql!("SELECT count(*) FROM blobs WHERE state = 'live'"))
+}
+
+/// What a check of everything last gave to [`save_unfinished`].
+pub fn unfinished<T: DeserializeOwned>(db: &Db, _: SiteAdmin) -> Result<Option<T>> {
+    // If another release wrote it in another form, the file is read from its start.
+    Ok(facts::get(db, UNFINISHED_CHECK)?.and_then(|text| serde_json::from_str(&text).ok()))
+}
+
+/// Keeps how far a check of everything has come in a large file, for its next request.
+pub fn save_unfinished(tx: &Tx, _: SiteAdmin, progress: &Option<impl Serialize>) -> Result<()> {
+    facts::set(tx, UNFINISHED_CHECK, &serde_json::to_string(progress)?)
 }
 
 /// Records the outcome of a check. `read` is `None` if the bytes could not be read.

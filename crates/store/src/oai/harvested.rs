@@ -19,7 +19,7 @@ use crate::{
         blobs::{self, Written},
         bundles,
     },
-    jobs::Job,
+    jobs::{Job, pace},
     journal::changes,
     objects::{
         self,
@@ -28,7 +28,7 @@ use crate::{
     registry::bitstream_formats,
 };
 
-const ITEMS_AT_ONCE: i64 = 100;
+const ITEMS_AT_ONCE: u32 = 100;
 
 /// One process's harvest into one collection.
 pub struct Intake<'a> {
@@ -189,7 +189,7 @@ impl Intake<'_> {
             "SELECT identifier FROM harvested_items WHERE collection_id = {} AND seen_by < {} LIMIT {}",
             self.collection,
             self.job.subject,
-            Sql::number(ITEMS_AT_ONCE),
+            Sql::number(pace::at_once(ITEMS_AT_ONCE)?.into()),
         ))
     }
 

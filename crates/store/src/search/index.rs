@@ -17,7 +17,7 @@ use sql::{Literal, Sql, literal, sql};
 use crate::{
     Db, Tx,
     db::facts,
-    jobs::{self, JobKind, Remaining},
+    jobs::{self, JobKind, Remaining, pace},
     settings::{config, hidden_fields},
 };
 
@@ -25,7 +25,7 @@ use crate::{
 const SETTINGS: &str = "index_settings";
 /// The name of the fact that has the id of the last entry that was rewritten.
 const PROGRESS: &str = "index_rewritten_to";
-const ENTRIES_AT_ONCE: i64 = 100;
+const ENTRIES_AT_ONCE: u32 = 100;
 
 /// The filter, key, label and authority of the term `s` in a JSON list.
 const TERM_PARTS: Literal = literal!("s.value ->> 0, s.value ->> 1, s.value ->> 2, s.value ->> 3");
@@ -199,7 +199,7 @@ pub fn rewrite_some(tx: &Tx) -> Result<Remaining> {
     let done: i64 = facts::get(tx, PROGRESS)?.and_then(|id| id.parse().ok()).unwrap_or(0);
     let ids: Vec<ObjectId> = tx.fetch_column(&sql!(
         "SELECT id FROM listings WHERE id > {done} ORDER BY id LIMIT {}",
-        Sql::number(ENTRIES_AT_ONCE)
+        Sql::number(pace::at_once(ENTRIES_AT_ONCE)?.into())
     ))?;
     let Some(last) = ids.last() else { return Ok(Remaining::Nothing) };
     facts::set(tx, PROGRESS, &last.to_string())?;

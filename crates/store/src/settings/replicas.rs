@@ -3,12 +3,12 @@
 //! Each replica records the digests of its settings as it uses them. Two values that are in use at the same time are
 //! a disagreement. A value that merely follows another is not.
 
-use std::{cell::RefCell, collections::BTreeMap, time::Instant};
+use std::{cell::RefCell, time::Instant};
 
 use model::{Error, Result};
 use platform::{key_value::KeyValue, log, sql::is_postgresql};
 use sha2::{Digest, Sha256};
-use sql::sql;
+use sql::{Sql, sql};
 
 use crate::{
     Db,
@@ -28,7 +28,7 @@ const LAST_DATABASE: &str = "replicas/database";
 const IDENTITY: &str = "replicas/store";
 
 /// One value of one setting.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq)]
 struct Setting {
     name: String,
     digest: String,
@@ -36,7 +36,7 @@ struct Setting {
 
 thread_local! {
     /// The settings that this instance has used, and when it last recorded each.
-    static NOTED: RefCell<BTreeMap<Setting, Option<Instant>>> = RefCell::default();
+    static NOTED: RefCell<Vec<(Setting, Option<Instant>)>> = RefCell::default();
 }
 
 /// Notes that a setting is in use. `name` is what a warning calls it.
@@ -45,7 +45,9 @@ pub fn note(name: &str, value: &str) {
     if is_postgresql() {
         let setting = Setting { name: name.into(), digest: hex::encode(&Sha256::digest(value)[..8]) };
         NOTED.with_borrow_mut(|noted| {
-            noted.entry(setting).or_default();
+            if noted.iter().all(|(known, _)| *known != setting) {
+                noted.push((setting, None));
+            }
         });
     }
 }
@@ -55,7 +57,10 @@ pub fn note(name: &str, value: &str) {
 /// Call it outside any transaction. A failure is no fault of the request, so it is only logged.
 pub fn record(db: &Db) {
     let due = take_due();
-    if due.is_empty() {
+    let is_recorded = |setting: &Setting| {
+        db.read_ahead.recorded_settings.iter().any(|(name, digest)| *name == setting.name && *digest == setting.digest)
+    };
+    if due.iter().all(is_recorded) {
         return;
     }
     match write(db, &due) {
@@ -79,18 +84,23 @@ fn take_due() -> Vec<Setting> {
     due
 }
 
+/// A query for the `name` and `digest` of the values that need not be recorded again yet.
+pub(crate) fn lately_recorded() -> Sql {
+    sql!(
+        "SELECT name, digest FROM shared_settings own
+         WHERE last_seen > {} AND last_seen >= (SELECT max(first_seen) FROM shared_settings WHERE name = own.name)",
+        in_seconds(-RECORD_EVERY_SECONDS),
+    )
+}
+
 /// Writes nothing if another instance has just recorded the same. Else it also looks for a disagreement.
 fn write(db: &Db, settings: &[Setting]) -> Result<Option<String>> {
     let rows: Vec<_> = settings.iter().map(|setting| [&setting.name, &setting.digest]).collect();
     let settings = sql::each_row(&rows)?;
     let is_any_stale = db.has_rows(&sql!(
         "SELECT 1 FROM {settings} s
-         WHERE NOT EXISTS (
-             SELECT 1 FROM shared_settings own
-             WHERE name = s.value ->> 0 AND digest = s.value ->> 1 AND last_seen > {}
-                 AND last_seen >= (SELECT max(first_seen) FROM shared_settings WHERE name = own.name)
-         )",
-        in_seconds(-RECORD_EVERY_SECONDS),
+         WHERE NOT EXISTS (SELECT 1 FROM ({}) recorded WHERE name = s.value ->> 0 AND digest = s.value ->> 1)",
+        lately_recorded(),
     ))?;
     if !is_any_stale {
         return Ok(None);

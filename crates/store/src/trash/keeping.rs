@@ -12,6 +12,7 @@ use super::{
 use crate::{
     Db, Tx,
     access::{O, predicate::present},
+    jobs::pace,
     now,
     policies::returning::Surroundings,
 };
@@ -19,7 +20,7 @@ use crate::{
 /// Containers come back by their depth, which is less than this. All else comes after them.
 const LAST_TURN: i64 = 1000;
 /// How many of the links to a deleted container one step of its purge takes.
-const LINKS_AT_ONCE: i64 = 200;
+const LINKS_AT_ONCE: u32 = 200;
 
 /// Keeps each of these bundles, files or templates as an entry of its own, with all that is inside it.
 pub(crate) fn keep(tx: &Tx, parts: &[ObjectId]) -> Result<()> {
@@ -214,7 +215,7 @@ pub(crate) fn take_some_links(tx: &Tx, container: ObjectId) -> Result<bool> {
              FROM {owners} w CROSS JOIN {name} r ON r.{other} = w.id CROSS JOIN objects o ON o.id = r.{subject}
              WHERE o.container_id IS DISTINCT FROM {container}
              LIMIT {}",
-            Sql::number(LINKS_AT_ONCE),
+            Sql::number(pace::at_once(LINKS_AT_ONCE)?.into()),
         ))?;
         if subjects.is_empty() {
             continue;

@@ -13,11 +13,11 @@ use super::{
     rows,
     units::{self, Unit},
 };
-use crate::{SiteAdmin, Tx, jobs::Remaining};
+use crate::{SiteAdmin, Tx, jobs::Remaining, jobs::pace};
 
 /// A step begins no further unit once it has brought back this many objects.
 const OBJECTS_AT_ONCE: usize = 200;
-const UNITS_AT_ONCE: i64 = 50;
+const UNITS_AT_ONCE: u32 = 50;
 /// The links of an ordinary item take one batch for each of their stages, and so come back with it.
 const LINK_BATCHES_AT_ONCE: usize = 6;
 
@@ -70,7 +70,7 @@ pub(crate) fn put_back_some(tx: &Tx, entry: ObjectId, notes: &mut Notes) -> Resu
          ORDER BY t.turn, t.id
          LIMIT {}",
         units::COLUMNS,
-        Sql::number(UNITS_AT_ONCE),
+        Sql::number(pace::at_once(UNITS_AT_ONCE)?.into()),
     );
     let mut objects = 0;
     for unit in tx.fetch_all::<Unit>(&next_units)? {

@@ -17,12 +17,13 @@ use crate::{
     access::{O, predicate::present},
     content::containers::place_below,
     entities,
+    jobs::pace,
     journal::changes,
     objects::public_groups,
     policies::returning,
 };
 
-const LINKS_AT_ONCE: i64 = 200;
+const LINKS_AT_ONCE: u32 = 200;
 
 /// What a restore did other than put things back as they were, with how often it did so.
 #[derive(Default)]
@@ -105,7 +106,7 @@ pub(super) fn put_back_some_links(tx: &Tx, entry: ObjectId, notes: &mut Notes) -
              WHERE r.entry_id = {entry} AND NOT EXISTS (SELECT 1 FROM trashed_objects t WHERE t.id = r.owner_id)
              ORDER BY r.stage, r.turn, r.id
              LIMIT {}",
-            Sql::number(LINKS_AT_ONCE),
+            Sql::number(pace::at_once(LINKS_AT_ONCE)?.into()),
         ),
     )?;
     let Some(stage) = rows.first().map(|row| row.stage) else { return Ok(false) };

@@ -5,6 +5,7 @@
 //! - It never answers a `query` that has no rows. So each query is made to have one, and other statements go by
 //!   `execute`.
 
+mod batch;
 mod errors;
 mod values;
 
@@ -13,6 +14,7 @@ use std::{borrow::Cow, cell::RefCell, rc::Rc};
 use ::sql::{Rows, Statement, Value};
 
 use self::{
+    batch::Batch,
     errors::error_from_host,
     values::{from_host, to_host, without_nul},
 };
@@ -28,7 +30,7 @@ use crate::{
 /// - The server ends an abandoned transaction before a writer's wait for it is over.
 /// - Joins are made in their written order, as in SQLite.
 /// - Merge joins are off, as one would walk an index to find one row.
-const PREPARE_CONNECTION: &str = "SELECT current_setting('transaction_deferrable') = 'on', \
+const PREPARE_CONNECTION: &str = "SELECT current_setting('transaction_deferrable') = 'on' AS is_in_transaction, \
     set_config('idle_in_transaction_session_timeout', '4s', false), \
     set_config('lock_timeout', '5s', false), \
     set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false), \
@@ -52,17 +54,81 @@ pub fn release() {
 
 pub struct Pool {
     url: String,
+    deferred: RefCell<Batch>,
 }
 
 impl Pool {
     pub fn at(url: String) -> Self {
-        Self { url }
+        Self { url, deferred: RefCell::default() }
     }
 
-    /// Translates a statement and runs it.
+    /// Runs the deferred writes, and then translates a statement and runs it.
     pub fn run(&self, statement: &Statement) -> Result<Rows, Error> {
+        self.flush()?;
         self.translate_and_run(&statement.text, &statement.parameters)
             .map_err(|error| error.in_statement(&statement.text))
+    }
+
+    /// Runs a query whose plan needs none of the connection's settings.
+    ///
+    /// If the request has no connection yet, the one that it takes is prepared in the same round trip.
+    pub fn look_up(&self, query: &Statement) -> Result<Rows, Error> {
+        if HELD.with_borrow(Option::is_none)
+            && let Some(rows) = self.prepare_along_with(query).map_err(|error| error.in_statement(&query.text))?
+        {
+            return Ok(rows);
+        }
+        self.run(query)
+    }
+
+    /// Gives `None` if the connection came with a transaction, in which the query may have seen what was not committed.
+    fn prepare_along_with(&self, query: &Statement) -> Result<Option<Rows>, Error> {
+        let translation = translation::statement(&query.text, &query.parameters)?;
+        let storable: Vec<Cow<Value>> = translation.parameters.into_iter().map(without_nul).collect();
+        let sent: Vec<ParameterValue> = storable.iter().map(|value| to_host(value)).collect();
+        let combined = format!(
+            "WITH prepared AS MATERIALIZED ({PREPARE_CONNECTION}), answer AS MATERIALIZED ({}) \
+             SELECT marked.*, is_in_transaction FROM prepared LEFT JOIN (SELECT TRUE, * FROM answer) marked ON TRUE",
+            translation.text,
+        );
+        let connection = Connection::open(&self.url).map_err(error_from_host)?;
+        let mut answer = connection.query(&combined, &sent).map_err(error_from_host)?;
+        answer.columns.pop();
+        let mut is_in_transaction = false;
+        for row in &mut answer.rows {
+            is_in_transaction |= matches!(row.pop(), Some(DbValue::Boolean(true)));
+        }
+        if is_in_transaction {
+            start_afresh(&connection).map_err(error_from_host)?;
+        }
+        HELD.set(Some(connection));
+        if is_in_transaction { Ok(None) } else { marked_rows(answer).map(Some) }
+    }
+
+    /// Keeps a write for the next batch, or runs it now if it is not fit for one.
+    pub fn defer(&self, write: Statement) -> Result<(), Error> {
+        if !self.deferred.borrow().has_room_for(&write) {
+            return self.run(&write).map(drop);
+        }
+        self.deferred.borrow_mut().0.push(write);
+        Ok(())
+    }
+
+    pub fn discard_deferred(&self) {
+        self.deferred.take();
+    }
+
+    pub fn flush(&self) -> Result<(), Error> {
+        let batch = self.deferred.take();
+        match &batch.0[..] {
+            [] => Ok(()),
+            [only] => self.run(only).map(drop),
+            _ => {
+                let writes = batch.to_json()?;
+                let call = |connection: &Connection| connection.execute(batch::CALL, &[ParameterValue::Str(&writes)]);
+                self.with_connection(call).map(drop).map_err(|error| error.in_statement(&batch.texts()))
+            }
+        }
     }
 
     /// Translates a statement of a migration and runs it.
@@ -76,6 +142,7 @@ impl Pool {
 
     /// Runs a statement in PostgreSQL's own language.
     pub fn run_untranslated(&self, text: &str) -> Result<(), Error> {
+        self.flush()?;
         self.with_connection(|connection| connection.execute(text, &[])).map_err(|error| error.in_statement(text))?;
         Ok(())
     }
@@ -141,11 +208,17 @@ impl Pool {
         let answer = connection.query(PREPARE_CONNECTION, &[])?;
         let is_in_transaction = answer.rows.first().is_some_and(|row| starts_with_true(row));
         if is_in_transaction {
-            connection.execute("ROLLBACK", &[])?;
-            connection.query(PREPARE_CONNECTION, &[])?;
+            start_afresh(&connection)?;
         }
         Ok(connection)
     }
+}
+
+/// Ends the transaction that a stopped guest left. That also undoes the settings that were made in it.
+fn start_afresh(connection: &Connection) -> Result<(), postgres::Error> {
+    connection.execute("ROLLBACK", &[])?;
+    connection.query(PREPARE_CONNECTION, &[])?;
+    Ok(())
 }
 
 fn starts_with_true(row: &[DbValue]) -> bool {

@@ -3,7 +3,7 @@
 use std::{
     borrow::Cow,
     cell::{Cell, RefCell},
-    collections::BTreeMap,
+    collections::HashMap,
     rc::Rc,
 };
 
@@ -11,7 +11,7 @@ use ::sql::{Columns, Rows, Value};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Error, Failure, error_from_message};
-use crate::bindings::fermyon::spin::sqlite::{self, ValueParam, ValueResult};
+use crate::bindings::fermyon::spin::sqlite::{self, QueryResult, ValueParam, ValueResult};
 
 /// Ends a statement whose columns are known, and asks `carrel serve` to leave out their names. To Spin it is a comment.
 ///
@@ -20,18 +20,42 @@ const WITHOUT_NAMES: &str = " -- without names";
 /// After this many statements, the names of all are forgotten.
 const MAX_KNOWN_STATEMENTS: usize = 500;
 
+/// Runs a statement on one of the host's connections.
+type Execute = Box<dyn Fn(&str, &[ValueParam]) -> Result<QueryResult, sqlite::Error>>;
+type Open = fn() -> Result<Execute, sqlite::Error>;
+
+thread_local! {
+    static OPEN: Cell<Option<Open>> = const { Cell::new(None) };
+}
+
+/// Lets this component use SQLite. Only a component that calls this imports the host's interface for it.
+pub fn link_sqlite() {
+    let open: Open = || {
+        let connection = sqlite::Connection::open("default")?;
+        Ok(Box::new(move |text, parameters| connection.execute(text, parameters)))
+    };
+    // If the optimiser saw that only this is ever stored, it would call it directly in every component.
+    OPEN.set(Some(std::hint::black_box(open)));
+}
+
 pub struct Driver {
-    connection: sqlite::Connection,
+    execute: Execute,
     /// The columns of the statements that have given rows, by the digest of their text.
-    known: RefCell<BTreeMap<u128, Columns>>,
+    known: RefCell<HashMap<u128, Columns, foldhash::fast::FixedState>>,
     /// The host has sent names that were not wanted. Asking again would only make it prepare each statement twice.
     always_sends_names: Cell<bool>,
 }
 
 impl Driver {
     pub fn open() -> Result<Self, Error> {
-        let connection = sqlite::Connection::open("default").map_err(error_from_host)?;
-        Ok(Self { connection, known: RefCell::default(), always_sends_names: Cell::new(false) })
+        let Some(open) = OPEN.get() else {
+            return Err(Error::Unavailable(Failure::new("this application has no SQLite: set `database_url`")));
+        };
+        Ok(Self {
+            execute: open().map_err(error_from_host)?,
+            known: RefCell::default(),
+            always_sends_names: Cell::new(false),
+        })
     }
 
     pub fn execute(&self, text: &str, parameters: &[Rc<Value>]) -> Result<Rows, Error> {
@@ -41,7 +65,7 @@ impl Driver {
         let sent = if declines_names { Cow::Owned([text, WITHOUT_NAMES].concat()) } else { Cow::Borrowed(text) };
 
         let parameters: Vec<_> = parameters.iter().map(|value| to_host(value)).collect();
-        let result = self.connection.execute(&sent, &parameters).map_err(error_from_host)?;
+        let result = (self.execute)(&sent, &parameters).map_err(error_from_host)?;
         if declines_names && !result.columns.is_empty() {
             self.always_sends_names.set(true);
         }

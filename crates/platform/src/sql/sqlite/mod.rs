@@ -14,6 +14,7 @@ use std::{
 
 use ::sql::{Rows, Statement, Value};
 
+pub use self::driver::link_sqlite;
 use self::{batch::Batch, driver::Driver};
 use super::{Error, Failure, LockWait};
 

@@ -13,6 +13,9 @@ use super::{Error, error_from_message};
 
 const CACHED_STATEMENTS: usize = 128;
 
+/// Outside Wasm, SQLite is always there.
+pub fn link_sqlite() {}
+
 pub struct Driver(rusqlite::Connection);
 
 impl Driver {

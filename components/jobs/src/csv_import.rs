@@ -1,27 +1,25 @@
-//! The scripts metadata-import and metadata-export.
+//! The script metadata-import.
 
 use std::time::{Duration, Instant};
 
-use api::{Context, settings, stored, upload::Incoming};
-use formats::metadata_csv::{CsvFile, Layout, Numbered};
+use api::{Context, settings, stored};
+use formats::metadata_csv::{CsvFile, Numbered};
 use model::{
     Result,
-    ids::ObjectId,
-    records::{Items, Outcome, Status as RowStatus, Tally},
+    records::{Outcome, Status as RowStatus, Tally},
 };
 use serde::{Deserialize, Serialize};
 use store::{
-    Actor,
     files::blobs::SizedBlob,
-    jobs::Job,
+    jobs::{Job, pace},
     operations::processes::{self, Run, Status},
-    transfer::{self, edits::Editor},
+    transfer::edits::Editor,
 };
 
 /// Each step reads the file again. `carrel import csv` has no limit.
 pub const MAX_BYTES: u64 = 16 << 20;
 const STEP_TIME: Duration = Duration::from_secs(3);
-const EDITS_AT_ONCE: usize = 100;
+const EDITS_AT_ONCE: u32 = 100;
 /// Lets other writers have the lock.
 const REST: Duration = Duration::from_millis(30);
 
@@ -33,7 +31,7 @@ struct Progress {
     tally: Tally,
 }
 
-pub async fn import(cx: &Context<'_>, job: &Job) -> Result<()> {
+pub async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     let Some(mut run) = Run::<Progress>::resume(&cx.db, job)? else { return Ok(()) };
     let SizedBlob { blob, size } = processes::input(&cx.db, job)?;
     let bytes = stored::beginning(blob, size).await?;
@@ -70,9 +68,9 @@ async fn continue_pass(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u
     let mut edits = csv.edits()?.skip(run.state.done).peekable();
     // Skipping the rows that are done takes time, which must not count towards this step's.
     edits.peek();
-    let started = Instant::now();
-    while edits.peek().is_some() && started.elapsed() < STEP_TIME {
-        let batch: Vec<Numbered> = edits.by_ref().take(EDITS_AT_ONCE).collect();
+    let deadline = Instant::now() + STEP_TIME.min(pace::step_time()? / 2);
+    while edits.peek().is_some() && Instant::now() < deadline {
+        let batch: Vec<Numbered> = edits.by_ref().take(pace::at_once(EDITS_AT_ONCE)? as usize).collect();
         let valid_edits = || batch.iter().filter_map(|(_, edit)| edit.as_ref().ok());
         let outcomes: Vec<_> = if run.state.is_checked {
             cx.db.write(|tx| valid_edits().map(|edit| editor.apply(tx, edit)).collect())?
@@ -99,49 +97,4 @@ async fn continue_pass(cx: &Context<'_>, run: &mut Run<'_, Progress>, bytes: &[u
         }
     }
     Ok(edits.peek().is_none())
-}
-
-pub async fn export(cx: &Context<'_>, job: &Job) -> Result<()> {
-    let Some(mut run) = Run::<()>::resume(&cx.db, job)? else { return Ok(()) };
-    let actor = match run.actor(&cx.db) {
-        Ok(actor) => actor,
-        Err(error) => {
-            run.say(error.into_cause()?);
-            return api::jobs::end(cx, &run, Status::Failed, |_| Ok(())).await;
-        }
-    };
-    let scope = run.process.scope_id;
-    let mut layout = Layout::new(run.process.invocation.has("-a"));
-    // The first pass finds the columns, and the second writes the rows.
-    for page in pages(cx, &actor, scope) {
-        for record in &page?.records {
-            layout.see(record);
-        }
-    }
-    let mut file = Incoming::begin(&cx.db)?;
-    let mut count = 0;
-    file.write(&layout.header()?).await?;
-    for page in pages(cx, &actor, scope) {
-        let Items { records, names, .. } = page?;
-        count += records.len();
-        file.write(&records.iter().map(|record| layout.row(record, &names)).collect::<Result<Vec<_>>>()?.concat())
-            .await?;
-    }
-    let written = file.finish().await?;
-    let name = format!("{}.csv", run.process.invocation.value("-i").unwrap_or("all").replace('/', "-"));
-    run.say(format!("Exported {count} items to {name}."));
-    api::jobs::end(cx, &run, Status::Completed, |tx| {
-        processes::attach(tx, job.subject.into(), "exportCSV", &name, &written)
-    })
-    .await
-}
-
-fn pages(cx: &Context, actor: &Actor, scope: Option<ObjectId>) -> impl Iterator<Item = Result<Items>> {
-    let mut after = Some(0);
-    std::iter::from_fn(move || {
-        let from = after.take()?;
-        let page = actor.require_site_admin().and_then(|admin| transfer::items(&cx.db, admin, scope, from, false));
-        after = page.as_ref().ok().filter(|page| !page.records.is_empty()).map(|page| page.position);
-        Some(page)
-    })
 }

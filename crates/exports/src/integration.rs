@@ -1,0 +1,8 @@
+//! The component `integration`.
+//!
+//! Do not edit: `make generate` writes this file from declarations/components.toml.
+
+#[global_allocator]
+static HEAP: api::family::Heap = api::family::Heap;
+
+api::component!(serve, &carrel_integration::FAMILY);
