@@ -1,7 +1,7 @@
 """The suite's options, and the servers and clients that tests ask for by name."""
 
 import json
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -26,6 +26,7 @@ from support.watched_site import WatchedSite  # noqa: E402
 def pytest_addoption(parser):
     parser.addoption("--spin", help="run Carrel under this Spin binary")
     parser.addoption("--postgresql", action="store_true", help="keep records in PostgreSQL, which the tests start")
+    parser.addoption("--edge", action="store_true", help="test the edge application; implies --postgresql")
     parser.addoption("--spinapp-crd", help="SpinKube's definition of SpinApp, to check deploy/ against")
     parser.addoption("--knative-crd", help="Knative's definition of Service, to check deploy/ against")
     parser.addoption("--archive", help="an archive that `make dist` made, to start its binary")
@@ -34,6 +35,11 @@ def pytest_addoption(parser):
     parser.addoption("--oai-source", help="a DSpace to harvest, as URL,SET,HOST_OF_ITS_UI")
     parser.addoption("--examples", type=int, default=3, help="how many requests schemathesis makes up for each route")
     parser.addoption("--chromium", default="/usr/bin/chromium", help="the browser for the public pages and --ui-url")
+
+
+def pytest_configure(config):
+    if config.getoption("--edge"):
+        config.option.postgresql = True
 
 
 @cache
@@ -51,6 +57,8 @@ def pytest_runtest_setup(item):
         pytest.skip(f"a deliberate difference: {difference.args[0]}")
     if item.config.getoption("--spin") and item.get_closest_marker("carrel_serve"):
         pytest.skip("it tests `carrel serve` itself")
+    if item.config.getoption("--edge") and (limit := item.get_closest_marker("not_at_the_edge")):
+        pytest.skip(f"not at the edge: {limit.args[0]}")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -86,15 +94,17 @@ def postgres(cluster):
 @contextmanager
 def server_with_mocks(pytestconfig, folder, cluster):
     """A server for many tests, with a mock of every remote service. Its log must show no failure at the end."""
-    with Sources() as sources, MailApi() as mail, DataCite() as registry:
+    with Sources() as sources, MailApi() as mail, DataCite() as registry, ExitStack() as running:
         variables = sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false"}
         if cluster:
             variables["database_url"] = cluster.new_database()
-        server = Server(folder, pytestconfig.getoption("--spin"), **variables).start()
-        try:
-            yield server
-        finally:
-            server.stop()
+        server = Server(folder, pytestconfig.getoption("--spin"), **variables)
+        if pytestconfig.getoption("--edge"):
+            s3 = S3Server(folder / "s3").start()
+            running.callback(s3.stop)
+            server.at_the_edge().variables |= s3.variables()
+        running.callback(server.stop)
+        yield server.start()
     # Spin says this of each instance that is alive when it stops.
     lines = server.log.replace("worker failed: worker panicked", "").splitlines()
     failures = [line for line in lines if line.startswith("ERROR") or "panicked" in line or " failed: " in line]
@@ -166,16 +176,24 @@ def start(pytestconfig, tmp_path, cluster):
     """A function that starts a server with these flags and variables, for this test alone.
 
     `config` has files for its config/. With `waits=False`, the test starts the server itself.
+    With `edge=True`, it serves the edge application, as every server does with --edge.
     """
     started = []
     databases = []
 
-    def start(flags=(), config=None, waits=True, **variables):
+    def start(flags=(), config=None, waits=True, edge=False, **variables):
+        if pytestconfig.getoption("--edge") and not edge:
+            if variables.get("database_url") == "":
+                pytest.skip("not at the edge: it needs SQLite")
+            # Most tests follow no redirect. The shared server and the tests that ask for `edge` keep them.
+            variables.setdefault("s3_redirect_seconds", 0)
         if cluster and "database_url" not in variables:
             variables["database_url"] = cluster.new_database()
             databases.append(variables["database_url"])
         server = OwnServer(tmp_path / str(len(started)), pytestconfig.getoption("--spin"), flags, **variables)
         started.append(server)
+        if edge or pytestconfig.getoption("--edge"):
+            server.at_the_edge()
         if config:
             server.configure(config)
         if waits:

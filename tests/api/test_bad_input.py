@@ -41,6 +41,7 @@ def state(watched):
     return watched.state
 
 
+@pytest.mark.not_at_the_edge("it looks for a file in the embedded store")
 def test_the_comparison_sees_all_that_an_accepted_write_stores(watched, state):
     bundle = watched.make.bundle()
     with state.snapshot() as changes:

@@ -38,6 +38,7 @@ def is_whole(resource, field):
     return values(resource, field) == [HALF, HALF]
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_large_items_are_in_every_list(server):
     make = server.builder()
     admin, anonymous = make.admin, server.client()
@@ -166,6 +167,7 @@ def read_into(received, reply):
         received += piece
 
 
+@pytest.mark.not_at_the_edge("a reply is gathered before it is sent")
 def test_what_is_restricted_and_changed_while_a_page_is_sent_is_not_in_it(server):
     make = server.builder()
     collection = make.collection()

@@ -95,6 +95,7 @@ def test_a_bad_upload_leaves_nothing(admin, bundle, sent, status):
 
 @differs("the framing of an upload has a limit")
 @pytest.mark.parametrize("start", [b"", streams.HEAD[:-4]], ids=["no boundary", "endless header"])
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_framing_without_end_is_refused(admin, bundle, start):
     admin.expect(400, "POST", bundle, "bitstreams", data=start + b"x" * (100 << 20), headers=streams.MULTIPART)
 
@@ -166,12 +167,14 @@ def test_a_pdf_shows_in_the_browser(anonymous, make, bundle):
 
 
 @differs("the refusal comes before the file does")
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_an_outsider_is_refused_before_sending_the_file(outsider, bundle):
     with begin_upload(outsider, bundle, 1 << 30) as connection:
         assert status_on(connection) == 403
 
 
 @differs("DSpace issue 8078")
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_abandoned_downloads_use_nothing_up(admin, anonymous, bundle):
     file = streams.upload(admin, bundle, 8 << 20)
     for _ in range(334):

@@ -17,6 +17,7 @@ CHUNK = 960 << 10
 PART = 8 << 20
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_sizes_and_ranges_around_the_seams(start, store):
     make = start(**store).builder()
     bundle = make.bundle()
@@ -29,6 +30,7 @@ def test_sizes_and_ranges_around_the_seams(start, store):
         assert reply.content == whole[first : last + 1]
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_two_gigabytes_each_way_in_64_megabytes_of_guest_memory(start, store):
     make = start(**store).builder()
     size = (2 << 30) + 1
@@ -64,6 +66,7 @@ def test_an_upload_over_the_limit(start):
     assert streams.upload(make.admin, bundle, 2 << 20)["sizeBytes"] == 2 << 20
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_an_upload_that_is_cut_off(start, store):
     server = start(**store)
     make = server.builder()
@@ -160,6 +163,7 @@ def proxy(s3):
 
 
 @pytest.mark.parametrize("fault", ["refuse", "drop", "cut", "lose reply"])
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_every_s3_request_is_tried_again(start, s3, proxy, fault):
     make = start(**s3.variables(proxy.server_port)).builder()
     faults = itertools.cycle([fault, None])
@@ -189,6 +193,7 @@ def test_head_and_304_open_no_object_and_s3_may_come_back(start, s3, proxy):
 
 
 @pytest.mark.carrel_serve
+@pytest.mark.not_at_the_edge("a request has a fixed time")
 def test_only_a_stalled_upload_runs_out_of_time(start):
     server = start(flags=["--request-timeout", 2])
     make = server.builder()

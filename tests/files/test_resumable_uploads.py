@@ -45,6 +45,7 @@ def file_of(client, upload):
     return client.get(client.get(upload)["_links"]["bitstream"]["href"])
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
     server = start(**store)
     size = 25_000_001
@@ -172,6 +173,7 @@ def test_the_protocols_refusals_change_nothing(make, admin):
     assert admin.status("GET", damaged) == 404
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_a_stalled_request_cannot_spoil_the_one_that_took_over(make, admin):
     whole = random.Random(1).randbytes(2 * CHUNK + 5)
     upload = begin(admin, make.bundle(), len(whole))

@@ -74,6 +74,7 @@ def test_names_are_safe_and_distinct(make, admin):
     assert list(unpacked(admin, item)) == names
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_a_zip_is_larger_than_the_guests_memory(start, store, tmp_path):
     make = start(**store).builder()
     size = 150 << 20
@@ -86,6 +87,7 @@ def test_a_zip_is_larger_than_the_guests_memory(start, store, tmp_path):
     (tmp_path / "all.zip").unlink()
 
 
+@pytest.mark.not_at_the_edge("a reply is gathered before it is sent")
 def test_a_file_that_the_store_has_lost_breaks_the_download_off(start):
     server = start()
     make = server.builder()

@@ -15,36 +15,9 @@ from harness.oai_source import OaiSource, Work, envelope, error
 from support import names
 from support.commands import outcome, run_script
 from support.database import ago, hurry_jobs, query
+from support.harvesting import FILES, REFERENCES, Harvesting
 from support.records import files_in, withdraw
 from support.search import hits, search
-
-FILES = "METADATA_AND_BITSTREAMS"
-REFERENCES = "METADATA_AND_REF"
-
-
-class Harvesting:
-    """A server, and a collection of it that harvests."""
-
-    def __init__(self, server, source, kind="METADATA_ONLY", form="dc", spec="all"):
-        self.server = server
-        self.make = server.builder()
-        self.admin = self.make.admin
-        self.collection = self.make.collection()
-        settings = {"harvest_type": kind, "oai_source": source, "oai_set_id": spec, "metadata_config_id": form}
-        self.admin.expect(200, "PUT", self.collection, "harvester", json=settings)
-
-    def run(self, action="-r"):
-        return run_script(self.server, self.make, "harvest", action, c=self.collection["id"])
-
-    def items(self):
-        return {item["name"]: item for item in hits(search(self.admin, scope=self.collection["id"]))}
-
-    def state(self):
-        return self.admin.get(self.collection, "harvester")
-
-    def contents(self, title):
-        files = files_in(self.admin, self.items()[title])
-        return {file["name"]: self.admin.send("GET", file, "content").content for file in files}
 
 
 @pytest.fixture

@@ -85,6 +85,7 @@ def test_all_pods_together_have_no_more_connections_than_postgresql():
     assert 2 * instances * runtime_config("container")["outbound_pg"]["max_connections"] <= CONNECTIONS
 
 
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_the_probes_need_no_particular_component(start):
     server = start(flags=["--component-id", "oai"])
     for app in of_kind("SpinApp").values():

@@ -246,6 +246,7 @@ def test_redis_goes_down_and_comes_back(start, tmp_path):
         redis.stop()
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_slow_and_abandoned_clients_starve_nobody(start):
     server = start()
     make = server.builder()

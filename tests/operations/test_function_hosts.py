@@ -7,22 +7,17 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 import requests
 
-from harness import streams, tus
 from harness.client import Client
 from harness.routes import declared
 from harness.servers import JOBS_SECRET
 from harness.services import Nginx, program, run_sql
 from support.database import query
 from support.documents import pdf
+from support.records import downloads
 from support.search import hits, search
 
-EDGE = ["--limits", "edge"]
 MIB = 1 << 20
 ALL_JOBS = "system/jobs/all"
-
-
-def downloads(admin, file):
-    return admin.get(f"statistics/usagereports/{file['id']}_TotalVisits")["points"][0]["values"]["views"]
 
 
 def test_one_get_runs_every_queue(start):
@@ -42,6 +37,7 @@ def test_one_get_runs_every_queue(start):
     assert JOBS_SECRET.split()[-1] not in server.log
 
 
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_a_queue_that_is_out_of_reach_is_named(start):
     server = start(flags=["--component-id", "jobs", "--component-id", "root"])
     assert "harvests/run" in server.client().expect(503, "GET", ALL_JOBS, params={"secret": JOBS_SECRET})["message"]
@@ -129,36 +125,6 @@ def test_a_cache_keeps_only_what_anyone_may_read(start, tmp_path):
             assert [requests.get(f"{cache.url}/{path}").headers["X-Cache"] for _ in range(2)] == ["MISS"] * 2, path
     finally:
         cache.stop()
-
-
-@pytest.mark.carrel_serve
-def test_an_edge_host_has_no_sqlite(start):
-    with pytest.raises(RuntimeError, match="did not start"):
-        start(flags=EDGE, database_url="")
-
-
-@pytest.mark.carrel_serve
-def test_a_large_file_goes_in_and_out_within_an_edge_hosts_limits(start, postgres, s3):
-    server = start(flags=EDGE, s3_redirect_seconds=60, **s3.variables())
-    make = server.builder()
-    bundle = make.bundle()
-    content = b"".join(streams.content(25 * MIB))
-    created = make.admin.send("POST", "uploads", params={"bundle": bundle["id"]}, headers=tus.creation(len(content)))
-    headers = {"Authorization": make.admin.session.headers["Authorization"]}
-
-    def send(offset, size):
-        piece = content[offset : offset + size]
-        return requests.patch(created.headers["Location"], piece, headers=headers | tus.piece_at(offset)).status_code
-
-    assert send(0, 10 * MIB + 1) == 413
-    assert [send(offset, 10 * MIB) for offset in range(0, len(content), 10 * MIB)] == [204] * 3
-    [file] = make.admin.all(bundle, "bitstreams")
-    assert requests.get(file["_links"]["content"]["href"]).content == content
-    assert server.client().get(ALL_JOBS, secret=JOBS_SECRET)["fixity/run"] == {"steps": 1, "failures": 0}
-
-    server.variables["s3_redirect_seconds"] = 0
-    server.restart()
-    assert requests.get(file["_links"]["content"]["href"]).status_code == 502
 
 
 def test_a_server_keeps_to_its_share_of_postgresqls_connections(start, postgres, tmp_path):

@@ -122,6 +122,7 @@ def test_a_worker_outlasts_a_restart(start):
 
 
 @pytest.mark.carrel_serve
+@pytest.mark.not_at_the_edge("there is no timer")
 def test_the_hosts_own_timer_needs_no_setting(start):
     server = start(flags=["--jobs-interval", 1], jobs_secret="", trash_days=0)
     make = server.builder()

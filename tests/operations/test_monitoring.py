@@ -32,6 +32,7 @@ def test_the_repositorys_figures(start):
 
 
 @pytest.mark.carrel_serve
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_the_hosts_figures(start):
     port = free_port()
     server = start(["--metrics-listen", f"127.0.0.1:{port}"])

@@ -81,6 +81,7 @@ def site(start, postgres, redis, s3, tmp_path):
             proxy.stop()
 
 
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_replicas_act_as_one(site):
     make = site.make
     admin = site.admin
@@ -113,6 +114,7 @@ def test_replicas_act_as_one(site):
     assert admin.get(f"{site.proxy.url}/actuator/health")["components"]["replicas"]["status"] == "UP"
 
 
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_each_job_takes_effect_once(site):
     addresses = sorted(f"{unique('new')}@example.org" for _ in range(30))
     for address in addresses:
@@ -125,6 +127,7 @@ def test_each_job_takes_effect_once(site):
     assert sorted(address for mail in site.mail.messages for address in mail["to"]) == addresses
 
 
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_killing_a_replica_loses_nothing(site):
     item = site.make.item()
     stop = threading.Event()
@@ -200,6 +203,7 @@ def test_a_changed_setting_is_no_disagreement(start, postgres):
     assert issue(server) == ""
 
 
+@pytest.mark.not_at_the_edge("it needs SQLite")
 def test_a_replica_with_a_database_of_its_own_is_reported(start, redis):
     shared = start(redis.flags())
     astray = start(redis.flags(), database_url="")
@@ -210,6 +214,7 @@ def test_a_replica_with_a_database_of_its_own_is_reported(start, redis):
 
 
 @pytest.mark.carrel_serve
+@pytest.mark.not_at_the_edge("it names components of the default application")
 def test_a_subset_of_components(start, tmp_path):
     server = start(["--component-id", "communities"], database_url="")
     assert [server.client().status("GET", path) for path in ["core/communities", "core/collections", ""]] == [

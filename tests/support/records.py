@@ -57,3 +57,8 @@ def follow(admin, records=None, after=0):
         after = page["position"]
         if not page["remaining"]:
             return {name: record for name, record in records.items() if not record.get("isDeleted")}, after
+
+
+def downloads(admin, file):
+    """How often the file was downloaded, by its usage report."""
+    return admin.get(f"statistics/usagereports/{file['id']}_TotalVisits")["points"][0]["values"]["views"]

@@ -5,9 +5,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from bench import against, beside, files, growth, hosts, imports, large, stalls
+from bench import against, beside, distance, files, growth, hosts, imports, large, stalls
 
-PARTS = ["beside", "growth", "stalls", "imports", "large", "s3"]
+PARTS = ["beside", "growth", "stalls", "imports", "large", "s3", "distance"]
 
 
 def numbers(text: str) -> list[int]:
@@ -38,6 +38,8 @@ def run(part: str, options: argparse.Namespace) -> None:
             print(f"\nOn {hosts.name(spin)}\n")
             if part == "stalls":
                 stalls.run(spin, options.seconds)
+            elif part == "distance":
+                distance.run(spin)
             else:
                 files.on_s3(spin)
 

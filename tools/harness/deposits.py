@@ -26,10 +26,14 @@ def attach(client: Client, draft: Json, name: str = "thesis.pdf", content: bytes
     return client.expect(201, "POST", draft, files={"file": (name, content)})
 
 
+def required(title: str) -> list[Json]:
+    """The patch operations that fill the required fields and grant the licence."""
+    return [typed("dc.title", title), typed("dc.date.issued", "2024"), typed("dc.type", "Thesis"), GRANT]
+
+
 def complete_draft(client: Client, collection: Json, *more: Json, title: str = "Bees") -> Json:
     """A draft that is ready to deposit: it has a file, the required fields and the licence."""
-    required = [typed("dc.title", title), typed("dc.date.issued", "2024"), typed("dc.type", "Thesis"), GRANT]
-    return client.patch(attach(client, new_draft(client, collection)), *required, *more)
+    return client.patch(attach(client, new_draft(client, collection)), *required(title), *more)
 
 
 def deposit(client: Client, draft: Json, status: int = 201) -> Json:

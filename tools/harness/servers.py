@@ -15,11 +15,13 @@ import requests
 ROOT = Path(__file__).resolve().parents[2]
 CARREL = Path(os.environ.get("CARREL_BINARY", ROOT / "target/release/carrel"))
 S3_SERVER = Path(os.environ.get("S3_SERVER", ROOT / "target/tools/bin/s3s-fs")).absolute()
+EDGE_MANIFEST = ROOT / "deploy/edge/spin.toml"
 ADMIN_EMAIL = "admin@example.org"
 ADMIN_PASSWORD = "correct horse battery"
 JOBS_SECRET = "a secret for the worker"
 # Tests give each component instance little memory, so that code which holds a whole file fails.
 SMALL_GUESTS = ["--max-instance-memory", 64 << 20]
+EDGE_GUESTS = ["--max-instance-memory", 128 << 20]
 
 
 def free_port() -> int:
@@ -146,6 +148,13 @@ class Server(Process):
         self.state = folder / "state"
         self.url = f"http://127.0.0.1:{self.port}/server"
 
+    def at_the_edge(self) -> Self:
+        """Makes it serve the edge application. `carrel serve` also holds that to an edge host's limits."""
+        self.application = EDGE_MANIFEST
+        if not self.spin:
+            self.flags = [*self.flags, "--limits", "edge"]
+        return self
+
     def start(self) -> Self:
         """Starts it, or starts it again on the same port and state, and waits until it answers."""
         environment = {f"SPIN_VARIABLE_{name.upper()}": str(value) for name, value in self.variables.items()}
@@ -167,15 +176,19 @@ class Server(Process):
                 command += ["--jobs-interval", 0]
         command += ["--listen", f"127.0.0.1:{self.port}", "--state-dir", self.state]
         if "--max-instance-memory" not in self.flags:
-            command += SMALL_GUESTS
+            command += EDGE_GUESTS if self.application == EDGE_MANIFEST else SMALL_GUESTS
         return [*command, *self.flags]
 
     def manifest(self) -> Path:
-        """The manifest to give Spin. Spin mounts the config/ beside it, so a server with its own needs a copy."""
+        """The manifest to give Spin. Spin mounts the config/ that it names, so a server with its own needs a copy."""
+        manifest = self.application or ROOT / "spin.toml"
         if not self.config:
-            return self.application or ROOT / "spin.toml"
-        shutil.copytree(ROOT / "target/components", self.folder / "target/components", dirs_exist_ok=True)
-        return Path(shutil.copy(ROOT / "spin.toml", self.folder))
+            return manifest
+        if not (self.folder / "target").exists():
+            (self.folder / "target").symlink_to(ROOT / "target")
+        copy = self.folder / manifest.relative_to(ROOT)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        return Path(shutil.copy(manifest, copy))
 
     def configure(self, files: Mapping[str, str | bytes]) -> None:
         """Gives the next start these files of config/."""
