@@ -84,6 +84,7 @@ def test_a_real_client_goes_on_after_a_cut_and_a_kill(start, store):
     assert store or stored_chunks(server) == -(-size // CHUNK)
 
 
+@pytest.mark.not_at_the_edge("it moves more than 10 MiB at once")
 def test_pieces_of_any_size_make_the_same_file(start, store):
     make = start(**store).builder()
     rng = random.Random(1)

@@ -27,6 +27,7 @@ COMMIT = b"COMMIT\0"
 NOTE = op("add", "/metadata/dc.subject/-", "noted")
 
 
+@pytest.mark.not_at_the_edge("64 new instances can wait longer for the lock than they may")
 def test_64_writers_lose_no_update(start):
     server = start()
     make = server.builder()

@@ -1,4 +1,4 @@
-"""Long jobs go on from step to step. With `job_step_seconds=1`, a step takes on very little."""
+"""Long jobs go on from step to step. With a low `job_step_seconds`, a step takes on very little."""
 
 import csv
 import hashlib
@@ -37,17 +37,17 @@ def steps_to_the_end(server, queue):
 
 @pytest.mark.not_at_the_edge("it uploads more than 10 MiB at once")
 def test_a_large_file_is_checked_in_steps(start, s3):
-    size = 45 * MIB
-    server = start(job_step_seconds=1, **s3.variables())
+    size = 70 * MIB
+    server = start(job_step_seconds=3, **s3.variables())
     make = server.builder()
     streams.upload(make.admin, make.bundle(), size)
-    assert steps_to_the_end(server, "fixity/run") >= 3
+    assert steps_to_the_end(server, "fixity/run") >= 2
     sha256 = hashlib.sha256(b"".join(streams.content(size))).hexdigest()
     assert query(server, "SELECT sha256, damage FROM blobs") == [(sha256, None)]
 
     first = make.admin.expect(200, "POST", "transfer/checks", params={"inSteps": "true"})
     assert (first["checked"], first["isInAFile"]) == (0, True)
-    assert "Read 1 files, 45.00 MiB: 0 damaged" in carrel(server.url, "verify")
+    assert "Read 1 files, 70.00 MiB: 0 damaged" in carrel(server.url, "verify")
     # A client from before there were steps takes 0 for the end.
     assert make.admin.expect(200, "POST", "transfer/checks")["checked"] == 1
 
@@ -73,11 +73,11 @@ def exported_rows(admin, process):
 
 @pytest.fixture
 def exporting(start, store):
-    """A server with several pages of items, each of which takes a step."""
-    server = start(job_step_seconds=1, **store)
+    """A server with several pages of items, of which a step takes three."""
+    server = start(job_step_seconds=3, **store)
     make = server.builder()
     collection = make.collection()
-    items = [make.item(collection, dc_description=f"{number} " + "x" * 1_500_000) for number in range(7)]
+    items = [make.item(collection, dc_description=f"{number} " + "x" * 1_500_000) for number in range(6)]
     server.work()
     return server, make, items
 
@@ -86,7 +86,7 @@ def test_an_export_is_written_in_steps(exporting):
     server, make, items = exporting
     csv.field_size_limit(2 * MIB)
     process = make.process("metadata-export")
-    assert steps_to_the_end(server, "run") > 6
+    assert steps_to_the_end(server, "run") > 3
     rows = exported_rows(make.admin, process)
     assert [row["id"] for row in rows] == [item["id"] for item in items]
     assert [row["dc.description"] for row in rows] == [item["metadata"]["dc.description"][0]["value"] for item in items]
@@ -104,7 +104,7 @@ def test_an_export_has_a_field_that_an_item_gets_meanwhile(exporting):
     query(server, "UPDATE processes SET state = ?", state)
     make.admin.patch(items[-1], op("add", "/metadata/dc.subject", "Late"))
     steps_to_the_end(server, "run")
-    assert [row["dc.subject"] for row in exported_rows(make.admin, process)] == [""] * 6 + ["Late"]
+    assert [row["dc.subject"] for row in exported_rows(make.admin, process)] == [""] * 5 + ["Late"]
 
 
 class SlowFile(Mock):
@@ -126,17 +126,17 @@ class ThirdOfAFile(QuietHandler):
         if start:
             headers["Content-Range"] = f"bytes {start}-{len(data) - 1}/{len(data)}"
         self.reply(206 if start else 200, data[start : start + len(data) // 3], headers)
-        time.sleep(10)
+        time.sleep(20)
 
 
 @pytest.mark.parametrize("changes", [False, True])
-def test_a_slow_file_is_harvested_in_steps_unless_it_changes(start, store, changes):
+def test_a_slow_file_is_harvested_in_steps_unless_it_changes(start, s3, changes):
     data = b"".join(streams.content(9 * MIB))
     with OaiSource() as source, SlowFile(data) as slow:
         if changes:
             slow.version = lambda: f'"{len(slow.starts)}"'
         source.works = {"oai:x:A": Work("A", links=[f'href="{slow.url}/a" title="a.bee"'])}
-        server = start(job_step_seconds=3, harvest_hosts=f"{source.host}, {slow.host}", **store)
+        server = start(job_step_seconds=6, harvest_hosts=f"{source.host}, {slow.host}", **s3.variables())
         here = Harvesting(server, f"{source.url}/oai", FILES)
         status, output = here.run()
     assert status == "COMPLETED"

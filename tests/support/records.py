@@ -1,5 +1,7 @@
 """Common steps on items, their files and their versions."""
 
+import requests
+
 from harness import deposits
 from harness.builder import unique
 from harness.client import op, require_status
@@ -21,8 +23,10 @@ def features(client, resource, **asked):
 
 
 def content(client, file):
-    """A file's bytes."""
+    """A file's bytes. At the edge, those of a large file are in the bucket."""
     reply = client.send("GET", file, "content")
+    if reply.status_code == 302:
+        reply = requests.get(reply.headers["Location"])
     require_status(reply, 200)
     return reply.content
 
