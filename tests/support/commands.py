@@ -16,7 +16,7 @@ def carrel(url, *words, fails=False, **environment):
 
 def refusal_to_serve(folder, *flags, **variables):
     """Runs `carrel serve`, which must refuse to start, and returns its message."""
-    environment = os.environ | {f"SPIN_VARIABLE_{name.upper()}": value for name, value in variables.items()}
+    environment = os.environ | {f"SPIN_VARIABLE_{name.upper()}": str(value) for name, value in variables.items()}
     command = [CARREL, "serve", "--listen", "127.0.0.1:0", *flags]
     ended = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
     assert ended.returncode == 1
