@@ -95,7 +95,9 @@ def postgres(cluster):
 def server_with_mocks(pytestconfig, folder, cluster):
     """A server for many tests, with a mock of every remote service. Its log must show no failure at the end."""
     with Sources() as sources, MailApi() as mail, DataCite() as registry, ExitStack() as running:
-        variables = sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false"}
+        variables = (
+            sources.variables() | mail.variables() | registry.variables() | {"doi_on_archive": "false", "ui_url": ""}
+        )
         if cluster:
             variables["database_url"] = cluster.new_database()
         server = Server(folder, pytestconfig.getoption("--spin"), **variables)

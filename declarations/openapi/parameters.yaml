@@ -320,6 +320,10 @@ pieceNumber:
   description: The piece's number among those that are sent under this id.
   schema: {type: integer, minimum: 0}
 
+oldUrl:
+  description: What precedes a handle in the URLs to rewrite. Without it, that is any address that ends in `/handle/`.
+  schema: {type: string}
+
 dryRun:
   description: Whether to report what would be done, and change nothing.
   schema: {type: boolean}

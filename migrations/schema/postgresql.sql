@@ -185,6 +185,8 @@ CREATE TABLE dois (
     revision bigint NOT NULL DEFAULT 1,
     sent_revision bigint NOT NULL DEFAULT 0,
     sent_digest text COLLATE "C",
+    work_digest text COLLATE "C",
+    text_hashes text COLLATE "C" NOT NULL DEFAULT ''::text,
     CONSTRAINT dois_doi_key UNIQUE (doi),
     CONSTRAINT dois_item_id_fkey FOREIGN KEY (item_id) REFERENCES items(id) ON DELETE SET NULL,
     CONSTRAINT dois_item_id_key UNIQUE (item_id),
@@ -206,6 +208,13 @@ CREATE TABLE erasures (
     CONSTRAINT erasures_pkey PRIMARY KEY (uuid)
 );
 
+CREATE TABLE extracted_texts (
+    id bigint NOT NULL,
+    deflated bytea NOT NULL,
+    CONSTRAINT extracted_texts_id_fkey FOREIGN KEY (id) REFERENCES file_texts(id) ON DELETE CASCADE,
+    CONSTRAINT extracted_texts_pkey PRIMARY KEY (id)
+);
+
 CREATE TABLE facts (
     name text COLLATE "C" NOT NULL,
     value text COLLATE "C" NOT NULL,
@@ -214,9 +223,13 @@ CREATE TABLE facts (
 
 CREATE TABLE file_texts (
     id bigint NOT NULL,
+    item_id bigint,
+    cohort text COLLATE "C",
+    analysis text COLLATE "C" NOT NULL DEFAULT ''::text,
     CONSTRAINT file_texts_id_fkey FOREIGN KEY (id) REFERENCES bitstreams(id) ON DELETE CASCADE,
     CONSTRAINT file_texts_pkey PRIMARY KEY (id)
 );
+CREATE INDEX file_texts_by_item ON file_texts USING btree (item_id, cohort);
 CREATE TRIGGER file_text_is_removed AFTER DELETE ON file_texts FOR EACH ROW EXECUTE FUNCTION file_text_is_removed();
 
 CREATE TABLE file_words (
@@ -331,6 +344,11 @@ CREATE TABLE jobs (
 );
 CREATE INDEX jobs_by_turn ON jobs USING btree (lane, run_after);
 CREATE TRIGGER gets_an_id BEFORE INSERT ON jobs FOR EACH ROW EXECUTE FUNCTION give_new_id();
+
+CREATE TABLE known_words (
+    word text COLLATE "C" NOT NULL,
+    CONSTRAINT known_words_pkey PRIMARY KEY (word)
+);
 
 CREATE TABLE last_ids (
     name text NOT NULL,
@@ -448,6 +466,8 @@ CREATE TABLE oai_records (
     is_live bigint NOT NULL,
     datestamp text COLLATE "C" NOT NULL,
     places text COLLATE "C" NOT NULL,
+    digest text COLLATE "C",
+    all_places text COLLATE "C",
     CONSTRAINT oai_records_handle_key UNIQUE (handle),
     CONSTRAINT oai_records_pkey PRIMARY KEY (id)
 );
@@ -485,6 +505,7 @@ CREATE TRIGGER audit_metadata AFTER UPDATE OF metadata ON objects FOR EACH ROW E
 CREATE TRIGGER audit_new_object AFTER INSERT ON objects FOR EACH ROW EXECUTE FUNCTION audit_new_object();
 CREATE TRIGGER audit_place AFTER UPDATE OF parent_id, container_id, handle ON objects FOR EACH ROW EXECUTE FUNCTION audit_place();
 CREATE TRIGGER gets_an_id BEFORE INSERT ON objects FOR EACH ROW EXECUTE FUNCTION give_new_id();
+CREATE TRIGGER text_is_moved AFTER UPDATE OF parent_id, container_id, item_id ON objects FOR EACH ROW EXECUTE FUNCTION text_is_moved();
 
 CREATE TABLE origins (
     object_id bigint NOT NULL,
@@ -537,6 +558,9 @@ CREATE TRIGGER audit_changed_policy AFTER UPDATE ON policies FOR EACH ROW EXECUT
 CREATE TRIGGER audit_lost_policy AFTER DELETE ON policies FOR EACH ROW EXECUTE FUNCTION audit_lost_policy();
 CREATE TRIGGER audit_new_policy AFTER INSERT ON policies FOR EACH ROW EXECUTE FUNCTION audit_new_policy();
 CREATE TRIGGER gets_an_id BEFORE INSERT ON policies FOR EACH ROW EXECUTE FUNCTION give_new_id();
+CREATE TRIGGER text_gains_a_policy AFTER INSERT ON policies FOR EACH ROW EXECUTE FUNCTION text_gains_a_policy();
+CREATE TRIGGER text_has_a_policy_changed AFTER UPDATE ON policies FOR EACH ROW EXECUTE FUNCTION text_has_a_policy_changed();
+CREATE TRIGGER text_loses_a_policy AFTER DELETE ON policies FOR EACH ROW EXECUTE FUNCTION text_loses_a_policy();
 
 CREATE TABLE process_files (
     id bigint NOT NULL,
@@ -819,6 +843,20 @@ CREATE TRIGGER audit_new_version AFTER INSERT ON versions FOR EACH ROW EXECUTE F
 CREATE TRIGGER audit_version AFTER UPDATE OF summary ON versions FOR EACH ROW EXECUTE FUNCTION audit_version();
 CREATE TRIGGER gets_an_id BEFORE INSERT ON versions FOR EACH ROW EXECUTE FUNCTION give_new_id();
 
+CREATE FUNCTION are_near(words text, wanted text, distance bigint)
+ RETURNS boolean
+ LANGUAGE sql
+ IMMUTABLE
+AS $function$
+    SELECT EXISTS (
+        SELECT 1 FROM (
+            SELECT array_agg(word) OVER (ORDER BY place RANGE BETWEEN CURRENT ROW AND distance + 1 FOLLOWING) AS near
+            FROM unnest(string_to_array(words, ' ')) WITH ORDINALITY AS words (word, place)
+            WHERE word = ANY (string_to_array(wanted, ' '))
+        ) stretches WHERE near @> string_to_array(wanted, ' ')
+    )
+$function$;
+
 CREATE FUNCTION audit_bundle()
  RETURNS trigger
  LANGUAGE plpgsql
@@ -998,6 +1036,12 @@ CREATE FUNCTION audit_version()
  RETURNS trigger
  LANGUAGE plpgsql
 AS $function$ BEGIN INSERT INTO audit_notes SELECT NEW.item_id , 'versionSummary' , json_build_array(OLD.summary)::text , json_build_array(NEW.summary)::text WHERE OLD.summary IS DISTINCT FROM NEW.summary ;  RETURN coalesce(NEW, OLD); END $function$;
+
+CREATE FUNCTION bm25_of(count double precision, length double precision, usual_length double precision, rarity double precision)
+ RETURNS double precision
+ LANGUAGE sql
+ IMMUTABLE
+RETURN (rarity * ((2.2)::double precision - ((2.2)::double precision / ((1)::double precision + (count / ((0.3)::double precision + (((0.9)::double precision * length) / GREATEST(usual_length, (1)::double precision))))))));
 
 CREATE FUNCTION change_gets_a_position()
  RETURNS trigger
@@ -1191,6 +1235,12 @@ CREATE FUNCTION randomblob(length integer)
  LANGUAGE sql
 RETURN substr(sha256(uuid_send(gen_random_uuid())), 1, length);
 
+CREATE FUNCTION rarity(matches bigint, documents bigint)
+ RETURNS double precision
+ LANGUAGE sql
+ IMMUTABLE
+RETURN GREATEST((ln((((GREATEST((documents - matches), (0)::bigint))::numeric + 0.5) / ((matches)::numeric + 0.5))))::double precision, (0.000001)::double precision);
+
 CREATE FUNCTION relationship_loses_an_end()
  RETURNS trigger
  LANGUAGE plpgsql
@@ -1212,12 +1262,6 @@ BEGIN
             entry ->> 9, entry ->> 10, entry ->> 11, entry ->> 12, entry ->> 13, entry ->> 14, entry ->> 15, entry ->> 16;
     END LOOP;
 END $function$;
-
-CREATE FUNCTION saturated(count double precision, length integer)
- RETURNS double precision
- LANGUAGE sql
- IMMUTABLE
-RETURN (count / ((count + (0.3)::double precision) + (((length)::numeric / 1000.0))::double precision));
 
 CREATE FUNCTION strftime(form text, moment text)
  RETURNS text
@@ -1257,6 +1301,26 @@ AS $function$ BEGIN
     ON CONFLICT (filter) DO UPDATE SET size = known.size + excluded.size;
     RETURN NULL;
 END $function$;
+
+CREATE FUNCTION text_gains_a_policy()
+ RETURNS trigger
+ LANGUAGE plpgsql
+AS $function$ BEGIN UPDATE file_texts SET cohort = NULL WHERE id = NEW.object_id ; UPDATE file_texts SET cohort = NULL WHERE NEW.action = 'ADMIN' AND item_id = (SELECT item_id FROM objects WHERE id = NEW.object_id) ;  RETURN coalesce(NEW, OLD); END $function$;
+
+CREATE FUNCTION text_has_a_policy_changed()
+ RETURNS trigger
+ LANGUAGE plpgsql
+AS $function$ BEGIN UPDATE file_texts SET cohort = NULL WHERE id IN (OLD.object_id , NEW.object_id) ; UPDATE file_texts SET cohort = NULL WHERE 'ADMIN' IN (OLD.action , NEW.action) AND item_id IN (SELECT item_id FROM objects WHERE id IN (OLD.object_id , NEW.object_id)) ;  RETURN coalesce(NEW, OLD); END $function$;
+
+CREATE FUNCTION text_is_moved()
+ RETURNS trigger
+ LANGUAGE plpgsql
+AS $function$ BEGIN UPDATE file_texts SET cohort = NULL , item_id = NEW.item_id WHERE id = NEW.id ;  RETURN coalesce(NEW, OLD); END $function$;
+
+CREATE FUNCTION text_loses_a_policy()
+ RETURNS trigger
+ LANGUAGE plpgsql
+AS $function$ BEGIN UPDATE file_texts SET cohort = NULL WHERE id = OLD.object_id ; UPDATE file_texts SET cohort = NULL WHERE OLD.action = 'ADMIN' AND item_id = (SELECT item_id FROM objects WHERE id = OLD.object_id) ;  RETURN coalesce(NEW, OLD); END $function$;
 
 CREATE FUNCTION trash_keeps_blob()
  RETURNS trigger

@@ -174,7 +174,7 @@ CREATE TABLE dois (
     sent_revision INTEGER NOT NULL DEFAULT 0,
     -- Of the last request to DataCite. It is empty while the outcome of one is unknown, and NULL before any.
     sent_digest TEXT
-);
+, work_digest TEXT, text_hashes TEXT NOT NULL DEFAULT '');
 CREATE TRIGGER audit_new_doi AFTER INSERT ON dois FOR EACH ROW BEGIN
     INSERT INTO audit_notes SELECT NEW.item_id, 'doi', NULL, json_array(NEW.doi) WHERE NEW.item_id IS NOT NULL;
 END;
@@ -187,11 +187,17 @@ CREATE TABLE erased_blobs (
 
 CREATE TABLE erasures (uuid TEXT PRIMARY KEY, root TEXT NOT NULL);
 
+CREATE TABLE extracted_texts (
+    id INTEGER PRIMARY KEY REFERENCES file_texts (id) ON DELETE CASCADE,
+    deflated BLOB NOT NULL
+);
+
 CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 
 CREATE TABLE file_texts (
     id INTEGER PRIMARY KEY REFERENCES bitstreams (id) ON DELETE CASCADE
-);
+, item_id INTEGER, cohort TEXT, analysis TEXT NOT NULL DEFAULT '');
+CREATE INDEX file_texts_by_item ON file_texts (item_id, cohort);
 CREATE TRIGGER file_text_is_removed AFTER DELETE ON file_texts BEGIN
     DELETE FROM file_words WHERE rowid = OLD.id;
 END;
@@ -298,6 +304,8 @@ CREATE TABLE jobs (
     UNIQUE (kind, subject)
 );
 CREATE INDEX jobs_by_turn ON jobs (lane, run_after);
+
+CREATE TABLE known_words (word TEXT PRIMARY KEY) WITHOUT ROWID;
 
 CREATE TABLE listing_terms (
     term_id INTEGER NOT NULL,
@@ -420,7 +428,7 @@ CREATE TABLE oai_records (
     datestamp TEXT NOT NULL,
     -- The ids of its collections, as JSON.
     places TEXT NOT NULL
-);
+, digest TEXT, all_places TEXT);
 CREATE INDEX oai_records_by_date ON oai_records (datestamp);
 
 CREATE TABLE objects (
@@ -470,6 +478,9 @@ CREATE TRIGGER audit_place AFTER UPDATE OF parent_id, container_id, handle ON ob
     INSERT INTO audit_notes SELECT NEW.id, 'handle',
         json_array(OLD.handle), json_array(NEW.handle)
         WHERE OLD.handle IS DISTINCT FROM NEW.handle;
+END;
+CREATE TRIGGER text_is_moved AFTER UPDATE OF parent_id, container_id, item_id ON objects FOR EACH ROW BEGIN
+    UPDATE file_texts SET cohort = NULL, item_id = NEW.item_id WHERE id = NEW.id;
 END;
 
 CREATE TABLE origins (
@@ -542,6 +553,22 @@ CREATE TRIGGER audit_new_policy AFTER INSERT ON policies FOR EACH ROW BEGIN
     INSERT INTO audit_notes SELECT NEW.object_id, 'policies',
         NULL,
         json_array(NEW.action, (SELECT uuid FROM objects WHERE id = NEW.principal_id), NEW.start_date, NEW.end_date, NEW.name, NEW.description);
+END;
+CREATE TRIGGER text_gains_a_policy AFTER INSERT ON policies FOR EACH ROW BEGIN
+    UPDATE file_texts SET cohort = NULL WHERE id = NEW.object_id;
+    UPDATE file_texts SET cohort = NULL
+        WHERE NEW.action = 'ADMIN' AND item_id = (SELECT item_id FROM objects WHERE id = NEW.object_id);
+END;
+CREATE TRIGGER text_has_a_policy_changed AFTER UPDATE ON policies FOR EACH ROW BEGIN
+    UPDATE file_texts SET cohort = NULL WHERE id IN (OLD.object_id, NEW.object_id);
+    UPDATE file_texts SET cohort = NULL
+        WHERE 'ADMIN' IN (OLD.action, NEW.action)
+            AND item_id IN (SELECT item_id FROM objects WHERE id IN (OLD.object_id, NEW.object_id));
+END;
+CREATE TRIGGER text_loses_a_policy AFTER DELETE ON policies FOR EACH ROW BEGIN
+    UPDATE file_texts SET cohort = NULL WHERE id = OLD.object_id;
+    UPDATE file_texts SET cohort = NULL
+        WHERE OLD.action = 'ADMIN' AND item_id = (SELECT item_id FROM objects WHERE id = OLD.object_id);
 END;
 
 CREATE TABLE process_files (

@@ -5,6 +5,7 @@ import pytest
 from harness.builder import day
 from harness.client import ids, op
 from support import NOWHERE, differs
+from support.pages import root
 from support.records import features, withdraw
 
 POLICIES = "authz/resourcepolicies"
@@ -154,7 +155,7 @@ def test_features_are_listed_by_type(admin):
 
 
 def test_only_public_settings_show(admin, anonymous):
-    assert anonymous.get("config/properties/handle.canonical.prefix")["values"] == ["http://localhost:4000/handle/"]
+    assert anonymous.get("config/properties/handle.canonical.prefix")["values"] == [f"{root(anonymous)}/handle/"]
     assert [admin.status("GET", f"config/properties{name}") for name in ["", "/db.password", "/admin_password"]] == [
         405,
         404,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from bench import catalogue, work
+from bench import catalogue, texts, work
 from harness import deposits
 from harness.client import op
 from harness.servers import Server, demo
@@ -19,6 +19,8 @@ SMALL = 400
 LARGE = 4000
 # What may be read from end to end: the cohorts, or a page that is being sorted.
 FEW_ROWS = 300
+STEPS_FOR_A_FILE = 200
+READERS = ["anonymous", "reader"]
 
 
 @dataclass
@@ -47,14 +49,26 @@ class Logged:
         return min(costs, key=lambda cost: (cost.statements, cost.steps))
 
 
-@pytest.fixture(scope="module")
-def sites(pytestconfig, tmp_path_factory):
+def logged_site(pytestconfig, folder, size):
     if pytestconfig.getoption("--postgresql") or pytestconfig.getoption("--base-url"):
         pytest.skip("it reads what SQLite reports")
-    both = [Logged(tmp_path_factory.mktemp("costs"), size) for size in [SMALL, LARGE]]
+    return Logged(folder, size)
+
+
+@pytest.fixture(scope="module")
+def sites(pytestconfig, tmp_path_factory):
+    both = [logged_site(pytestconfig, tmp_path_factory.mktemp("costs"), size) for size in [SMALL, LARGE]]
     yield both
     for logged in both:
         logged.server.stop()
+
+
+@pytest.fixture
+def own_site(pytestconfig, tmp_path):
+    """A small site for a test that adds many items."""
+    logged = logged_site(pytestconfig, tmp_path, SMALL)
+    yield logged
+    logged.server.stop()
 
 
 def get(path, who="anonymous"):
@@ -126,6 +140,20 @@ def test_a_browse_of_values_hardly_costs_more_among_more_collections(sites):
     for _ in range(more):
         logged.site.make.collection(community)
     assert logged.cost(BUDGETS["authors"][0]).steps - before.steps < 5 * more
+
+
+def test_a_word_in_every_file_costs_little_for_each_and_no_check_of_its_policies(own_site):
+    logged = own_site
+    added = 200
+    costs = []
+    for count in [added, 2 * added]:
+        texts.fill(logged.server, logged.site.make, count, words_in_each=10)
+        costs.append([logged.cost(get(f"discover/search/objects?query={texts.IN_ALL}", who)) for who in READERS])
+    for few, many in zip(*costs, strict=True):
+        assert few.statements == many.statements
+        assert (many.steps - few.steps) / (2 * added) < STEPS_FOR_A_FILE
+    # A login makes a check much longer, so a check of each file would show here.
+    assert costs[1][1].steps - costs[1][0].steps < 10 * 3 * added
 
 
 def test_a_scan_would_be_noticed(sites):

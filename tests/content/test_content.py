@@ -4,6 +4,7 @@ import pytest
 
 from harness.client import ids, metadata, op, values
 from support import NOWHERE, differs
+from support.pages import root
 
 
 def test_there_is_one_site(anonymous):
@@ -34,7 +35,7 @@ def test_a_new_item(admin, make):
     item = make.item(title="Bees")
     flags = {"name": "Bees", "inArchive": True, "discoverable": True, "withdrawn": False, "entityType": None}
     assert item | flags == item
-    assert values(item, "dc.identifier.uri") == [f"http://localhost:4000/handle/{item['handle']}"]
+    assert values(item, "dc.identifier.uri") == [f"{root(make.admin)}/handle/{item['handle']}"]
     assert len(values(item, "dc.date.accessioned")) == 1
     assert item["id"] in ids(admin.all("core/items"))
 

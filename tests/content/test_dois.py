@@ -3,8 +3,9 @@
 import pytest
 
 from harness.client import op, values
-from harness.datacite import DataCite
-from support.database import hurry_jobs, let_a_day_pass
+from harness.datacite import PAGES, PREFIX, DataCite
+from support.commands import run_script
+from support.database import hurry_jobs, let_a_day_pass, query
 from support.records import archive_version, archived, features, withdraw
 
 MINT = "pid/identifiers"
@@ -33,9 +34,9 @@ def test_a_dois_life(start, registry):
     assert doi(admin, item)[1] == "IS_REGISTERED"
     record = registry.dois[name]
     assert record["state"] == "findable"
-    assert record["creators"] == [{"name": "Eze, <Ada>"}]
+    assert [creator["name"] for creator in record["creators"]] == ["Eze, <Ada>"]
     assert record["publicationYear"] == 2021
-    assert record["url"] == f"http://localhost:4000/handle/{item['handle']}"
+    assert record["url"] == f"{PAGES}/handle/{item['handle']}"
     assert registry.calls == 1
     assert f"https://doi.org/{name}" in values(admin.get(item), "dc.identifier.uri")
     assert admin.send("GET", "pid/find", params={"id": f"doi:{name.upper()}"}).headers["Location"] == admin.url(item)
@@ -119,3 +120,111 @@ def test_they_are_off_without_a_prefix(start):
     item = make.item()
     assert "doi_prefix" in make.admin.expect(400, "POST", MINT, uris=[item], params={"type": "doi"})["message"]
     assert "canRegisterDOI" not in features(make.admin, item)
+
+
+def restart(server, **variables):
+    server.stop()
+    server.variables |= variables
+    return server.start().builder()
+
+
+def test_no_doi_leads_to_an_address_that_is_not_public(start, registry):
+    server = start(**registry.variables() | {"ui_url": "http://localhost:4000"})
+    make = server.builder()
+    item, withdrawn = make.item(), make.item()
+    server.work()
+    assert registry.calls == 0
+    assert "public_url" in str(make.admin.get("system/jobs"))
+
+    for address in [PAGES, "https://moved.example.org"]:
+        admin = restart(server, ui_url=address).admin
+        assert server.work().returncode == 0
+        urls = {record["url"] for record in registry.dois.values()}
+        assert urls == {f"{address}/handle/{one['handle']}" for one in [item, withdrawn]}
+        if address == PAGES:
+            withdraw(admin, f"core/items/{withdrawn['id']}")
+            server.work()
+    assert [record["state"] for record in registry.dois.values()] == ["findable", "registered"]
+    assert registry.calls == 5
+
+
+def test_the_record_has_people_versions_and_dates(start, registry):
+    server = start(**registry.variables())
+    make = server.builder()
+    book = make.entity("Publication", dc_contributor_editor="Lee, Cy", dc_date_issued="c1923", dc_type="book")
+    person = make.entity("Person", person_familyName="Eze", person_identifier_orcid="0000-0002-1825-0097")
+    first = archived(make)
+    server.work()
+    assert [creator["name"] for creator in registry.dois[doi(make.admin, book)[0]]["creators"]] == ["Lee, Cy"]
+
+    make.relate(book, "isAuthorOfPublication", person)
+    old_doi = doi(make.admin, first)[0]
+    make.admin.patch(first, op("add", "/metadata/dc.identifier.doi", [{"value": f"doi.org/{old_doi}"}]))
+    second = archive_version(make.admin, make.version(first))
+    assert server.work().returncode == 0
+    record = registry.dois[doi(make.admin, book)[0]]
+    assert record["creators"][0]["nameIdentifiers"][0]["nameIdentifier"] == "https://orcid.org/0000-0002-1825-0097"
+    assert (record["publicationYear"], record["types"]["resourceTypeGeneral"]) == (1923, "Book")
+    new_doi = doi(make.admin, second)[0]
+    assert "dc.identifier.doi" not in make.admin.get(second)["metadata"]
+    for own, relation, other in [(old_doi, "IsPreviousVersionOf", new_doi), (new_doi, "IsNewVersionOf", old_doi)]:
+        [related] = registry.dois[own]["relatedIdentifiers"]
+        assert (related["relationType"], related["relatedIdentifier"]) == (relation, other)
+
+
+def test_what_an_earlier_system_registered_stays(start, registry):
+    server = start(**registry.variables(), doi_on_archive="false")
+    make = server.builder()
+    item = make.item(None, "Old title", dc_contributor_author="Eze, Ada", dc_subject="Bees")
+    name = f"{PREFIX}/dspace-7"
+    [record] = make.admin.get(f"transfer/records/{item['id']}")["records"]
+    record["item"]["doi"] = {"name": name, "isRegistered": True, "isSent": True}
+    as_import = {"source": "old", "overwrite": "true"}
+    assert make.admin.status("POST", "transfer/records", json=[record], params=as_import) == 200
+    registry.dois[name] = theirs = {
+        "state": "findable",
+        "url": "https://old.example.org/handle/1/7",
+        "titles": [{"title": "Old title"}],
+        "creators": [{"name": "Eze, Ada", "affiliation": [{"name": "Hive"}]}],
+        "subjects": [{"subject": "Bees"}, {"subject": "Known only there"}],
+        "fundingReferences": [{"funderName": "A fund"}],
+        "publisher": {"name": "Their Press"},
+    }
+    # As an earlier release left it.
+    query(server, "UPDATE dois SET work_digest = NULL, text_hashes = ''")
+    make = restart(server, hidden_metadata="dc.description.provenance,dc.rights")
+    assert run_script(server, make, "index-discovery")[0] == "COMPLETED"
+    assert registry.calls == 0
+
+    path = f"core/items/{item['id']}"
+    make.admin.patch(
+        path, op("replace", "/metadata/dc.title/0", {"value": "New"}), op("remove", "/metadata/dc.subject")
+    )
+    assert server.work().returncode == 0
+    sent = registry.dois[name]
+    assert (sent["titles"], sent["subjects"]) == ([{"title": "New"}], [{"subject": "Known only there"}])
+    assert sent["creators"][0]["affiliation"] == [{"name": "Hive"}]
+    assert [sent[kept] for kept in ["publisher", "fundingReferences"]] == [
+        theirs["publisher"],
+        theirs["fundingReferences"],
+    ]
+
+    query(server, "UPDATE dois SET sent_digest = NULL")
+    withdraw(make.admin, path)
+    server.work()
+    assert registry.dois[name]["state"] == "registered"
+
+
+def test_requests_are_paced(start, registry):
+    server = start(**registry.variables())
+    make = server.builder()
+    collection = make.collection()
+    for _ in range(3):
+        make.item(collection)
+    registry.is_busy = True
+    assert server.work().returncode == 0
+    assert registry.calls == 1
+    registry.is_busy = False
+    hurry_jobs(server)
+    server.work()
+    assert len(registry.dois) == 3

@@ -1,8 +1,9 @@
 """Counts of views and downloads, and their reports."""
 
-from harness.client import Client, entries
+from harness.client import BROWSER, Client, entries
 from support import NOWHERE, differs
 from support.database import query
+from support.records import downloads
 
 VIEWS = "statistics/viewevents"
 
@@ -60,3 +61,11 @@ def test_reports_name_nothing_restricted_and_no_visitor_is_kept(start):
     assert [len(found["points"]) for found in entries(as_the_ui_asks)] == [1]
     assert report(reader, shown, "TotalDownloads") == []
     assert {len(row) for row in query(server, "SELECT * FROM usage")} == {len(["object", "event", "month", "count"])}
+
+
+@differs("DSpace counts later, and knows robots by other lists")
+def test_downloads_of_administrators_and_robots_are_not_counted(make, anonymous):
+    file = make.file()
+    for client, agent in [(make.admin, None), (anonymous, "GoogleOther"), (anonymous, "curl/8.5"), (anonymous, None)]:
+        assert client.status("GET", file, "content", headers={"User-Agent": agent or BROWSER}) == 200
+    assert downloads(make.admin, file) == 1

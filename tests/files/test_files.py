@@ -183,3 +183,10 @@ def test_abandoned_downloads_use_nothing_up(admin, anonymous, bundle):
         with raw_request(anonymous, "GET", anonymous.url(file, "content")) as connection:
             assert status_on(connection) == 200
     assert streams.download_md5(anonymous, file) == streams.md5(8 << 20)
+
+
+@differs("DSpace calls every file UTF-8")
+@pytest.mark.parametrize(("encoding", "label"), [("utf-8", ";charset=UTF-8"), ("cp1252", "")])
+def test_a_text_file_is_called_utf8_only_if_it_is(make, anonymous, encoding, label):
+    file = make.file(None, "a.txt", "café noir".encode(encoding))
+    assert anonymous.send("GET", file, "content").headers["Content-Type"] == f"text/plain{label}"

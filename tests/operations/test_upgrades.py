@@ -70,3 +70,25 @@ def test_an_earlier_releases_backup_restores(start, tmp_path, fixture):
     server = start()
     carrel(server.url, "restore", tmp_path / "backup")
     require_contents(server, tmp_path / "backup")
+
+
+def test_an_earlier_releases_index_is_searched_until_it_is_rewritten(start):
+    """That release had items with these words in their titles, and others with them in files. One file is closed."""
+    server = start(waits=False, database_url="")
+    with tarfile.open(FIXTURES / "texts-13.tar.xz") as archive:
+        archive.extractall(server.state, filter="data")
+    datestamps = "SELECT handle, datestamp, is_live FROM oai_records ORDER BY id"
+    before = query(server, datestamps)
+    reader = server.start().client()
+
+    def totals(*words):
+        return [total(search(reader, word)) for word in words]
+
+    as_they_were = ["universities", "مكتبة", "שלום", "도서관", "ガイド", "secret"]
+    assert totals(*as_they_were, "email") == [2, 2, 2, 2, 2, 0, 0]
+    assert total(search(reader, f_author="[Åberg],equals")) == 5
+    assert server.work().returncode == 0
+    assert totals(*as_they_were, "email") == [2, 2, 2, 2, 2, 0, 2]
+    assert len(before) == 11
+    assert query(server, datestamps) == before
+    assert query(server, "SELECT count(*) FROM file_texts WHERE analysis <> '' AND cohort IS NOT NULL") == [(6,)]

@@ -17,7 +17,7 @@ from support.pages import root
 pytestmark = pytest.mark.carrel_serve
 
 NO_JOBS = ["--jobs-interval", 0]
-BROWSER = {"User-Agent": "Mozilla/5.0"}
+BROWSER = {"User-Agent": "Mozilla/5.0 Firefox/140.0"}
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def test_counts_outlast_the_lock_and_a_kill(start):
     make = server.builder()
     item = make.item()
     file = make.file(make.bundle(item))
-    token = new_token(make.admin)
+    token = new_token(make.user())
 
     def read(_):
         client = server.client().use_token(token["token"])
@@ -80,7 +80,8 @@ def test_a_backup_has_the_counts_and_a_token_its_day(start):
     server = start(NO_JOBS)
     make = server.builder()
     item, doomed = make.item(), make.item()
-    token = new_token(make.admin)
+    reader = make.user()
+    token = new_token(reader)
     script = server.client().use_token(token["token"])
     with write_lock(server):
         for viewed in [item, doomed]:
@@ -88,7 +89,7 @@ def test_a_backup_has_the_counts_and_a_token_its_day(start):
     make.admin.delete(doomed)
     records = make.admin.get("transfer/changes")["records"]
     assert [usage["count"] for record in records for usage in record.get("usage", [])] == [1]
-    assert make.admin.get(token)["lastUsed"] == day(0)
+    assert reader.get(token)["lastUsed"] == day(0)
 
 
 def test_a_rate_limit_holds_while_the_lock_is_taken(start):

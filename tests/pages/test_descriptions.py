@@ -17,7 +17,7 @@ from harness.datacite import DataCite
 from support import differs
 from support.database import query
 from support.documents import pdf
-from support.pages import fetch, href, page, root, tags
+from support.pages import fetch, href, page, root, tags, texts
 
 pytestmark = differs("DSpace's server has no pages")
 
@@ -190,3 +190,32 @@ def test_feeds_through_opensearch(make, anonymous):
     service = ElementTree.fromstring(fetch(anonymous, shown.select_one("link[rel=search]")["href"]).content)
     template = service.find("{*}Url[@type='application/atom+xml']").get("template")
     assert len(feed(template.format_map({"searchTerms": word, "startIndex?": "", "count?": ""})).entries) == 5
+
+
+def test_the_page_offers_three_styles(anonymous, work):
+    shown = page(anonymous, f"/items/{work['id']}")
+    assert texts(shown, ".references dt") == ["APA", "Chicago", "MLA"]
+    apa = f"Zola, É., & Food and Drink Office. (2024). {TITLE}. Apiology, 3, 10–20. https://doi.org/10.5555/bees"
+    assert texts(shown, ".references dd")[0] == apa
+    assert "Apiology" in texts(shown, ".references dd i")
+
+
+def test_a_thesis_as_libraries_describe_it(anonymous, make):
+    described = {"dc_type": "Bachelor thesis", "dc_date_issued": "Fall 2021", "dc_identifier_doi": "doi.org/10.5555/x"}
+    item = make.item(dc_contributor_author=["World Bee Council", "King, Ada, Jr."], **described)
+    bundle = make.bundle(item)
+    make.file(bundle, "form.pdf", pdf("Form"))
+    thesis = make.file(bundle, "thesis.pdf", pdf("Thesis"))
+    make.admin.expect(201, "POST", bundle, "primaryBitstream", uris=[thesis])
+    shown = page(anonymous, f"/items/{item['id']}")
+    assert tags(shown, "citation_pdf_url") == [f"{root(anonymous)}/bitstreams/{thesis['id']}/download"]
+    assert tags(shown, "citation_doi") + tags(shown, "citation_publication_date") == ["10.5555/x", "2021"]
+
+    splitting = [bibtexparser.middlewares.SeparateCoAuthors(), bibtexparser.middlewares.SplitNameParts()]
+    [entry] = bibtexparser.parse_string(cited(anonymous, item, "BibTeX").text, append_middleware=splitting).entries
+    assert (entry.entry_type, entry["type"], entry["year"]) == ("mastersthesis", "Bachelor thesis", "2021")
+    council, king = entry["author"]
+    assert (council.first, council.last) == ([], ["{World Bee Council}"])
+    assert (king.first, king.last, king.jr) == (["Ada"], ["King"], ["Jr."])
+    [record] = rispy.loads(cited(anonymous, item, "RIS").text)
+    assert (record["type_of_reference"], record["year"], record["doi"]) == ("THES", "2021", "10.5555/x")

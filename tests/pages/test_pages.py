@@ -49,7 +49,7 @@ def test_from_the_home_page_to_a_file(start):
     assert "5 March 2024" in texts(at, "dd")
     assert requests.get(root(client) + href(at, "bees.txt")).content == b"buzz"
     assert "dc.date.issued" in texts(page(client, href(at, "Full record")), "th")
-    requests.get(f"{root(client)}/items/{item['id']}", headers={"User-Agent": "Firefox"})
+    requests.get(f"{root(client)}/items/{item['id']}", headers={"User-Agent": "Mozilla/5.0 Firefox/140.0"})
     assert admin.get(f"statistics/usagereports/{item['id']}_TotalVisits")["points"][0]["values"]["views"] == 1
 
 

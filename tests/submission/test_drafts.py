@@ -7,6 +7,7 @@ from harness.client import ids, metadata, op, values
 from harness.deposits import DRAFTS, FILES, FORM, GRANT, attach, complete_draft, deposit, new_draft, typed
 from support import NOWHERE, differs
 from support.database import stored_chunks
+from support.pages import root
 
 SECOND_FORM = "/sections/traditionalpagetwo"
 
@@ -204,7 +205,7 @@ def test_a_deposit_is_archived_with_the_chosen_access(admin, anonymous, author, 
     item = anonymous.get(path)
     assert item["inArchive"] is True
     assert values(item, "dc.date.accessioned")[0][:10] == day(0)
-    assert values(item, "dc.identifier.uri") == [f"http://localhost:4000/handle/{item['handle']}"]
+    assert values(item, "dc.identifier.uri") == [f"{root(make.admin)}/handle/{item['handle']}"]
     assert author.person["email"] in str(values(admin.get(item), "dc.description.provenance"))
     assert anonymous.status("GET", uploads(draft)[0]["url"]) == status
     assert [policy["policyType"] for policy in make.policies(item)] == ["TYPE_INHERITED"]
@@ -230,3 +231,17 @@ def test_an_upload_may_be_named_for_its_section_and_keeps_its_path_as_its_source
     [file] = draft["sections"]["upload"]["files"]
     assert file["metadata"]["dc.title"][0]["value"] == "thesis.pdf"
     assert file["metadata"]["dc.source"][0]["value"] == "/local/path/thesis.pdf"
+
+
+@differs("DSpace takes any text for a date")
+def test_an_impossible_date_is_an_error_and_today_is_the_day_of_archiving(make):
+    admin = make.admin
+    draft = complete_draft(admin, make.collection())
+    [section] = [name for name, fields in admin.get(draft)["sections"].items() if "dc.date.issued" in fields]
+    path = f"/sections/{section}/dc.date.issued/0"
+    [error] = admin.patch(draft, op("replace", path, {"value": "1234-99-99"}))["errors"]
+    assert error["paths"] == [path]
+    assert not admin.patch(draft, op("replace", path, {"value": "today"})).get("errors")
+    item = admin.get(draft, "item")
+    deposit(admin, draft)
+    assert values(admin.get(item), "dc.date.issued") == [day(0)]

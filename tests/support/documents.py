@@ -94,3 +94,21 @@ def endless_pdf():
     canvas.doForm("f13")
     canvas.save()
     return out.getvalue()
+
+
+def arabic_pdf(line):
+    """A page with a line of right-to-left text, drawn from the left. Its font tells what each glyph stands for."""
+    codes = bytes(range(65, 65 + len(line)))
+    meanings = " ".join(f"<{code:02X}> <{ord(letter):04X}>" for code, letter in zip(codes, reversed(line), strict=True))
+    space = "1 begincodespacerange <00> <FF> endcodespacerange"
+    to_unicode = f"begincmap {space} {len(line)} beginbfchar {meanings} endbfchar endcmap"
+    streams = [b"BT /F 12 Tf 50 700 Td (%s) Tj ET" % codes, to_unicode.encode()]
+    objects = [
+        b"<</Type/Catalog/Pages 2 0 R>>",
+        b"<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        b"<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Contents 5 0 R/Resources<</Font<</F 4 0 R>>>>>>",
+        b"<</Type/Font/Subtype/Type1/BaseFont/Helvetica/ToUnicode 6 0 R>>",
+        *(b"<</Length %d>>\nstream\n%s\nendstream" % (len(stream), stream) for stream in streams),
+    ]
+    body = b"".join(b"%d 0 obj\n%s\nendobj\n" % numbered for numbered in enumerate(objects, 1))
+    return b"%PDF-1.4\n" + body + b"trailer\n<</Root 1 0 R>>\n%%EOF"

@@ -6,6 +6,7 @@ from typing import Any, Self
 import requests
 
 Json = dict[str, Any]
+BROWSER = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
 Target = str | Json
 
 # Each of these is called with every reply that any `Client` gets, and may raise to fail the test.
@@ -21,6 +22,8 @@ class Client:
         self.api = f"{server_url}/api"
         self.session = requests.Session()
         self.session.trust_env = False
+        # The library's own name is on the list of robots, whose visits are not counted.
+        self.session.headers["User-Agent"] = BROWSER
         self.person: Json = {}
 
     def url(self, target: Target, below: str = "") -> str:

@@ -22,7 +22,7 @@ class MailApi(Mock):
 
     def last_link(self) -> tuple[str, str]:
         """The web UI's page and the token, from the link in the latest mail."""
-        page, token = re.findall(r"http://localhost:4000/(\w+)/(\w+)", self.messages[-1]["text"])[0]
+        page, token = re.findall(r"https?://[^/]+/(\w+)/(\w+)", self.messages[-1]["text"])[0]
         return page, token
 
 

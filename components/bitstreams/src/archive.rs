@@ -44,7 +44,7 @@ pub async fn of_item(cx: &Context<'_>) -> Result<Reply> {
     let mut packer = Packer { zip, output, files: files.into_iter(), current: None, names: BTreeSet::new() };
     // The first piece is made now, while a failure can still become the reply's status.
     let first = if cx.is_head() { None } else { packer.next_piece().await? };
-    if !cx.is_head() && !cx.is_robot() && bundle == "ORIGINAL" {
+    if cx.is_counted() && bundle == "ORIGINAL" {
         usage::count(&cx.db, &ids, usage::Event::Download);
     }
     let rest = stream::try_unfold(packer, |mut packer| async move {

@@ -14,6 +14,8 @@ use store::{
 
 /// Scripts in DSpace's UI read licences and thumbnails, and could not follow a redirect to another origin.
 const MAX_BYTES_WITHOUT_REDIRECT: u64 = 1 << 20;
+/// This much of a text file is read to learn whether it is UTF-8.
+const SNIFFED_BYTES: u64 = 64 << 10;
 
 pub async fn content(cx: &Context<'_>) -> Result<Reply> {
     let bitstream = objects::load(cx, Kind::Bitstream, Need::Read)?;
@@ -23,8 +25,15 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
         return Reply::empty(StatusCode::NOT_MODIFIED).with_header(header::ETAG, tag);
     }
     let range = wanted_range(cx.header(header::RANGE), cx.header(header::IF_RANGE), &tag, file.size)?;
-    let is_counted = !cx.is_head() && !cx.is_robot() && range.as_ref().is_none_or(|range| range.start == 0);
-    let presentation = Presentation::of(cx, &bitstream)?;
+    let is_counted = cx.is_counted() && range.as_ref().is_none_or(|range| range.start == 0);
+    let mut presentation = Presentation::of(cx, &bitstream)?;
+    // A HEAD opens no object.
+    if !cx.is_head() && is_text_without_charset(&presentation.media_type) {
+        let start = stored::beginning(blobs::of_file(&cx.db, file)?, file.size.min(SNIFFED_BYTES)).await?;
+        if needs_utf8_label(&start, file.size > SNIFFED_BYTES) {
+            presentation.media_type += ";charset=UTF-8";
+        }
+    }
     let blob = blobs::of_file(&cx.db, file)?;
     let reply = match redirect(cx, &blob, file.size, &presentation)? {
         Some(redirect) => redirect,
@@ -34,6 +43,20 @@ pub async fn content(cx: &Context<'_>) -> Result<Reply> {
         usage::count(&cx.db, &[bitstream.id], usage::Event::Download);
     }
     Ok(reply)
+}
+
+/// HTML and XML name their own encodings.
+fn is_text_without_charset(media_type: &str) -> bool {
+    media_type.starts_with("text/") && !["text/html", "text/xml"].contains(&media_type) && !media_type.contains(';')
+}
+
+/// Whether a file that starts so is UTF-8, and a browser could take it for something else. Plain ASCII it cannot.
+fn needs_utf8_label(start: &[u8], goes_on: bool) -> bool {
+    match std::str::from_utf8(start) {
+        Ok(text) => !text.contains('\0') && (goes_on || !text.is_ascii()),
+        // The last character was cut off.
+        Err(error) => goes_on && error.error_len().is_none(),
+    }
 }
 
 /// What a browser is told about a file.
@@ -105,6 +128,14 @@ mod tests {
 
     fn of_ten_bytes(range: &str, if_range: Option<&str>) -> Result<Option<Range<u64>>> {
         wanted_range(Some(range), if_range, "\"now\"", 10)
+    }
+
+    #[test]
+    fn only_utf8_is_labelled_so() {
+        assert!(needs_utf8_label("é".as_bytes(), false) && needs_utf8_label(b"a\xC3", true));
+        for other in [&b"plain"[..], b"caf\xE9 noir", b"a\0b\0", b"a\xC3"] {
+            assert!(!needs_utf8_label(other, false));
+        }
     }
 
     #[test]

@@ -138,7 +138,7 @@ pub fn items(cx: &Context) -> Result<Reply> {
     }
     let start = cx.parameter("startsWith").unwrap_or_default();
     let descending = page.sort.as_ref().is_some_and(|sort| sort.descending);
-    criteria.span = (!start.is_empty() || index.0.sort.is_some()).then(|| Span::starting(usual, start, descending));
+    criteria.span = Span::starting(usual, start, descending);
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let total = found.count()?;
     let items = cx.render(&found.objects(Order::Field(field), descending, &page, total)?)?;

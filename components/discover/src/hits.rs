@@ -6,21 +6,18 @@ use api::{
     Context,
     hal::{Rendered, Represent},
 };
-use model::{
-    Metadata, Result,
-    config::search::Coverage,
-    ids::ObjectId,
-    paging::PageRequest,
-    search::{highlight::highlights, query::Node},
-};
+use model::{Metadata, Result, config::search::Coverage, ids::ObjectId, paging::PageRequest};
 use serde_json::json;
 use store::{
     Object,
     entities::relationships::virtuals,
     review::Assignment,
-    search::Criteria,
+    search::{Criteria, Hits},
     submission::submissions::{self, Filter},
 };
+
+/// The name of DSpace's field for the text of files.
+const IN_FILES: &str = "fulltext";
 
 /// The rendered records, by the id of the object that each stands for.
 #[derive(Default)]
@@ -48,7 +45,7 @@ impl Shown {
 }
 
 /// An item that is not archived yet shows as its submission, or among tasks as its task.
-pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Object>) -> Result<Vec<String>> {
+pub fn render(cx: &Context, criteria: &Criteria, hits: &Hits, objects: Vec<Object>) -> Result<Vec<String>> {
     let mut shown = Shown::default();
     let (in_progress, archived): (Vec<_>, Vec<_>) = objects.iter().cloned().partition(Object::is_in_progress);
     shown.add(cx, &archived, |object| object.id, |object| object.kind as u8)?;
@@ -69,10 +66,13 @@ pub fn render(cx: &Context, criteria: &Criteria, query: &Node, objects: Vec<Obje
         }
     }
     let virtuals = virtuals::of_each(&cx.db, &cx.actor, objects.iter().filter(|_| !criteria.text.is_empty()))?;
+    let highlighter = hits.highlighter();
+    let passages = hits.passages(&objects)?;
     let hit = |object: &Object, Rendered { href, json }| {
         let metadata =
             if criteria.text.is_empty() { Metadata::default() } else { virtuals.public(&cx.db, &cx.actor, object)?.1 };
-        let marked = highlights(query, &metadata, &criteria.search.text.highlighted);
+        let mut marked = highlighter.in_metadata(&metadata, &criteria.search.text.highlighted);
+        marked.extend(passages.get(&object.id).map(|found| (IN_FILES.to_owned(), found.clone())));
         let marked = if marked.is_empty() { json!(null) } else { json!(marked) };
         let links = json!({"indexableObject": {"href": href}});
         Ok(format!(

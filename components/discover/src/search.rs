@@ -47,8 +47,7 @@ pub fn objects(cx: &Context) -> Result<Reply> {
     let order = Order::named(search, if sort.field == "default" { &first.field } else { &sort.field })?;
     let found = Hits::of(&cx.db, &cx.actor, &criteria)?;
     let counts = found.tally(&search.filters_named(&criteria.configuration.facets).collect::<Vec<_>>())?;
-    let entries =
-        hits::render(cx, &criteria, &found.query, found.objects(order, sort.descending, &page, counts.total)?)?;
+    let entries = hits::render(cx, &criteria, &found, found.objects(order, sort.descending, &page, counts.total)?)?;
     let mut reply = request.echo(&criteria)?;
     reply.embed("searchResult", &cx.page_json("objects", &page, &Page { entries, total: counts.total }));
     reply.embed("facets", &facets::all(&request, &counts)?);

@@ -91,6 +91,8 @@ async fn run(cx: &Context<'_>) -> Result<Reply> {
         trash::expiry::schedule(&cx.db, retention()?)?;
         blobs::schedule_removals(&cx.db)?;
         search::index::schedule_rewrite(&cx.db)?;
+        search::known_words::schedule(&cx.db)?;
+        datacite::schedule(cx)?;
         refresh::schedule_refreshes(&cx.db)
     };
     api::jobs::run(cx, Queue::General, add_due_jobs, async |job| steps::take(cx, job).await).await

@@ -31,6 +31,7 @@ pub async fn take(cx: &Context<'_>, job: &Job) -> Result<()> {
         }
         JobKind::Erase => cx.db.write(|tx| jobs::advance(tx, job, erasure::erase_some(tx)?)),
         JobKind::Reindex => cx.db.write(|tx| jobs::advance(tx, job, search::index::rewrite_some(tx)?)),
+        JobKind::LearnWords => cx.db.write(|tx| jobs::advance(tx, job, search::known_words::learn_some(tx)?)),
         JobKind::RemoveBlob => remove_blob(cx, job).await,
         JobKind::Refresh => cx.db.write(|tx| refresh::finish_refresh(tx, job)),
         JobKind::RegisterDoi => datacite::register(cx, job).await,

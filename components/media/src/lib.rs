@@ -4,6 +4,7 @@
 
 mod pdf;
 mod queue;
+mod right_to_left;
 mod text;
 mod thumbnail;
 mod watchdog;

@@ -19,7 +19,10 @@ use hayro::{
 use image::{DynamicImage, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-use crate::text::MAX_BYTES;
+use crate::{
+    right_to_left::{self, Placed},
+    text::MAX_BYTES,
+};
 
 /// A glyph's own space has this many units to the em.
 const EM: f64 = 1000.0;
@@ -67,6 +70,7 @@ pub fn read_on(bytes: Vec<u8>, earlier: Pages, at_most: usize, time: Duration) -
         let mut context =
             Context::new(Affine::IDENTITY, everywhere, &cache, page.xref(), InterpreterSettings::default());
         interpret_page(page, &mut context, &mut reader);
+        reader.end_line();
         reader.text.push('\n');
         count += 1;
         if reader.text.len() >= MAX_BYTES || started.elapsed() > time {
@@ -83,32 +87,54 @@ struct Reader {
     text: String,
     /// Where the last glyph began and ended.
     last: (Point, Point),
+    /// The glyphs of the line that is being read. Its text begins at `line_start`.
+    line: Vec<Placed>,
+    line_start: usize,
 }
 
 impl Reader {
+    /// Puts the line into the order of reading, if it has Arabic or Hebrew in it.
+    fn end_line(&mut self) {
+        let glyphs = std::mem::take(&mut self.line);
+        if let Some(line) = right_to_left::in_reading_order(&self.text, glyphs, WORD_GAP) {
+            self.text.replace_range(self.line_start.., &line);
+        }
+    }
+
     fn add(&mut self, glyph: &Glyph, placed: Affine) {
         let width = match glyph {
             Glyph::Outline(outline) => outline.advance_width(),
             Glyph::Type3(drawn) => drawn.advance_width(),
         };
         let start = placed * Point::ZERO;
-        let end = placed * Point::new(width.map_or(EM / 2.0, f64::from), 0.0);
+        let advance = width.map_or(EM / 2.0, f64::from);
+        let end = placed * Point::new(advance, 0.0);
         // Filled and stroked text is drawn twice.
         if self.last == (start, end) && start != end {
             return;
         }
         let gap = placed.inverse() * self.last.1;
         let is_new_line = gap.y.abs() > EM / 2.0;
+        if is_new_line {
+            self.end_line();
+        }
         if is_new_line && self.text.strip_suffix('-').is_some_and(|before| before.ends_with(char::is_lowercase)) {
             self.text.pop();
         } else if is_new_line || gap.x < -WORD_GAP * EM || gap.x > EM {
             self.text.push(' ');
         }
+        let first_byte = self.text.len();
         match glyph.as_unicode() {
             Some(BfString::Char(c)) => self.text.push(c),
             Some(BfString::String(several)) => self.text += &several,
             None => {}
         }
+        // Where it starts along the line, in ems, is known from where the glyph before it ended.
+        let left = self.line.last().map_or(0.0, |before| before.right - gap.x / EM);
+        if self.line.is_empty() {
+            self.line_start = first_byte;
+        }
+        self.line.push(Placed { bytes: first_byte..self.text.len(), left, right: left + advance / EM });
         self.last = (start, end);
     }
 }

@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use api::{Context, Reply, settings, stored, upload};
-use model::{Result, media::Media, search::document::Document};
+use model::{Result, language::Languages, media::Media};
 use serde::{Deserialize, Serialize};
 use store::{
-    files::{blobs, derived},
+    files::{blobs, derived, texts::Text},
     jobs::{self, Job, JobKind, Queue, Retry, pace},
+    settings::languages,
 };
 
 use crate::{
@@ -65,8 +66,9 @@ async fn step(cx: &Context<'_>, job: &Job) -> Result<()> {
     }
     let earlier = job.progress().filter(|earlier: &Progress| earlier.md5 == file.md5).unwrap_or_default();
     let at_most = pace::at_once(PAGES_AT_ONCE)? as usize;
-    match watchdog::within(timeout, || extract(media, bytes, earlier.pages, at_most, timeout / 2)) {
-        Ok(Extracted::Words(words)) => cx.db.write(|tx| derived::save_text(tx, job, &words)),
+    let languages = languages::of_site()?;
+    match watchdog::within(timeout, || extract(media, bytes, earlier.pages, at_most, timeout / 2, &languages)) {
+        Ok(Extracted::Whole(text)) => cx.db.write(|tx| derived::save_text(tx, job, &text)),
         Ok(Extracted::Unfinished(pages)) => {
             cx.db.write(|tx| jobs::save_progress(tx, job, &Progress { md5: file.md5.clone(), pages }))
         }
@@ -83,11 +85,18 @@ struct Progress {
 }
 
 enum Extracted {
-    Words(derived::FileWords),
+    Whole(Text),
     Unfinished(Pages),
 }
 
-fn extract(media: Media, bytes: Vec<u8>, earlier: Pages, at_most: usize, time: Duration) -> anyhow::Result<Extracted> {
+fn extract(
+    media: Media,
+    bytes: Vec<u8>,
+    earlier: Pages,
+    at_most: usize,
+    time: Duration,
+    languages: &Languages,
+) -> anyhow::Result<Extracted> {
     let text = if media == Media::Pdf {
         let pages = pdf::read_on(bytes, earlier, at_most, time)?;
         if !pages.are_all {
@@ -97,6 +106,5 @@ fn extract(media: Media, bytes: Vec<u8>, earlier: Pages, at_most: usize, time: D
     } else {
         text::of(media, &bytes)?
     };
-    let [stems, forms] = Document::of_file(&text);
-    Ok(Extracted::Words(derived::FileWords { stems, forms }))
+    Ok(Extracted::Whole(Text::new(&text[..text.floor_char_boundary(text::MAX_BYTES)], languages)))
 }

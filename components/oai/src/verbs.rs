@@ -50,10 +50,18 @@ impl Provider<'_> {
         xml.text("repositoryName", &variable::<String>("site_name")?);
         xml.text("baseURL", &crate::base_url(self.cx));
         xml.text("protocolVersion", "2.0");
-        xml.text("adminEmail", &optional("oai_admin_email")?.unwrap_or_else(|| format!("postmaster@{}", self.host)));
+        // The schema wants a dot in a mail domain.
+        let domain = if self.host.contains('.') { self.host.clone() } else { format!("{}.localdomain", self.host) };
+        xml.text("adminEmail", &optional("oai_admin_email")?.unwrap_or_else(|| format!("postmaster@{domain}")));
         xml.text("earliestDatestamp", &provider::earliest_datestamp(&self.cx.db)?);
         xml.text("deletedRecord", "transient");
         xml.text("granularity", "YYYY-MM-DDThh:mm:ssZ");
+        // That description's schema allows only a domain's name, and so neither `localhost` nor an IP address.
+        if !self.host.contains('.')
+            || !self.host.split('.').all(|label| label.starts_with(|c: char| c.is_ascii_alphabetic()))
+        {
+            return Ok(());
+        }
         let namespace = format!("{OAI}oai-identifier");
         let sample = format!("{}/1", variable::<String>("handle_prefix")?);
         let location = format!("{namespace} {namespace}.xsd");

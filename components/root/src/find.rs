@@ -1,7 +1,7 @@
 //! Redirects from a handle, a DOI or a UUID to its object.
 
 use api::{Context, Reply};
-use formats::citation;
+use formats::identifiers;
 use http::{StatusCode, header};
 use model::{Error, Kind, Result};
 use store::{
@@ -20,7 +20,8 @@ pub fn by_handle(cx: &Context) -> Result<Reply> {
     let suffix = parts.next().unwrap_or_default();
     let prefix = parts.next().unwrap_or_default();
     let handle = format!("{}/{suffix}", prefix.trim_start_matches("hdl:"));
-    let by_doi = dois::resolve(&cx.db, citation::bare_doi(id))?.map(|uuid| Holder { kind: Kind::Item, uuid });
+    let by_doi =
+        dois::resolve(&cx.db, &identifiers::doi(id).unwrap_or_default())?.map(|uuid| Holder { kind: Kind::Item, uuid });
     let Holder { kind, uuid } = handles::resolve(&cx.db, &handle)?
         .or(by_doi)
         .ok_or_else(|| Error::not_found("object with the identifier", id))?;

@@ -1,4 +1,4 @@
-//! Counts the views and the searches that a UI reports. Those of robots are not counted.
+//! Counts the views and the searches that a UI reports. Those of robots and site administrators are not counted.
 
 use api::{Context, Reply, hal::Resource, parse_uuid};
 use http::StatusCode;
@@ -37,7 +37,7 @@ pub fn count_view(cx: &Context) -> Result<Reply> {
     let uuid = parse_uuid(&view.target_id).ok_or_else(invalid)?;
     let object = objects::load(&cx.db, &cx.actor, kind, uuid, Need::View)
         .map_err(|error| error.missing_as(Error::Unprocessable))?;
-    if !cx.is_robot() {
+    if cx.is_counted() {
         usage::count(&cx.db, &[object.id], Event::View);
     }
     let event = Resource::of_type("viewevent", cx.own_url())
@@ -50,7 +50,7 @@ pub fn count_view(cx: &Context) -> Result<Reply> {
 /// Counts a search. What was searched for is not kept.
 pub fn count_search(cx: &Context) -> Result<Reply> {
     let sent: serde_json::Value = cx.json().map_err(Error::into_bad_request)?;
-    if !cx.is_robot() {
+    if cx.is_counted() {
         usage::count(&cx.db, &[store::SITE], Event::Search);
     }
     let mut event = Resource::of_type("searchevent", cx.own_url()).field("id", ());

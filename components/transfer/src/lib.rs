@@ -6,6 +6,7 @@ mod contents;
 mod erasure;
 mod export;
 mod fixity;
+mod handle_urls;
 mod import;
 mod mentions;
 mod reading;
@@ -83,6 +84,10 @@ const ROUTES: &[Route] = &[
         .about("Check the next files against their checksums")
         .takes(&["after", "inSteps"])
         .gives_json("FixityChecks"),
+    Route::post("/api/transfer/handleurls", handle_urls::rewrite)
+        .about("Rewrite the handle URLs that the next few records have stored")
+        .takes(&["oldUrl", "after", "dryRun"])
+        .gives_json("RewrittenHandleUrls"),
     Route::post("/api/transfer/accounts", accounts::set_up)
         .about("Set a password, or make an administrator")
         .body("Account")

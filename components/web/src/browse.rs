@@ -72,7 +72,7 @@ pub fn page(cx: &Context) -> Result<Reply> {
     let site = &frame.site;
     let mut criteria = Criteria::of_items(&search, scope.as_ref());
     criteria.choices.extend(choice);
-    criteria.span = filter.is_none().then(|| Span::starting(&sort.field, start, descending));
+    criteria.span = Span::starting(&sort.field, start, descending).filter(|_| filter.is_none());
     let hits = Hits::of(&cx.db, &cx.actor, &criteria)?;
     // The filter whose values are listed. Without one, the page lists items.
     let listed = if has_choice { None } else { filter };

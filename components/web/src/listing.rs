@@ -23,6 +23,8 @@ pub struct Entry {
     pub href: String,
     pub byline: String,
     pub summary: String,
+    /// Parts of a file in which a search found its words. They are HTML, whose only tags mark those words.
+    pub passages: Vec<String>,
 }
 
 /// Makes something small of each whole object and its public metadata. Large objects are loaded one at a time.
@@ -57,6 +59,7 @@ pub fn entries(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<Entr
             href: site.href(object),
             byline: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · "),
             summary: text::cut(metadata.first(work::ABSTRACT).unwrap_or_default(), 220),
+            passages: Vec::new(),
         })
     })
 }
@@ -77,7 +80,7 @@ pub fn newest(cx: &Context, site: &Site, scope: Option<&Object>, page: &PageRequ
 }
 
 pub fn count_view(cx: &Context, object: &Object) {
-    if !cx.is_head() && !cx.is_robot() {
+    if cx.is_counted() {
         store::operations::usage::count(&cx.db, &[object.id], store::operations::usage::Event::View);
     }
 }

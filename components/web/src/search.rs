@@ -12,6 +12,7 @@ use store::{
     search::{
         Choice, Criteria, Hits, Order,
         facets::{self, Counts, FacetValue, Wanted},
+        suggest,
     },
     settings::config,
 };
@@ -43,6 +44,8 @@ struct Results<'a> {
     query: &'a str,
     scope: &'a str,
     found: String,
+    /// The query in another spelling, if this one found nothing.
+    suggestion: Option<Link>,
     /// Each leads to the search without it.
     chosen: Vec<Link>,
     sorts: Vec<Link>,
@@ -151,14 +154,25 @@ pub fn page(cx: &Context) -> Result<Reply> {
     let objects = hits.objects(Order::named(&search, &sort.field)?, descending, &paging.request, counts.total)?;
     let mut facets = filters.iter().map(|filter| facet(cx, site, &counts, filter)).collect::<Result<Vec<_>>>()?;
     facets.retain(|facet| !facet.values.is_empty());
+    let mut entries = listing::entries(cx, site, &objects)?;
+    let mut passages = hits.passages(&objects)?;
+    for (entry, object) in entries.iter_mut().zip(&objects) {
+        entry.passages = passages.remove(&object.id).unwrap_or_default();
+    }
+    let suggestion = if counts.total == 0 { suggest(&hits)? } else { None };
+    let search_for = |query: String| {
+        let href = links::varied(cx, site, |name, _| [PAGE, "query"].contains(&name), &[("query", &query)]);
+        Link::new(query, href)
+    };
     page::html(&Results {
+        suggestion: suggestion.map(search_for),
         query: criteria.text,
         scope: scope.as_ref().map_or("", |scope| &scope.uuid),
         found: text::counted(counts.total, "result"),
         chosen: chosen(cx, site, &criteria)?,
         sorts: offered.iter().map(|name| sort_link(name.get_ref())).collect(),
         facets,
-        entries: listing::entries(cx, site, &objects)?,
+        entries,
         pager: paging.pager(cx, site, counts.total)?,
         frame,
     })

@@ -72,7 +72,7 @@ pub fn size(bytes: u64) -> String {
 
 /// As 5 March 2024, or as much of that as there is.
 pub fn date(text: &str) -> String {
-    let known = model::search::terms::date(text);
+    let known = formats::dates::iso(text);
     let written = |day: &str, form| Some(day.parse::<chrono::NaiveDate>().ok()?.format(form).to_string());
     written(&known, "%-d %B %Y").or_else(|| written(&format!("{known}-01"), "%B %Y")).unwrap_or_else(|| cut(text, 60))
 }

@@ -219,10 +219,10 @@ impl<'a> Context<'a> {
         Ok(number.into())
     }
 
-    /// Whether the client says that it is a crawler. Its visits are not counted.
-    pub fn is_robot(&self) -> bool {
-        let agent = self.header(http::header::USER_AGENT).unwrap_or_default().to_ascii_lowercase();
-        ["bot", "crawl", "spider", "slurp"].iter().any(|sign| agent.contains(sign))
+    /// Whether the request is a reader's use, and so is counted. Those of robots and site administrators are not.
+    pub fn is_counted(&self) -> bool {
+        let agent = self.head.headers.get(http::header::USER_AGENT).map(|agent| agent.as_bytes()).unwrap_or_default();
+        !self.is_head() && !self.actor.is_site_admin() && !crate::robots::is_robot(&String::from_utf8_lossy(agent))
     }
 }
 

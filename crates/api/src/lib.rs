@@ -21,6 +21,7 @@ mod reply;
 mod reply_cap;
 mod represent;
 mod request_body;
+mod robots;
 pub mod roles;
 mod route;
 pub mod settings;

@@ -30,6 +30,8 @@ pub struct Settings {
     pub(crate) public_url: Option<String>,
     /// Where the web UI runs, without a slash at the end.
     pub ui_url: String,
+    /// `ui_url` or else `public_url`, if the site has set either. The pages of items are there.
+    pub pages_url: Option<String>,
     /// The origins from which browsers may call the API. The UI's is one of them.
     pub(crate) cors_origins: Vec<String>,
     pub(crate) proxies: Proxies,
@@ -62,7 +64,8 @@ impl Settings {
     pub(crate) fn load() -> anyhow::Result<Self> {
         let public_url =
             read_url("public_url")?.map(|url| url.strip_suffix(BASE_PATH).map_or(url.clone(), str::to_owned));
-        let ui_url = read_url("ui_url")?.or(public_url.clone()).unwrap_or_else(|| DEFAULT_UI_URL.into());
+        let pages_url = read_url("ui_url")?.or(public_url.clone());
+        let ui_url = pages_url.clone().unwrap_or_else(|| DEFAULT_UI_URL.into());
         let mut cors_origins = list("cors_origins")?;
         cors_origins.push(ui_url.clone());
         let public_cache_seconds = variables::required("public_cache_seconds")?;
@@ -71,6 +74,7 @@ impl Settings {
         Ok(Self {
             public_url: public_url.map(|url| url + BASE_PATH),
             ui_url,
+            pages_url,
             cors_origins: cors_origins.iter().map(|url| url.split('/').take(3).collect::<Vec<_>>().join("/")).collect(),
             proxies: Proxies::from_variable()?,
             address_header: AddressHeader::from_variable()?,
@@ -115,8 +119,9 @@ pub fn mail_features() -> Result<Vec<Setting>> {
 
 /// What precedes a handle to make its URL.
 pub fn handle_url(cx: &Context) -> Result<String> {
-    let base = url("handle_url")?.unwrap_or_else(|| format!("{}/handle", cx.settings.ui_url));
-    Ok(base + "/")
+    // A site that names no address has its own pages where the request came in. It may have no UI.
+    let pages = cx.settings.pages_url.as_deref().unwrap_or(cx.server_url.trim_end_matches(BASE_PATH));
+    Ok(url("handle_url")?.unwrap_or_else(|| format!("{pages}/handle")) + "/")
 }
 
 /// What is needed to give an object a new handle.

@@ -1,10 +1,11 @@
-//! `carrel admin`: administrators and passwords.
+//! `carrel admin`: administrators, passwords and stored links.
 
 use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 
 use crate::{
     client::{Address, Client},
+    handle_urls,
     report::Common,
 };
 
@@ -14,6 +15,8 @@ pub enum Command {
     Create(Options),
     /// Set a person's password, and end their logins
     ResetPassword(Options),
+    /// Rewrite the handle URLs in all records, after `public_url`, `ui_url` or `handle_url` has changed
+    RewriteHandleUrls(handle_urls::Options),
 }
 
 #[derive(clap::Args)]
@@ -31,8 +34,14 @@ pub struct Options {
 }
 
 pub fn run(command: Command) -> Result<()> {
-    let as_administrator = matches!(command, Command::Create(_));
-    let (Command::Create(options) | Command::ResetPassword(options)) = command;
+    match command {
+        Command::Create(options) => set_password(options, true),
+        Command::ResetPassword(options) => set_password(options, false),
+        Command::RewriteHandleUrls(options) => handle_urls::run(options),
+    }
+}
+
+fn set_password(options: Options, as_administrator: bool) -> Result<()> {
     let client = match options.recovery_secret {
         Some(secret) => {
             let mut client = Client::new(Address { token: None, ..options.common.address });

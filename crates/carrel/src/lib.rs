@@ -7,6 +7,7 @@ mod csv_commands;
 mod demo;
 mod dspace;
 mod erase;
+mod handle_urls;
 mod report;
 mod saf;
 mod tokens;
@@ -58,7 +59,7 @@ enum Command {
     Erase(erase::Options),
     /// Read every stored file, or a backup, and report damage
     Verify(verify::Options),
-    /// Make an administrator, or reset a password
+    /// Make an administrator, reset a password, or rewrite handle URLs
     #[command(subcommand)]
     Admin(admin::Command),
     /// Make, list or revoke API tokens

@@ -4,13 +4,14 @@ use serde_json::{Value, json};
 
 use crate::{
     json::pruned,
+    names::Name,
     work::{Person, Work},
 };
 
 fn names(people: &[Person]) -> Vec<Value> {
-    let name = |person: &Person| match person.parts() {
-        Some((family, given)) => json!({"family": family, "given": given}),
-        None => json!({"literal": person.name}),
+    let name = |person: &Person| match person.read() {
+        Name::Person { family, given, suffix } => pruned(json!({"family": family, "given": given, "suffix": suffix})),
+        Name::Organisation | Name::Unknown => json!({"literal": person.name}),
     };
     people.iter().map(name).collect()
 }
@@ -21,6 +22,7 @@ pub fn list(work: &Work) -> Value {
     json!([pruned(json!({
         "id": work.uuid,
         "type": work.genre.csl,
+        "genre": (work.genre.csl == "thesis").then_some(&work.type_name),
         "title": work.title,
         "author": names(&work.authors),
         "editor": names(&work.editors),

@@ -17,6 +17,15 @@ pub fn language(code: &str) -> Option<String> {
     (main.len() == 2 && main.bytes().all(|c| c.is_ascii_alphabetic())).then(|| main.to_ascii_lowercase())
 }
 
+/// The tag `en-US` for DSpace's `en_US`. Its `*` and "other" are no languages.
+pub fn language_tag(code: &str) -> Option<String> {
+    let tag = code.trim().replace('_', "-");
+    let language = tag.split('-').next()?;
+    let is_language = (2..=3).contains(&language.len()) && language.bytes().all(|c| c.is_ascii_alphabetic());
+    let is_part = |part: &str| (1..=8).contains(&part.len()) && part.bytes().all(|c| c.is_ascii_alphanumeric());
+    (is_language && tag.split('-').all(is_part)).then_some(tag)
+}
+
 /// Whether the text is an HTTP or HTTPS address, and so safe to link to.
 pub fn is_web_address(text: &str) -> bool {
     ["https://", "http://"].iter().any(|start| text.starts_with(start)) && !text.contains(char::is_whitespace)

@@ -1,7 +1,9 @@
-//! Writes the committed files that follow from `declarations/` and the route tables. `make generate` runs it.
+//! Writes the committed files that follow from `declarations/`, the route tables and ICU4X's alphabets.
+//! `make generate` runs it.
 //!
 //! Its tests fail if one of those files is stale, or if the declarations and the code disagree.
 
+mod alphabets;
 mod application;
 #[cfg(test)]
 mod checks;
@@ -59,6 +61,7 @@ fn outputs(declarations: &Declarations) -> Result<Vec<Output>> {
         ("deploy/spinkube/apps.yaml", spinkube::apps(declarations)),
         ("deploy/spinkube/ingress.yaml", spinkube::ingress(declarations, &triggers, &routes)?),
         ("deploy/spinkube/timer.yaml", spinkube::timer(&routes)),
+        ("crates/model/src/language/alphabets.txt", alphabets::render()?),
         ("components/web/openapi.json", openapi::render(&routes)?),
     ];
     let mut outputs = exports::outputs(declarations, &triggers);

@@ -3,12 +3,12 @@
 pub mod audit;
 pub mod config;
 pub mod creative_commons;
-pub mod dates;
 mod day;
 mod error;
 pub mod fields;
 pub mod ids;
 pub mod kind;
+pub mod language;
 pub mod media;
 pub mod metadata;
 pub mod metadata_patch;

@@ -149,6 +149,22 @@ impl Metadata {
         }
     }
 
+    /// A number that changes with any value, but for those of the fields that `is_left_out` names.
+    pub fn digest(&self, is_left_out: impl Fn(&str) -> bool) -> u128 {
+        let mut bytes = Vec::new();
+        for field in self.fields().filter(|field| !is_left_out(field)) {
+            for Value { value, language, authority, confidence } in self.values(field) {
+                for part in [field, value, language.as_deref().unwrap_or(""), authority.as_deref().unwrap_or("")] {
+                    bytes.extend(part.as_bytes());
+                    // No UTF-8 has this byte.
+                    bytes.push(0xFF);
+                }
+                bytes.extend(confidence.to_le_bytes());
+            }
+        }
+        xxhash_rust::xxh3::xxh3_128(&bytes)
+    }
+
     /// Refuses a document past the limits. Cheap enough to stop a patch that doubles itself.
     pub fn check_size(&self) -> Result<()> {
         let values = || self.0.values().flatten();

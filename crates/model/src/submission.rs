@@ -6,7 +6,7 @@ use crate::{
     Day, Error, Metadata, Result,
     config::{
         Home,
-        forms::Form,
+        forms::{Form, Input},
         submission::{ConditionOption, SectionType, Submissions},
     },
     creative_commons,
@@ -31,14 +31,22 @@ pub struct Problem {
 }
 
 /// All that must be mended before the submission can be deposited.
-pub fn problems(config: &Submissions, home: &Home, metadata: &Metadata, attachments: &Attachments) -> Vec<Problem> {
+///
+/// `is_impossible_date` judges the values of inputs for dates.
+pub fn problems(
+    config: &Submissions,
+    home: &Home,
+    metadata: &Metadata,
+    attachments: &Attachments,
+    is_impossible_date: fn(&str) -> bool,
+) -> Vec<Problem> {
     let mut problems = Vec::new();
     for section in config.sections_for(home) {
         let path = format!("/sections/{}", section.id.get_ref());
         match section.kind {
             SectionType::Form => {
                 if let Some(form) = config.form_of(section) {
-                    check_form(form, metadata, &path, &mut problems);
+                    check_form(form, metadata, &path, is_impossible_date, &mut problems);
                 }
             }
             SectionType::Upload if section.required && !attachments.has_file => {
@@ -65,7 +73,13 @@ fn report(problems: &mut Vec<Problem>, message: &'static str, path: String) {
     }
 }
 
-fn check_form(form: &Form, metadata: &Metadata, section_path: &str, problems: &mut Vec<Problem>) {
+fn check_form(
+    form: &Form,
+    metadata: &Metadata,
+    section_path: &str,
+    is_impossible_date: fn(&str) -> bool,
+    problems: &mut Vec<Problem>,
+) {
     for field in form.fields.iter().filter(|field| field.applies_to(metadata)) {
         // A pattern that is not valid was refused when its file was read.
         let regex = field.regex().and_then(Result::ok);
@@ -76,7 +90,8 @@ fn check_form(form: &Form, metadata: &Metadata, section_path: &str, problems: &m
                     continue;
                 }
                 is_filled = true;
-                if regex.as_ref().is_some_and(|regex| !regex.is_match(&value.value)) {
+                let is_bad_date = field.input == Some(Input::Date) && is_impossible_date(&value.value);
+                if is_bad_date || regex.as_ref().is_some_and(|regex| !regex.is_match(&value.value)) {
                     report(problems, "error.validation.regex", format!("{section_path}/{name}/{place}"));
                 }
             }

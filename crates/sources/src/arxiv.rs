@@ -1,6 +1,5 @@
 //! arXiv's query API, which answers in Atom.
 
-use formats::citation;
 use model::{
     Error, Metadata, Result,
     paging::{Page, PageRequest},
@@ -58,7 +57,7 @@ fn describe(entry: Node) -> Option<Entry> {
         ("dc.identifier.other", format!("arXiv:{id}")),
         ("dc.type", "Preprint".into()),
         ("dc.title", first(entry, "title")),
-        ("dc.date.issued", citation::date(first(entry, "published").split(['-', 'T']))),
+        ("dc.date.issued", formats::dates::from_parts(first(entry, "published").split(['-', 'T']))),
         ("dc.description.abstract", first(entry, "summary")),
         ("dc.identifier.doi", first(entry, "doi")),
         ("dc.identifier.citation", first(entry, "journal_ref")),

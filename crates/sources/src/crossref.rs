@@ -46,10 +46,10 @@ fn describe(work: &Value) -> Result<Entry> {
     let issued = list(&work["issued"]["date-parts"][0]).iter().map(Value::to_string).collect::<Vec<_>>();
     let single = [
         ("dc.identifier.doi", doi),
-        ("dc.type", citation::work_type(text(&work["type"]))),
+        ("dc.type", formats::genres::in_forms(text(&work["type"]))),
         ("dc.title", &plain(text(&work["title"][0]))),
         ("dc.title.alternative", &plain(text(&work["subtitle"][0]))),
-        ("dc.date.issued", &citation::date(issued.iter().map(String::as_str))),
+        ("dc.date.issued", &formats::dates::from_parts(issued.iter().map(String::as_str))),
         ("dc.description.abstract", &plain(text(&work["abstract"]))),
         ("dc.publisher", text(&work["publisher"])),
         ("dc.relation.ispartof", &plain(text(&work["container-title"][0]))),

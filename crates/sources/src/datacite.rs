@@ -1,6 +1,5 @@
 //! DataCite's REST API.
 
-use formats::citation;
 use model::{
     Metadata, Result,
     paging::{Page, PageRequest},
@@ -48,8 +47,8 @@ fn describe(record: &Value) -> Result<Entry> {
         .map_or(year.trim_matches('"'), |date| text(&date["date"]));
     let single = [
         ("dc.identifier.doi", doi),
-        ("dc.type", citation::work_type(text(&work["types"]["resourceTypeGeneral"]))),
-        ("dc.date.issued", &citation::date(issued.split(['-', 'T', '/']))),
+        ("dc.type", formats::genres::in_forms(text(&work["types"]["resourceTypeGeneral"]))),
+        ("dc.date.issued", &formats::dates::from_parts(issued.split(['-', 'T', '/']))),
         ("dc.publisher", work["publisher"].as_str().unwrap_or(text(&work["publisher"]["name"]))),
         ("dc.language.iso", text(&work["language"])),
     ];

@@ -106,7 +106,7 @@ impl Source {
     pub fn entry(self, id: &str) -> LocalBoxFuture<'_, Result<Entry>> {
         Box::pin(async move {
             let missing = || Error::NotFound(format!("{self} has no entry {id}"));
-            let id = self.identifier(id).ok_or_else(missing)?;
+            let id = &*self.identifier(id).ok_or_else(missing)?;
             let found = match self {
                 Self::Orcid => orcid::entry(id).await,
                 Self::Crossref => crossref::entry(id).await,
@@ -131,12 +131,9 @@ impl Source {
     }
 
     /// The source's identifier in a text, which may be its URL.
-    fn identifier(self, text: &str) -> Option<&str> {
+    fn identifier(self, text: &str) -> Option<String> {
         let pattern = match self {
-            Self::Crossref | Self::DataCite => {
-                let doi = formats::citation::bare_doi(text);
-                return (!doi.is_empty()).then_some(doi);
-            }
+            Self::Crossref | Self::DataCite => return formats::identifiers::doi(text),
             Self::Orcid => r"^(?:https?://orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])$",
             Self::Arxiv => {
                 r"^(?i:arxiv:|https?://arxiv\.org/abs/)?((?:\d{4}\.\d{4,5}|[a-z-]+(?:\.[A-Z]{2})?/\d{7})(?:v\d+)?)$"
@@ -144,7 +141,7 @@ impl Source {
             Self::PubMed => r"^(?i:pmid: ?)?(\d{1,9})$",
         };
         // The patterns are constants, and a test shows that each compiles.
-        Some(regex_lite::Regex::new(pattern).ok()?.captures(text.trim())?.get(1)?.as_str())
+        Some(regex_lite::Regex::new(pattern).ok()?.captures(text.trim())?.get(1)?.as_str().into())
     }
 }
 
@@ -176,7 +173,7 @@ mod tests {
             (Source::PubMed, "42 owls", None),
         ];
         for (source, text, expected) in cases {
-            assert_eq!(source.identifier(text), expected, "{text}");
+            assert_eq!(source.identifier(text).as_deref(), expected, "{text}");
         }
     }
 }

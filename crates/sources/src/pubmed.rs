@@ -74,7 +74,7 @@ fn describe(record: Node) -> Option<Entry> {
         ("dc.identifier.doi", doi.map(content).unwrap_or_default()),
         ("dc.type", kind.into()),
         ("dc.title", all(article, "ArticleTitle").pop().map_or(first(article, "Book/BookTitle"), content)),
-        ("dc.date.issued", citation::date(issued.split([' ', '-']).filter(|part| !part.is_empty()))),
+        ("dc.date.issued", formats::dates::from_parts(issued.split([' ', '-']).filter(|part| !part.is_empty()))),
         (
             "dc.description.abstract",
             all(article, "Abstract/AbstractText").into_iter().map(labelled).collect::<Vec<_>>().join(" "),

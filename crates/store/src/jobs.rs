@@ -42,6 +42,8 @@ named_enum! {
         SendNotice = "send_notice",
         /// Rewrites the whole search index. It has no subject.
         Reindex = "reindex",
+        /// Adds the words of changed records to those that a fuzzy search knows. It has no subject.
+        LearnWords = "learn_words",
         /// Rebuilds what is derived from one object.
         Refresh = "refresh",
         /// Tells DataCite about a DOI.
@@ -213,6 +215,13 @@ pub fn pause(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
         RunAfter::in_seconds(seconds).sql(),
         job.id,
     ))
+}
+
+/// Has this job and all others of its kind wait. The attempt does not count.
+pub(crate) fn pause_all(tx: &Tx, job: &Job, seconds: i64) -> Result<()> {
+    let until = RunAfter::in_seconds(seconds).sql();
+    tx.execute(&sql!("UPDATE jobs SET run_after = {until} WHERE kind = {} AND run_after < {until}", job.kind))?;
+    tx.execute(&sql!("UPDATE jobs SET attempts = attempts - 1, run_after = {until} WHERE id = {}", job.id))
 }
 
 /// Whether a job whose step failed is tried again.

@@ -122,6 +122,13 @@ FixityChecks:
     total: integer
     isInAFile: boolean -- With inSteps, whether the next file has been begun, so that not all are checked yet.
 
+RewrittenHandleUrls:
+  about: One step of rewriting the handle URLs in records.
+  fields:
+    handleUrl: string -- What now precedes a handle in its URL.
+    rewritten: integer -- How many records had an outdated one.
+    after: integer | null -- The position to go on from, or null at the end.
+
 AccountSetUp:
   about: The account whose password was set.
   fields:

@@ -20,6 +20,7 @@ def login_of_the_person(world: World) -> Json:
 CASES = [
     Case("GET /api/transfer", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/accounts", ENTITLED, json=login_of_the_person, status=200),
+    Case("POST /api/transfer/handleurls", ENTITLED, query="after=0&oldUrl=https://old.example.org/handle", status=200),
     Case("GET /api/transfer/audit", ENTITLED, query="source=x&after=0&of={item}"),
     Case("POST /api/transfer/audit", ENTITLED, json=new_entries, status=204),
     Case("GET /api/transfer/changes", ENTITLED, query="source=x&after=0&of={item}"),

@@ -1,6 +1,7 @@
 //! An item as reference managers, search engines and harvesters read it.
 
 pub mod json_ld;
+pub mod references;
 pub mod scholar;
 pub mod signposting;
 pub mod work;

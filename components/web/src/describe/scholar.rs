@@ -1,8 +1,11 @@
 //! The `citation_` tags of an item's page.
 
+use formats::scholar;
+
 use super::work::{Work, described};
 use crate::item::files::File;
 
-pub fn tags(work: &Work, files: &[File]) -> Vec<(&'static str, String)> {
-    formats::scholar::tags(work, &described(files))
+/// `primary` is the file that was chosen to stand for the item.
+pub fn tags(work: &Work, files: &[File], primary: Option<File>) -> Vec<(&'static str, String)> {
+    scholar::tags(work, scholar::full_text(&described(files), described(primary.as_slice()).first()))
 }

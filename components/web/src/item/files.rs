@@ -42,13 +42,26 @@ fn children(cx: &Context, relation: &ToMany, parent: &Object, page: &PageRequest
         .unwrap_or_default())
 }
 
-pub fn page(cx: &Context, site: &Site, item: &Object, page: &PageRequest) -> Result<Page<File>> {
+/// The bundle that has the item's own files.
+pub fn bundle(cx: &Context, item: &Object) -> Result<Option<Object>> {
     let bundles = children(cx, &links::BUNDLES, item, &PageRequest::first(MAX_BUNDLES))?.entries;
-    let Some(bundle) = bundles.iter().find(|bundle| bundle.name.as_deref() == Some("ORIGINAL")) else {
-        return Ok(Page::default());
-    };
+    Ok(bundles.into_iter().find(|bundle| bundle.name.as_deref() == Some("ORIGINAL")))
+}
+
+pub fn page(cx: &Context, site: &Site, item: &Object, page: &PageRequest) -> Result<Page<File>> {
+    page_of(cx, site, bundle(cx, item)?.as_ref(), page)
+}
+
+pub fn page_of(cx: &Context, site: &Site, bundle: Option<&Object>, page: &PageRequest) -> Result<Page<File>> {
+    let Some(bundle) = bundle else { return Ok(Page::default()) };
     let Page { entries, total } = children(cx, &links::BITSTREAMS, bundle, page)?;
     Ok(Page { entries: described(cx, site, &entries)?, total })
+}
+
+/// The file that was chosen to stand for the bundle, if anyone may download it.
+pub fn primary(cx: &Context, site: &Site, bundle: &Object) -> Result<Option<File>> {
+    let file = crate::page::related(cx, bundle, &links::PRIMARY_BITSTREAM)?;
+    file.map_or(Ok(None), |file| Ok(described(cx, site, &[file])?.pop()))
 }
 
 pub fn described(cx: &Context, site: &Site, objects: &[Object]) -> Result<Vec<File>> {

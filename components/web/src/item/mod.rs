@@ -5,6 +5,7 @@ pub mod full;
 
 use api::{Context, Reply, objects};
 use askama::Template;
+use citation_styles::Reference;
 use http::{StatusCode, header};
 use model::{
     Error, Kind, Metadata, Result, config::search::Search, paging::PageRequest, virtual_metadata::FOR_DISCOVERY,
@@ -14,7 +15,7 @@ use store::{Need, Object, entities::versions, objects::links as object_links, se
 use self::files::File;
 use crate::{
     describe::{
-        self, json_ld, scholar, signposting,
+        self, json_ld, references, scholar, signposting,
         work::{self, Work},
     },
     links::{self, Link, Pager, Paging},
@@ -52,7 +53,7 @@ struct Page {
     facts: Vec<(&'static str, Vec<Link>)>,
     versions: Vec<Link>,
     related: Vec<Link>,
-    citation: String,
+    references: Vec<Reference>,
     citation_files: Vec<Link>,
 }
 
@@ -169,14 +170,16 @@ pub fn page(cx: &Context) -> Result<Reply> {
         frame.canonical = None;
     }
     let site = &frame.site;
-    let files = files::page(cx, &frame.site, &item, &paging.request)?;
+    let bundle = files::bundle(cx, &item)?;
+    let files = files::page_of(cx, site, bundle.as_ref(), &paging.request)?;
+    let primary = bundle.filter(|_| files.total > 1).map(|bundle| files::primary(cx, site, &bundle)).transpose()?;
     let versions = versions(cx, site, &item)?;
     let is_superseded = item.status().is_some_and(|status| status.is_superseded);
     let links = signposting::header(site, &work, &files);
     let has_several = files.total > FILES || files.entries.iter().filter(|file| file.is_open).count() > 1;
     listing::count_view(cx, &item);
     let page = Page {
-        tags: scholar::tags(&work, &files.entries),
+        tags: scholar::tags(&work, &files.entries, primary.flatten()),
         json_ld: json_ld::for_page(site, &work, &files.entries),
         href: site.href(&item),
         kind: text::cut(&work.type_name, 60),
@@ -203,7 +206,7 @@ pub fn page(cx: &Context) -> Result<Reply> {
         facts: facts(site, &search, &work),
         versions: if versions.len() > 1 { versions } else { Vec::new() },
         related: related(cx, site, &metadata)?,
-        citation: work.citation(),
+        references: references::of(&work)?,
         citation_files: describe::CITATIONS
             .iter()
             .map(|form| Link::new(form.label, form.url(&site.server, &work)))

@@ -41,7 +41,13 @@ impl Represent for Submission {
             let no_virtuals = Virtuals::default();
             let borrowed = virtuals.of(&submission.item).unwrap_or(&no_virtuals);
             let metadata = submission.item.metadata_with(borrowed, Audience::Depositor)?;
-            let errors = problems(&forms, &submission.collection, &metadata, &files.attachments());
+            let errors = problems(
+                &forms,
+                &submission.collection,
+                &metadata,
+                &files.attachments(),
+                formats::dates::is_impossible,
+            );
             let mut resource = Resource::of_type(kind, href)
                 .field("id", submission.id)
                 .optional_field("errors", (!errors.is_empty()).then_some(errors))

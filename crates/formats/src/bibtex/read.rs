@@ -5,7 +5,10 @@ use std::collections::BTreeMap;
 use biblatex::{Bibliography, ChunksExt, Entry, Field, ParseError, Person, RawBibliography, RawChunk};
 use model::{Metadata, fields};
 
-use crate::citation::{MAX_BYTES, bare_doi, date, person, push_pages, work_type};
+use crate::{
+    citation::{MAX_BYTES, person, push_pages},
+    dates, genres, identifiers,
+};
 
 const MAX_NESTING: usize = 50;
 
@@ -96,7 +99,7 @@ fn describe(entry: &Entry, kind: &str) -> Metadata {
             .unwrap_or_default()
     };
     let mut metadata = Metadata::default();
-    metadata.push(fields::TYPE, work_type(kind));
+    metadata.push(fields::TYPE, genres::in_forms(kind));
     for (field, names) in PLAIN_FIELDS {
         metadata.push_tidied(field, &text(names));
     }
@@ -108,12 +111,12 @@ fn describe(entry: &Entry, kind: &str) -> Metadata {
             metadata.push_tidied(field, &person(&person(&family, &named.given_name), &named.suffix));
         }
     }
-    let mut issued = date(text(&["date"]).split(['-', '/']));
+    let mut issued = dates::from_parts(text(&["date"]).split(['-', '/']));
     if issued.is_empty() {
-        issued = date([text(&["year"]), text(&["month"]), text(&["day"])].iter().map(String::as_str));
+        issued = dates::from_parts([text(&["year"]), text(&["month"]), text(&["day"])].iter().map(String::as_str));
     }
     metadata.push_tidied(fields::ISSUED, &issued);
-    metadata.push_tidied(fields::DOI, bare_doi(&text(&["doi"])));
+    metadata.push_tidied(fields::DOI, &identifiers::doi(&text(&["doi"])).unwrap_or_default());
     for keyword in text(&["keywords"]).split([',', ';']) {
         metadata.push_tidied(fields::SUBJECT, keyword);
     }

@@ -2,7 +2,11 @@
 
 use model::text::{folded, one_line};
 
-use crate::work::{Person, Work};
+use crate::{
+    names::Name,
+    text::joined,
+    work::{Person, Work},
+};
 
 /// BibTeX counts braces even after a backslash, so they are written as commands.
 fn escaped(text: &str) -> String {
@@ -23,22 +27,26 @@ fn verbatim(text: &str) -> String {
     text.replace('{', "%7B").replace('}', "%7D").replace('\\', "%5C")
 }
 
-/// A name that BibTeX would take apart wrongly stays whole in braces.
+/// BibTeX takes any name without a comma for given names and a family name, unless it is in braces.
 fn names(people: &[Person]) -> String {
-    let mut names = Vec::new();
-    for Person { name, .. } in people {
-        if name.to_lowercase().contains(" and ") || name.matches(',').count() > 1 {
-            names.push(format!("{{{}}}", escaped(name)));
-        } else {
-            names.push(escaped(name));
-        }
-    }
-    names.join(" and ")
+    let whole = |text: &str| format!("{{{}}}", escaped(text));
+    // A bare "and" would begin the next name.
+    let part = |text: &str| {
+        if text.split(' ').any(|word| word.eq_ignore_ascii_case("and")) { whole(text) } else { escaped(text) }
+    };
+    let name = |person: &Person| match person.read() {
+        Name::Person { family, given, suffix } => joined(&[&part(family), &part(suffix), &part(given)], ", "),
+        Name::Organisation | Name::Unknown => whole(&person.name),
+    };
+    people.iter().map(name).collect::<Vec<_>>().join(" and ")
 }
 
 /// The first author, the year and the start of the UUID, such as `curie1903-5f2a`.
 pub fn key(work: &Work) -> String {
-    let name = work.authors.first().map_or("", |author| author.parts().map_or(&author.name, |(family, _)| family));
+    let name = work.authors.first().map_or("", |author| match author.read() {
+        Name::Person { family, .. } => family,
+        Name::Organisation | Name::Unknown => &author.name,
+    });
     let name: String = folded(name).filter(char::is_ascii_alphabetic).take(20).collect();
     format!("{}{}-{:.4}", if name.is_empty() { "item" } else { &name }, work.year(), work.uuid)
 }
@@ -62,6 +70,8 @@ pub fn entry(work: &Work) -> String {
         ("number", escaped(&work.issue)),
         ("pages", escaped(&work.pages("--"))),
         (publisher, escaped(&work.publisher)),
+        // Without it, a style would call each thesis a master's or a doctor's.
+        ("type", if work.genre.csl == "thesis" { escaped(&work.type_name) } else { String::new() }),
         ("year", work.year().into()),
         ("date", work.date.clone()),
         ("isbn", escaped(&work.isbn)),

@@ -1,6 +1,5 @@
 //! Reads the files that reference managers write, and holds what all outside records share.
 
-pub use model::dates::date;
 use model::{Error, Metadata, Result, fields};
 
 use crate::{bibtex, encoding::decode, ris, text::joined};
@@ -45,24 +44,6 @@ fn records_of_either_format(text: &str) -> Option<Vec<Metadata>> {
     if records.is_empty() { None } else { Some(records) }
 }
 
-/// The entry of the default list of types for what BibTeX, RIS, Crossref or DataCite call a work.
-pub fn work_type(name: &str) -> &'static str {
-    match name.to_lowercase().replace('-', "").as_str() {
-        "article" | "jour" | "ejour" | "mgzn" | "journalarticle" | "inproceedings" | "conference" | "conf"
-        | "cpaper" | "proceedingsarticle" | "conferencepaper" => "Article",
-        "book" | "ebook" | "edbook" | "monograph" | "editedbook" | "proceedings" => "Book",
-        "inbook" | "incollection" | "chap" | "echap" | "bookchapter" | "booksection" => "Book chapter",
-        "thesis" | "phdthesis" | "mastersthesis" | "thes" | "dissertation" => "Thesis",
-        "techreport" | "report" | "rprt" => "Technical Report",
-        "dataset" | "data" => "Dataset",
-        "software" | "comp" => "Software",
-        "preprint" | "postedcontent" | "unpublished" | "unpb" => "Preprint",
-        "image" | "figure" => "Image",
-        "audiovisual" | "video" => "Video",
-        _ => "Other",
-    }
-}
-
 /// "Family, Given", or whichever there is.
 pub fn person(family: &str, given: &str) -> String {
     joined(&[family.trim(), given.trim()], ", ")
@@ -74,18 +55,6 @@ pub fn push_pages(metadata: &mut Metadata, range: &str) {
     for (field, page) in [fields::START_PAGE, fields::END_PAGE].into_iter().zip(pages) {
         metadata.push_tidied(field, page);
     }
-}
-
-/// The DOI in a text that may be its URL, or nothing.
-pub fn bare_doi(text: &str) -> &str {
-    let text = text.trim();
-    let starts = ["10.", "doi:", "http://doi.org/", "https://doi.org/", "http://dx.doi.org/", "https://dx.doi.org/"];
-    let lower_case = text.to_lowercase();
-    if !starts.iter().any(|start| lower_case.starts_with(start)) {
-        return "";
-    }
-    let doi = text.find("10.").map_or("", |start| &text[start..]);
-    if doi.contains('/') && !doi.contains(char::is_whitespace) { doi } else { "" }
 }
 
 #[cfg(test)]

@@ -30,6 +30,7 @@ fn a_thesis_has_a_school_and_a_body_stays_one_author() {
   author = {{Bees and Wasps}},
   title = {{50\%}},
   school = {Hive},
+  type = {Thesis},
   url = {https://example.org/handle/1/2},
 }
 ";
@@ -86,16 +87,6 @@ fn a_reference_is_read_in_the_encoding_that_it_was_saved_in() {
     let utf_16: Vec<_> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
     for bytes in [&utf_16[..], &encoding_rs::WINDOWS_1252.encode(text).0] {
         assert_eq!(read("a.ris", bytes).unwrap(), Some(reference("a.ris", text)));
-    }
-}
-
-#[test]
-fn a_doi_is_found_only_at_the_start_or_in_its_url() {
-    for text in [" 10.1/a", "DOI:10.1/a", "https://doi.org/10.1/a"] {
-        assert_eq!(bare_doi(text), "10.1/a");
-    }
-    for text in ["10.1", "10.1/a b", "https://example.org/10.1/a"] {
-        assert_eq!(bare_doi(text), "");
     }
 }
 

@@ -1,10 +1,10 @@
 //! Reads the metadata of a harvested record.
 
-use model::{Metadata, fields, metadata::Value, search::terms, virtual_metadata};
+use model::{Metadata, fields, metadata::Value, virtual_metadata};
 use roxmltree::Node;
 
 use super::{ELEMENTS, Format, TERMS, field_of};
-use crate::xml::content;
+use crate::{dates, xml::content};
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
@@ -40,7 +40,7 @@ fn is_internal(field: &str) -> bool {
 /// Simple Dublin Core does not tell dates apart. A repository's own ones have a time of day.
 fn likely_date_of_issue(metadata: &Metadata) -> Option<Value> {
     let mut dates = metadata.values(fields::DATE).iter();
-    dates.find(|date| !date.value.contains('T') && !terms::date(&date.value).is_empty()).cloned()
+    dates.find(|date| !date.value.contains('T') && dates::read(&date.value).is_some()).cloned()
 }
 
 fn value(node: Node, language: Option<&str>) -> Value {

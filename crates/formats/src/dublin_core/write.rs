@@ -1,11 +1,14 @@
 //! Writes an item as the metadata of an OAI-PMH record.
 
-use std::collections::BTreeSet;
+use std::{borrow::Cow, collections::BTreeSet};
 
-use model::{Metadata, fields, metadata::Value};
+use model::{Metadata, fields};
 
 use super::{ELEMENTS, Format, SIMPLE, TERMS, element_of, ore, term_of};
-use crate::xml::{INSTANCE, Xml};
+use crate::{
+    dates, identifiers,
+    xml::{INSTANCE, Xml},
+};
 
 /// What a record tells of the repository that offers it.
 pub struct Site {
@@ -70,9 +73,10 @@ impl Item<'_> {
                     _ => format!("dc:{element}"),
                 };
                 for value in self.metadata.values(field) {
-                    match language_tag(value) {
-                        Some(tag) => xml.leaf(&name, &[("xml:lang", &tag)], &value.value),
-                        None => xml.text(&name, &value.value),
+                    let text = for_harvesters(field, &value.value);
+                    match value.language.as_deref().and_then(crate::text::language_tag) {
+                        Some(tag) => xml.leaf(&name, &[("xml:lang", &tag)], &text),
+                        None => xml.text(&name, &text),
                     }
                 }
             }
@@ -103,9 +107,14 @@ impl Item<'_> {
     }
 }
 
-/// `xml:lang` takes `en-US`, where DSpace has `en_US` and `*`.
-fn language_tag(value: &Value) -> Option<String> {
-    let tag = value.language.as_deref()?.replace('_', "-");
-    let is_part = |part: &str| (1..=8).contains(&part.len()) && part.bytes().all(|c| c.is_ascii_alphanumeric());
-    tag.split('-').all(is_part).then_some(tag)
+/// Harvesters read a date of issue only as YYYY-MM-DD, and a DOI only bare or as its address. `dim` has both as typed.
+fn for_harvesters<'a>(field: &str, text: &'a str) -> Cow<'a, str> {
+    let rewritten = match field {
+        fields::ISSUED => Some(dates::iso(text)).filter(|date| !date.is_empty() && !text.starts_with(date)),
+        fields::DOI if !text.starts_with("http") => {
+            identifiers::doi(text).filter(|doi| doi != text).map(|doi| identifiers::doi_url(&doi))
+        }
+        _ => None,
+    };
+    rewritten.map_or(text.into(), Into::into)
 }

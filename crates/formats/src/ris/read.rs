@@ -2,7 +2,7 @@
 
 use model::{Metadata, fields};
 
-use crate::citation::{bare_doi, date, push_pages, work_type};
+use crate::{citation::push_pages, dates, genres, identifiers};
 
 /// The tag and the value of each line.
 type Record<'a> = Vec<(&'a str, String)>;
@@ -48,17 +48,17 @@ fn describe(record: &Record) -> Metadata {
     let dates = ["PY", "Y1", "DA"]
         .into_iter()
         .flat_map(all)
-        .map(|text| date(text.split(['/', '-'])))
+        .map(|text| dates::from_parts(text.split(['/', '-'])))
         .filter(|date| date.as_str() >= "1000");
     let fullest_date = dates.min_by_key(|date| std::cmp::Reverse(date.len())).unwrap_or_default();
     let single = [
-        (fields::TYPE, work_type(first(&["TY"]))),
+        (fields::TYPE, genres::in_forms(first(&["TY"]))),
         (fields::TITLE, first(&["TI", "T1", "BT"])),
         (fields::ISSUED, &fullest_date),
         (fields::ABSTRACT, first(&["AB", "N2"])),
         (fields::PUBLISHER, first(&["PB"])),
         (fields::PART_OF, first(&["JF", "T2", "JO", "JA"])),
-        (fields::DOI, bare_doi(first(&["DO"]))),
+        (fields::DOI, &identifiers::doi(first(&["DO"])).unwrap_or_default()),
         (fields::VOLUME, first(&["VL"])),
         (fields::ISSUE, first(&["IS"])),
     ];

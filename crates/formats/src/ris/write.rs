@@ -2,15 +2,28 @@
 
 use model::text::one_line;
 
-use crate::work::Work;
+use crate::{
+    names::Name,
+    text::joined,
+    work::{Person, Work},
+};
+
+/// RIS has a suffix last, and no years of life.
+fn name(person: &Person) -> String {
+    match person.read() {
+        Name::Person { family, given, suffix } => joined(&[family, given, suffix], ", "),
+        Name::Organisation | Name::Unknown => person.name.clone(),
+    }
+}
 
 /// The work as one record of a `.ris` file.
 pub fn record(work: &Work) -> String {
     let date = work.date.replace('-', "/");
     let summary = one_line(&work.summary);
     let mut lines = vec![("TY", work.genre.ris), ("TI", &work.title)];
-    lines.extend(work.authors.iter().map(|author| ("AU", author.name.as_str())));
-    lines.extend(work.editors.iter().map(|editor| ("A2", editor.name.as_str())));
+    let [authors, editors] = [&work.authors, &work.editors].map(|people| Vec::from_iter(people.iter().map(name)));
+    lines.extend(authors.iter().map(|author| ("AU", author.as_str())));
+    lines.extend(editors.iter().map(|editor| ("A2", editor.as_str())));
     lines.extend([
         ("PY", work.year()),
         ("DA", &date),

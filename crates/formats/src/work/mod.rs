@@ -1,18 +1,16 @@
 //! What citations and descriptions say of an item, from whichever fields have it.
 
-mod genre;
 mod person;
 
-use model::{Metadata, fields, metadata::Value, search::terms, text::one_line};
+use model::{Metadata, fields, metadata::Value, text::one_line};
 
-pub use self::{genre::Genre, person::Person};
+pub use self::person::Person;
 use crate::{
-    citation,
+    citation, dates,
+    genres::{self, Genre},
+    identifiers,
     text::{self, joined},
 };
-
-/// How many authors a citation for readers names before "et al.".
-const CITED_AUTHORS: usize = 6;
 
 /// What the repository knows an item by, beside its metadata.
 pub struct Identifiers {
@@ -57,7 +55,7 @@ pub struct Work {
     /// Its type in the repository's own words.
     pub type_name: String,
     /// Its type in each format's words.
-    pub genre: Genre,
+    pub genre: &'static Genre,
     /// Its authors in order.
     pub authors: Vec<Person>,
     /// Its editors in order.
@@ -112,7 +110,22 @@ pub fn authors(metadata: &Metadata) -> impl Iterator<Item = &Value> {
 
 /// When the work was published or made, as much of YYYY-MM-DD as is known.
 pub fn date(metadata: &Metadata) -> String {
-    terms::date(first(metadata, &[fields::ISSUED, "creativework.datePublished", fields::CREATED]))
+    let values = [fields::ISSUED, "creativework.datePublished", fields::CREATED].map(|field| metadata.values(field));
+    let date = values.into_iter().flatten().find_map(|value| dates::read(&value.value));
+    date.map(|date| date.to_string()).unwrap_or_default()
+}
+
+/// The genre of the first of an item's types that has one. Beside "Article" may stand "Peer reviewed" or a version.
+pub fn genre(metadata: &Metadata) -> &'static Genre {
+    let names = [fields::TYPE, fields::ENTITY_TYPE].map(|field| metadata.values(field));
+    let mut names = names.into_iter().flatten().filter(|name| !name.value.to_lowercase().contains("reviewed"));
+    names.find_map(|name| genres::named(&name.value)).unwrap_or(genres::OTHER)
+}
+
+/// The DOI in an item's metadata. Those of other works stand in other fields, such as `dc.relation`.
+fn doi(metadata: &Metadata) -> Option<String> {
+    let values = [fields::DOI, fields::URI, "dc.identifier", "dc.identifier.other"].map(|field| metadata.values(field));
+    values.into_iter().flatten().find_map(|value| identifiers::doi(&value.value))
 }
 
 /// An item's type of work, or else its entity type.
@@ -141,20 +154,20 @@ fn keywords(metadata: &Metadata) -> Vec<(String, String)> {
 
 impl Work {
     /// Reads a work from an item's public metadata.
-    pub fn of(metadata: &Metadata, identifiers: Identifiers) -> Self {
+    pub fn of(metadata: &Metadata, known: Identifiers) -> Self {
         let line = |fields: &[&str]| one_line(first(metadata, fields));
         let licence = line(&[fields::RIGHTS_URI]);
         Self {
-            uuid: identifiers.uuid,
-            url: identifiers.url,
-            identifier: identifiers.permanent_url,
-            doi: identifiers.own_doi.unwrap_or_else(|| citation::bare_doi(&line(&[fields::DOI])).into()),
+            uuid: known.uuid,
+            url: known.url,
+            identifier: known.permanent_url,
+            doi: known.own_doi.or_else(|| doi(metadata)).unwrap_or_default(),
             title: title(metadata),
             language: language(metadata),
             type_name: one_line(type_name(metadata)),
-            genre: genre::of(type_name(metadata)),
-            authors: authors(metadata).map(Person::of).collect(),
-            editors: metadata.values(fields::EDITOR).iter().map(Person::of).collect(),
+            genre: genre(metadata),
+            authors: Person::each(authors(metadata), metadata),
+            editors: Person::each(metadata.values(fields::EDITOR).iter(), metadata),
             date: date(metadata),
             summary: first(metadata, &[fields::ABSTRACT, fields::DESCRIPTION]).trim().into(),
             keywords: keywords(metadata),
@@ -183,11 +196,7 @@ impl Work {
 
     /// The URL of its DOI, or nothing.
     pub fn doi_url(&self) -> String {
-        if self.doi.is_empty() {
-            String::new()
-        } else {
-            format!("https://doi.org/{}", self.doi.replace('#', "%23").replace('?', "%3F"))
-        }
+        if self.doi.is_empty() { String::new() } else { identifiers::doi_url(&self.doi) }
     }
 
     /// Its first and last page, with this dash between them.
@@ -204,28 +213,6 @@ impl Work {
     pub fn source(&self) -> String {
         let issue = if self.issue.is_empty() { String::new() } else { format!("({})", self.issue) };
         joined(&[&self.container, &format!("{}{issue}", self.volume), &self.pages("–")], ", ")
-    }
-
-    /// A reference for a reader to copy.
-    pub fn citation(&self) -> String {
-        let names: Vec<_> = self.authors.iter().take(CITED_AUTHORS).map(|author| text::cut(&author.name, 80)).collect();
-        let mut names = names.join("; ");
-        if self.authors.len() > CITED_AUTHORS {
-            names += " et al.";
-        }
-        let year = if self.date.is_empty() { "no date" } else { self.year() };
-        let title = text::cut(&self.title, 600);
-        let mut sentences =
-            if names.is_empty() { vec![format!("{title} ({year})")] } else { vec![format!("{names} ({year})"), title] };
-        sentences.push(text::cut(&self.source(), 300));
-        sentences.push(text::cut(&self.publisher, 200));
-
-        let mut citation = String::new();
-        for sentence in sentences.iter().filter(|sentence| !sentence.is_empty()) {
-            citation += sentence;
-            citation += if sentence.ends_with(['.', '?', '!']) { " " } else { ". " };
-        }
-        citation + &self.identifier
     }
 }
 

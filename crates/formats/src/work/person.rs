@@ -1,35 +1,40 @@
-//! The names of authors and editors.
+//! The people and organisations that made a work.
 
-use model::{metadata::Value, text::one_line};
+use std::collections::BTreeMap;
 
-const ORCID_URL: &str = "https://orcid.org/";
+use model::{Metadata, metadata::Value, text::one_line};
 
-/// An author or an editor.
+use crate::{
+    identifiers,
+    names::{self, Name},
+};
+
+/// A related Person lends its iD in this field, under the authority that its name has.
+const LENT_ORCID: &str = "person.identifier.orcid";
+
+/// An author, an editor or another contributor.
 pub struct Person {
     /// The name on one line, as the metadata has it.
     pub name: String,
-    /// The URL of the person's ORCID, if the value's authority is one.
+    /// The URL of the person's ORCID iD.
     pub orcid: Option<String>,
 }
 
 impl Person {
-    pub(super) fn of(value: &Value) -> Self {
-        Self { name: one_line(&value.value), orcid: value.authority.as_deref().and_then(orcid_url) }
+    /// One for each of these values of an item's metadata that is not blank.
+    pub fn each<'a>(values: impl Iterator<Item = &'a Value>, metadata: &Metadata) -> Vec<Self> {
+        let lent = metadata.values(LENT_ORCID).iter();
+        let lent: BTreeMap<_, _> = lent.filter_map(|id| Some((id.authority.as_deref()?, id.value.as_str()))).collect();
+        let orcid = |authority: &str| identifiers::orcid(lent.get(authority).unwrap_or(&authority));
+        let person = |value: &Value| Self {
+            name: one_line(&value.value),
+            orcid: value.authority.as_deref().and_then(orcid).map(|id| format!("https://orcid.org/{id}")),
+        };
+        values.map(person).filter(|person| !person.name.is_empty()).collect()
     }
 
-    /// The family name and the given names, where one comma parts them.
-    pub fn parts(&self) -> Option<(&str, &str)> {
-        let (family, given) = self.name.split_once(',')?;
-        if given.contains(',') {
-            return None;
-        }
-        Some((family.trim(), given.trim()))
+    /// What the name stands for, with its parts.
+    pub fn read(&self) -> Name<'_> {
+        names::read(&self.name)
     }
-}
-
-fn orcid_url(authority: &str) -> Option<String> {
-    let id = authority.trim_start_matches(ORCID_URL);
-    let has_four_groups_of_four = id.split('-').map(str::len).eq([4; 4]);
-    let is_orcid = has_four_groups_of_four && id.bytes().all(|c| matches!(c, b'0'..=b'9' | b'-' | b'X'));
-    is_orcid.then(|| format!("{ORCID_URL}{id}"))
 }

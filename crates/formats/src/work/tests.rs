@@ -3,7 +3,7 @@ use serde_json::json;
 
 use super::*;
 use crate::{
-    csl, datacite, schema_org, scholar,
+    csl, schema_org, scholar,
     testing::{article, metadata, work},
 };
 
@@ -12,25 +12,37 @@ fn pdf(url: &str, is_open: bool) -> File<'_> {
 }
 
 #[test]
-fn a_citation_has_what_is_known() {
-    let full = "Müller, Ada; Okafor, Ben (2020). Bees & Wasps. Insects, 3(2), 10–20. Hive Press. ";
-    assert_eq!(work(&article()).citation(), format!("{full}https://example.org/handle/1/2"));
-    assert_eq!(work(&Metadata::default()).citation(), "Untitled (no date). https://example.org/handle/1/2");
-    assert!(work(&metadata(&[(AUTHOR, "A"); 7])).citation().starts_with("A; A; A; A; A; A et al. (no date)"));
+fn a_work_takes_the_first_date_type_and_doi_that_can_be_read() {
+    let types = [(TYPE, "Peer reviewed"), (TYPE, "Text"), (TYPE, "Book")];
+    let others = [(ISSUED, "n.d."), (CREATED, "[1923]"), (URI, "https://a.example"), (URI, "doi.org/10.5555/x")];
+    let work = work(&metadata(&[&types[..], &others].concat()));
+    assert_eq!((work.genre.bibtex, &*work.date, &*work.doi), ("book", "1923", "10.5555/x"));
 }
 
 #[test]
-fn the_most_telling_word_of_a_type_decides() {
-    for (name, bibtex) in [("Master Thesis", "mastersthesis"), ("Book chapter", "incollection"), ("Poem", "misc")] {
-        assert_eq!(genre::of(name).bibtex, bibtex);
+fn an_orcid_is_an_authority_or_is_lent_by_a_person() {
+    let with = |text: &str, authority: &str| Value { authority: Some(authority.into()), ..Value::new(text) };
+    let mut described = Metadata::default();
+    for authority in ["0000-0000-0000-000X", "virtual::1", "virtual::2"] {
+        described.push_value(AUTHOR, with("A", authority));
     }
+    described.push_value("person.identifier.orcid", with("orcid.org/0000-0000-0000-0002", "virtual::2"));
+    let ids: Vec<_> = work(&described).authors.into_iter().map(|author| author.orcid.unwrap_or_default()).collect();
+    assert_eq!(ids, ["https://orcid.org/0000-0000-0000-000X", "", "https://orcid.org/0000-0000-0000-0002"]);
 }
 
 #[test]
-fn only_an_authority_that_looks_like_an_orcid_is_one() {
-    let orcid = |authority: &str| Person::of(&Value { authority: Some(authority.into()), ..Value::new("A") }).orcid;
-    assert_eq!(orcid("0000-0000-0000-000X").unwrap(), "https://orcid.org/0000-0000-0000-000X");
-    assert_eq!(orcid("virtual::1"), None);
+fn the_primary_file_is_the_one_for_scholar() {
+    let work = work(&article());
+    let picked =
+        |files: &[File], primary: Option<&File>| scholar::full_text(files, primary).map(|file| file.url.to_owned());
+    let data = || File { media_type: "text/csv", ..pdf("data", true) };
+    let files = [data(), pdf("closed", false), pdf("form", true), pdf("thesis", true)];
+    assert_eq!(picked(&files, Some(&files[3])).unwrap(), "thesis");
+    assert_eq!(picked(&files, Some(&files[1])).unwrap(), "form");
+    assert_eq!(picked(&files[..2], None), None);
+    assert_eq!(picked(&[data()], None).unwrap(), "data");
+    assert!(scholar::tags(&work, Some(&files[3])).contains(&("citation_pdf_url", "thesis".into())));
 }
 
 #[test]
@@ -42,7 +54,7 @@ fn only_a_web_address_is_a_licence() {
 fn a_person_is_named_and_is_no_publication() {
     let person = work(&metadata(&[(ENTITY_TYPE, "Person"), ("person.familyName", "Lee"), ("person.givenName", "Cy")]));
     assert_eq!(person.title, "Lee, Cy");
-    assert_eq!(scholar::tags(&person, &[]), []);
+    assert_eq!(scholar::tags(&person, None), []);
     assert_eq!(schema_org::whole("Site", &person, &[]).get("provider"), None);
 }
 
@@ -64,7 +76,6 @@ fn csl_splits_names_and_dates_and_leaves_out_what_is_unknown() {
 fn search_engines_are_told_of_open_files_alone() {
     let work = work(&article());
     let files = [pdf("closed", false), pdf("open", true)];
-    assert!(scholar::tags(&work, &files).contains(&("citation_pdf_url", "open".into())));
     let description = schema_org::whole("Site", &work, &files);
     assert_eq!(description["encoding"].as_array().unwrap().len(), 1);
     assert_eq!(description["encoding"][0]["contentUrl"], "open");
@@ -81,25 +92,4 @@ fn json_ld_for_a_page_is_brief_and_cannot_end_its_element() {
     let name = brief["name"].as_str().unwrap();
     assert!(name.starts_with("</script> é") && name.ends_with("é…") && name.len() < 1010);
     assert_eq!(schema_org::whole("Site", &work, &[])["name"], title);
-}
-
-#[test]
-fn datacite_gets_every_required_value_from_any_item() {
-    let facts =
-        datacite::Facts { url: "https://example.org", site_name: "Site", last_modified: "2021-01-01T00:00:00Z" };
-    let expected = json!({
-        "url": "https://example.org",
-        "creators": [{"name": "(:unav)"}],
-        "titles": [{"title": "(:unav)"}],
-        "publisher": "Site",
-        "publicationYear": 2021,
-        "types": {"resourceTypeGeneral": "Other", "resourceType": null},
-        "subjects": [],
-        "descriptions": [],
-    });
-    assert_eq!(datacite::attributes(&metadata(&[(ISSUED, "soon")]), &facts), expected);
-    let of_article = datacite::attributes(&article(), &facts);
-    assert_eq!(of_article["publicationYear"], 2020);
-    assert_eq!(of_article["publisher"], "Hive Press");
-    assert_eq!(of_article["types"]["resourceTypeGeneral"], "JournalArticle");
 }

@@ -162,7 +162,7 @@ pub struct SortField {
 
 /// Whether a field's name says that it has dates.
 pub fn is_date(field: &str) -> bool {
-    field.contains(".date")
+    field.contains(".date") || field.ends_with("Date")
 }
 
 /// All items in the order of `sort`, or the values of `filter`: as a list, or as the tree of `vocabulary`.

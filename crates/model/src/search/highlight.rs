@@ -1,12 +1,19 @@
-//! Marks the words of a query in the values that it found.
+//! Marks the words of a query in the values and the files that it found.
 
 use std::{collections::BTreeMap, ops::Range};
 
 use super::{
-    query::Node,
+    query::{Match, Node},
+    spellings::{self, Spelling},
+    variants,
     words::{Word, words},
 };
-use crate::{Metadata, config::search::Fields};
+use crate::{
+    Metadata,
+    config::search::Fields,
+    language::{Languages, folding::folded},
+    text::one_line,
+};
 
 const MAX_VALUES: usize = 5;
 /// A longer value is cut down to a part around its first match.
@@ -16,73 +23,127 @@ const MAX_OVERRUN: usize = 1000;
 const WORDS_BEFORE: usize = 8;
 /// Matches past this many words of a value are not marked.
 const MAX_WORDS: usize = 5000;
+/// A file's text is looked through in passages of about this size.
+const PASSAGE_BYTES: usize = 2000;
+const MAX_PASSAGES: usize = 2;
+/// A stem can end in a letter that its word does not have, as "happi" does. Its start is always in the word.
+const SURE_CHARS: usize = 4;
+
+/// Finds a query's words in texts.
+pub struct Highlighter<'a> {
+    phrases: Vec<Phrase<'a>>,
+    languages: &'a Languages,
+}
 
 struct Phrase<'a> {
     field: Option<&'a str>,
-    words: Vec<Word>,
-    is_prefix: bool,
+    spelling: Spelling,
 }
 
-fn phrases(node: &Node) -> Vec<Phrase<'_>> {
-    match node {
-        Node::Text { field, text, is_prefix } => {
-            vec![Phrase { field: field.as_deref(), words: words(text).collect(), is_prefix: *is_prefix }]
-        }
-        Node::All(parts) | Node::Any(parts) => {
-            parts.iter().flat_map(phrases).filter(|phrase| !phrase.words.is_empty()).collect()
-        }
-        Node::Not(_) | Node::Range { .. } => Vec::new(),
-    }
-}
-
-impl Phrase<'_> {
-    fn is_at(&self, found: &[Word]) -> bool {
-        self.words.iter().zip(found).enumerate().all(|(index, (wanted, word))| {
-            let goes_on = self.is_prefix && index + 1 == self.words.len();
-            // Stemming is slow, and never changes the first letter.
-            if goes_on {
-                word.folded.starts_with(&wanted.folded)
-            } else {
-                word.folded.as_bytes()[0] == wanted.folded.as_bytes()[0] && word.stem() == wanted.stem()
+impl<'a> Highlighter<'a> {
+    /// For the words that a query asks for. Those that it excludes are not marked.
+    pub fn new(query: &'a Node, languages: &'a Languages) -> Self {
+        let mut phrases = Vec::new();
+        for wanted in query.wanted_texts() {
+            let field = wanted.field.as_deref();
+            for spelling in spellings::of(&wanted.text, &wanted.how, languages) {
+                if matches!(wanted.how, Match::Near(_)) {
+                    let alone = |token| Phrase { field, spelling: Spelling { tokens: vec![token], is_prefix: false } };
+                    phrases.extend(spelling.tokens.into_iter().map(alone));
+                } else {
+                    phrases.push(Phrase { field, spelling });
+                }
             }
+        }
+        Self { phrases, languages }
+    }
+
+    /// For each of these fields, its matching values as HTML with `<em>` around the matches.
+    pub fn in_metadata(&self, metadata: &Metadata, fields: &Fields) -> BTreeMap<String, Vec<String>> {
+        let mut by_field = BTreeMap::new();
+        for field in metadata.fields().filter(|field| fields.contains(field)) {
+            let wanted = self.spellings_where(|name| field.contains(name));
+            let values = metadata.values(field).iter();
+            let marked: Vec<_> = values.filter_map(|value| self.mark(&value.value, &wanted)).take(MAX_VALUES).collect();
+            if !marked.is_empty() {
+                by_field.insert(field.to_owned(), marked);
+            }
+        }
+        by_field
+    }
+
+    /// The first few passages of a file's text that have a match, as HTML.
+    pub fn in_file(&self, text: &str) -> Vec<String> {
+        let wanted = self.spellings_where(|_| false);
+        let starts: Vec<Vec<_>> =
+            wanted.iter().map(|spelling| spelling.tokens.iter().map(|token| sure_start(token)).collect()).collect();
+        // Cutting a passage into words costs far more than this look for their letters.
+        let may_match = |passage: &&str| {
+            let mut letters = folded(passage);
+            letters.retain(|c| !c.is_ascii_punctuation());
+            starts.iter().any(|tokens| tokens.iter().all(|start| letters.contains(start)))
+        };
+        let marked = passages(text).filter(may_match).filter_map(|passage| self.mark(&one_line(passage), &wanted));
+        marked.take(MAX_PASSAGES).collect()
+    }
+
+    /// The spellings that name no field, or one that `is_meant` accepts.
+    fn spellings_where(&self, is_meant: impl Fn(&str) -> bool) -> Vec<&Spelling> {
+        let phrases = self.phrases.iter().filter(|phrase| phrase.field.is_none_or(&is_meant));
+        phrases.map(|phrase| &phrase.spelling).collect()
+    }
+
+    fn is_at(&self, spelling: &Spelling, found: &[Word]) -> bool {
+        spelling.tokens.iter().zip(found).enumerate().all(|(index, (token, word))| {
+            if spelling.is_prefix && index + 1 == spelling.tokens.len() {
+                return word.folded.starts_with(token);
+            }
+            // Stemming is slow, and in English never changes the first letter.
+            (word.folded.as_bytes().first() == token.as_bytes().first() && word.stem() == *token)
+                || self.languages.stemmers().iter().any(|stemmer| word.stem_by(stemmer) == *token)
         })
     }
-}
 
-/// For each field, its matching values as HTML with `<em>` around the matches.
-pub fn highlights(query: &Node, metadata: &Metadata, fields: &Fields) -> BTreeMap<String, Vec<String>> {
-    let phrases = phrases(query);
-    let mut by_field = BTreeMap::new();
-    for field in metadata.fields().filter(|field| fields.contains(field)) {
-        let wanted: Vec<_> = phrases
-            .iter()
-            .filter(|phrase| !phrase.words.is_empty() && phrase.field.is_none_or(|name| field.contains(name)))
-            .collect();
+    /// The text as HTML with its matches marked, or `None` if it has no match.
+    fn mark(&self, text: &str, wanted: &[&Spelling]) -> Option<String> {
         if wanted.is_empty() {
-            continue;
+            return None;
         }
-        let values = metadata.values(field).iter();
-        let marked: Vec<_> = values.filter_map(|value| mark(&value.value, &wanted)).take(MAX_VALUES).collect();
-        if !marked.is_empty() {
-            by_field.insert(field.to_owned(), marked);
+        let found: Vec<_> = words(text).take(MAX_WORDS).collect();
+        let mut spans = Vec::new();
+        for row in std::iter::once(&found).chain(&variants::all(&found, text)) {
+            for spelling in wanted {
+                let matches = row.windows(spelling.tokens.len()).filter(|run| self.is_at(spelling, run));
+                spans.extend(matches.map(|run| run[0].span.start..run[run.len() - 1].span.end));
+            }
         }
+        marked(text, &found, spans)
     }
-    by_field
 }
 
-/// The text as HTML with its matches marked, or `None` if it has no match.
-fn mark(text: &str, phrases: &[&Phrase]) -> Option<String> {
-    let found: Vec<_> = words(text).take(MAX_WORDS).collect();
-    let mut spans = Vec::new();
-    for phrase in phrases {
-        for run in found.windows(phrase.words.len()).filter(|run| phrase.is_at(run)) {
-            spans.push(run[0].span.start..run[run.len() - 1].span.end);
-        }
-    }
-    spans.sort_by_key(|span| span.start);
+fn sure_start(token: &str) -> &str {
+    let chars = token.chars().count().saturating_sub(1).clamp(1, SURE_CHARS);
+    token.char_indices().nth(chars).map_or(token, |(end, _)| &token[..end])
+}
+
+/// The text in pieces that end at the end of a sentence if one is near, or else between words.
+fn passages(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let least = text.floor_char_boundary(PASSAGE_BYTES);
+        let near = &text[least..text.floor_char_boundary(PASSAGE_BYTES + MAX_BYTES)];
+        let further = near.find(". ").map(|end| end + 1).or_else(|| near.find(char::is_whitespace));
+        let (passage, rest) = text.split_at(least + further.unwrap_or(near.len()));
+        text = rest;
+        (!passage.is_empty()).then_some(passage)
+    })
+}
+
+/// A part of the text around the first of these spans, as HTML. `None` if there is no span.
+fn marked(text: &str, found: &[Word], mut spans: Vec<Range<usize>>) -> Option<String> {
+    spans.sort_by_key(|span| (span.start, usize::MAX - span.end));
     let first = spans.first_mut()?;
     first.end = first.end.min(text.floor_char_boundary(first.start + MAX_OVERRUN));
-    let shown = excerpt(text, &found, first);
+    let shown = excerpt(text, found, first);
 
     let mut html = String::new();
     let mut done = shown.start;

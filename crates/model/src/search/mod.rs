@@ -3,8 +3,10 @@
 pub mod document;
 pub mod highlight;
 pub mod query;
+pub mod similar;
+pub mod spellings;
 pub mod tally;
-pub mod terms;
+mod variants;
 pub mod words;
 
 #[cfg(test)]

@@ -1,14 +1,13 @@
 use std::collections::BTreeMap;
 
 use proptest::prelude::*;
-use serde_json::json;
 
 use super::{
-    document::{Document, tag},
-    highlight::highlights,
-    query,
+    document::{Document, FileWords, tag, title_token},
+    highlight::Highlighter,
+    query::{self, Match},
+    similar, spellings,
     tally::{Counter, pack},
-    terms,
     words::words,
 };
 use crate::{
@@ -16,16 +15,14 @@ use crate::{
         ConfigFile,
         search::{Fields, Search},
     },
-    fields::{ISSUED, SUBJECT, TITLE},
+    fields::{SUBJECT, TITLE},
+    language::Languages,
     testing::{metadata, seeded},
 };
 
 const SEARCH: &str = r#"
     text = { high = ["dc.title"], medium = [], highlighted = [] }
-    filters = [
-        { name = "year", fields = ["dc.date.*"], type = "date" },
-        { name = "topic", fields = ["dc.subject"], type = "hierarchical" },
-    ]
+    filters = []
     sorts = []
     browses = []
     configurations = [{ names = ["default"], covers = "archive", sorts = [] }]
@@ -35,15 +32,26 @@ fn folded(text: &str) -> Vec<String> {
     words(text).map(|word| word.folded).collect()
 }
 
+fn english() -> Languages {
+    "en".parse().unwrap()
+}
+
 fn marked(query: &str, title: &str) -> Option<String> {
-    let query = query::parse(query, &|name| name.contains('.'));
-    let mut found = highlights(&query, &metadata(&[(TITLE, title)]), &Fields(vec![TITLE.into()]));
-    found.remove(TITLE)?.pop()
+    let languages = english();
+    let query = query::parse(query, &|name| name.contains('.'), &languages);
+    let fields = Fields(vec![TITLE.into()]);
+    Highlighter::new(&query, &languages).in_metadata(&metadata(&[(TITLE, title)]), &fields).remove(TITLE)?.pop()
+}
+
+fn passages(query: &str, text: &str) -> Vec<String> {
+    let languages = english();
+    Highlighter::new(&query::parse(query, &|name| name.contains('.'), &languages), &languages).in_file(text)
 }
 
 #[test]
 fn words_have_no_case_accents_or_punctuation() {
     assert_eq!(folded("L'Été, Straße—CO₂ e\u{301}a"), ["l", "ete", "strasse", "co2", "ea"]);
+    assert_eq!(folded("Miller’s <i>caf&eacute;</i> R&D"), ["miller", "cafe", "r", "d"]);
 }
 
 #[test]
@@ -60,34 +68,61 @@ fn only_words_of_english_letters_are_stemmed() {
 #[test]
 fn a_document_ranks_its_fields_and_parts_its_values() {
     let search = Search::parse(SEARCH).unwrap();
-    let mut document = Document::default();
-    document.add(&search.text, TITLE, "Bees");
-    document.add(&search.text, SUBJECT, "wax");
+    let languages = english();
+    let mut document = Document::new(&search.text, &languages);
+    document.add(TITLE, "Bees");
+    document.add(SUBJECT, "wax");
     let [high, medium, low, forms, by_field] = document.columns();
-    assert_eq!([high, medium, low], ["bee _ ", "", "wax _ "]);
+    assert_eq!([high, medium, low], [&format!("bee _ {} ", title_token(" BEES")), "", "wax _ "]);
     assert_eq!(forms, format!("{}bees bees", tag(TITLE)));
     assert_eq!(by_field, format!("{}bee _ {}wax _ ", tag(TITLE), tag(SUBJECT)));
 }
 
 #[test]
-fn dates_give_years_and_days_and_trees_give_their_branches() {
-    let item = metadata(&[(ISSUED, "2020-3-4T10:00"), (ISSUED, "unknown"), (SUBJECT, "Art::Film")]);
-    let expected = json!([
-        ["topic", "art", "Art", ""],
-        ["topic", "art::film", "Art::Film", ""],
-        ["year", "2020", "2020", ""],
-        ["year/day", "2020-03-04", "2020-03-04", ""],
-    ]);
-    assert_eq!(json!(terms::of(&Search::parse(SEARCH).unwrap(), &item)), expected);
+fn a_file_has_its_stems_in_order_and_each_other_form_once() {
+    let FileWords { stems, forms } = FileWords::of("E-mail bees, bees, canciones", &"es".parse().unwrap());
+    assert_eq!(stems, "e mail bee bee cancion ");
+    assert_eq!(forms, "bees · canciones · email");
 }
 
 #[test]
-fn a_date_has_as_many_parts_as_are_valid() {
-    for (text, date) in
-        [("987", "0987"), ("2020/Sept/7", "2020-09-07"), ("2020-13-01", "2020"), ("2020-1-32", "2020-01"), ("0", "")]
+fn a_query_has_the_tokens_of_entries_that_are_yet_to_be_rewritten() {
+    for (text, old_token) in [("مكتبة", "مكتبة"), ("שלום", "שלום"), ("도서", "\u{1103}\u{1169}\u{1109}\u{1165}")]
     {
-        assert_eq!(terms::date(text), date);
+        let found = spellings::of(text, &Match::Words, &english());
+        assert!(found.iter().any(|spelling| spelling.tokens == [old_token]), "{text}");
     }
+    assert_eq!(spellings::of("Étés", &Match::Words, &english()).len(), 1);
+}
+
+#[test]
+fn a_slip_is_one_edit() {
+    for slip in ["darwn", "darwinn", "darvin", "dawrin"] {
+        assert_eq!(similar::distance(slip, "darwin", 2), Some(1));
+    }
+    assert_eq!(similar::distance("dorwn", "darwin", 1), None);
+    for slip in ["arwin", "adrwin", "tarwin", "xdarwin"] {
+        assert!(similar::with_other_starts(slip).contains(&"darwin".into()), "{slip}");
+    }
+}
+
+#[test]
+fn variants_and_near_words_are_marked() {
+    assert_eq!(marked("email", "An e-mail").unwrap(), "An <em>e-mail</em>");
+    assert_eq!(marked("covid", "COVID19").unwrap(), "<em>COVID</em>19");
+    assert_eq!(marked("Mueller's", "Müller").unwrap(), "<em>Müller</em>");
+    assert_eq!(marked(r#""bee red"~2"#, "red wild bee").unwrap(), "<em>red</em> wild <em>bee</em>");
+}
+
+#[test]
+fn a_file_shows_its_first_passages_with_a_match() {
+    let filler = "Nothing is here. ".repeat(400);
+    let text = format!("{filler}A <happy>\nbee. {filler}Happiness. {filler}Happy again.");
+    let found = passages("happy", &text);
+    assert_eq!(found.len(), 2);
+    assert!(found[0].contains("A &lt;<em>happy</em>&gt; bee.") && found[0].len() < 500, "{found:?}");
+    assert!(found[1].contains("<em>Happiness</em>"));
+    assert!(passages("dc.title:happy -bee", &text).is_empty());
 }
 
 #[test]
@@ -133,9 +168,18 @@ proptest! {
     }
 
     #[test]
+    fn no_spelling_can_break_a_full_text_query(text in r"(\PC|[ '⑴½ŉä1A-]|&#34;|<i>){0,20}") {
+        for spelling in spellings::of(&text, &Match::Prefix, &"ar, de, tr, el, fr, hi".parse().unwrap()) {
+            for token in spelling.tokens {
+                prop_assert!(!token.is_empty() && token.chars().all(|c| !c.is_ascii() || c.is_ascii_alphanumeric()));
+            }
+        }
+    }
+
+    #[test]
     fn marking_adds_nothing_but_marks(text in "[abé図<>&\" ]{0,40}") {
         let text = format!("{text} a");
-        let html = marked(r#"a OR b* OR "a b" OR 図"#, &text).unwrap();
+        let html = marked(r#"+a OR b* OR "a b" OR 図"#, &text).unwrap();
         let unmarked = html.replace("<em>", "").replace("</em>", "");
         prop_assert!(!unmarked.contains(['<', '>', '"']));
         let plain = unmarked.replace("&lt;", "<").replace("&gt;", ">").replace("&quot;", "\"").replace("&amp;", "&");

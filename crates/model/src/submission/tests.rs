@@ -35,7 +35,7 @@ fn home() -> Home {
 }
 
 fn problems_of(values: &[(&str, &str)], attachments: &Attachments) -> Value {
-    json!(problems(&config(), &home(), &metadata(values), attachments))
+    json!(problems(&config(), &home(), &metadata(values), attachments, |_| false))
 }
 
 #[test]

@@ -8,7 +8,8 @@ use crate::{
     Tx,
     access::public,
     entities::{dois, relationships::virtuals},
-    oai::provider,
+    files::texts,
+    oai::records::{self, StoredRecord},
     objects::ObjectAtCommit,
     search::{
         cohorts::{Class, Signature},
@@ -40,6 +41,9 @@ struct Changed {
     openness: Openness,
     is_related: bool,
     has_doi: bool,
+    has_text_without_cohort: bool,
+    #[row(flatten)]
+    record: StoredRecord,
     #[row(flatten)]
     facts: ItemFacts,
 }
@@ -62,6 +66,8 @@ fn read(tx: &Tx, changed: &[ObjectId]) -> Result<Vec<Changed>> {
              {openness} AS openness,
              EXISTS (SELECT 1 FROM relationship_ends WHERE item_id = o.id) AS is_related,
              EXISTS (SELECT 1 FROM dois WHERE item_id = o.id) AS has_doi,
+             {lacks_a_cohort} AS has_text_without_cohort,
+             {record},
              {facts}
          FROM (
              SELECT DISTINCT coalesce(x.item_id, x.id) AS value FROM {changed} s CROSS JOIN objects x ON x.id = s.value
@@ -70,12 +76,15 @@ fn read(tx: &Tx, changed: &[ObjectId]) -> Result<Vec<Changed>> {
          LEFT JOIN items i ON i.id = o.id
          LEFT JOIN listings l ON l.id = o.id
          LEFT JOIN cohorts c ON c.id = l.cohort_id
+         LEFT JOIN oai_records r ON r.id = o.id
          {joins}
          WHERE +o.kind IN ('community', 'collection', 'item')
          ORDER BY o.id",
         signature = Signature::COLUMNS,
         share = METADATA_BYTES_AT_ONCE / changed.len().max(1) as u64,
         openness = openness(),
+        lacks_a_cohort = texts::lacks_a_cohort(sql!("o.id")),
+        record = StoredRecord::columns(),
         facts = ItemFacts::columns(),
         changed = sql::each_number(changed.iter().copied()),
         joins = ItemFacts::joins(),
@@ -112,27 +121,30 @@ fn rebuild_one(tx: &Tx, words: &mut PendingWords, changed: Changed) -> Result<()
         Some(document) => document,
         None => tx.fetch_value(&sql!("SELECT metadata FROM objects WHERE id = {id}"))?,
     };
-    let object = ObjectAtCommit {
+    let mut object = ObjectAtCommit {
         id,
         is_listed: signature.class == Class::Listed,
+        is_discoverable: changed.facts.is_discoverable(),
         places: signature.places,
         metadata: serde_json::from_str(&document)
             .with_context(|| format!("reading the metadata of the object {id} for the index"))?,
         is_open: changed.openness != Openness::Restricted,
         stays_open: changed.openness == Openness::OpenForGood,
     };
+    if changed.is_related {
+        virtuals::mark_borrowers_if_changed(tx, &object)?;
+        object.metadata = virtuals::for_index(tx, id)?.mixed_into(object.metadata);
+    }
     if kind == Kind::Item {
-        provider::update(tx, &object)?;
+        records::update(tx, &object, changed.record)?;
     }
     if changed.has_doi {
         dois::update(tx, &object)?;
     }
-    let metadata = if changed.is_related {
-        virtuals::mark_borrowers_if_changed(tx, &object)?;
-        virtuals::for_index(tx, id)?.mixed_into(object.metadata)
-    } else {
-        object.metadata
-    };
+    if changed.has_text_without_cohort {
+        texts::assign_cohorts(tx, id)?;
+    }
+    let metadata = object.metadata;
     let facts = changed.facts.into_metadata();
     index::update(tx, words, Source { id, kind, metadata, facts, old_digest: changed.old_digest.unwrap_or_default() })
 }

@@ -58,6 +58,7 @@ pub(crate) fn archive_as(
     if metadata.first(ACCESSIONED).is_none() {
         metadata.set(ACCESSIONED, now_in_seconds());
     }
+    settle_date_of_issue(&mut metadata);
     note(actor, &mut metadata, "Archived")?;
     let handle = Some(handles::mint(tx, handles, handle, &mut metadata)?);
     let id = insert(tx, actor, collection, metadata, ItemState::Archived, discoverable, Identity { uuid, handle })?;
@@ -89,6 +90,14 @@ pub(crate) fn insert(
         actor.id(),
     ))?;
     Ok(id)
+}
+
+/// As in DSpace, a work that is issued "today" is issued on the day on which it is archived.
+pub(crate) fn settle_date_of_issue(metadata: &mut Metadata) {
+    let dates = metadata.values_mut(model::fields::ISSUED).iter_mut();
+    for date in dates.filter(|date| date.value.trim().eq_ignore_ascii_case("today")) {
+        date.value = crate::today().to_string();
+    }
 }
 
 /// Adds what the actor did to the item's provenance.

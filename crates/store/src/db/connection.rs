@@ -2,7 +2,11 @@
 
 pub(crate) mod room;
 
-use std::{cell::RefCell, collections::BTreeSet, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeSet,
+    rc::Rc,
+};
 
 use anyhow::anyhow;
 use model::{Result, ids::ObjectId};
@@ -144,4 +148,6 @@ impl Db {
 pub struct Tx<'db> {
     pub(super) db: &'db Db,
     pub(super) changed: RefCell<BTreeSet<ObjectId>>,
+    /// It changes no record, and only has what is derived from some rebuilt.
+    pub(crate) is_reindexing: Cell<bool>,
 }

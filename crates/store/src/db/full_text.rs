@@ -1,6 +1,7 @@
 //! Full-text search, which is FTS5 in SQLite and `tsvector` in PostgreSQL.
 //!
-//! Words are asked for as an FTS5 expression: phrases in quotes, each perhaps with a `*`, between AND, OR and brackets.
+//! Words are asked for as an FTS5 expression. It has phrases in quotes, each perhaps with a `*`, and groups such as
+//! `NEAR("barn" "owl", 3)`, between AND, OR and brackets.
 
 use platform::sql::is_postgresql;
 use sql::{Literal, Sql, literal, sql};
@@ -29,6 +30,8 @@ const COLUMNS_OF_INDEX_ENTRIES: &[Column] = &[
     Column { name: literal!("fields"), weight: 1 },
 ];
 const COLUMNS_OF_FILES: &[Column] = &[Column { name: literal!("stems"), weight: 1 }];
+/// The usual length of a text is taken from this many of the latest.
+const SAMPLE_OF_LENGTHS: i64 = 50;
 
 impl Words {
     /// A query for the ids of the objects that match.
@@ -57,7 +60,8 @@ impl Words {
         }
     }
 
-    fn table(self) -> Literal {
+    /// The name of the table.
+    pub fn table(self) -> Literal {
         match self {
             Self::OfIndexEntries => literal!("listing_text"),
             Self::OfFiles => literal!("file_words"),
@@ -75,7 +79,7 @@ impl Words {
         let mut condition = Sql::empty();
         for token in tokens(expression) {
             match token {
-                Token::Phrase(phrase) => condition.push(self.has_phrase(phrase)),
+                Token::Phrase(phrase) => condition.push(self.has_phrase(&phrase)),
                 Token::And => condition.push(literal!(" AND ")),
                 Token::Or => condition.push(literal!(" OR ")),
                 Token::Open => condition.push(literal!("(")),
@@ -86,33 +90,57 @@ impl Words {
     }
 
     /// The index finds the rows that have all the words. Their order is then tested in the text.
-    fn has_phrase(self, phrase: Phrase) -> Sql {
+    fn has_phrase(self, phrase: &Phrase) -> Sql {
         if phrase.words.is_empty() {
             return boolean(false);
         }
         let table = self.table();
-        let has_all_words = sql!("{table}.words @@ CAST({} AS tsquery)", phrase.as_tsquery());
+        let has_all_words = phrase.are_all_in(table);
         if !phrase.words.contains(' ') {
             return has_all_words;
         }
         let columns = self.columns().iter().map(|column| sql!("{table}.{}", column.name));
         let text = Sql::join(columns, literal!(" || "));
-        sql!("({has_all_words} AND strpos(' ' || {text}, {}) > 0)", phrase.as_it_stands_in_text())
+        let is_in_text = match phrase.distance {
+            Some(distance) => sql!("are_near({text}, {}, {distance})", phrase.words),
+            None => sql!("strpos(' ' || {text}, {}) > 0", phrase.as_it_stands_in_text()),
+        };
+        sql!("({has_all_words} AND {is_in_text})")
     }
 
+    /// BM25. PostgreSQL keeps no figures for it, so each subquery works one out, once for the statement.
     fn rank_in_postgresql(self, expression: &str) -> Sql {
         let table = self.table();
-        let lengths = self.columns().iter().map(|column| sql!("octet_length({table}.{})", column.name));
-        let length = Sql::join(lengths, literal!(" + "));
+        let (whole_text, rows) = match self {
+            Self::OfIndexEntries => (literal!("fields"), literal!("(SELECT sum(size) FROM cohorts)")),
+            Self::OfFiles => (literal!("stems"), literal!("(SELECT count(*) FROM file_texts)")),
+        };
+        let usual_length = sql!(
+            "(SELECT avg(length) FROM (
+                 SELECT octet_length({whole_text}) AS length FROM {table} ORDER BY rowid DESC LIMIT {}
+             ) latest)",
+            Sql::number(SAMPLE_OF_LENGTHS),
+        );
+        let phrases: Vec<_> = tokens(expression).into_iter().flat_map(Token::into_counted).collect();
         let mut score = sql!("0.0");
-        for token in tokens(expression) {
-            let Token::Phrase(phrase) = token else { continue };
+        for phrase in &phrases {
             let wanted = Sql::value(phrase.as_it_stands_in_text());
-            let counts = self
-                .columns()
-                .iter()
-                .map(|column| sql!("{} * occurrences({table}.{}, {wanted})", Sql::number(column.weight), column.name));
-            score.push(sql!(" - saturated({}, {length})", Sql::join(counts, literal!(" + "))));
+            let count = |column: &Column| {
+                sql!("{} * occurrences({table}.{}, {wanted})", Sql::number(column.weight), column.name)
+            };
+            // The rarity of an only phrase changes no order.
+            let rarity = match phrases.len() {
+                1 => sql!("1"),
+                _ => sql!(
+                    "(SELECT rarity(count(*), {rows}) FROM {table} other WHERE {})",
+                    phrase.are_all_in(literal!("other"))
+                ),
+            };
+            score.push(sql!(
+                " - CASE WHEN {} THEN bm25_of({}, octet_length({table}.{whole_text}), {usual_length}, {rarity}) ELSE 0 END",
+                phrase.are_all_in(table),
+                Sql::join(self.columns().iter().map(count), literal!(" + ")),
+            ));
         }
         sql!("({score})")
     }
@@ -127,41 +155,70 @@ pub(crate) fn titles_first(expression: &str) -> Vec<String> {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Phrase<'a> {
+struct Phrase {
     /// They have only letters and digits, with one space between each two.
-    words: &'a str,
+    words: String,
     /// The last word may go on.
     is_prefix: bool,
+    /// With this, they may be in any order, with so many words between the first and the last.
+    distance: Option<u64>,
 }
 
-impl Phrase<'_> {
-    fn as_tsquery(self) -> String {
+impl Phrase {
+    /// The index of the table with this name has each of the words.
+    fn are_all_in(&self, table: Literal) -> Sql {
         let ending = if self.is_prefix { ":*" } else { "" };
-        format!("'{}'{ending}", self.words.replace(' ', "' & '"))
+        sql!("{table}.words @@ CAST({} AS tsquery)", format!("'{}'{ending}", self.words.replace(' ', "' & '")))
     }
 
-    fn as_it_stands_in_text(self) -> String {
+    fn as_it_stands_in_text(&self) -> String {
         let ending = if self.is_prefix { "" } else { " " };
         format!(" {}{ending}", self.words)
     }
 }
 
-enum Token<'a> {
-    Phrase(Phrase<'a>),
+enum Token {
+    Phrase(Phrase),
     And,
     Or,
     Open,
     Close,
 }
 
+impl Token {
+    /// The phrases whose occurrences add to a score. Each word of a `NEAR` counts by itself.
+    fn into_counted(self) -> Vec<Phrase> {
+        match self {
+            Self::Phrase(Phrase { words, distance: Some(_), .. }) => {
+                words.split(' ').map(|word| Phrase { words: word.into(), is_prefix: false, distance: None }).collect()
+            }
+            Self::Phrase(phrase) if !phrase.words.is_empty() => vec![phrase],
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The phrase that a text starts with, and the rest of the text.
+fn first_phrase(text: &str) -> Option<(Phrase, &str)> {
+    if let Some(group) = text.strip_prefix("NEAR(") {
+        let (inside, rest) = group.split_once(')')?;
+        let (words, distance) = inside.split_once(", ")?;
+        return Some((
+            Phrase { words: words.replace('"', ""), is_prefix: false, distance: distance.parse().ok() },
+            rest,
+        ));
+    }
+    let (words, rest) = text.strip_prefix('"')?.split_once('"')?;
+    Some((Phrase { words: words.into(), is_prefix: rest.starts_with('*'), distance: None }, rest))
+}
+
 /// Expressions are made by the store and never by a user, so all else in one is a space.
-fn tokens(expression: &str) -> Vec<Token<'_>> {
+fn tokens(expression: &str) -> Vec<Token> {
     let mut tokens = Vec::new();
     let mut rest = expression;
     while let Some(first) = rest.chars().next() {
-        if let Some((words, after)) = rest.strip_prefix('"').and_then(|quoted| quoted.split_once('"')) {
-            tokens.push(Token::Phrase(Phrase { words, is_prefix: after.starts_with('*') }));
+        if let Some((phrase, after)) = first_phrase(rest) {
+            tokens.push(Token::Phrase(phrase));
             rest = after;
             continue;
         }
@@ -178,69 +235,4 @@ fn tokens(expression: &str) -> Vec<Token<'_>> {
 }
 
 #[cfg(test)]
-mod tests {
-    use sql::{Dialect, Value};
-
-    use super::*;
-
-    /// The text for PostgreSQL, with each parameter shown in its place.
-    fn shown(sql: Sql) -> String {
-        let statement = sql.render(Dialect::Postgresql).unwrap();
-        let mut text = statement.text;
-        for (index, parameter) in statement.parameters.iter().enumerate().rev() {
-            let Value::Text(parameter) = &**parameter else { panic!("a phrase is bound as text") };
-            text = text.replace(&format!("?{}", index + 1), &format!("<{parameter}>"));
-        }
-        text
-    }
-
-    fn condition(expression: &str) -> String {
-        shown(Words::OfFiles.matching_in_postgresql(expression))
-    }
-
-    #[test]
-    fn operators_and_brackets_keep_their_places() {
-        assert_eq!(
-            condition(r#"("owl" AND ("bat" OR "bats"*))"#),
-            "((file_words.words @@ CAST(<'owl'> AS tsquery) AND (file_words.words @@ CAST(<'bat'> AS tsquery) \
-             OR file_words.words @@ CAST(<'bats':*> AS tsquery))))"
-        );
-    }
-
-    #[test]
-    fn a_phrase_needs_its_words_in_order() {
-        assert_eq!(
-            condition(r#""barn owl""#),
-            "((file_words.words @@ CAST(<'barn' & 'owl'> AS tsquery) \
-             AND strpos(' ' || file_words.stems, < barn owl >) > 0))"
-        );
-    }
-
-    #[test]
-    fn the_last_word_of_a_prefix_may_go_on() {
-        assert_eq!(
-            shown(Words::OfIndexEntries.matching_in_postgresql(r#""barn ö"*"#)),
-            "((listing_text.words @@ CAST(<'barn' & 'ö':*> AS tsquery) AND strpos(' ' || listing_text.high \
-             || listing_text.medium || listing_text.low || listing_text.fields, < barn ö>) > 0))"
-        );
-    }
-
-    #[test]
-    fn an_empty_phrase_matches_nothing() {
-        assert_eq!(condition(r#"""*"#), "(FALSE)");
-    }
-
-    #[test]
-    fn an_operator_in_quotes_is_a_word() {
-        assert_eq!(condition(r#""OR""#), "(file_words.words @@ CAST(<'OR'> AS tsquery))");
-    }
-
-    #[test]
-    fn each_phrase_adds_to_the_score() {
-        assert_eq!(
-            shown(Words::OfFiles.rank_in_postgresql(r#""owl" OR "bat"*"#)),
-            "(0.0 - saturated(1 * occurrences(file_words.stems, < owl >), octet_length(file_words.stems)) \
-             - saturated(1 * occurrences(file_words.stems, < bat>), octet_length(file_words.stems)))"
-        );
-    }
-}
+mod tests;

@@ -16,6 +16,11 @@ impl IdList {
         self.ids.len()
     }
 
+    /// The ids, in their order.
+    pub fn ids(&self) -> &[i64] {
+        &self.ids
+    }
+
     /// Whether the list has no id.
     pub fn is_empty(&self) -> bool {
         self.ids.is_empty()

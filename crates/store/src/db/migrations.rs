@@ -41,6 +41,7 @@ const MIGRATIONS: &[Script] = &[
     script!("0014_logins.sql"),
     script!("0015_trash.sql"),
     script!("0016_job_progress.sql"),
+    script!("0017_real_records.sql"),
 ];
 
 /// What PostgreSQL needs beside them. Each script runs once the schema has reached the version beside it.
@@ -52,6 +53,7 @@ const FOR_POSTGRESQL: &[(usize, Script)] = &[
     (13, script!("postgresql/0013_speed.sql")),
     (15, script!("postgresql/0015_trash.sql")),
     (16, script!("postgresql/0016_batches.sql")),
+    (17, script!("postgresql/0017_ranking.sql")),
 ];
 
 /// The version of the schema that this release works with.

@@ -64,7 +64,7 @@ impl Db {
             Purpose::Bookkeeping(wait) => self.connection.begin(wait)?,
             Purpose::BesideWriters => self.connection.begin_beside_writers()?,
         }
-        Ok(Tx { db: self, changed: RefCell::default() })
+        Ok(Tx { db: self, changed: RefCell::default(), is_reindexing: false.into() })
     }
 }
 

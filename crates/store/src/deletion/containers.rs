@@ -29,6 +29,7 @@ pub(crate) fn delete(tx: &Tx, container: &Object) -> Result<()> {
     untie_items(tx, container.id, &inside)?;
     changes::note_loss_of_principals(tx, sql!("SELECT id FROM {role_groups} roles"))?;
     note_lost_objects(tx, container.id, &inside)?;
+    keep_sets_above(tx, container.id, &inside)?;
 
     tx.execute(&sql!("INSERT INTO deleted_containers (id) SELECT DISTINCT * FROM {inside}"))?;
     // A submission has no parent, and the purge works by parents.
@@ -147,6 +148,21 @@ fn note_lost_objects(tx: &Tx, container: ObjectId, inside: &Sql) -> Result<()> {
          UNION ALL SELECT id FROM harvested_items WHERE collection_id IN {inside}"
     );
     changes::note_each(tx, lost)
+}
+
+/// The communities above stay, and their OAI-PMH sets must report the items inside as deleted.
+fn keep_sets_above(tx: &Tx, container: ObjectId, inside: &Sql) -> Result<()> {
+    let parents: Vec<ObjectId> = tx.fetch_column(&sql!(
+        "SELECT ancestor_id FROM container_tree WHERE descendant_id = {container} AND depth = 1"
+    ))?;
+    for parent in parents {
+        tx.execute(&sql!(
+            "UPDATE oai_records SET all_places = replace(coalesce(all_places, places), ']', {}), digest = ''
+             WHERE id IN (SELECT id FROM objects WHERE parent_id IN {inside} AND kind = 'item')",
+            format!(",{parent}]"),
+        ))?;
+    }
+    Ok(())
 }
 
 /// Moves some of a deleted container's contents into the trash, or at last the container.

@@ -20,6 +20,7 @@ use crate::{
     deletion,
     jobs::{self, JobKind, Remaining, pace},
     objects::{self, Identified},
+    search::known_words,
     trash::expiry,
 };
 
@@ -63,6 +64,7 @@ pub fn erase_some(tx: &Tx) -> Result<Remaining> {
     ))?;
     neighbours::clean(tx, &gone)?;
     audit::forget(tx, &gone)?;
+    known_words::forget(tx)?;
     remove_from_trash(tx, &batch)?;
     // Such a job has the text of the pages that it has read so far.
     tx.execute(&sql!(

@@ -8,6 +8,7 @@ use super::{
     blobs::{self, Written},
     bundles,
     derivation::{SOURCES, Wanted, discard_thumbnail, schedule_where},
+    texts::{self, Text},
 };
 use crate::{
     Actor, Db, Object, Tx,
@@ -65,20 +66,10 @@ pub fn source(db: &Db, job: &Job) -> Result<Option<Source>> {
     Ok(Some(Source { file, media }))
 }
 
-/// The words of a file, as the index holds them.
-pub struct FileWords {
-    /// The stem of each word, in the order of the text.
-    pub stems: String,
-    /// The other forms in which the words were written.
-    pub forms: String,
-}
-
-/// Puts the words of the job's file into the index, and ends the job.
-pub fn save_text(tx: &Tx, job: &Job, FileWords { stems, forms }: &FileWords) -> Result<()> {
+/// Puts the text of the job's file into the index, and ends the job.
+pub fn save_text(tx: &Tx, job: &Job, text: &Text) -> Result<()> {
     if let Some(Source { file, .. }) = source(tx, job)? {
-        let id = file.id;
-        tx.execute(&sql!("INSERT INTO file_texts (id) VALUES ({id}) ON CONFLICT DO NOTHING"))?;
-        tx.execute(&sql!("INSERT OR REPLACE INTO file_words (rowid, stems, forms) VALUES ({id}, {stems}, {forms})"))?;
+        texts::save(tx, &file, text)?;
     }
     jobs::finish(tx, job)
 }

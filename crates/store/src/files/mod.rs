@@ -7,6 +7,7 @@ pub mod bundles;
 pub(crate) mod derivation;
 pub mod derived;
 pub mod fixity;
+pub mod texts;
 pub mod uploads;
 
 #[cfg(test)]

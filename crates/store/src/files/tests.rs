@@ -145,7 +145,7 @@ fn a_thumbnail_has_the_readers_of_its_file_and_goes_with_it() {
     let saved = db.write(|tx| {
         let jpeg = Written { blob: blobs::begin(tx, StoreName::Embedded)?, size: 1, md5: "0".into() };
         derived::save_thumbnail(tx, &for_thumbnail, &jpeg)?;
-        derived::save_text(tx, &for_text, &derived::FileWords { stems: "bee".into(), forms: "bees".into() })
+        derived::save_text(tx, &for_text, &super::texts::Text::new("Bees", &"en".parse().unwrap()))
     });
     saved.unwrap();
     let scheduled = |again| {

@@ -3,5 +3,6 @@
 pub mod harvested;
 pub mod harvests;
 pub mod provider;
+pub(crate) mod records;
 #[cfg(test)]
 mod tests;

@@ -2,18 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use model::{Kind, Metadata, Result, ids::ObjectId, metadata::ENTITY_TYPE};
+use model::{Kind, Metadata, Result, ids::ObjectId};
 use sql::{FromRow, Literal, Sql, literal, sql};
 
 use crate::{
-    Actor, Db, Need, Object, Tx,
+    Actor, Db, Need, Object,
     access::{O, Permissions},
     db::{clock::now_in_seconds, connection::room::SMALL_BYTES, fragments::all},
     entities::relationships::virtuals::{self, Borrowed},
-    objects::{
-        ObjectAtCommit,
-        links::{self, Target},
-    },
+    objects::links::{self, Target},
 };
 
 /// A set's name in requests, from the row `c` of `objects`.
@@ -22,24 +19,6 @@ const SET_SPEC: Literal =
 
 /// If the items of a page have this many files, each item's are loaded when its turn comes.
 const FILES_AT_ONCE: i64 = 5000;
-
-/// Gives an item's record a new datestamp. If the item is no longer offered, the record becomes a deleted one.
-pub(crate) fn update(tx: &Tx, item: &ObjectAtCommit) -> Result<()> {
-    let id = item.id;
-    let datestamp = now_in_seconds();
-    let is_work = matches!(item.metadata.first(ENTITY_TYPE), None | Some("Publication"));
-    if item.is_open && item.is_listed && is_work {
-        tx.execute_later(&sql!(
-            "INSERT OR REPLACE INTO oai_records (id, handle, is_live, datestamp, places)
-             SELECT id, handle, 1, {datestamp}, {} FROM objects WHERE id = {id} AND handle IS NOT NULL",
-            item.places,
-        ))
-    } else {
-        tx.execute_later(&sql!(
-            "UPDATE oai_records SET is_live = 0, datestamp = {datestamp} WHERE id = {id} AND is_live = 1"
-        ))
-    }
-}
 
 /// The header of an item's record.
 #[derive(FromRow)]
@@ -135,9 +114,9 @@ impl Selection<'_> {
     }
 }
 
-/// A table of the ids of the collections that the record `r` is in.
+/// A table of the ids of the collections that the record `r` is in. A deleted one is in all that it ever was.
 fn places() -> Sql {
-    sql::each_number_in(literal!("r.places"))
+    sql::each_number_in(literal!("CASE r.is_live WHEN 1 THEN r.places ELSE coalesce(r.all_places, r.places) END"))
 }
 
 /// The community or collection `c` may be read.

@@ -7,9 +7,11 @@ pub(crate) struct ObjectAtCommit {
     pub id: ObjectId,
     /// It is an item in the archive that is discoverable, and the latest of its versions.
     pub is_listed: bool,
+    /// It is an item that searches may show.
+    pub is_discoverable: bool,
     /// The ids of its containers, as the JSON list that the database wrote.
     pub places: String,
-    /// Its own metadata, hidden fields included.
+    /// Its metadata, hidden fields included. What it borrows is mixed in once its own borrowers have been marked.
     pub metadata: Metadata,
     /// It is an item in the archive that everyone may read today.
     pub is_open: bool,

@@ -16,7 +16,7 @@ mod writing;
 pub(crate) use self::{
     at_commit::ObjectAtCommit,
     loading::{authorize_by_id, by_id, has_child, whole_item},
-    writing::{insert, insert_as, remove, remove_row, save_metadata, set_name, touch, touch_ids},
+    writing::{insert, insert_as, remove, remove_row, save_metadata, set_name, sort_name, touch, touch_ids},
 };
 pub use self::{
     loading::{Granted, Identified, authorize, identify, load, permitted_among, refreshed, require, whole},

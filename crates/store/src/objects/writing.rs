@@ -5,7 +5,7 @@ use sql::sql;
 use uuid::Uuid;
 
 use super::public_groups;
-use crate::{Audience, Db, Granted, Object, Tx, journal::changes, may, now, registry::fields};
+use crate::{Audience, Db, Granted, Object, Tx, journal::changes, may, now, registry::fields, settings::languages};
 
 /// Adds the row of `objects`; the caller adds the kind's own. With no `name`, the object is named by its title.
 pub(crate) fn insert(
@@ -43,7 +43,7 @@ pub(crate) fn insert_as(
          RETURNING id",
         parent_id = parent.map(|parent| parent.id),
         container_id = parent.and_then(|parent| parent.container_id),
-        sort_name = sort_name(name),
+        sort_name = sort_name(kind, name)?,
         now = now(),
         document = metadata.to_document()?,
     ))?;
@@ -80,7 +80,7 @@ pub(crate) fn save_metadata(tx: &Tx, object: &Object, metadata: &Metadata) -> Re
          WHERE id = {id}",
         document = metadata.to_document()?,
         now = now(),
-        sort_name = sort_name(title),
+        sort_name = sort_name(object.kind, title)?,
         id = object.id,
     ))?;
     if object.item_id != Some(object.id) {
@@ -97,13 +97,19 @@ pub fn require_registered_for<'a>(db: &Db, object: &Object, names: impl IntoIter
     fields::require_registered(db, names.into_iter().filter(|name| stored.values(name).is_empty()))
 }
 
-/// Names an object whose name is not its title.
+/// Names a person, a group or the site. Their names are not their titles.
 pub(crate) fn set_name(tx: &Tx, id: ObjectId, name: Option<&str>) -> Result<()> {
-    tx.execute(&sql!("UPDATE objects SET name = {name}, sort_name = {} WHERE id = {id}", sort_name(name)))
+    tx.execute(&sql!(
+        "UPDATE objects SET name = {name}, sort_name = {} WHERE id = {id}",
+        text::sort_key(name.unwrap_or_default())
+    ))
 }
 
-fn sort_name(name: Option<&str>) -> String {
-    text::sort_key(name.unwrap_or_default())
+/// The key that lists are sorted by. Only the kinds that the reindex job visits can follow the site's alphabet.
+pub(crate) fn sort_name(kind: Kind, name: Option<&str>) -> Result<String> {
+    let name = name.unwrap_or_default();
+    let is_indexed = kind.is_container() || kind == Kind::Item;
+    Ok(if is_indexed { languages::of_site()?.alphabet().key(name) } else { text::sort_key(name) })
 }
 
 /// Records a change to the object, which is also one to the item that it belongs to.

@@ -75,7 +75,13 @@ fn complete_metadata(tx: &Tx, actor: &Actor, submission: &Submission) -> Result<
     let mut metadata = submission.item.stored_metadata()?;
     let files = attachments::of(tx, actor, submission.item.id)?;
     let shown = virtuals::of(tx, actor, &submission.item)?.mixed_into(metadata.clone());
-    let problems = submission::problems(&forms, &submission.collection, &shown, &files.attachments());
+    let problems = submission::problems(
+        &forms,
+        &submission.collection,
+        &shown,
+        &files.attachments(),
+        formats::dates::is_impossible,
+    );
     if !problems.is_empty() {
         let describe = |Problem { message, paths }: &Problem| format!("{message} at {}", paths.join(", "));
         let described: Vec<_> = problems.iter().map(describe).collect();
@@ -148,6 +154,7 @@ fn archive(
     let item = submission.item.id;
     let collection = submission.collection.id;
     metadata.set(ACCESSIONED, now_in_seconds());
+    items::settle_date_of_issue(&mut metadata);
     items::note(actor, &mut metadata, &archival_note(tx, actor, item)?)?;
     let handle = handles::mint(tx, handles, submission.item.handle.clone(), &mut metadata)?;
     tx.execute_later(&sql!("UPDATE objects SET handle = {handle} WHERE id = {item}"))?;

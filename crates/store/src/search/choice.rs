@@ -1,10 +1,11 @@
 //! A filter that is applied to a search.
 
+use formats::dates;
 use model::{
     Error, Result,
     config::search::{Filter, FilterType},
     named_enum,
-    search::{query::Range, terms},
+    search::query::Range,
     text,
     virtual_metadata::FOR_DISCOVERY,
 };
@@ -12,9 +13,9 @@ use sql::{Sql, sql};
 
 use super::{
     keys::{self, TERM_KEY},
+    terms,
     tested_entry::TestedEntry,
 };
-use crate::db::fragments::escape_like;
 
 named_enum! {
     /// How a filter's value is compared, by DSpace's names.
@@ -37,6 +38,7 @@ named_enum! {
 }
 
 /// A filter with the value that was chosen for it.
+#[derive(Clone)]
 pub struct Choice<'a> {
     /// The filter, from the search settings.
     pub filter: &'a Filter,
@@ -110,16 +112,17 @@ impl<'a> Choice<'a> {
             return sql!("t.authority = {value} AND t.authority <> ''");
         }
         if let Some(range) = Range::parse(value) {
-            return keys::within(TERM_KEY, &range, text::sort_key);
+            return keys::within(TERM_KEY, &range, |bound| entry.alphabet.key(bound));
         }
         if keys::is_on_access_status(self.filter) {
             return sql!("{} = {value}", keys::term_label(entry.permissions, self.filter));
         }
-        let key = text::sort_key(value);
+        let key = entry.alphabet.key(value);
         if comparison.method == Method::Contains {
-            return sql!("t.key LIKE {} ESCAPE '\\'", format!("%{}%", escape_like(&key)));
+            return keys::containing(TERM_KEY.into(), &key);
         }
-        sql!("t.key = {key} AND t.label = {}", terms::label(value))
+        // An entry has the second key until the index has been rewritten after an upgrade.
+        sql!("t.key IN ({key}, {}) AND t.label = {}", text::sort_key(value), terms::label(value))
     }
 }
 
@@ -141,9 +144,14 @@ impl<'a> Comparison<'a> {
 /// The term is a date in this range, or in this year, month or day.
 fn day_condition(value: &str) -> Sql {
     if let Some(range) = Range::parse(value) {
-        return keys::within(TERM_KEY, &range, terms::date);
+        return keys::within(TERM_KEY, &range, bound_of_days);
     }
-    let date = terms::date(value);
+    let date = dates::iso(value);
     // An empty start would match every date.
     keys::starting_with(TERM_KEY, if date.is_empty() { value } else { &date })
+}
+
+/// A bound may be a year of any length, as in `[0 TO 500]`.
+pub(super) fn bound_of_days(text: &str) -> String {
+    text.parse::<u16>().map_or_else(|_| dates::iso(text), |year| format!("{:04}", year.min(9999)))
 }

@@ -1,8 +1,11 @@
 //! Turns a parsed query into a full-text expression and conditions on the index entry `l`.
 
+use std::rc::Rc;
+
 use model::{
     config::search::LAST_MODIFIED,
-    search::query::{Node, Range},
+    language::Languages,
+    search::query::{Node, Range, Text},
 };
 use sql::{Sql, literal, sql};
 
@@ -10,21 +13,20 @@ use super::{
     choice::{Choice, Operator},
     cohorts,
     in_files::InFiles,
-    keys, phrases,
+    keys,
+    phrases::{self, joined},
     tested_entry::{RELATION, TestedEntry},
-    vocabulary::{AUTHORITY_SUFFIX, NamedFilter, Vocabulary},
+    vocabulary::{AUTHORITY_SUFFIX, NamedFilter, Vocabulary, is_uuid},
 };
 use crate::db::{
     fragments::{all, any, boolean},
     full_text::Words,
 };
 
-/// The length of a UUID with its hyphens.
-const UUID_CHARS: usize = 36;
-
 /// Translates the nodes of one query.
 pub(super) struct Translator<'a> {
     pub vocabulary: Vocabulary<'a>,
+    pub languages: Rc<Languages>,
     pub in_files: InFiles,
 }
 
@@ -56,19 +58,10 @@ impl Translator<'_> {
     /// The node as an FTS5 expression, if it is one. FTS5 knows only words, and no NOT without something before it.
     fn expression(&self, node: &Node) -> Option<String> {
         match node {
-            Node::Text { field: None, text, .. } if is_uuid(text) => None,
-            Node::Text { field: None, text, is_prefix } => {
-                let phrase = phrases::anywhere(text, *is_prefix)?;
-                if self.in_files.items_with(&phrase).is_some() { None } else { Some(phrase) }
-            }
-            Node::Text { field: Some(name), .. } if name.starts_with(RELATION) => None,
-            Node::Text { field: Some(name), text, is_prefix } => {
-                let mut alternatives = Vec::new();
-                for field in self.vocabulary.fields(name) {
-                    alternatives.push(phrases::in_field(field, text, *is_prefix)?);
-                }
-                joined(&alternatives, " OR ")
-            }
+            Node::Text(Text { field: None, text, .. }) if is_uuid(text) => None,
+            Node::Text(Text { field: Some(name), .. }) if name.starts_with(RELATION) => None,
+            Node::Text(text) if self.in_files.items_with(text).is_some() => None,
+            Node::Text(text) => self.in_metadata(text),
             Node::Any(parts) => {
                 let alternatives: Option<Vec<_>> = parts.iter().map(|part| self.expression(part)).collect();
                 joined(&alternatives?, " OR ")
@@ -81,6 +74,13 @@ impl Translator<'_> {
         }
     }
 
+    /// The expression for the entries whose metadata has the text, if it names words in metadata.
+    pub fn in_metadata(&self, text: &Text) -> Option<String> {
+        let Some(name) = &text.field else { return phrases::anywhere(text, &self.languages) };
+        let in_field = |field| phrases::in_field(field, &text.text, &text.how, &self.languages);
+        joined(&self.vocabulary.fields(name).into_iter().map(in_field).collect::<Option<Vec<_>>>()?, " OR ")
+    }
+
     /// The entry matches the node.
     pub fn condition(&self, entry: TestedEntry, node: &Node) -> Sql {
         if let Some(expression) = self.expression(node) {
@@ -91,27 +91,28 @@ impl Translator<'_> {
             Node::Not(inner) => sql!("NOT ({})", condition(inner)),
             Node::All(parts) => sql!("({})", all(parts.iter().map(condition))),
             Node::Any(parts) => any(parts.iter().map(condition)),
-            Node::Text { field: None, text, is_prefix } => self.free_text(entry, text, *is_prefix),
-            Node::Text { field: Some(name), text, is_prefix } if name.starts_with(RELATION) => {
+            Node::Text(text @ Text { field: None, .. }) => self.free_text(entry, text),
+            Node::Text(Text { field: Some(name), text, how }) if name.starts_with(RELATION) => {
                 // Such a field can also be stored as plain metadata.
                 let mut tests = vec![entry.is_related(name, text)];
-                tests.extend(phrases::in_field(name, text, *is_prefix).map(|phrase| entry.has_words(&phrase)));
+                tests
+                    .extend(phrases::in_field(name, text, how, &self.languages).map(|phrase| entry.has_words(&phrase)));
                 any(tests)
             }
-            Node::Text { field: Some(name), text, .. } => self.has_value(entry, name, text),
+            Node::Text(Text { field: Some(name), text, .. }) => self.has_value(entry, name, text),
             Node::Range { field, range } => self.is_in_range(entry, field, range),
         }
     }
 
     /// Text that the index of metadata cannot answer alone: words that files have too, or else a UUID.
-    fn free_text(&self, entry: TestedEntry, text: &str, is_prefix: bool) -> Sql {
-        if let Some(phrase) = phrases::anywhere(text, is_prefix)
-            && let Some(items) = self.in_files.items_with(&phrase)
+    fn free_text(&self, entry: TestedEntry, text: &Text) -> Sql {
+        if let Some(items) = self.in_files.items_with(text)
+            && let Some(phrase) = self.in_metadata(text)
         {
             let in_metadata = Words::OfIndexEntries.ids_matching(&phrase);
-            return entry.is_in(sql!("{in_metadata} UNION ALL SELECT value FROM {}", items.table()));
+            return entry.is_in(sql!("{in_metadata} UNION ALL SELECT value FROM {items}"));
         }
-        self.has_value(entry, "search.resourceid", text)
+        self.has_value(entry, "search.resourceid", &text.text)
     }
 
     fn has_value(&self, entry: TestedEntry, name: &str, value: &str) -> Sql {
@@ -141,7 +142,7 @@ impl Translator<'_> {
     }
 
     fn is_in_range(&self, entry: TestedEntry, name: &str, range: &Range) -> Sql {
-        if let Some(NamedFilter { filter, .. }) = self.vocabulary.filter(name) {
+        if let Some(filter) = self.vocabulary.filter_for_range(name) {
             return Choice { filter, operator: Operator::Equals, value: as_filter_value(range) }.condition(entry);
         }
         let test = match self.vocabulary.fields(name).first() {
@@ -157,15 +158,6 @@ impl Translator<'_> {
         };
         sql!("EXISTS (SELECT 1 FROM objects o WHERE o.id = l.id AND {test})")
     }
-}
-
-fn is_uuid(text: &str) -> bool {
-    text.len() == UUID_CHARS && text.parse::<uuid::Uuid>().is_ok()
-}
-
-/// The expressions in brackets, with an operator between each two. `None` if there are none.
-fn joined(expressions: &[String], operator: &str) -> Option<String> {
-    if expressions.is_empty() { None } else { Some(format!("({})", expressions.join(operator))) }
 }
 
 fn as_filter_value(range: &Range) -> String {

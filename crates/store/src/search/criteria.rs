@@ -9,6 +9,7 @@ use super::{choice::Choice, span::Span};
 use crate::Object;
 
 /// What a search or a browse asks for. A hit meets all of it.
+#[derive(Clone)]
 pub struct Criteria<'a> {
     /// The site's search settings.
     pub search: &'a Search,

@@ -2,13 +2,13 @@
 
 use model::{
     config::search::{Filter, FilterType},
-    text,
+    language::alphabet::Alphabet,
 };
 use serde::Deserialize;
 use sql::{Sql, sql};
 
 use super::keys::{self, TERM_KEY};
-use crate::db::fragments::{boolean, escape_like};
+use crate::db::fragments::boolean;
 
 /// The id of a row of `terms`. It is this narrow so that a million of them are quick to count.
 pub(super) type TermId = u32;
@@ -84,15 +84,15 @@ impl<'a> Wanted<'a> {
     }
 
     /// A condition on the term `t`.
-    pub(super) fn condition(self) -> Sql {
+    pub(super) fn condition(self, alphabet: &Alphabet) -> Sql {
         match self {
             Self::Commonest(None) | Self::Alphabetical(None) => boolean(true),
             Self::Commonest(Some(prefix)) | Self::Alphabetical(Some(prefix)) => {
-                let pattern = format!("% {}%", escape_like(&text::sort_key(prefix)));
                 // In a hierarchy, a word also starts after `::`.
-                sql!("' ' || t.key || ' ' || replace(t.key, '::', ' ') LIKE {pattern} ESCAPE '\\'")
+                let words = sql!("' ' || t.key || ' ' || replace(t.key, '::', ' ')");
+                keys::containing(words, &format!(" {}", alphabet.key(prefix)))
             }
-            Self::Starting { with, .. } => keys::starting_with(TERM_KEY, &text::sort_key(with)),
+            Self::Starting { with, .. } => keys::starting_with(TERM_KEY, &alphabet.key(with)),
         }
     }
 }

@@ -146,7 +146,7 @@ impl Counts<'_> {
                  ORDER BY t.key, t.label, t.authority
              )",
             filter.name.get_ref(),
-            wanted.condition(),
+            wanted.condition(self.hits.alphabet()),
         ))?;
         let by_id: HashMap<_, _> = terms.into_iter().map(|term| (term.id, term)).collect();
         Ok(ordered.ids.iter().filter_map(|id| by_id.get(id).copied()).collect())

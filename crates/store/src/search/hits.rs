@@ -3,10 +3,14 @@
 use model::{
     Error, Result,
     config::search::Coverage,
+    language::alphabet::Alphabet,
     metadata::ENTITY_TYPE,
-    search::query::{self as syntax, Node},
+    search::{
+        query::{Match, Node},
+        words::words,
+    },
 };
-use sql::{Sql, literal, sql};
+use sql::{Sql, sql};
 
 use super::{
     cohorts::Cohorts,
@@ -14,14 +18,15 @@ use super::{
     criteria::Criteria,
     in_files::InFiles,
     phrases,
-    span::Span,
     tested_entry::{FoundBy, TestedEntry},
+    understanding,
     vocabulary::Vocabulary,
 };
 use crate::{
     Actor, Db,
     access::Permissions,
     db::{fragments::all, full_text::Words},
+    settings::languages,
     submission::submissions,
 };
 
@@ -49,26 +54,39 @@ impl<'a> Hits<'a> {
         }
         let permissions = Permissions::of(actor);
         let vocabulary = Vocabulary::load(db, criteria)?;
-        let query = syntax::parse(criteria.text, &|name| vocabulary.is_field(name));
-        let in_files = InFiles::find(db, &permissions, &query)?;
+        let languages = languages::of_site()?;
+        let query = understanding::query(db, criteria.text, &vocabulary, &languages)?;
+        let in_files = InFiles::find(db, &permissions, &query, &languages)?;
         let cohorts = Cohorts::readable(db, &permissions, criteria)?;
-        Ok(Self { db, permissions, criteria, translator: Translator { vocabulary, in_files }, cohorts, query })
+        Ok(Self {
+            db,
+            permissions,
+            criteria,
+            translator: Translator { vocabulary, languages, in_files },
+            cohorts,
+            query,
+        })
     }
 
     /// How many hits there are.
     pub fn count(&self) -> Result<u64> {
-        match &self.criteria.span {
-            None if self.are_whole_cohorts() => Ok(self.cohorts.members),
-            Some(Span { field, from: "", to: "" }) if self.are_whole_cohorts() => {
-                let without_value = self.db.fetch_value(&sql!(
-                    "SELECT count(*)
-                     FROM sort_keys k CROSS JOIN listings l ON l.id = k.listing_id
-                     WHERE k.field = {field} AND k.key = '' AND {}",
-                    self.cohorts.ids.has(literal!("+l.cohort_id")),
-                ))?;
-                Ok(self.cohorts.members.saturating_sub(without_value))
-            }
-            _ => self.db.fetch_value(&sql!("SELECT count(*) FROM {}", self.tables())),
+        if self.are_whole_cohorts() && self.criteria.span.is_none() {
+            return Ok(self.cohorts.members);
+        }
+        self.db.fetch_value(&sql!("SELECT count(*) FROM {}", self.tables()))
+    }
+
+    pub(super) fn alphabet(&self) -> &Alphabet {
+        self.translator.languages.alphabet()
+    }
+
+    /// An expression with the same matches, which ranks first those whose whole title is the query.
+    pub(super) fn favouring_the_title(&self, expression: String) -> String {
+        let typed = self.criteria.text;
+        if self.query.is_plain() && words(typed).nth(1).is_some() {
+            format!("({expression} OR {})", phrases::title(typed))
+        } else {
+            expression
         }
     }
 
@@ -85,20 +103,25 @@ impl<'a> Hits<'a> {
     /// As [`tables`](Self::tables), with further joins.
     pub(super) fn tables_with(&self, joins: Sql) -> Sql {
         if let Some(expression) = self.split_query().expression {
-            return sql!(
-                "listing_text CROSS JOIN listings l ON l.id = listing_text.rowid {joins} WHERE {} AND {}",
-                Words::OfIndexEntries.matching(&expression),
-                self.conditions(FoundBy::Ids),
-            );
+            return self.tables_matching(&expression, joins);
         }
         let scope_is_narrowest = self.criteria.scope.is_some() && self.criteria.choices.is_empty();
         let found_by = if scope_is_narrowest { FoundBy::Cohorts } else { FoundBy::Ids };
         sql!("listings l {joins} WHERE {}", self.conditions(found_by))
     }
 
+    /// As [`tables_with`](Self::tables_with), with an expression that has the same matches as the query's.
+    pub(super) fn tables_matching(&self, expression: &str, joins: Sql) -> Sql {
+        sql!(
+            "listing_text CROSS JOIN listings l ON l.id = listing_text.rowid {joins} WHERE {} AND {}",
+            Words::OfIndexEntries.matching(expression),
+            self.conditions(FoundBy::Ids),
+        )
+    }
+
     /// The conditions on the entry `l`, apart from the query's full-text expression.
     pub(super) fn conditions(&self, found_by: FoundBy) -> Sql {
-        let entry = TestedEntry { permissions: &self.permissions, found_by };
+        let entry = TestedEntry { permissions: &self.permissions, alphabet: self.alphabet(), found_by };
         let mut tests = vec![self.cohorts.ids.has(entry.cohort())];
         tests.extend(self.split_query().others.into_iter().map(|node| self.translator.condition(entry, node)));
         tests.extend(self.criteria.choices.iter().map(|choice| choice.condition(entry)));
@@ -111,7 +134,8 @@ impl<'a> Hits<'a> {
     /// An expression for the entity types that the configuration is limited to, if it is.
     fn entity_types(&self) -> Option<String> {
         let names = self.criteria.configuration.entity_types.iter();
-        let alternatives: Vec<_> = names.filter_map(|name| phrases::in_field(ENTITY_TYPE, name, false)).collect();
+        let in_field = |name: &String| phrases::in_field(ENTITY_TYPE, name, &Match::Words, &self.translator.languages);
+        let alternatives: Vec<_> = names.filter_map(in_field).collect();
         if alternatives.is_empty() { None } else { Some(alternatives.join(" OR ")) }
     }
 

@@ -3,22 +3,26 @@
 use std::cell::OnceCell;
 
 use anyhow::Context;
+use formats::identifiers;
 use model::{
     Kind, Metadata, Result,
     config::{ConfigFile, entities::Entities, search::Search},
     ids::ObjectId,
-    search::{document::Document, tally, terms},
-    text,
+    language::{Languages, alphabet::Alphabet},
+    search::{document::Document, tally},
 };
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
-use sql::{Literal, Sql, literal, sql};
+use sql::{FromRow, Literal, Sql, literal, sql};
 
+use super::{keys, terms};
 use crate::{
     Db, Tx,
     db::facts,
+    files::texts,
     jobs::{self, JobKind, Remaining, pace},
-    settings::{config, hidden_fields},
+    objects,
+    settings::{config, hidden_fields, languages},
 };
 
 /// The name of the fact that has the fingerprint of the settings that the index was written with.
@@ -54,6 +58,9 @@ fn fingerprint() -> Result<String> {
     let mut settings = config::text(Search::NAME, Search::DEFAULT)?;
     settings += &config::text(Entities::NAME, Entities::DEFAULT)?;
     settings += &hidden_fields::all()?.join(",");
+    let languages = languages::of_site()?;
+    settings += &texts::analysis(&languages);
+    settings.extend(languages.alphabet().rules());
     let fingerprint = hex::encode(&Sha256::digest(settings)[..8]);
     Ok(FINGERPRINT.with(|known| known.get_or_init(|| fingerprint).clone()))
 }
@@ -67,11 +74,27 @@ pub(crate) fn update(tx: &Tx, words: &mut PendingWords, mut source: Source) -> R
     }
     let search = config::load::<Search>()?;
     source.metadata.split_off(&hidden_fields::all()?);
-    words.add(tx, source.id, &search, &source.metadata)?;
-    write_sort_keys(tx, &search, &source)?;
+    let languages = languages::of_site()?;
+    words.add(tx, source.id, document(&search, &languages, &source.metadata))?;
+    write_sort_keys(tx, &search, languages.alphabet(), &source)?;
     source.metadata.append(std::mem::take(&mut source.facts));
-    let packed = write_terms(tx, &search, &source)?;
+    let packed = write_terms(tx, &search, languages.alphabet(), &source)?;
     tx.execute_later(&sql!("UPDATE listings SET packed_terms = {packed}, digest = {digest} WHERE id = {}", source.id))
+}
+
+fn document<'a>(search: &'a Search, languages: &'a Languages, metadata: &Metadata) -> Document<'a> {
+    let mut document = Document::new(&search.text, languages);
+    for field in metadata.fields() {
+        for value in metadata.values(field) {
+            document.add(field, &value.value);
+            // A query has an identifier in its usual form, however either was typed.
+            let usual = field.contains("identifier").then(|| identifiers::any(&value.value)).flatten();
+            if let Some(usual) = usual.filter(|usual| !value.value.contains(usual)) {
+                document.add(field, &usual);
+            }
+        }
+    }
+    document
 }
 
 /// FTS5 writes a segment for each statement, and then has to merge them, so the words of many entries go in one.
@@ -84,13 +107,7 @@ pub(crate) struct PendingWords {
 impl PendingWords {
     const MAX_BYTES: usize = 2 << 20;
 
-    fn add(&mut self, tx: &Tx, id: ObjectId, search: &Search, metadata: &Metadata) -> Result<()> {
-        let mut document = Document::default();
-        for field in metadata.fields() {
-            for value in metadata.values(field) {
-                document.add(&search.text, field, &value.value);
-            }
-        }
+    fn add(&mut self, tx: &Tx, id: ObjectId, document: Document) -> Result<()> {
         let columns = document.columns();
         self.bytes += columns.iter().map(String::len).sum::<usize>();
         self.rows.push(sql!("({id}, {})", Sql::join(columns.map(Sql::value), literal!(", "))));
@@ -113,18 +130,19 @@ impl PendingWords {
     }
 }
 
-fn write_sort_keys(tx: &Tx, search: &Search, source: &Source) -> Result<()> {
-    let mut keys = Vec::new();
+fn write_sort_keys(tx: &Tx, search: &Search, alphabet: &Alphabet, source: &Source) -> Result<()> {
+    let mut rows = Vec::new();
     for sort in &search.sorts {
-        let value = source.metadata.first(&sort.field).unwrap_or("");
-        keys.push((&sort.field, text::sort_key(value)));
+        let values = source.metadata.values(&sort.field).iter();
+        let mut found = values.map(|value| keys::for_sorting(alphabet, &sort.field, &value.value));
+        rows.push((&sort.field, found.find(|key| !key.is_empty()).unwrap_or_default()));
     }
     tx.execute_later(&sql!(
         "INSERT INTO sort_keys (listing_id, field, key)
          SELECT {}, value ->> 0, value ->> 1 FROM {} WHERE TRUE
          ON CONFLICT (listing_id, field) DO UPDATE SET key = excluded.key WHERE sort_keys.key <> excluded.key",
         source.id,
-        sql::each_row(&keys)?,
+        sql::each_row(&rows)?,
     ))
 }
 
@@ -135,9 +153,9 @@ struct StoredTerm<'a> {
 }
 
 /// Returns the terms that facets count, in their packed form.
-fn write_terms(tx: &Tx, search: &Search, source: &Source) -> Result<String> {
+fn write_terms(tx: &Tx, search: &Search, alphabet: &Alphabet, source: &Source) -> Result<String> {
     let id = source.id;
-    let wanted = sql::each_row(&terms::of(search, &source.metadata))?;
+    let wanted = sql::each_row(&terms::of(search, alphabet, &source.metadata))?;
     tx.execute_later(&sql!(
         "INSERT INTO terms (filter, key, label, authority)
          SELECT {TERM_PARTS} FROM {wanted} s WHERE TRUE
@@ -193,18 +211,36 @@ pub fn is_being_rewritten(db: &Db) -> Result<bool> {
     jobs::is_waiting(db, JobKind::Reindex)
 }
 
+#[derive(FromRow)]
+struct Entry {
+    id: ObjectId,
+    kind: Kind,
+    name: Option<String>,
+    sort_name: String,
+}
+
 /// Takes one step of that job.
 pub fn rewrite_some(tx: &Tx) -> Result<Remaining> {
     // If the progress is missing or unreadable, it is safe to start again.
     let done: i64 = facts::get(tx, PROGRESS)?.and_then(|id| id.parse().ok()).unwrap_or(0);
-    let ids: Vec<ObjectId> = tx.fetch_column(&sql!(
-        "SELECT id FROM listings WHERE id > {done} ORDER BY id LIMIT {}",
+    let entries: Vec<Entry> = tx.fetch_all(&sql!(
+        "SELECT o.id, o.kind, substr(o.name, 1, 1000) AS name, o.sort_name
+         FROM listings l CROSS JOIN objects o ON o.id = l.id
+         WHERE l.id > {done}
+         ORDER BY l.id
+         LIMIT {}",
         Sql::number(pace::at_once(ENTRIES_AT_ONCE)?.into())
     ))?;
-    let Some(last) = ids.last() else { return Ok(Remaining::Nothing) };
-    facts::set(tx, PROGRESS, &last.to_string())?;
-    for id in ids {
-        tx.changed(id);
+    let Some(last) = entries.last() else { return Ok(Remaining::Nothing) };
+    facts::set(tx, PROGRESS, &last.id.to_string())?;
+    tx.is_reindexing.set(true);
+    for Entry { id, kind, name, sort_name } in &entries {
+        tx.changed(*id);
+        let current = objects::sort_name(*kind, name.as_deref())?;
+        if current != *sort_name {
+            tx.execute_later(&sql!("UPDATE objects SET sort_name = {current} WHERE id = {id}"))?;
+        }
     }
+    texts::schedule_outdated(tx, &Vec::from_iter(entries.iter().map(|entry| entry.id)))?;
     Ok(Remaining::More)
 }

@@ -82,6 +82,10 @@ impl ItemFacts {
         )
     }
 
+    pub fn is_discoverable(&self) -> bool {
+        self.discoverable == Some(true)
+    }
+
     /// The facts as fields whose names start with `@`, so that they are indexed as metadata is.
     pub fn into_metadata(self) -> Metadata {
         let mut facts = Metadata::default();
@@ -90,7 +94,7 @@ impl ItemFacts {
             facts.push_value(fact.as_str(), Value { authority, ..Value::new(text) });
         };
         add(Fact::Withdrawn, &(state == ItemState::Withdrawn).to_string(), None);
-        add(Fact::Discoverable, &(self.discoverable == Some(true)).to_string(), None);
+        add(Fact::Discoverable, &self.is_discoverable().to_string(), None);
         for stage in self.stages() {
             add(Fact::Stage, stage.label, Some(stage.authority.into()));
         }

@@ -17,16 +17,22 @@ pub mod index;
 mod item_counts;
 pub(crate) mod item_facts;
 mod keys;
+pub mod known_words;
 mod order;
 mod pass;
+mod passages;
 mod periods;
 mod phrases;
+mod ranking_by_parts;
 mod remainder;
 mod sitemap;
 mod span;
+mod suggestion;
+mod terms;
 mod tested_entry;
 #[cfg(test)]
 mod tests;
+mod understanding;
 mod vocabulary;
 
 pub use self::{
@@ -37,4 +43,5 @@ pub use self::{
     order::Order,
     sitemap::SitemapEntry,
     span::Span,
+    suggestion::suggest,
 };

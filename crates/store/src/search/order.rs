@@ -8,7 +8,7 @@ use model::{
 };
 use sql::{FromRow, Literal, Sql, literal, sql};
 
-use super::{hits::Hits, tested_entry::FoundBy};
+use super::{hits::Hits, ranking_by_parts, tested_entry::FoundBy};
 use crate::{
     Object,
     db::{
@@ -112,21 +112,33 @@ impl Sorting<'_> {
     }
 
     fn by_score(&self) -> Result<Sql> {
-        let in_files = &self.hits.translator.in_files;
-        if !in_files.is_empty() {
-            return Ok(self.sorting_all(
-                sql!("LEFT JOIN {} ranked ON ranked.id = l.id", in_files.scores()),
-                sql!("coalesce(ranked.score, 0) {}", self.direction_of_scores()),
-            ));
-        }
-        let Some(expression) = self.hits.split_query().expression else {
-            return Ok(sql!("SELECT l.id FROM {} ORDER BY l.id {}", self.hits.tables(), self.direction()));
+        let has_matches_in_files = self.hits.translator.in_files.expression().is_some();
+        let Some(expression) = self.hits.split_query().expression.filter(|_| !has_matches_in_files) else {
+            return self.by_score_of_parts();
         };
         if let Some(others) = self.few_other_matches(&expression)? {
-            return Ok(self.ranking_first(expression, others));
+            return Ok(self.ranking_first(self.hits.favouring_the_title(expression), others));
         }
-        let score = Words::OfIndexEntries.rank(&expression);
-        Ok(self.sorting_all(Sql::empty(), sql!("{score} {}", self.direction_of_scores())))
+        let expression = self.hits.favouring_the_title(expression);
+        Ok(sql!(
+            "SELECT l.id FROM {} ORDER BY {} {}, l.id {}",
+            self.hits.tables_matching(&expression, Sql::empty()),
+            Words::OfIndexEntries.rank(&expression),
+            self.direction_of_scores(),
+            self.direction(),
+        ))
+    }
+
+    fn by_score_of_parts(&self) -> Result<Sql> {
+        let reach = usize::try_from(self.reach).unwrap_or(usize::MAX);
+        let Some(mut ids) = ranking_by_parts::ids(self.hits, self.descending.then_some(reach))? else {
+            return Ok(sql!("SELECT l.id FROM {} ORDER BY l.id {}", self.hits.tables(), self.direction()));
+        };
+        if !self.descending {
+            ids.reverse();
+        }
+        ids.truncate(reach);
+        Ok(sql!("SELECT value AS id FROM {} ORDER BY key", sql::each_number(ids)))
     }
 
     /// How many entries at most have the words but are no hits, if they are few beside the hits.

@@ -88,7 +88,7 @@ impl<'a> Remainder<'a> {
 
     /// Every wanted term that a hit has.
     pub fn all(&self, filter: &Filter, wanted: Wanted) -> Result<Vec<Counted>> {
-        Ok(self.among_hits(&self.sizes(filter, wanted.condition())?))
+        Ok(self.among_hits(&self.sizes(filter, wanted.condition(self.hits.alphabet()))?))
     }
 
     /// At least the commonest `number` terms, and all that are as common as the last of them.
@@ -109,7 +109,7 @@ impl<'a> Remainder<'a> {
     pub fn alphabetical(&self, filter: &Filter, wanted: Wanted, page: &PageRequest) -> Result<Page<FacetValue>> {
         let name = filter.name.get_ref();
         let absent = self.absent(filter)?;
-        let terms = terms_onward(name, wanted, absent.as_ref());
+        let terms = terms_onward(self.hits, name, wanted, absent.as_ref());
         let total = match self.filter_sizes.iter().find(|known| known.filter == *name) {
             Some(known) if !wanted.is_narrow() => known.size.saturating_sub(absent.map_or(0, |ids| ids.len() as u64)),
             _ => self.hits.db.fetch_value(&sql!("SELECT count(*) FROM {terms} AND t.filter = {name}"))?,
@@ -208,10 +208,10 @@ fn terms_of_other_entries(hits: &Hits, filters: &[&Filter]) -> Sql {
 /// The table and `WHERE` clause for the filter's wanted terms `t`, and perhaps those of the filters that follow it.
 ///
 /// Each test is paid for again by every term before the page, so even that for the filter's end is left to the caller.
-fn terms_onward(filter: &str, wanted: Wanted, absent: Option<&IdList>) -> Sql {
+fn terms_onward(hits: &Hits, filter: &str, wanted: Wanted, absent: Option<&IdList>) -> Sql {
     let mut tests = Vec::new();
     if wanted.is_narrow() {
-        tests.push(sql!("t.filter = {filter} AND {}", wanted.condition()));
+        tests.push(sql!("t.filter = {filter} AND {}", wanted.condition(hits.alphabet())));
     } else if wanted.is_descending() {
         tests.push(sql!("t.filter <= {filter}"));
     } else {

@@ -1,11 +1,12 @@
 //! The stretch of a sorted list that a browse shows.
 
-use model::{config::search::is_date, text};
+use model::config::search::is_date;
 use sql::{Sql, sql};
 
-use super::{keys, tested_entry::TestedEntry};
+use super::{choice::bound_of_days, keys, tested_entry::TestedEntry};
 
-/// The objects that have a value in a sort field, from one start of a value to another.
+/// The objects whose value in a sort field lies between two starts of values.
+#[derive(Clone)]
 pub struct Span<'a> {
     /// The metadata field that is sorted by.
     pub field: &'a str,
@@ -17,24 +18,25 @@ pub struct Span<'a> {
 
 impl<'a> Span<'a> {
     /// As in DSpace's browses, a date is a place to go on from, and any other text is a prefix.
-    pub fn starting(field: &'a str, start: &'a str, descending: bool) -> Self {
-        if !is_date(field) {
-            Self { field, from: start, to: start }
-        } else if descending {
-            Self { field, from: "", to: start }
-        } else {
-            Self { field, from: start, to: "" }
-        }
+    ///
+    /// With no start there is no span, so the objects that lack a value are listed too.
+    pub fn starting(field: &'a str, start: &'a str, descending: bool) -> Option<Self> {
+        let (from, to) = match (is_date(field), descending) {
+            _ if start.trim().is_empty() => return None,
+            (false, _) => (start, start),
+            (true, true) => ("", start),
+            (true, false) => (start, ""),
+        };
+        Some(Self { field, from, to })
     }
 
     pub(super) fn condition(&self, entry: TestedEntry) -> Sql {
-        let entries = sql!("SELECT listing_id FROM sort_keys WHERE field = {}", self.field);
-        let from = text::sort_key(self.from);
-        let to = text::sort_key(self.to);
-        if from.is_empty() && to.is_empty() {
-            // Few entries lack a value, so they make the shorter list.
-            return sql!("l.id NOT IN ({entries} AND key = '')");
-        }
-        entry.is_in(sql!("{entries} AND key <> '' AND key BETWEEN {from} AND {}", keys::past(&to)))
+        let key = |start| if is_date(self.field) { bound_of_days(start) } else { entry.alphabet.key(start) };
+        entry.is_in(sql!(
+            "SELECT listing_id FROM sort_keys WHERE field = {} AND key <> '' AND key BETWEEN {} AND {}",
+            self.field,
+            key(self.from),
+            keys::past(&key(self.to)),
+        ))
     }
 }

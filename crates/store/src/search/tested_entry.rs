@@ -1,6 +1,6 @@
 //! The index entry `l` as a search's conditions see it.
 
-use model::{Kind, virtual_metadata::FOR_DISCOVERY};
+use model::{Kind, language::alphabet::Alphabet, virtual_metadata::FOR_DISCOVERY};
 use sql::{Literal, Sql, literal, sql};
 
 use crate::{
@@ -28,6 +28,7 @@ pub(super) enum FoundBy {
 #[derive(Clone, Copy)]
 pub(super) struct TestedEntry<'a> {
     pub permissions: &'a Permissions<'a>,
+    pub alphabet: &'a Alphabet,
     pub found_by: FoundBy,
 }
 

@@ -2,7 +2,7 @@
 
 use model::{
     Result,
-    config::search::{Configuration, Filter, LAST_MODIFIED, Search},
+    config::search::{Configuration, Filter, FilterType, LAST_MODIFIED, Search},
     metadata::ENTITY_TYPE,
 };
 use sql::{FromRow, sql};
@@ -79,6 +79,12 @@ impl<'a> Vocabulary<'a> {
         None
     }
 
+    /// The filter whose values a range is of. A field of dates has that of its filter, which has read them as dates.
+    pub fn filter_for_range(&self, name: &str) -> Option<&'a Filter> {
+        let is_of_field = |filter: &&Filter| filter.kind == FilterType::Date && filter.fields.0 == self.fields(name);
+        self.filter(name).map(|named| named.filter).or_else(|| self.search.filters.iter().find(is_of_field))
+    }
+
     /// The metadata fields that a name stands for.
     pub fn fields(&self, name: &str) -> Vec<&str> {
         let name = match name {
@@ -91,4 +97,9 @@ impl<'a> Vocabulary<'a> {
         };
         self.registered.iter().map(String::as_str).filter(|field| *field == name || is_in_filter(field)).collect()
     }
+}
+
+/// A UUID with its hyphens names an object, with no field before it.
+pub(super) fn is_uuid(text: &str) -> bool {
+    text.len() == uuid::fmt::Hyphenated::LENGTH && text.parse::<uuid::Uuid>().is_ok()
 }

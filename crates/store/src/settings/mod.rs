@@ -2,5 +2,6 @@
 
 pub mod config;
 pub mod hidden_fields;
+pub mod languages;
 pub mod replicas;
 pub mod saved;

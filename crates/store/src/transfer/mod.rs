@@ -3,6 +3,7 @@
 pub mod contents;
 pub mod edits;
 mod export;
+pub mod handle_urls;
 mod import;
 mod numbers;
 mod pages;

@@ -4,15 +4,20 @@ use super::*;
 use crate::testing::seeded;
 
 fn parsed(query: &str) -> Node {
-    parse(query, &|name| ["title", "dc.title", "year"].contains(&name))
+    // Carrel knows no small words of Latin.
+    parsed_in("la", query)
+}
+
+fn parsed_in(languages: &str, query: &str) -> Node {
+    parse(query, &|name| ["title", "dc.title", "year"].contains(&name), &languages.parse().unwrap())
 }
 
 fn word(text: &str) -> Node {
-    Node::Text { field: None, text: text.into(), is_prefix: false }
+    Node::anywhere(text, Match::Words)
 }
 
 fn in_field(field: &str, text: &str) -> Node {
-    Node::Text { field: Some(field.into()), text: text.into(), is_prefix: false }
+    Node::Text(Text { field: Some(field.into()), text: text.into(), how: Match::Words })
 }
 
 fn not(node: Node) -> Node {
@@ -21,7 +26,7 @@ fn not(node: Node) -> Node {
 
 fn depth(node: &Node) -> usize {
     match node {
-        Node::Text { .. } | Node::Range { .. } => 1,
+        Node::Text(_) | Node::Range { .. } => 1,
         Node::Not(inner) => 1 + depth(inner),
         Node::All(parts) | Node::Any(parts) => 1 + parts.iter().map(depth).max().unwrap_or(0),
     }
@@ -56,9 +61,42 @@ fn a_colon_in_prose_names_no_field() {
 
 #[test]
 fn a_star_makes_a_prefix_only_outside_quotes() {
-    assert_eq!(parsed("bee*"), Node::Text { field: None, text: "bee".into(), is_prefix: true });
+    assert_eq!(parsed("bee*"), Node::anywhere("bee", Match::Prefix));
     assert_eq!(parsed(r#""bee*""#), word("bee"));
     assert_eq!(parsed("*"), Node::All(Vec::new()));
+}
+
+#[test]
+fn a_tilde_makes_a_word_fuzzy_and_a_phrase_loose() {
+    for (query, edits) in [("bee~", 2), ("bee~1", 1), ("bee~9", 2), ("bee~0.8", 1)] {
+        assert_eq!(parsed(query), Node::anywhere("bee", Match::Fuzzy { edits, similar: Vec::new() }));
+    }
+    assert_eq!(parsed(r#""a b"~3"#), Node::anywhere("a b", Match::Near(3)));
+    assert_eq!(parsed(r#""a b"~99999999999999999999"#), Node::anywhere("a b", Match::Near(MAX_DISTANCE)));
+    for text in ["10~20", "a~b", "~5"] {
+        assert_eq!(parsed(text), word(text));
+    }
+}
+
+#[test]
+fn small_words_are_left_out_beside_others() {
+    let kept = |query| parsed_in("en, es", query).texts().iter().map(|text| &*text.text).collect::<Vec<_>>().join(" ");
+    let cases = [
+        ("The history of la abeja", "history abeja"),
+        ("A HISTORY OF BEES", "HISTORY BEES"),
+        ("A study of vitamin A", "study vitamin A"),
+        ("A study of IT", "study IT"),
+        ("bees OR the", "bees"),
+        ("title:(the bees)", "bees"),
+        ("the (bees", "(bees"),
+        ("to be or not to be", "to be or not to be"),
+        (r#"+the "of" title:on bees"#, "the of on bees"),
+        ("the -bees", "the bees"),
+        ("the year:2020", "the 2020"),
+    ];
+    for (query, expected) in cases {
+        assert_eq!(kept(query), expected, "{query}");
+    }
 }
 
 #[test]
@@ -114,8 +152,8 @@ fn written(node: &Node) -> String {
     let group =
         |parts: &[Node], operator| format!("({})", parts.iter().map(written).collect::<Vec<_>>().join(operator));
     match node {
-        Node::Text { field: Some(field), text, .. } => format!("{field}:{text}"),
-        Node::Text { text, .. } => format!("\"{text}\""),
+        Node::Text(Text { field: Some(field), text, .. }) => format!("{field}:{text}"),
+        Node::Text(Text { text, .. }) => format!("\"{text}\""),
         Node::Not(inner) => format!("NOT {}", written(inner)),
         Node::All(parts) => group(parts, " AND "),
         Node::Any(parts) => group(parts, " OR "),

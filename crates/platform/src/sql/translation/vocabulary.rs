@@ -57,7 +57,7 @@ pub fn argument_counts(function: &str) -> Option<RangeInclusive<usize>> {
     Some(match function {
         // Both databases have these.
         "row_number" => 0..=0,
-        "abs" | "count" | "length" | "min" | "octet_length" => 1..=1,
+        "abs" | "avg" | "count" | "length" | "min" | "octet_length" => 1..=1,
         "nullif" | "string_agg" => 2..=2,
         "substr" => 2..=3,
         "replace" => 3..=3,
@@ -73,7 +73,9 @@ pub fn argument_counts(function: &str) -> Option<RangeInclusive<usize>> {
         "current_schema" => 0..=0,
         "each_of_keys" | "each_of_numbers" | "each_of_texts" => 1..=1,
         "each_of_rows" => 1..=2,
-        "occurrences" | "saturated" | "strpos" => 2..=2,
+        "occurrences" | "rarity" | "strpos" => 2..=2,
+        "are_near" => 3..=3,
+        "bm25_of" => 4..=4,
         _ => return None,
     })
 }

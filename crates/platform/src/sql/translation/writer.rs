@@ -106,6 +106,7 @@ impl<'a> Writer<'a> {
             "LIKE" => "ILIKE",
             "sqlite_sequence" => "last_ids",
             "INTEGER" if defines_table => "BIGINT",
+            "BLOB" if defines_table => "BYTEA",
             // SQLite compares text byte by byte.
             "TEXT" if defines_table => "TEXT COLLATE \"C\"",
             // A trigger does its work.

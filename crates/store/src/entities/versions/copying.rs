@@ -94,11 +94,20 @@ fn take_next_number(tx: &Tx, history: HistoryId) -> Result<NextNumber> {
 /// The original's metadata, without its own identifiers and the story of its deposit.
 fn inherited_metadata(tx: &Tx, original: &Object) -> Result<Metadata> {
     let mut metadata = original.stored_metadata()?;
-    let doi_url = dois::of_each(tx, &[original.id])?.remove(&original.id).map(|doi| doi.url());
+    let own_doi = dois::of_each(tx, &[original.id])?.remove(&original.id).map(|doi| doi.name);
+    // An import can bring a DOI of the site's in the metadata alone. A publisher's DOI stays.
+    let prefix = dois::prefix()?.map(|prefix| prefix + "/");
+    let is_own = |doi: String| {
+        own_doi.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(&doi))
+            || prefix.as_ref().is_some_and(|prefix| doi.starts_with(prefix))
+    };
     metadata.retain(|field| ![ACCESSIONED, PROVENANCE].contains(&field));
-    metadata.retain_values(URI, |uri| {
-        !handles::is_url_of(&uri.value, original.handle.as_deref()) && doi_url.as_ref() != Some(&uri.value)
-    });
+    metadata.retain_values(URI, |uri| !handles::is_url_of(&uri.value, original.handle.as_deref()));
+    let identifying: Vec<_> =
+        metadata.fields().filter(|field| field.starts_with("dc.identifier")).map(String::from).collect();
+    for field in identifying {
+        metadata.retain_values(&field, |value| !formats::identifiers::doi(&value.value).is_some_and(is_own));
+    }
     Ok(metadata)
 }
 

@@ -1,11 +1,9 @@
 //! The forms of search that the model does not have.
 
-use model::{
-    Kind, config::search::Search, ids::ObjectId, metadata::TITLE, paging::PageRequest, search::document::Document,
-};
+use model::{Kind, config::search::Search, ids::ObjectId, metadata::TITLE, paging::PageRequest};
 use sql::sql;
 
-use super::{ISSUED, restrict, work};
+use super::{ISSUED, add_text, restrict, work};
 use crate::{
     Actor, Object,
     jobs::Remaining,
@@ -102,12 +100,11 @@ fn each_operator_compares_in_its_own_way() {
 }
 
 #[test]
-fn a_browse_shows_only_items_that_have_a_value() {
+fn a_browse_from_a_start_shows_only_items_that_have_a_value() {
     let library = Library::new();
-    let browsed = |field, start| {
-        library.found(&Criteria { span: Some(Span::starting(field, start, false)), ..library.criteria() })
-    };
-    assert_eq!(browsed(ISSUED, ""), [library.owls]);
+    let browsed =
+        |field, start| library.found(&Criteria { span: Span::starting(field, start, false), ..library.criteria() });
+    assert_eq!(browsed(ISSUED, ""), [library.owls, library.bats]);
     assert_eq!(browsed(ISSUED, "1999"), [library.owls]);
     assert_eq!(browsed(TITLE, "BAT"), [library.bats]);
 }
@@ -143,10 +140,7 @@ fn a_configuration_covers_its_own_items() {
 fn words_in_a_file_are_found_by_its_readers_and_rank_below_metadata() {
     let library = Library::new();
     let site = &library.site;
-    let file = site.add_file(&site.add_bundle(&library.item_on_owls, "ORIGINAL"), "diet.pdf");
-    let [stems, forms] = Document::of_file("They seldom eat bats");
-    let insert = sql!("INSERT INTO file_words (rowid, stems, forms) VALUES ({}, {stems}, {forms})", file.id);
-    site.db.write(|tx| tx.execute(&insert)).unwrap();
+    let file = add_text(site, &library.item_on_owls, "They seldom eat bats");
     let criteria = Criteria { text: "bats", ..library.criteria() };
 
     // In ascending order, the best comes last.

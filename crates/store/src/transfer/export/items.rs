@@ -18,7 +18,7 @@ pub fn add(batch: &mut Batch) -> Result<()> {
     add_versions(batch, &items)?;
     add_dois(batch, &items)?;
     add_relationships(batch, &items)?;
-    add_offers(batch, &items, sql!("r.is_live = 0"))
+    add_offers(batch, &items, sql!("(r.is_live = 0 OR r.all_places IS NOT NULL)"))
 }
 
 /// For deleted items. OAI-PMH offers none of them any more, even if its own row does not say so yet.
@@ -204,7 +204,7 @@ fn add_offers(batch: &mut Batch, items: &Sql, condition: Sql) -> Result<()> {
          FROM oai_records r, {} s
          WHERE r.id IN {items} AND {condition}",
         uuid_of(literal!("s.value")),
-        sql::each_number_in(literal!("r.places")),
+        sql::each_number_in(literal!("coalesce(r.all_places, r.places)")),
     );
     batch.fill(&query, |record, Row { handle, collection }| {
         record.handle = handle;

@@ -141,7 +141,7 @@ impl Writer<'_> {
         let handle = text::handle(handle)?;
         // The record may have come before, while one of its collections was not here, or under another number.
         self.tx.execute(&sql!(
-            "UPDATE oai_records SET id = {id}, places = {places}
+            "UPDATE oai_records SET id = {id}, places = {places}, all_places = NULL
              WHERE handle = {handle} AND is_live = 0
                  AND NOT EXISTS (SELECT 1 FROM oai_records other WHERE other.id = {id} AND other.handle <> {handle})"
         ))?;

@@ -8,7 +8,6 @@ use model::{
     metadata::{TITLE, Value},
     policy::Terms,
     records::{Condition, List, Policy, Record, Usage},
-    text,
 };
 use sql::{Sql, literal, sql};
 
@@ -96,7 +95,7 @@ impl Writer<'_> {
         let described = self.metadata_of(record)?;
         fields::require_registered(self.tx, described.fields())?;
         let name = if *kind == Kind::Site { name } else { name.or(described.first(TITLE)) };
-        let sort_name = text::sort_key(name.unwrap_or_default());
+        let sort_name = crate::objects::sort_name(record.kind, name)?;
         let last_modified = match &record.last_modified {
             Some(text) => instant(text)?,
             None => now(),

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use serde::Serialize;
-
-use crate::{
+use formats::dates;
+use model::{
     Metadata,
     config::search::{FilterType, Search},
-    dates, text,
+    language::alphabet::Alphabet,
 };
+use serde::Serialize;
 
 /// Values past this many in one object are not indexed.
 const MAX_TERMS: usize = 20_000;
@@ -18,25 +18,20 @@ const MAX_BRANCHES: usize = 10;
 
 /// A value of a filter. As JSON it is a list of the filter, the sort key, the label and the authority.
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct Term(String, String, String, String);
+pub(super) struct Term(String, String, String, String);
 
 /// The text as a facet shows it: trimmed, and cut if it is very long.
-pub fn label(text: &str) -> String {
+pub(super) fn label(text: &str) -> String {
     text.trim().chars().take(MAX_LABEL_CHARS).collect()
 }
 
 /// A date filter has years for its facet, and whole dates under this name.
-pub fn by_day(filter: &str) -> String {
+pub(super) fn by_day(filter: &str) -> String {
     format!("{filter}/day")
 }
 
-/// As much of YYYY-MM-DD as the text has, with a year of four digits.
-pub fn date(text: &str) -> String {
-    dates::date(text.trim().split(['-', 'T', '/']))
-}
-
 /// The terms that the metadata has, for all filters.
-pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {
+pub(super) fn of(search: &Search, alphabet: &Alphabet, metadata: &Metadata) -> BTreeSet<Term> {
     let mut terms = BTreeSet::new();
     for filter in &search.filters {
         let name = filter.name.get_ref();
@@ -45,12 +40,12 @@ pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {
         {
             let mut add = |filter: &str, text: &str, authority: &str| {
                 if !text.trim().is_empty() && terms.len() < MAX_TERMS {
-                    terms.insert(Term(filter.into(), text::sort_key(text), label(text), label(authority)));
+                    terms.insert(Term(filter.into(), alphabet.key(text), label(text), label(authority)));
                 }
             };
             match filter.kind {
                 FilterType::Date => {
-                    let day = date(&value.value);
+                    let day = dates::iso(&value.value);
                     add(name, day.get(..4).unwrap_or_default(), "");
                     add(&by_day(name), &day, "");
                 }
@@ -66,4 +61,38 @@ pub fn of(search: &Search, metadata: &Metadata) -> BTreeSet<Term> {
         }
     }
     terms
+}
+
+#[cfg(test)]
+mod tests {
+    use model::{config::ConfigFile, fields};
+    use serde_json::json;
+
+    use super::*;
+
+    const SEARCH: &str = r#"
+        text = { high = [], medium = [], highlighted = [] }
+        filters = [
+            { name = "year", fields = ["dc.date.*"], type = "date" },
+            { name = "topic", fields = ["dc.subject"], type = "hierarchical" },
+        ]
+        sorts = []
+        browses = []
+        configurations = [{ names = ["default"], covers = "archive", sorts = [] }]
+    "#;
+
+    #[test]
+    fn dates_give_years_and_days_and_trees_give_their_branches() {
+        let mut item = Metadata::default();
+        item.push(fields::ISSUED, "4 March 2020");
+        item.push(fields::ISSUED, "unknown");
+        item.push(fields::SUBJECT, "Art::Film");
+        let expected = json!([
+            ["topic", "art", "Art", ""],
+            ["topic", "art::film", "Art::Film", ""],
+            ["year", "2020", "2020", ""],
+            ["year/day", "2020-03-04", "2020-03-04", ""],
+        ]);
+        assert_eq!(json!(of(&Search::parse(SEARCH).unwrap(), &Alphabet::of("en"), &item)), expected);
+    }
 }
