@@ -5,9 +5,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from bench import against, beside, distance, files, growth, hosts, imports, large, stalls
+from bench import against, beside, distance, files, growth, hosts, imports, large, ranking, stalls, texts
 
-PARTS = ["beside", "growth", "stalls", "imports", "large", "s3", "distance"]
+PARTS = ["beside", "growth", "stalls", "imports", "large", "s3", "distance", "texts", "ranking"]
 
 
 def numbers(text: str) -> list[int]:
@@ -30,6 +30,13 @@ def run(part: str, options: argparse.Namespace) -> None:
         for count in [10_000, 100_000]:
             with hosts.running(None) as server:
                 imports.run(server, count)
+    elif part == "texts":
+        texts.run([2500, 10_000], [2500])
+    elif part == "ranking":
+        if options.cranfield:
+            ranking.run(options.cranfield, options.dspace)
+        else:
+            print("Skipped: it needs --cranfield")
     elif part == "large":
         with hosts.running(None) as server:
             large.run(hosts.builder(server))
@@ -53,6 +60,7 @@ def main() -> None:
     parser.add_argument("--dspace", metavar="URL", help="an empty DSpace to fill and measure; ends in /server")
     parser.add_argument("--dspace-pids", type=numbers, default=[], help="its server, Solr and PostgreSQL, for memory")
     parser.add_argument("--dspace-start", type=float, metavar="SECONDS", help="how long it took to its first reply")
+    parser.add_argument("--cranfield", type=Path, metavar="FOLDER", help="the test collection, for ranking")
     parser.add_argument("--sizes", type=numbers, default=[10_000, 100_000, 1_000_000], help="for growth")
     parser.add_argument("--postgresql-sizes", type=numbers, default=[10_000, 100_000], help="for growth")
     options = parser.parse_args()
