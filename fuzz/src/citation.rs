@@ -6,7 +6,7 @@ use formats::{
 };
 use model::{Metadata, fields};
 
-use crate::{survives, unless_refused};
+use crate::unless_refused;
 
 pub fn feed(input: &[u8]) {
     for file_name in ["a.bib", "a.ris", "a.txt"] {
@@ -29,7 +29,7 @@ fn cite(metadata: &Metadata) {
     let url = String::from("https://example.org/a");
     let identifiers = Identifiers { uuid: "a".into(), url: url.clone(), permanent_url: url, own_doi: None };
     let work = Work::of(metadata, identifiers);
-    survives((work.citation(), csl::list(&work)));
+    citation_styles::references(csl::list(&work)[0].take()).unwrap();
     assert!(!schema_org::for_page("Site", &work, &[]).contains('<'));
     citation::read("a.bib", bibtex::entry(&work).as_bytes()).unwrap();
     citation::read("a.ris", ris::record(&work).as_bytes()).unwrap();

@@ -52,7 +52,7 @@ fn short_texts(text: &str) {
     }
     unless_refused(text::handle(text));
     unless_refused(text::field_part("element", Some(text), 64));
-    survives((Kind::from_full_name(text), formats::text::last_segment(text), formats::citation::bare_doi(text)));
+    survives((Kind::from_full_name(text), formats::text::last_segment(text), formats::identifiers::doi(text)));
 }
 
 fn headers(text: &str, value: HeaderValue) {
