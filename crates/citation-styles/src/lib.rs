@@ -5,7 +5,7 @@ use std::{cell::RefCell, rc::Rc};
 use anyhow::{Context, Result, bail};
 use hayagriva::{
     BibliographyDriver, BibliographyRequest, CitationItem, CitationRequest, ElemChild, ElemChildren,
-    citationberg::{FontStyle, IndependentStyle, Locale, Style, json::Item},
+    citationberg::{Citation, FontStyle, IndependentStyle, Locale, Style, json::Item},
 };
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -57,11 +57,21 @@ fn styles() -> Result<Rc<Styles>> {
     let mut named = Vec::new();
     for (name, bytes) in STYLES {
         let Style::Independent(style) = decode(bytes)? else { bail!("the style {name} only points to another") };
-        named.push((name, style));
+        named.push((name, for_one_reference(style)));
     }
     let styles = Rc::new(Styles { named, locales: [decode(archived!("english"))?] });
     LOADED.set(Some(styles.clone()));
     Ok(styles)
+}
+
+/// Sorting, and the citation in the text, would each take as long again as the reference itself.
+fn for_one_reference(mut style: IndependentStyle) -> IndependentStyle {
+    style.citation.layout.elements.clear();
+    style.citation = Citation::with_layout(style.citation.layout);
+    if let Some(bibliography) = &mut style.bibliography {
+        bibliography.sort = None;
+    }
+    style
 }
 
 /// A work in each style. `work` is one item of CSL-JSON.

@@ -1,3 +1,8 @@
+use proptest::{
+    prelude::*,
+    sample::select,
+    test_runner::{Config, RngSeed},
+};
 use serde_json::json;
 
 use super::*;
@@ -38,34 +43,27 @@ fn of_thousands_of_authors_apa_names_the_last() {
     assert!(apa.contains("N19, A., … N3000, A. (n.d.)"), "{apa}");
 }
 
-#[test]
-fn no_text_in_any_field_stops_a_reference() {
-    let texts = [
-        "",
-        " ",
-        "-",
-        "'",
-        "\"é",
-        "10-é",
-        "x–",
-        "99999999999999999999",
-        "1-99999999999",
-        "0-0",
-        "<i>ß",
-        "$a{",
-        "ǆ.",
-        "図",
-    ];
-    let fields =
-        ["title", "container-title", "volume", "issue", "page", "publisher", "DOI", "URL", "genre", "language"];
-    for kind in ["article-journal", "chapter", "thesis"] {
-        for text in texts {
-            let mut work =
-                json!({"id": "1", "type": kind, "author": [{"family": text, "given": text}, {"literal": text}]});
-            for field in fields {
-                work[field] = json!(text);
-            }
-            assert_eq!(written(work).len(), 3);
+/// Full of what Hayagriva gives a meaning: numbers, ranges, quotes, markup, and letters whose case changes their length.
+const AWKWARD: &str =
+    r#"([0-9]{1,3}|99999999999|[-–,& .:?'"“{}$<>/\\]|<i>|</i>|<span class="nocase">|[aAxé図ßǆİŉ]|the |\u{301}){0,6}"#;
+const TEXT_FIELDS: [&str; 10] =
+    ["title", "container-title", "volume", "issue", "page", "publisher", "DOI", "URL", "genre", "language"];
+
+proptest! {
+    #![proptest_config(Config { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// A panic in the library would take the item's page with it.
+    #[test]
+    fn no_text_in_any_field_stops_a_reference(
+        kind in select(["article-journal", "chapter", "thesis", "book", "report", "dataset", "speech"].as_slice()),
+        texts in prop::collection::vec(AWKWARD, TEXT_FIELDS.len()),
+        names in prop::collection::vec(AWKWARD, 4),
+    ) {
+        let people = json!([{"family": names[0], "given": names[1], "suffix": names[2]}, {"literal": names[3]}]);
+        let mut work = json!({"id": "1", "type": kind, "author": people, "editor": people});
+        for (field, text) in TEXT_FIELDS.iter().zip(texts) {
+            work[field] = json!(text);
         }
+        prop_assert_eq!(written(work).len(), 3);
     }
 }
