@@ -28,6 +28,12 @@ pub type Outcome = Result<Response, ErrorCode>;
 
 /// Answers a request to a component of the default application.
 pub fn serve(family: &'static Family, request: Request) -> LocalBoxFuture<'static, Outcome> {
+    store::commit::link_index();
+    serve_without_index(family, request)
+}
+
+/// As [`serve`], for a family that changes no community, collection or item.
+pub fn serve_without_index(family: &'static Family, request: Request) -> LocalBoxFuture<'static, Outcome> {
     platform::sql::link_sqlite();
     Box::pin(dispatch::respond(family, None, request))
 }
@@ -36,6 +42,7 @@ pub fn serve(family: &'static Family, request: Request) -> LocalBoxFuture<'stati
 ///
 /// Nothing here links SQLite, so the component does not import it. It can compress a reply that is over the cap.
 pub fn serve_at_the_edge(triggers: &'static [Trigger], request: Request) -> LocalBoxFuture<'static, Outcome> {
+    store::commit::link_index();
     let target = request.get_path_with_query().unwrap_or_default();
     let path = target.split('?').next().unwrap_or_default();
     // A host that reads a path differently may send one that matches nothing. Any family answers that with 404.

@@ -5,4 +5,4 @@
 #[global_allocator]
 static HEAP: api::family::Heap = api::family::Heap;
 
-api::component!(serve, &carrel_web::FAMILY);
+api::component!(serve_without_index, &carrel_web::FAMILY);

@@ -101,6 +101,9 @@ pub struct Component {
     pub stays_apart: bool,
     #[serde(default)]
     pub has_own_allocator: bool,
+    /// It writes no community, collection or item, and so is linked without the index.
+    #[serde(default)]
+    pub changes_no_content: bool,
 }
 
 impl Component {

@@ -40,7 +40,9 @@ pub fn outputs(declarations: &Declarations, triggers: &[Trigger]) -> Vec<Output>
     let mut sources = Vec::new();
     for part in Application::Default.parts(declarations) {
         let id = part.id;
-        let code = format!("{}api::component!(serve, &carrel_{id}::FAMILY);", allocator(&part));
+        let needs_index = part.families.iter().any(|family| !family.changes_no_content);
+        let serve = if needs_index { "serve" } else { "serve_without_index" };
+        let code = format!("{}api::component!({serve}, &carrel_{id}::FAMILY);", allocator(&part));
         sources.push((id.to_owned(), format!("The component `{id}`."), code));
     }
     for part in Application::Edge.parts(declarations) {

@@ -139,3 +139,14 @@ fn a_record_has_its_sets_and_its_public_files() {
     let files = &provider::contents(db, &[item.id]).unwrap()[&item.id].files;
     assert_eq!(files.iter().map(|file| &file.uuid).collect::<Vec<_>>(), [&public.uuid]);
 }
+
+#[test]
+fn a_component_without_the_index_can_change_people_but_no_item() {
+    let site = SampleSite::new();
+    let item = site.add_item(titled("Owls"));
+    super::REBUILD.set(super::refuse_content);
+    site.add_person("a@example.org");
+    let refused = site.db.write(|tx| crate::objects::touch(tx, &item)).unwrap_err();
+    assert!(refused.to_string().contains("changes_no_content"));
+    assert_eq!(site.reload(&site.admin, &item).revision, item.revision);
+}
