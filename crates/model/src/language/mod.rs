@@ -5,7 +5,7 @@ pub mod folding;
 pub mod markup;
 mod stemming;
 
-use std::str::FromStr;
+use std::{cell::OnceCell, str::FromStr};
 
 use self::alphabet::Alphabet;
 pub use self::stemming::{Stemmer, english_stem};
@@ -19,7 +19,8 @@ const MAX_CHARS_OF_SMALL_WORD: usize = 4;
 pub struct Languages {
     /// Their tags, in lower case and with hyphens.
     tags: Vec<String>,
-    stemmers: Vec<Stemmer>,
+    /// They are made on first use, so that a component which never stems does not carry them.
+    stemmers: OnceCell<Vec<Stemmer>>,
     alphabet: Alphabet,
 }
 
@@ -34,8 +35,7 @@ impl FromStr for Languages {
             return Err(format!("it must name 1 to {MAX_LANGUAGES} languages"));
         };
         let alphabet = Alphabet::of(first);
-        let stemmers = tags.iter().filter_map(|tag| Stemmer::of(language_in(tag))).collect();
-        Ok(Self { tags, stemmers, alphabet })
+        Ok(Self { tags, stemmers: OnceCell::new(), alphabet })
     }
 }
 
@@ -71,7 +71,7 @@ impl Languages {
 
     /// The stemmers of those that have one, but for English. Every site stems English.
     pub fn stemmers(&self) -> &[Stemmer] {
-        &self.stemmers
+        self.stemmers.get_or_init(|| self.tags.iter().filter_map(|tag| Stemmer::of(language_in(tag))).collect())
     }
 
     /// The order of the first one.

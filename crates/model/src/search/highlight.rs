@@ -4,30 +4,26 @@ use std::{collections::BTreeMap, ops::Range};
 
 use super::{
     query::{Match, Node},
+    skim::Skimmer,
     spellings::{self, Spelling},
     variants,
     words::{Word, words},
 };
-use crate::{
-    Metadata,
-    config::search::Fields,
-    language::{Languages, folding::folded},
-    text::one_line,
-};
+use crate::{Metadata, config::search::Fields, language::Languages, text::one_line};
 
 const MAX_VALUES: usize = 5;
 /// A longer value is cut down to a part around its first match.
 const MAX_BYTES: usize = 400;
-/// Whole words may lengthen that part by this much on each side, and no more.
+/// A whole word or match may lengthen that part by this much, and no more.
 const MAX_OVERRUN: usize = 1000;
+/// So many words are shown before the first match, within so many bytes.
 const WORDS_BEFORE: usize = 8;
+const BYTES_BEFORE: usize = 150;
 /// Matches past this many words of a value are not marked.
 const MAX_WORDS: usize = 5000;
 /// A file's text is looked through in passages of about this size.
 const PASSAGE_BYTES: usize = 2000;
 const MAX_PASSAGES: usize = 2;
-/// A stem can end in a letter that its word does not have, as "happi" does. Its start is always in the word.
-const SURE_CHARS: usize = 4;
 
 /// Finds a query's words in texts.
 pub struct Highlighter<'a> {
@@ -63,8 +59,9 @@ impl<'a> Highlighter<'a> {
         let mut by_field = BTreeMap::new();
         for field in metadata.fields().filter(|field| fields.contains(field)) {
             let wanted = self.spellings_where(|name| field.contains(name));
-            let values = metadata.values(field).iter();
-            let marked: Vec<_> = values.filter_map(|value| self.mark(&value.value, &wanted)).take(MAX_VALUES).collect();
+            let skimmer = Skimmer::new(&wanted);
+            let marked = metadata.values(field).iter().filter_map(|value| self.mark(&value.value, &wanted, &skimmer));
+            let marked: Vec<_> = marked.take(MAX_VALUES).collect();
             if !marked.is_empty() {
                 by_field.insert(field.to_owned(), marked);
             }
@@ -75,15 +72,9 @@ impl<'a> Highlighter<'a> {
     /// The first few passages of a file's text that have a match, as HTML.
     pub fn in_file(&self, text: &str) -> Vec<String> {
         let wanted = self.spellings_where(|_| false);
-        let starts: Vec<Vec<_>> =
-            wanted.iter().map(|spelling| spelling.tokens.iter().map(|token| sure_start(token)).collect()).collect();
-        // Cutting a passage into words costs far more than this look for their letters.
-        let may_match = |passage: &&str| {
-            let mut letters = folded(passage);
-            letters.retain(|c| !c.is_ascii_punctuation());
-            starts.iter().any(|tokens| tokens.iter().all(|start| letters.contains(start)))
-        };
-        let marked = passages(text).filter(may_match).filter_map(|passage| self.mark(&one_line(passage), &wanted));
+        let skimmer = Skimmer::new(&wanted);
+        let candidates = passages(text).filter(|passage| skimmer.may_be_in(passage));
+        let marked = candidates.filter_map(|passage| self.mark(&one_line(passage), &wanted, &skimmer));
         marked.take(MAX_PASSAGES).collect()
     }
 
@@ -105,25 +96,19 @@ impl<'a> Highlighter<'a> {
     }
 
     /// The text as HTML with its matches marked, or `None` if it has no match.
-    fn mark(&self, text: &str, wanted: &[&Spelling]) -> Option<String> {
-        if wanted.is_empty() {
-            return None;
-        }
-        let found: Vec<_> = words(text).take(MAX_WORDS).collect();
+    fn mark(&self, text: &str, wanted: &[&Spelling], skimmer: &Skimmer) -> Option<String> {
         let mut spans = Vec::new();
-        for row in std::iter::once(&found).chain(&variants::all(&found, text)) {
-            for spelling in wanted {
-                let matches = row.windows(spelling.tokens.len()).filter(|run| self.is_at(spelling, run));
-                spans.extend(matches.map(|run| run[0].span.start..run[run.len() - 1].span.end));
+        for (offset, piece) in skimmer.pieces(text).into_iter().take(MAX_WORDS) {
+            let found: Vec<_> = words(piece).take(MAX_WORDS).collect();
+            for row in std::iter::once(&found).chain(&variants::all(&found, piece)) {
+                for spelling in wanted {
+                    let matches = row.windows(spelling.tokens.len()).filter(|run| self.is_at(spelling, run));
+                    spans.extend(matches.map(|run| offset + run[0].span.start..offset + run[run.len() - 1].span.end));
+                }
             }
         }
-        marked(text, &found, spans)
+        marked(text, spans)
     }
-}
-
-fn sure_start(token: &str) -> &str {
-    let chars = token.chars().count().saturating_sub(1).clamp(1, SURE_CHARS);
-    token.char_indices().nth(chars).map_or(token, |(end, _)| &token[..end])
 }
 
 /// The text in pieces that end at the end of a sentence if one is near, or else between words.
@@ -139,11 +124,11 @@ fn passages(mut text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// A part of the text around the first of these spans, as HTML. `None` if there is no span.
-fn marked(text: &str, found: &[Word], mut spans: Vec<Range<usize>>) -> Option<String> {
+fn marked(text: &str, mut spans: Vec<Range<usize>>) -> Option<String> {
     spans.sort_by_key(|span| (span.start, usize::MAX - span.end));
     let first = spans.first_mut()?;
     first.end = first.end.min(text.floor_char_boundary(first.start + MAX_OVERRUN));
-    let shown = excerpt(text, found, first);
+    let shown = excerpt(text, first);
 
     let mut html = String::new();
     let mut done = shown.start;
@@ -157,16 +142,19 @@ fn marked(text: &str, found: &[Word], mut spans: Vec<Range<usize>>) -> Option<St
 }
 
 /// The bytes of the text to show. They hold all of the first match, and cut only a word of absurd length.
-fn excerpt(text: &str, found: &[Word], first_match: &Range<usize>) -> Range<usize> {
-    let words_before = found.partition_point(|word| word.span.start < first_match.start);
-    let mut start = 0;
-    if text.len() > MAX_BYTES && words_before > WORDS_BEFORE {
-        start = found[words_before - WORDS_BEFORE].span.start;
+fn excerpt(text: &str, first_match: &Range<usize>) -> Range<usize> {
+    if text.len() <= MAX_BYTES {
+        return 0..text.len();
     }
-    start = start.max(text.floor_char_boundary(first_match.start.saturating_sub(MAX_OVERRUN)));
-    let last_word = found.iter().find(|word| word.span.end > start + MAX_BYTES);
-    let end = last_word.map_or(text.len(), |word| word.span.end);
-    let end = end.min(text.floor_char_boundary(start + MAX_BYTES + MAX_OVERRUN));
+    let earliest = text.floor_char_boundary(first_match.start.saturating_sub(BYTES_BEFORE));
+    let spaces = text[earliest..first_match.start].rmatch_indices(' ').take(WORDS_BEFORE + 1);
+    let start = match spaces.enumerate().last() {
+        Some((words, (at, _))) if earliest > 0 || words == WORDS_BEFORE => earliest + at + 1,
+        _ => earliest,
+    };
+    let least_end = text.floor_char_boundary(start + MAX_BYTES);
+    let rest = &text[least_end..text.floor_char_boundary(least_end + MAX_OVERRUN)];
+    let end = least_end + words(rest).next().map_or(rest.len(), |word| word.span.end);
     start..end.max(first_match.end)
 }
 

@@ -4,6 +4,7 @@ pub mod document;
 pub mod highlight;
 pub mod query;
 pub mod similar;
+mod skim;
 pub mod spellings;
 pub mod tally;
 mod variants;

@@ -213,3 +213,12 @@ proptest! {
         prop_assert!(tally.at(7).is_empty());
     }
 }
+
+#[test]
+fn a_passage_is_found_under_each_spelling_of_its_word() {
+    let pairs = [("mueller", "Müller"), ("email", "e\u{2010}mail"), ("cafe", "caf&eacute;"), ("co2", "CO<sub>2")];
+    for (query, written) in pairs {
+        let found = passages(query, &format!("Ask ﷺ about {written} today"));
+        assert!(found.iter().any(|passage| passage.contains("about <em>")), "{query}");
+    }
+}
