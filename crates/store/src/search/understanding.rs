@@ -25,7 +25,8 @@ pub(super) fn query(db: &Db, typed: &str, vocabulary: &Vocabulary, languages: &L
         return Ok(found);
     }
     let mut parsed = query::parse(typed, &|name| vocabulary.is_field(name), languages);
-    let is_plain = parsed.is_plain();
+    // Escapes and tags are read otherwise in a query than in a title.
+    let is_plain = parsed.is_plain() && !typed.contains(['\\', '<', '&']);
     widen_identifiers(&mut parsed, vocabulary);
     add_similar_words(db, &mut parsed)?;
     check_size(&parsed, vocabulary, languages)?;

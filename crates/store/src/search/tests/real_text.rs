@@ -89,12 +89,14 @@ fn a_pasted_title_finds_its_item_first() {
         "To bee OR NOT to bee",
         "author:unknown (a study)",
         "Wow! !Kung stories~ of \"p*\"",
+        r"A tracer of $^{83\mathrm{m}}$Kr",
+        "Notes on <span class=\"species\">Apis</span>",
         "On the moths",
         "Moths",
     ];
     let items = titles.map(|title| site.add_item(titled(title)).id);
     site.add_item(titled("Moths, moths and more moths"));
-    for (title, item) in titles.iter().zip(items).take(5) {
+    for (title, item) in titles.iter().zip(items).take(7) {
         assert_eq!(found(&site, &Actor::default(), title).first(), Some(&item), "{title}");
     }
     assert!(found(&site, &Actor::default(), "ice -cores").is_empty());
