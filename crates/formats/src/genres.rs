@@ -23,6 +23,13 @@ pub struct Genre {
     words: &'static str,
 }
 
+impl Genre {
+    /// False for a person, an organisation or a research project.
+    pub fn is_creative(&self) -> bool {
+        !["Person", "Organization", "ResearchProject"].contains(&self.schema)
+    }
+}
+
 const fn genre(formats: [&'static str; 6], codes: &'static str, words: &'static str) -> Genre {
     let [bibtex, ris, csl, schema, datacite, in_forms] = formats;
     Genre { bibtex, ris, csl, schema, datacite, in_forms, codes, words }
@@ -41,12 +48,12 @@ const GENRES: &[Genre] = &[
         ["mastersthesis", "THES", "thesis", "Thesis", "Dissertation", "Thesis"],
         "mastersthesis cbdcc c7a1f tcc",
         "master bachelor undergraduate honors honours diplom maestria mestrado licenciatura graduacao grado laurea \
-         memoire skripsi",
+         lisans magist memoire skripsi",
     ),
     genre(
         ["phdthesis", "THES", "thesis", "Thesis", "Dissertation", "Thesis"],
         "phdthesis thes etd c46ec cdb06",
-        "thesis theses dissert doctoral phd habilitation tesis tese tesi these proefschrift дисерта диссерта",
+        "thesis theses dissert doctoral doktor phd habilitation tesis tese tesi these proefschrift дисерта диссерта",
     ),
     genre(["misc", "GEN", "speech", "Poster", "Poster", "Presentation"], "c6670", "poster"),
     genre(
@@ -99,7 +106,7 @@ const GENRES: &[Genre] = &[
         "video audiovisual animation film moving",
     ),
     genre(["misc", "SOUND", "song", "AudioObject", "Sound", "Other"], "c18cc", "recording sound audio podcast"),
-    genre(["misc", "MUSIC", "musical_score", "SheetMusic", "Other", "Musical Score"], "", "score partitur"),
+    genre(["misc", "MUSIC", "musical_score", "SheetMusic", "Other", "Musical Score"], "", "score notated partitur"),
     genre(["misc", "MAP", "map", "Map", "Image", "Map"], "c12cd", "map cartograph"),
     genre(["misc", "FIGURE", "graphic", "ImageObject", "Image", "Image"], "cc513", "image figure photo foto"),
     genre(["misc", "FIGURE", "graphic", "Drawing", "Model", "Plan or blueprint"], "", "blueprint"),

@@ -117,9 +117,10 @@ pub fn date(metadata: &Metadata) -> String {
 
 /// The genre of the first of an item's types that has one. Beside "Article" may stand "Peer reviewed" or a version.
 pub fn genre(metadata: &Metadata) -> &'static Genre {
-    let names = [fields::TYPE, fields::ENTITY_TYPE].map(|field| metadata.values(field));
-    let mut names = names.into_iter().flatten().filter(|name| !name.value.to_lowercase().contains("reviewed"));
-    names.find_map(|name| genres::named(&name.value)).unwrap_or(genres::OTHER)
+    let types = metadata.values(fields::TYPE).iter().filter(|name| !name.value.to_lowercase().contains("reviewed"));
+    // A student's "Project" is a work to cite. Only an entity type makes an item something else.
+    let of_work = types.filter_map(|name| genres::named(&name.value)).find(|genre| genre.is_creative());
+    of_work.or_else(|| metadata.first(fields::ENTITY_TYPE).and_then(genres::named)).unwrap_or(genres::OTHER)
 }
 
 /// The DOI in an item's metadata. Those of other works stand in other fields, such as `dc.relation`.
@@ -186,7 +187,7 @@ impl Work {
 
     /// False for the entity of a person, an organisation or a project.
     pub fn is_creative(&self) -> bool {
-        !["Person", "Organization", "ResearchProject"].contains(&self.genre.schema)
+        self.genre.is_creative()
     }
 
     /// The four digits of its year, or nothing.

@@ -59,6 +59,12 @@ fn a_person_is_named_and_is_no_publication() {
 }
 
 #[test]
+fn a_project_is_a_work_unless_it_is_an_entity() {
+    assert!(work(&metadata(&[(TYPE, "Project")])).is_creative());
+    assert!(!work(&metadata(&[(TYPE, "Project"), (ENTITY_TYPE, "Project")])).is_creative());
+}
+
+#[test]
 fn csl_splits_names_and_dates_and_leaves_out_what_is_unknown() {
     let book = metadata(&[(TYPE, "Book"), (TITLE, "Bees"), (AUTHOR, "Lee, Cy"), (AUTHOR, "Hive"), (ISSUED, "2020-03")]);
     let expected = json!([{
