@@ -65,6 +65,10 @@ def test_a_community_comes_back_whole(start, store):
 
         before = seen()
         records = undated(follow(admin)[0])
+        # A record that OAI-PMH reports as deleted also keeps the set of the community that stays.
+        for record in records.values():
+            if "wasOfferedIn" in record:
+                record["wasOfferedIn"].append(admin.get(site.community, "parentCommunity")["id"])
         admin.delete(site.community)
         assert admin.status("GET", site.item) == admin.status("GET", site.embargoed, "content") == 404
         server.work()

@@ -11,7 +11,7 @@ from sickle import Sickle
 
 from bench import catalogue, distance
 from harness import streams, tus
-from harness.client import entries, ids, op
+from harness.client import BROWSER, entries, ids, op
 from harness.distant import DistantProxy
 from harness.servers import EDGE_MANIFEST, JOBS_SECRET, ROOT
 from support.commands import carrel
@@ -81,14 +81,15 @@ def test_half_a_gigabyte_goes_in_and_out_and_is_checked(edge):
     address = file["_links"]["content"]["href"]
 
     digest = hashlib.md5()
-    with requests.get(address, stream=True) as fetched:
+    with requests.get(address, headers={"User-Agent": BROWSER}, stream=True) as fetched:
         for block in fetched.iter_content(MIB):
             digest.update(block)
     assert [reply.status_code for reply in fetched.history] == [302]
     assert digest.hexdigest() == streams.md5(size)
     assert fetched.headers["Content-Type"] == "video/mp4"
     assert "%C3%9Cber%20Bienen.mp4" in fetched.headers["Content-Disposition"]
-    assert requests.get(address, headers={"Range": f"bytes={MIB}-{MIB + 7}"}).content == MIB.to_bytes(8)
+    part = requests.get(address, headers={"Range": f"bytes={MIB}-{MIB + 7}", "User-Agent": BROWSER})
+    assert part.content == MIB.to_bytes(8)
     assert downloads(make.admin, file) == 1
 
     steps = 0
